@@ -1,0 +1,1 @@
+"""The Track type and the label file formats."""

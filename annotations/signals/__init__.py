@@ -1,0 +1,1 @@
+"""File readers, time axes, the sample store and its zoom pyramid."""

@@ -1,0 +1,121 @@
+"""A trial's streams on one clock, as methods and exports read them.
+
+A stream's own clock starts at its first sample. `Alignment` maps it to the trial's clock.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from annotations.labels.spans import US_PER_S
+from annotations.signals.channels import Channel
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """trial time = offset + stream time × (1 + drift)."""
+
+    offset_us: int = 0
+    drift_ppm: float = 0.0
+
+    @property
+    def stretch(self) -> float:
+        return 1 + self.drift_ppm * 1e-6
+
+    def to_trial(self, stream_us: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(stream_us, dtype=np.float64) * self.stretch + self.offset_us
+
+    def to_stream(self, trial_us: ArrayLike) -> NDArray[np.float64]:
+        return (np.asarray(trial_us, dtype=np.float64) - self.offset_us) / self.stretch
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Samples as they were recorded, in memory or memory-mapped. Missing values are NaN."""
+
+    values: NDArray[np.float32]
+    """Shape (samples, channels), in each channel's own unit."""
+    rate_hz: float
+    times_us: NDArray[np.int64] | None = None
+    """Never decreasing, on the stream's clock. None where sample i lies at i / rate_hz."""
+    gap_us: int | None = None
+    """A longer step between two samples is a gap. None means five periods."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def period_us(self) -> float:
+        return US_PER_S / self.rate_hz
+
+    @property
+    def longest_step_us(self) -> float:
+        return self.gap_us or 5 * self.period_us
+
+    @property
+    def duration_us(self) -> int:
+        """One period past the last sample."""
+        return round(self.times(len(self) - 1, len(self))[0] + self.period_us) if len(self) else 0
+
+    def times(self, first: int, stop: int) -> NDArray[np.float64]:
+        if self.times_us is None:
+            return np.arange(first, stop) * self.period_us
+        return self.times_us[first:stop].astype(np.float64)
+
+    def count_before(self, time_us: float) -> int:
+        if self.times_us is None:
+            return int(np.clip(np.ceil(time_us / self.period_us), 0, len(self)))
+        return int(np.searchsorted(self.times_us, int(np.ceil(time_us))))
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    name: str
+    kind: str
+    placement: str
+    channels: tuple[Channel, ...]
+    samples: Samples
+    alignment: Alignment = field(default_factory=Alignment)
+
+    def resample(
+        self, start_us: int, count: int, rate_hz: float, columns: Sequence[int] | None = None
+    ) -> NDArray[np.float32]:
+        """Read `count` steps of the trial's clock from `start_us`, in standard units.
+
+        Returns shape (count, columns), NaN in gaps and outside the stream. Only that stretch is
+        read, so a long trial can be taken piece by piece. It interpolates and does not filter:
+        to lower the rate of a sound, read at its own rate and decimate.
+        """
+        picked = list(range(len(self.channels)) if columns is None else columns)
+        resampled = np.full((count, len(picked)), np.nan, dtype=np.float32)
+        if not count or not len(self.samples):
+            return resampled
+        samples = self.samples
+        wanted = self.alignment.to_stream(start_us + np.arange(count) * (US_PER_S / rate_hz))
+        first = max(samples.count_before(wanted[0]) - 1, 0)
+        stop = min(samples.count_before(wanted[-1]) + 2, len(samples))
+        times, values = samples.times(first, stop), samples.values[first:stop]
+
+        before = np.searchsorted(times, wanted, side="right") - 1
+        since = wanted - times[before]
+        bridged = np.r_[np.diff(times), np.inf][before] <= samples.longest_step_us
+        covered = (before >= 0) & (bridged | (since < samples.period_us))
+        # The last sample before a gap holds for its own period.
+        at = np.where(bridged, wanted, times[before])[covered]
+        for place, column in enumerate(picked):
+            factor = self.channels[column].to_standard
+            resampled[covered, place] = np.interp(at, times, values[:, column]) * factor
+        return resampled
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One trial's streams. Opening one reads no samples."""
+
+    name: str
+    """SUBJECT/TRIAL, as users know it."""
+    subject: str
+    duration_us: int
+    streams: tuple[Stream, ...]

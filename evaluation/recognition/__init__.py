@@ -1,0 +1,1 @@
+"""Features, segmentation, classifiers, fusion, methods and protocols."""

@@ -1,0 +1,102 @@
+"""The contract between a recogniser and the experiment runner.
+
+The runner calls `extract` once per trial, `fit` once per fold and `predict` once per test trial,
+and caches each under the parameters of its stage. Test labels reach only `observe`, which cannot
+change a prediction.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+from numpy.typing import NDArray
+
+from annotations.labels.spans import Spans
+from annotations.labels.track import Track
+from annotations.signals.recording import Recording
+from evaluation.recognition.outputs import Log, Picture, Prediction
+from evaluation.recognition.parameters import Parameter, Settings
+
+Model = TypeVar("Model")
+
+Groups = Mapping[str, Mapping[str, str]]
+"""Grouping → activity → group: `groups["intensity"]["running"] == "vigorous"`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """What `extract` made of one trial. The arrays may be read-only and memory-mapped."""
+
+    trial: str
+    subject: str
+    duration_us: int
+    arrays: Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    features: Features
+    truth: Track
+
+
+@dataclass(frozen=True)
+class Training:
+    """What a fit may know beside its examples."""
+
+    seed: int = 0
+    adapt_to: str | None = None
+    """Under `user-adapted`, the subject who will be tested."""
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """One fold after the fact, for pictures."""
+
+    tested: Sequence[Example]
+    predictions: Sequence[Prediction]
+    groups: Groups = field(default_factory=dict)
+
+
+class Method(ABC, Generic[Model]):
+    """A stateless recogniser. `Model` is whatever its `fit` returns, and must pickle."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    version: ClassVar[int] = 1
+    """Raise it when the same input would give other features or another model."""
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+
+    def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
+        """Raise InputError, reading no samples, if these trials lack what the method needs."""
+
+    @abstractmethod
+    def extract(
+        self, recording: Recording, settings: Settings, log: Log
+    ) -> dict[str, NDArray[Any]]:
+        """Turn one trial into arrays of numbers or strings, knowing no labels or other trials."""
+
+    @abstractmethod
+    def fit(
+        self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
+    ) -> Model:
+        """Learn from the known time of the examples."""
+
+    @abstractmethod
+    def predict(self, model: Model, features: Features, settings: Settings, log: Log) -> Prediction:
+        """Find and name the events of a whole trial."""
+
+    @abstractmethod
+    def classify(
+        self, model: Model, features: Features, events: Spans, settings: Settings, log: Log
+    ) -> Prediction:
+        """Name each given event as a whole. Events are sorted and may touch."""
+
+    def observe(self, model: Model, fold: Observation, settings: Settings) -> dict[str, Any]:
+        """Keep, as small plain JSON, what `pictures` needs from one fold."""
+        return {}
+
+    def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
+        """Draw what the method learnt, from what `observe` kept of every fold."""
+        return []

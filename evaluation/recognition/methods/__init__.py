@@ -1,0 +1,1 @@
+"""One file per method, each named in `evaluation.recognition.registry`."""

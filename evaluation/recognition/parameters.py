@@ -1,0 +1,76 @@
+"""A method declares each parameter once; the form, the API, `--set` and the docs read it here."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+from harweb.errors import InputError
+
+Value = bool | int | float | str
+Settings = Mapping[str, Any]
+"""Every parameter's name with its checked value."""
+
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True}
+_TRUTH |= {"false": False, "no": False, "off": False, "0": False}
+
+
+class Stage(IntEnum):
+    """The first stage that a parameter touches. Earlier stages are shared across its values."""
+
+    FEATURES = 1
+    FIT = 2
+    PREDICT = 3
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Its type is that of its default. Lists are text with `+` between the items."""
+
+    name: str
+    default: Value
+    help: str
+    stage: Stage
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        kind = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+        low = "" if self.minimum is None else f" from {self.minimum:g}"
+        high = "" if self.maximum is None else f" up to {self.maximum:g}"
+        return kind[type(self.default)] + low + high
+
+    def parse(self, given: object) -> Value:
+        try:
+            return self._convert(str(given).strip())
+        except (KeyError, ValueError):
+            raise InputError(f"{self.name} must be {self.allowed}, not {given!r}.") from None
+
+    def _convert(self, text: str) -> Value:
+        if isinstance(self.default, bool):
+            return _TRUTH[text.lower()]
+        if isinstance(self.default, str):
+            return (
+                {choice: choice for choice in self.choices}[text.lower()] if self.choices else text
+            )
+        number = float(text)
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        whole = isinstance(self.default, int)
+        if not (math.isfinite(number) and low <= number <= high) or (whole and number % 1):
+            raise ValueError(text)
+        return int(number) if whole else number
+
+
+def resolve(parameters: Sequence[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+    """Check the given values and fill in the defaults."""
+    names = [parameter.name for parameter in parameters]
+    if unknown := sorted(set(given) - set(names)):
+        raise InputError(f"There is no parameter {unknown[0]!r}. Choose from: {', '.join(names)}.")
+    return {p.name: p.parse(given[p.name]) if p.name in given else p.default for p in parameters}

@@ -1,0 +1,58 @@
+"""Write under a temporary name, then rename, so that no reader meets half a file."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PARTIAL_SUFFIX = ".partial"
+
+
+def _partial_beside(target: Path) -> Path:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+
+
+def flush_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def atomic_file(target: Path) -> Iterator[Path]:
+    """Yield a path to write; it replaces `target` if the block ends well."""
+    partial = _partial_beside(target)
+    try:
+        yield partial
+        flush_to_disk(partial)
+        partial.replace(target)
+        flush_to_disk(target.parent)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_folder(target: Path) -> Iterator[Path]:
+    """Yield a folder to fill; it becomes `target` if the block ends well.
+
+    Folders are written once. If a racing writer got there first, its folder stands.
+    """
+    partial = _partial_beside(target)
+    partial.mkdir()
+    try:
+        yield partial
+        for path in partial.rglob("*"):
+            flush_to_disk(path)
+        try:
+            partial.rename(target)
+        except OSError:
+            if not target.is_dir():
+                raise
+        flush_to_disk(target.parent)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)

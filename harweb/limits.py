@@ -1,0 +1,34 @@
+"""Limits on what users may send, each set by an environment variable."""
+
+import os
+from dataclasses import dataclass
+
+from harweb.errors import InputError
+
+GIB = 1024**3
+
+
+@dataclass(frozen=True)
+class Limit:
+    variable: str
+    default: int
+    counted: str
+
+    @property
+    def value(self) -> int:
+        return int(os.environ.get(self.variable, self.default))
+
+    def check(self, amount: int, file: str = "") -> None:
+        if amount > self.value:
+            raise InputError(
+                f"{amount:,} {self.counted} is over the limit of {self.value:,}. "
+                f"Split it up, or raise {self.variable} on the server.",
+                file=file,
+            )
+
+
+UPLOAD_BYTES = Limit("HARWEB_MAX_UPLOAD_BYTES", 100 * GIB, "bytes")
+UNPACKED_BYTES = Limit("HARWEB_MAX_UNPACKED_BYTES", 200 * GIB, "unpacked bytes")
+ARCHIVE_MEMBERS = Limit("HARWEB_MAX_ARCHIVE_MEMBERS", 100_000, "files")
+COLUMNS = Limit("HARWEB_MAX_COLUMNS", 2_000, "columns")
+LABELS = Limit("HARWEB_MAX_LABELS", 5_000_000, "labels")
