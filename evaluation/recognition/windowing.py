@@ -1,0 +1,72 @@
+"""Windows over a trial, cut a batch at a time so that its length does not decide the memory."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from annotations.labels.spans import US_PER_S, to_us
+from annotations.labels.track import UNKNOWN, Track
+from evaluation.recognition.reading import read
+from evaluation.recognition.sensors import Sensor
+
+BATCH_VALUES = 1_000_000
+_VOTES_PER_WINDOW = 25
+
+
+def window_centres(duration_us: int, step_s: float) -> NDArray[np.int64]:
+    """Return the middle of each step of a trial. The shortest trial has one."""
+    step_us = max(to_us(step_s), 1)
+    centres = np.arange(step_us // 2, duration_us, step_us, dtype=np.int64)
+    return centres if len(centres) else np.array([duration_us // 2], dtype=np.int64)
+
+
+def cut_windows(
+    sensor: Sensor, centres_us: NDArray[np.int64], window_s: float, rate_hz: float
+) -> Iterator[NDArray[np.float32]]:
+    """Yield the windows around sorted centres, in batches of shape (windows, axes, samples).
+
+    Samples in gaps and beyond the stream's ends are NaN.
+    """
+    length = max(round(window_s * rate_hz), 1)
+    starts = np.round(centres_us * (rate_hz / US_PER_S) - length / 2).astype(np.int64)
+    values = BATCH_VALUES // len(sensor.columns)
+    most_windows = max(values // length, 1)
+    longest_read = max(int(values * min(rate_hz / sensor.rate_hz, 1)), 1)
+    first = 0
+    while first < len(starts):
+        stop = min(first + most_windows, int(np.searchsorted(starts, starts[first] + longest_read)))
+        offsets = starts[first:stop] - starts[first]
+        start_us = round(starts[first] * US_PER_S / rate_hz)
+        stretch = read(sensor, start_us, int(offsets[-1]) + length, rate_hz)
+        yield np.ascontiguousarray(sliding_window_view(stretch, length, axis=0)[offsets])
+        first = stop
+
+
+def window_codes(
+    truth: Track, centres_us: NDArray[np.int64], window_s: float, names: Sequence[str]
+) -> NDArray[np.int32]:
+    """Return what fills most of each window: an index into `names`, NULL or UNKNOWN."""
+    votes = np.zeros((len(centres_us), len(names) - UNKNOWN), dtype=np.int8)
+    for share in (np.arange(_VOTES_PER_WINDOW) + 0.5) / _VOTES_PER_WINDOW - 0.5:
+        times_us = centres_us + to_us(share * window_s)
+        inside = (times_us >= 0) & (times_us < truth.duration_us)
+        votes[np.arange(len(votes)), truth.codes_at(times_us, names) - UNKNOWN] += inside
+    return (votes.argmax(axis=1) + UNKNOWN).astype(np.int32)
+
+
+def class_names(truths: Sequence[Track]) -> tuple[str, ...]:
+    """Return the activities that have a label in any of these tracks, sorted."""
+    return tuple(sorted({truth.names[code] for truth in truths for code in np.unique(truth.codes)}))
+
+
+def align_columns(
+    values: NDArray[np.float32], columns: Sequence[str], wanted: Sequence[str]
+) -> NDArray[np.float32]:
+    """Put a trial's named columns in the order of `wanted`. Those that it lacks are NaN."""
+    place = {str(column): at for at, column in enumerate(columns)}
+    sources = np.array([place.get(str(column), -1) for column in wanted], dtype=np.intp)
+    aligned = np.full((len(values), len(wanted)), np.nan, dtype=np.float32)
+    aligned[:, sources >= 0] = values[:, sources[sources >= 0]]
+    return aligned
