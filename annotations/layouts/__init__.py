@@ -1,0 +1,1 @@
+"""Folder and public data set layouts: which file is which stream of which trial."""

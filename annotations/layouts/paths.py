@@ -1,0 +1,170 @@
+"""Guess each file's subject, trial and stream name from its path.
+
+SUBJECT/TRIAL/stream.csv is taken as it stands. Anything else is a guess that users can edit.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+DEFAULT_SUBJECT = "unknown"
+DEFAULT_TRIAL = "t1"
+
+
+def _numbered(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{words})[ _-]?\d+[a-z]?(?![a-z\d])", re.IGNORECASE)
+
+
+_SUBJECT = _numbered("s|p|u|id|sub|subj|subject|participant|user|person|patient|proband|volunteer")
+_TRIAL = _numbered("t|r|trial|ses|sess|session|run|take|rec|recording|exp|day|visit|rep")
+_DATE = re.compile(r"\d{4}-?\d\d-?\d\d")
+_LABEL_WORDS = "labels?|annotations?|ground|truth|groundtruth|gt|events|markers"
+_STREAM_WORDS = (
+    r"acc\w*|gyr\w*|mag|magn\w*|imu|mic|microphone|audio|sound|video|cam|camera|orientation|quat\w*"
+    "|gravity|linear|hr|ppg|bvp|eda|ecg|emg|temp|temperature|pressure|barometer|light|location|gps"
+    "|left|right|upper|lower|wrist|arm|forearm|hand|leg|thigh|shank|shin|knee|ankle|foot|hip|waist"
+    "|pocket|chest|torso|trunk|back|head|neck|watch|phone|raw|rawdata|data|sensors?|signals?"
+)
+_LABEL_WORD = re.compile(rf"(?:{_LABEL_WORDS})\d*", re.IGNORECASE)
+_ROLE_WORD = re.compile(rf"(?:{_STREAM_WORDS}|{_LABEL_WORDS})\d?", re.IGNORECASE)
+
+
+class Place(NamedTuple):
+    subject: str
+    trial: str
+    name: str
+
+
+def stem(path: str) -> str:
+    name = re.sub(r"\.gz$", "", PurePosixPath(path).name, flags=re.IGNORECASE)
+    return PurePosixPath(name).stem
+
+
+def words(text: str) -> list[str]:
+    return [word for word in re.split(r"[\s_.-]+", text) if word]
+
+
+def is_named_labels(path: str) -> bool:
+    """Whether the name says labels and nothing else."""
+    return all(map(_LABEL_WORD.fullmatch, words(stem(path))))
+
+
+def mentions_labels(path: str) -> bool:
+    return any(map(_LABEL_WORD.fullmatch, words(stem(path))))
+
+
+def guess_places(paths: Sequence[str], container: str = "") -> dict[str, Place]:
+    """`container` is the name of the folder or archive that held all the paths."""
+    folders = {path: PurePosixPath(path).parts[:-1] for path in paths}
+    wrapping = _wrapping(folders.values())
+    container = wrapping[-1] if wrapping else container
+    by_folder: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for path, folder in folders.items():
+        by_folder[folder[len(wrapping) :]].append(path)
+
+    places: dict[str, Place] = {}
+    for folder, members in by_folder.items():
+        subject, trial, prefix = _read_folder(folder, container)
+        if subject and trial:
+            found = [Place(subject, trial, stem(path)) for path in members]
+        else:
+            found = _read_names(members, subject, trial, container)
+        for path, place in zip(members, found, strict=True):
+            places[path] = place._replace(name="_".join([*prefix, place.name]))
+    return _told_apart(places, folders)
+
+
+def _is_role(text: str) -> bool:
+    return all(map(_ROLE_WORD.fullmatch, words(text)))
+
+
+def _wrapping(folders: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+    """The top folders that all paths share and that are neither a subject nor a trial."""
+    folders = list(folders)
+    count = 0
+    while folders and all(len(f) > count and f[count] == folders[0][count] for f in folders):
+        top, below = folders[0][count], [folder[count + 1 :] for folder in folders]
+        holds_subjects = all(inner and _SUBJECT.fullmatch(inner[0]) for inner in below)
+        if _SUBJECT.fullmatch(top) and not any(top in inner for inner in below):
+            break
+        if min(map(len, below)) < 2 and not holds_subjects and any(below):
+            break
+        count += 1
+    return folders[0][:count] if folders else ()
+
+
+def _read_folder(folder: tuple[str, ...], container: str) -> tuple[str, str, list[str]]:
+    """Return subject and trial, where the folders give them, and what names the stream."""
+    levels, prefix = list(folder), list[str]()
+    while len(levels) > 2 and _is_role(levels[-1]):
+        prefix.insert(0, levels.pop())
+    if len(levels) != 2:
+        prefix += [level for level in levels if _is_role(level)]
+        levels = [level for level in levels if not _is_role(level)]
+    prefix = [p for p in prefix if not re.fullmatch(r"(?i)raw\w*|data|sensors?|labels?", p)]
+    subjects = [place for place, level in enumerate(levels) if _SUBJECT.fullmatch(level)]
+    if len(levels) > 1:
+        place = subjects[0] if subjects else len(levels) - 2
+        rest = levels[place + 1 :] or levels[:place]
+        return levels[place], "-".join(dict.fromkeys(rest)), prefix
+    if not levels:
+        return "", "", prefix
+    level = levels[0]
+    if (subject := _SUBJECT.search(level)) and not subjects:
+        return subject[0], _without(level, subject[0]), prefix
+    if not subjects and (_TRIAL.search(level) or _DATE.search(level)):
+        return container, level, prefix
+    return level, "", prefix
+
+
+def _read_names(paths: list[str], subject: str, trial: str, container: str) -> list[Place]:
+    """What a name says beyond subject, sensor and placement is its trial.
+
+    Beside a file that is only called labels, all files are one trial.
+    """
+    one_trial = any(map(is_named_labels, paths))
+    outer = _SUBJECT.search(container)
+    places = []
+    for path in paths:
+        name = stem(path)
+        named = None if subject or one_trial else _SUBJECT.search(name)
+        rest = _without(name, named[0]) if named else name
+        numbered = _TRIAL.search(rest)
+        own_trial = "_".join(word for word in words(rest) if not _ROLE_WORD.fullmatch(word))
+        if one_trial or trial:
+            own_trial = ""
+        elif numbered:
+            own_trial, rest = numbered[0], _without(rest, numbered[0])
+        elif own_trial:
+            rest = "_".join(word for word in words(rest) if _ROLE_WORD.fullmatch(word))
+        own_subject = subject or (named[0] if named else outer[0] if outer else "")
+        outer_trial = "" if subject or named else _without(container, own_subject)
+        places.append(
+            Place(
+                own_subject or DEFAULT_SUBJECT,
+                trial or own_trial or outer_trial or DEFAULT_TRIAL,
+                rest or "sensor",
+            )
+        )
+    return places
+
+
+def _without(text: str, piece: str) -> str:
+    before, _, after = text.partition(piece) if piece else (text, "", "")
+    return "_".join(filter(None, (before.strip(" _.-"), after.strip(" _.-"))))
+
+
+def _told_apart(places: dict[str, Place], folders: dict[str, tuple[str, ...]]) -> dict[str, Place]:
+    """Keep apart the trials of different folders that the guess gave one name."""
+    origins: dict[Place, set[tuple[str, ...]]] = defaultdict(set)
+    for path, place in places.items():
+        origins[place].add(folders[path])
+    merged = {place[:2] for place, found in origins.items() if len(found) > 1}
+    return {
+        path: place._replace(trial="-".join(f for f in folders[path] if f != place.subject))
+        if place[:2] in merged
+        else place
+        for path, place in places.items()
+    }
