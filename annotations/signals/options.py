@@ -1,0 +1,167 @@
+"""Corrections to what a reader works out, as JSON for pages and as flags for commands."""
+
+import argparse
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Self
+
+from annotations.signals.channels import Kind, Quantity
+from annotations.signals.dates import parse_zone
+from annotations.signals.dialect import SEPARATORS
+from annotations.signals.questions import flag_for
+from annotations.signals.text import check_encoding
+from harweb.errors import InputError
+
+NO_COLUMN = "none"
+US_PER_TIME_UNIT = {
+    "s": 1e6,
+    "ms": 1e3,
+    "us": 1.0,
+    "ns": 1e-3,
+    "min": 6e7,
+    "h": 3.6e9,
+    "d": 8.64e10,
+}
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1e-5, 1e6
+CHANNEL_FIELDS = ("name", "quantity", "axis", "unit")
+
+
+def _text(help: str, *choices: str) -> Any:
+    return field(default="", metadata={"help": help, "choices": choices})
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What is left empty is worked out from the file."""
+
+    rate_hz: float | None = None
+    """Used where a file has no time column. Timestamps, where present, are measured."""
+    time_column: str = _text(f"the time column's name or number, or {NO_COLUMN}")
+    time_unit: str = _text("the unit of a time column of plain numbers", *US_PER_TIME_UNIT)
+    date_order: str = _text("day first or month first", "dmy", "mdy")
+    zone: str = _text("the zone of clock times that name none, such as Europe/Zurich or +01:00")
+    encoding: str = _text("the text encoding, such as utf-8 or cp1252")
+    separator: str = _text("what parts the cells", *SEPARATORS)
+    decimal: str = _text("the decimal mark", "point", "comma")
+    sheet: str = _text("the sheet of a workbook")
+    label_column: str = _text(f"the column that names the activity, or {NO_COLUMN}")
+    subject_column: str = _text(f"the column that splits the file into subjects, or {NO_COLUMN}")
+    trial_column: str = _text(f"the column that splits the file into trials, or {NO_COLUMN}")
+    sensor_column: str = _text(f"the column that splits the file into streams, or {NO_COLUMN}")
+    kind: str = _text("the kind of stream", *(kind.value for kind in Kind if kind != Kind.VIDEO))
+    placement: str = _text("where the sensor was worn")
+    skip_columns: tuple[str, ...] = ()
+    channels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """A column's name, or * for all, to any of its name, quantity, axis and unit."""
+    sound_track: bool = True
+    """Whether a video's sound becomes a stream."""
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value, choices = getattr(self, option.name), option.metadata.get("choices")
+            if option.metadata and not isinstance(value, str):
+                raise InputError(f"{option.name} must be text, not {value!r}.")
+            if choices and value and value not in choices:
+                raise InputError(
+                    f"{option.name} must be one of {', '.join(choices)}, not {value!r}."
+                )
+        if self.rate_hz is not None and not is_rate(self.rate_hz):
+            raise InputError(f"The rate must be a number of Hz above zero, not {self.rate_hz!r}.")
+        if self.zone and not parse_zone(self.zone):
+            raise InputError(f"“{self.zone}” is not a time zone. Try Europe/Zurich or +01:00.")
+        if self.encoding:
+            check_encoding(self.encoding)
+        if not isinstance(self.sound_track, bool):
+            raise InputError(f"sound_track must be true or false, not {self.sound_track!r}.")
+        if not (isinstance(self.skip_columns, tuple) and _all_text(self.skip_columns)):
+            raise InputError("skip_columns must be a list of column names.")
+        _check_channels(self.channels)
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        known = [option.name for option in fields(cls)]
+        if not isinstance(data, Mapping) or not set(data) <= set(known):
+            raise InputError(f"The reading options are {', '.join(known)}.")
+        given = {name: value for name, value in data.items() if value not in (None, "")}
+        if isinstance(given.get("skip_columns"), list):
+            given["skip_columns"] = tuple(given["skip_columns"])
+        return cls(**given)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return only what is set."""
+        unset = asdict(type(self)())
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(self).items()
+            if value != unset[name]
+        }
+
+    def over(self, weaker: "ReadOptions") -> Self:
+        """Return these options, with `weaker` filling in what they leave open."""
+        channels = {
+            column: {**weaker.channels.get(column, {}), **self.channels.get(column, {})}
+            for column in (*weaker.channels, *self.channels)
+        }
+        return self.from_json(weaker.to_json() | self.to_json() | {"channels": channels})
+
+
+def is_rate(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return False
+    return LOWEST_RATE_HZ <= value <= HIGHEST_RATE_HZ
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading sensor files", "Each is worked out if left out.")
+    group.add_argument(
+        "--rate", dest="rate_hz", type=float, metavar="HZ", help="for a file with no time column"
+    )
+    for option in fields(ReadOptions):
+        if option.metadata:
+            choices = option.metadata["choices"] or None
+            group.add_argument(flag_for(option.name), choices=choices, help=option.metadata["help"])
+    group.add_argument(
+        "--skip-column",
+        dest="skip_columns",
+        action="append",
+        metavar="COLUMN",
+        help="leave a column out; may be repeated",
+    )
+    for part in ("unit", "quantity"):
+        group.add_argument(
+            f"--{part}",
+            action="append",
+            metavar=f"[COLUMN=]{part.upper()}",
+            help=f"the {part} of one channel, or of all; may be repeated",
+        )
+    group.add_argument(
+        "--no-sound-track", dest="sound_track", action="store_false", help="skip a video's sound"
+    )
+
+
+def options_from_flags(flags: Mapping[str, Any]) -> ReadOptions:
+    channels: dict[str, dict[str, str]] = {}
+    for part in ("unit", "quantity"):
+        for setting in flags.get(part) or ():
+            column, _, value = setting.rpartition("=")
+            channels.setdefault(column or "*", {})[part] = value
+    given = {option.name: flags.get(option.name) for option in fields(ReadOptions)}
+    return ReadOptions.from_json(given | {"channels": channels})
+
+
+def _all_text(values: Any) -> bool:
+    return all(isinstance(value, str) for value in values)
+
+
+def _check_channels(channels: object) -> None:
+    if not isinstance(channels, Mapping) or not all(
+        isinstance(parts, Mapping)
+        and set(parts) <= set(CHANNEL_FIELDS)
+        and _all_text(parts.values())
+        for parts in channels.values()
+    ):
+        raise InputError(f"channels must give, by column, any of {', '.join(CHANNEL_FIELDS)}.")
+    for parts in channels.values():
+        if parts.get("quantity", Quantity.OTHER) not in set(Quantity):
+            allowed = ", ".join(Quantity)
+            raise InputError(f"A quantity is one of {allowed}, not {parts['quantity']!r}.")
