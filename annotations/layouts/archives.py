@@ -1,6 +1,6 @@
 """List the files of a folder or an archive, unpacking archives within limits.
 
-Members are written under random names, never under their own names, so no path can leave the folder.
+Members are written under random names, never their own, so no path can leave the folder.
 """
 
 import errno

@@ -1,0 +1,104 @@
+"""Which column of a label table holds what, judged by its heading."""
+
+from dataclasses import dataclass, field
+
+from annotations.labels.table import Row, heading_words
+
+UNITS = {
+    word: unit
+    for unit, words in {
+        "s": "s sec secs second seconds",
+        "ms": "ms msec millis millisecond milliseconds",
+        "us": "us μs usec micros microsecond microseconds",
+        "ns": "ns nanos nanosecond nanoseconds",
+        "min": "min mins minute minutes",
+        "h": "h hours",
+        "frames": "frame frames sample samples index idx window epoch",
+    }.items()
+    for word in words.split()
+}
+
+_ROLES = {
+    "start": "start starts started begin beginning onset from first tmin xmin t0 tstart "
+    "beginn anfang von début debut inicio",
+    "end": "end ends ended stop offset to until finish last tmax xmax tend ende bis fin",
+    "duration": "duration dur length len dauer durée duree duración duracion",
+    "date": "date day datum",
+    "tier": "tier layer",
+    "trial": "trial recording session file filename audiofile",
+    "subject": "subject participant user person",
+    "label": "label labels activity activities class behavior behaviour annotation action "
+    "gesture prediction predicted pred truth event state stage category name text type value "
+    "tag description aktivität activité actividad",
+}
+_LABEL_WORDS = _ROLES["label"].split()
+_TIME_WORDS = {"time", "times", "timestamp", "datetime", "t", "ts", "zeit", "utc", "local", "unix"}
+_FILLERS = _TIME_WORDS | {"at", "in", "of", "id", "no", "nr", "number", "code", "date", "elapsed"}
+_FILLERS |= {"hh", "mm", "ss", "clock", "name", "event", "activity", "label", "segment"}
+_FILLERS |= {"ground", "true", "sound", "type", "class", "predicted", "y", "audio", "trial"}
+
+
+@dataclass
+class Columns:
+    """Column numbers by role: those above, `time`, and `start_date` and `end_date`."""
+
+    places: dict[str, int] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def has(self, *roles: str) -> bool:
+        return all(role in self.places for role in roles)
+
+    @property
+    def are_intervals(self) -> bool:
+        return self.has("start", "end") or self.has("start", "duration")
+
+
+def columns_of(header: Row) -> Columns:
+    found = Columns()
+    candidates = [
+        (reading, place) for place, cell in enumerate(header.cells) if (reading := _read(cell))
+    ]
+    for (_, role, unit), place in sorted(candidates):
+        if role not in found.places:
+            found.places[role], found.units[role] = place, unit
+    for role in ("start", "end"):
+        if not found.has(role) and found.has(f"{role}_date"):
+            found.places[role] = found.places.pop(f"{role}_date")
+    if found.has("time", "duration") and not found.has("start"):
+        found.places["start"], found.units["start"] = found.places["time"], found.units["time"]
+    return found
+
+
+def _read(heading: str) -> tuple[int, str, str] | None:
+    """Return how poor a match the heading is, its role and its unit."""
+    words = [part for word in heading_words(heading) for part in _unglue(word)]
+    units = [UNITS[word] for word in words if word in UNITS]
+    timed = bool(_TIME_WORDS.intersection(words))
+    if "epoch" in words and (timed or len(words) > 1):
+        units.remove("frames")
+    unit = units[0] if units else ""
+    rank = int(unit == "frames")
+    for role, spellings in _ROLES.items():
+        named = [word for word in words if word in spellings.split()]
+        if not named or not set(words) - set(named) <= _FILLERS | UNITS.keys():
+            continue
+        if role != "label" and {"type", "class"}.intersection(words):
+            continue
+        if role in ("start", "end") and "date" in words and not timed:
+            return rank, f"{role}_date", unit
+        if role == "label" and not timed:
+            is_code = bool({"id", "code", "no", "nr", "number", "index"}.intersection(words))
+            return min(map(_LABEL_WORDS.index, named)) + 100 * is_code, role, ""
+        if role != "label" and not (role == "date" and timed):
+            return rank, role, unit
+    if words and (timed or unit) and set(words) <= _FILLERS | UNITS.keys():
+        return rank, "time", unit
+    return None
+
+
+def _unglue(word: str) -> list[str]:
+    """`starttime` gives start and time."""
+    for ending in ("timestamp", "time", "date", "frame", "sample", "zeit"):
+        if word.endswith(ending) and word not in _TIME_WORDS and word != ending:
+            return [word.removesuffix(ending), ending]
+    return [word]

@@ -1,0 +1,1 @@
+"""One module per label format, each with `matches`, `read` and `write`."""

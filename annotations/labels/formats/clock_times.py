@@ -1,0 +1,28 @@
+"""CSV with dates and times of day. The general table reader reads it."""
+
+from datetime import UTC, datetime, timedelta
+
+from annotations.labels.formats import intervals
+from annotations.labels.label import LabelFile
+from annotations.labels.source import Source
+from annotations.labels.table import csv_bytes
+from harweb.errors import InputError
+
+read = intervals.read
+
+
+def matches(source: Source) -> bool:
+    return False
+
+
+def write(file: LabelFile) -> bytes:
+    if not file.clock:
+        raise InputError("The recording's date and time are not known. Export seconds instead.")
+    width = 4 if len(file.tiers) > 1 else 3
+    rows = ([_date(row.start_us), _date(row.end_us), row.name, row.tier] for row in file.rows)
+    return csv_bytes(row[:width] for row in [["start", "end", "label", "tier"], *rows])
+
+
+def _date(time_us: int) -> str:
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=time_us)
+    return moment.isoformat(timespec="microseconds")

@@ -1,0 +1,118 @@
+"""Label Studio's time series labels: its JSON, JSON-MIN and CSV exports.
+
+A task is a recording, and each labelling control (`from_name`) is a tier.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from annotations.labels.label import Label, LabelFile
+from annotations.labels.source import Source
+from annotations.labels.spans import US_PER_S
+from annotations.labels.times import read_times
+from harweb.errors import InputError
+
+_KEY = "timeserieslabels"
+_DEFAULT_CONTROL = "label"
+
+Region = tuple[str, dict[str, Any]]
+
+
+def matches(source: Source) -> bool:
+    opening = "".join(source.opening[:200].split())
+    return opening.startswith(("{", "[{", "[]")) or f'""{_KEY}""' in source.text
+
+
+def read(source: Source) -> LabelFile:
+    try:
+        regions = [
+            (_task_name(task), control, value)
+            for task in _tasks(source)
+            for control, value in _regions(task, source)
+        ]
+        cells = [str(value["start"]) for _, _, value in regions]
+        cells += [str(v["start"] if v.get("instant") else v["end"]) for _, _, v in regions]
+        times = read_times(cells, [None] * len(cells), "", source.options)
+        rows = [
+            Label(start_us, end_us, name.strip(), _tier(control), None, task)
+            for (task, control, value), start_us, end_us in zip(
+                regions, times.us, times.us[len(regions) :], strict=False
+            )
+            for name in value[_KEY]
+        ]
+    except (AttributeError, KeyError, TypeError, json.JSONDecodeError):
+        raise InputError(
+            "This is not a Label Studio export of time series labels. Export the project as JSON."
+        ) from None
+    return replace(LabelFile.of(rows), clock=times.clock, time_of_day=times.time_of_day)
+
+
+def write(file: LabelFile) -> bytes:
+    results = [
+        {
+            "id": f"r{number}",
+            "from_name": row.tier or _DEFAULT_CONTROL,
+            "to_name": "ts",
+            "type": _KEY,
+            "value": {
+                "start": row.start_us / US_PER_S,
+                "end": row.end_us / US_PER_S,
+                "instant": row.start_us == row.end_us,
+                _KEY: [row.name],
+            },
+        }
+        for number, row in enumerate(file.rows, 1)
+    ]
+    task = {"data": {"csv": "".join(file.trials[:1])}, "annotations": [{"result": results}]}
+    return json.dumps([task], ensure_ascii=False, indent=1).encode()
+
+
+def _tier(control: str) -> str:
+    return "" if control == _DEFAULT_CONTROL else control.strip()
+
+
+def _tasks(source: Source) -> list[dict[str, Any]]:
+    if source.opening.startswith(("{", "[")):
+        return source.json if isinstance(source.json, list) else [source.json]
+    header, *rows = source.rows
+    return [
+        {
+            heading: json.loads(cell) if _KEY in cell else cell
+            for heading, cell in zip(header.cells, row.cells, strict=False)
+        }
+        for row in rows
+    ]
+
+
+def _task_name(task: dict[str, Any]) -> str:
+    texts = (value for value in task.get("data", task).values() if isinstance(value, str))
+    path = next((text for text in texts if text.lower().endswith((".csv", ".tsv", ".json"))), "")
+    return PurePosixPath(path).name or str(task.get("id", ""))
+
+
+def _regions(task: dict[str, Any], source: Source) -> Iterator[Region]:
+    keys = [key for key in ("annotations", "completions", "predictions") if key in task]
+    if not keys and "result" not in task:
+        yield from _flat_regions(task)
+        return
+    passes = next((task[key] for key in keys if task[key]), [task] if "result" in task else [])
+    passes = [annotation for annotation in passes if not annotation.get("was_cancelled")]
+    if len(passes) > 1:
+        source.warnings.append(
+            f"Task {_task_name(task)!r} has {len(passes)} annotations; the last was read."
+        )
+    for result in passes[-1]["result"] if passes else []:
+        if _KEY in result.get("value", {}):
+            yield result.get("from_name", ""), result["value"]
+
+
+def _flat_regions(task: dict[str, Any]) -> Iterator[Region]:
+    lists = {control: values for control, values in task.items() if isinstance(values, list)}
+    found = [(c, v) for c, values in lists.items() for v in values if isinstance(v, dict)]
+    regions = [(control, value) for control, value in found if _KEY in value]
+    if not regions and "id" not in task:
+        raise KeyError(_KEY)
+    yield from regions

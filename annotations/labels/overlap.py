@@ -1,0 +1,112 @@
+"""Make labels fit a tier, in which at most one activity holds at a time."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+
+from annotations.labels.label import Label
+from annotations.labels.names import NULL_KEYS, name_key
+from annotations.labels.spans import US_PER_S
+from annotations.signals.questions import AmbiguityError
+from harweb.errors import InputError
+
+RULES = {"first": "first wins", "last": "last wins", "tiers": "separate tiers"}
+
+
+def resolve_overlaps(labels: Iterable[Label], rule: str | None, file: str = "") -> list[Label]:
+    """Return each tier's labels sorted and disjoint, without those that name NULL.
+
+    Under `first` the label that starts first keeps the shared time, and under `last` the one
+    that starts last; the file's order breaks a tie. `tiers` moves activities that overlap to
+    tiers of their own. Labels of one activity that overlap are always joined.
+    """
+    if rule and rule not in RULES:
+        raise InputError(f"The overlap rule must be one of {', '.join(RULES)}, not {rule!r}.")
+    by_tier: dict[str, list[Label]] = defaultdict(list)
+    for label in labels:
+        if name_key(label.name) not in NULL_KEYS:
+            by_tier[label.tier].append(label)
+    return [kept for rows in by_tier.values() for kept in _resolve_tier(rows, rule, file)]
+
+
+def _resolve_tier(labels: list[Label], rule: str | None, file: str) -> list[Label]:
+    labels = sorted(labels, key=lambda label: label.start_us)
+    if _first_clash(labels):
+        labels = _join_same_activity(labels)
+    clash = _first_clash(labels)
+    if clash is None:
+        return labels
+    if not rule:
+        raise AmbiguityError(
+            f"{_describe(clash[0])} and {_describe(clash[1])} overlap. Which one holds?",
+            "overlap",
+            RULES,
+            file=file,
+        )
+    return _spread_over_tiers(labels) if rule == "tiers" else _keep_winners(labels, rule)
+
+
+def _first_clash(ordered: list[Label]) -> tuple[Label, Label] | None:
+    return next(((a, b) for a, b in pairwise(ordered) if b.start_us < a.end_us), None)
+
+
+def _describe(label: Label) -> str:
+    row = "" if label.row is None else f"row {label.row}, "
+    return f"{label.name!r} ({row}{label.start_us / US_PER_S:g} to {label.end_us / US_PER_S:g} s)"
+
+
+def _join_same_activity(ordered: list[Label]) -> list[Label]:
+    joined: list[Label] = []
+    latest: dict[str, int] = {}
+    for label in ordered:
+        key = name_key(label.name)
+        place = latest.get(key)
+        if place is not None and label.start_us < joined[place].end_us:
+            joined[place] = joined[place]._replace(end_us=max(label.end_us, joined[place].end_us))
+        else:
+            latest[key] = len(joined)
+            joined.append(label)
+    return joined
+
+
+def _keep_winners(ordered: list[Label], rule: str) -> list[Label]:
+    sign = 1 if rule == "first" else -1
+    edges = sorted({time_us for label in ordered for time_us in label[:2]})
+    kept: list[Label] = []
+    holding: list[int] = []
+    coming, previous = 0, None
+    for start_us, end_us in pairwise(edges):
+        while coming < len(ordered) and ordered[coming].start_us <= start_us:
+            heapq.heappush(holding, sign * coming)
+            coming += 1
+        while holding and ordered[sign * holding[0]].end_us <= start_us:
+            heapq.heappop(holding)
+        if not holding:
+            continue
+        winner = sign * holding[0]
+        if winner == previous:
+            kept[-1] = kept[-1]._replace(end_us=end_us)
+        else:
+            kept.append(ordered[winner]._replace(start_us=start_us, end_us=end_us))
+        previous = winner
+    return kept
+
+
+def _spread_over_tiers(ordered: list[Label]) -> list[Label]:
+    """Give each activity that overlaps another a tier named after it; the rest stay.
+
+    The name alone then decides the tier, so the files of one study agree with each other.
+    """
+    clashing: set[str] = set()
+    furthest = ordered[0]
+    for label in ordered[1:]:
+        if label.start_us < furthest.end_us:
+            clashing |= {name_key(label.name), name_key(furthest.name)}
+        furthest = max(furthest, label, key=lambda candidate: candidate.end_us)
+    return [
+        label._replace(tier=f"{label.tier} {name_key(label.name)}".strip())
+        if name_key(label.name) in clashing
+        else label
+        for label in ordered
+    ]

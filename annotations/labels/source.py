@@ -1,0 +1,96 @@
+"""A label file's content, decoded and split once for all the formats that look at it."""
+
+import io
+import json
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from annotations.labels.table import Row, split_rows
+from annotations.signals.options import ReadOptions
+from annotations.signals.text import decode
+from harweb import limits
+from harweb.errors import InputError
+
+
+@dataclass
+class Source:
+    content: bytes
+    options: ReadOptions
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.content.startswith(b"\x1f\x8b"):
+            self.content = _gunzip(self.content)
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    @cached_property
+    def text(self) -> str:
+        if self.is_workbook:
+            return ""
+        decoded = decode(self.content, self.options.encoding)
+        if decoded.warning:
+            self.warnings.append(decoded.warning)
+        return decoded.text
+
+    @cached_property
+    def opening(self) -> str:
+        return self.text[:4096].lstrip()
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        limits.LABELS.check(self.text.count("\n") - 1)
+        if self.is_workbook:
+            return _sheet_rows(self.content, self.options.sheet)
+        return split_rows(self.text, self.options.separator)
+
+    @cached_property
+    def json(self) -> Any:
+        try:
+            return json.loads(self.text)
+        except json.JSONDecodeError as error:
+            problem = f"The JSON is broken ({error.msg}). Export the file again."
+            raise InputError(problem, row=error.lineno) from None
+        except (RecursionError, ValueError):
+            raise InputError("The JSON holds no labels. Export the file again.") from None
+
+    def may_be_cut_at(self, row: Row) -> bool:
+        """Whether the file stops inside this row, as it does when a writer is interrupted."""
+        return row is self.rows[-1] and bool(self.text) and not self.text.endswith("\n")
+
+
+def _gunzip(packed: bytes) -> bytes:
+    unpacker = zlib.decompressobj(wbits=31)
+    try:
+        content = unpacker.decompress(packed, limits.LABEL_FILE_BYTES.value + 1)
+    except zlib.error:
+        raise InputError("The gzip file is damaged. Pack it again.") from None
+    limits.LABEL_FILE_BYTES.check(len(content))
+    if not unpacker.eof:
+        raise InputError("The gzip file is cut short. Pack it again.")
+    return content
+
+
+def _sheet_rows(content: bytes, sheet_name: str) -> list[Row]:
+    import zipfile
+
+    import fastexcel
+
+    try:
+        if content.startswith(b"PK"):
+            members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+            limits.LABEL_FILE_BYTES.check(sum(member.file_size for member in members))
+        workbook = fastexcel.read_excel(content)
+        sheet = workbook.load_sheet(sheet_name or 0, header_row=None, skip_rows=0, dtypes="string")
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError):
+        raise InputError("This is not a workbook that can be read. Save it as CSV.") from None
+    # Excel keeps a time with no date as a moment of its day zero.
+    cleaned = (
+        [(cell or "").strip().removeprefix("1899-12-31 ") for cell in row]
+        for row in sheet.to_polars().rows()
+    )
+    return [Row(number, cells) for number, cells in enumerate(cleaned, 1) if any(cells)]

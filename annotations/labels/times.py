@@ -1,0 +1,121 @@
+"""Read and write the times of label files: numbers in any unit, h:mm:ss, and dates."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+from annotations.labels.spans import US_PER_S
+from annotations.signals import dates, numbers
+from annotations.signals.dialect import is_value
+from annotations.signals.options import US_PER_TIME_UNIT, ReadOptions, is_rate
+from annotations.signals.questions import AmbiguityError
+from harweb.errors import InputError
+
+Rows = Sequence[int | None]
+
+_YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
+_LATEST_US = 2**58
+_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class Times:
+    us: list[int]
+    clock: bool = False
+    time_of_day: bool = False
+
+
+def is_time(cell: str) -> bool:
+    return is_value(_without_unit(cell))
+
+
+def read_times(cells: Sequence[str], rows: Rows, unit: str, options: ReadOptions) -> Times:
+    """Read cells that are spelled alike. `unit` is what their heading says, if anything."""
+    if not cells:
+        return Times([])
+    if ":" in "".join(cells) or (not numbers.is_number(cells[0]) and dates.parse_moment(cells[0])):
+        return _read_moments(cells, rows, options)
+    return _read_numbers(cells, rows, options.time_unit or unit, options)
+
+
+def seconds_text(time_us: int) -> str:
+    """Spell a time exactly, with no needless digits."""
+    whole, fraction = divmod(abs(time_us), US_PER_S)
+    return f"{'-' * (time_us < 0)}{whole}.{fraction:06d}".rstrip("0").rstrip(".")
+
+
+def frame_us(rate_hz: float | None) -> float:
+    if rate_hz is None:
+        raise AmbiguityError("The labels count frames. How many frames make a second?", "rate_hz")
+    if not is_rate(rate_hz):
+        raise InputError(f"The rate must be a number of Hz above zero, not {rate_hz:g}.")
+    return US_PER_S / rate_hz
+
+
+def _without_unit(cell: str) -> str:
+    return cell.removesuffix("s").rstrip()
+
+
+def _not_a_time(cell: str, row: int | None) -> InputError:
+    problem = f"{cell[:40]!r} is not a time" if cell else "A time is missing"
+    return InputError(f"{problem}. Write seconds, h:mm:ss or a date with its time.", row=row)
+
+
+def _read_moments(cells: Sequence[str], rows: Rows, options: ReadOptions) -> Times:
+    order = options.date_order or dates.find_date_order(cells)
+    zone = dates.parse_zone(options.zone)
+    first = dates.parse_moment(cells[0], order)
+    dated = bool(first and first.has_date)
+    times_us = []
+    for cell, row in zip(cells, rows, strict=True):
+        moment = dates.parse_moment(cell, order)
+        if moment is None and not dated:
+            times_us += _read_numbers([cell], [row], "s", options).us
+        elif moment is None or moment.has_date != dated or not 0 <= moment.utc_us < _LATEST_US / 2:
+            raise _not_a_time(cell, row)
+        elif zone and dated and moment.utc_offset_s is None:
+            offset = zone.utcoffset(dates.to_datetime(moment.wall_us))
+            times_us.append(
+                moment.wall_us - int(offset.total_seconds() if offset else 0) * US_PER_S
+            )
+        else:
+            times_us.append(moment.utc_us)
+    return Times(times_us, clock=dated, time_of_day=not dated and cells[0].count(":") > 1)
+
+
+def _values(cells: Sequence[str], rows: Rows, options: ReadOptions) -> Iterator[float]:
+    bare = [_without_unit(cell) for cell in cells]
+    mark = _MARKS.get(options.decimal) or numbers.decimal_mark(bare)
+    for cell, row in zip(bare, rows, strict=True):
+        if (value := numbers.parse_number(cell, mark)) is None:
+            raise _not_a_time(cell, row)
+        yield value
+
+
+def _read_numbers(cells: Sequence[str], rows: Rows, unit: str, options: ReadOptions) -> Times:
+    values: list[float] = []
+    if options.decimal != "comma":
+        with suppress(ValueError):  # Most files need nothing slower.
+            values = list(map(float, cells))
+    values = values or list(_values(cells, rows, options))
+
+    epoch_unit = _epoch_unit(min(values), unit)
+    unit = epoch_unit or unit or "s"
+    factor = frame_us(options.rate_hz) if unit == "frames" else US_PER_TIME_UNIT[unit]
+    for value, cell, row in zip(values, cells, rows, strict=True):
+        if not abs(value) * factor < _LATEST_US:
+            raise _not_a_time(cell, row)
+    if epoch_unit:  # A product of floats is too coarse for the microseconds of a date.
+        exact = Decimal(str(factor))
+        return Times([round(Decimal(str(value)) * exact) for value in values], clock=True)
+    return Times([round(value * factor) for value in values])
+
+
+def _epoch_unit(earliest: float, stated: str) -> str:
+    """Return the unit in which the number is a date of this century, if there is one."""
+    for unit in ("s", "ms", "us", "ns"):
+        seconds = earliest * US_PER_TIME_UNIT[unit] / US_PER_S
+        if stated in ("", unit) and _YEAR_2000_S <= seconds < _YEAR_2100_S:
+            return unit
+    return ""
