@@ -1,0 +1,80 @@
+"""Turn one side's rows into runs that do not overlap, by the rule that the user chose."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.labels.spans import unite
+from evaluation.scoring.intervals import Intervals
+from evaluation.scoring.segmenting import Runs
+from evaluation.scoring.terms import NULL
+from harweb.errors import InputError
+
+OVERLAP_RULES = ("refuse", "first", "last", "per-class")
+
+
+def resolve(side: Intervals, recoding: NDArray[np.int32], duration_us: int, rule: str) -> Runs:
+    """Clip to the scored span and settle overlaps. "first" and "last" go by the order of rows."""
+    rows, runs = _clipped(side, recoding, duration_us)
+    if (runs.starts_us[1:] >= runs.ends_us[:-1]).all():
+        return runs
+    if rule != "refuse":
+        return _by_priority(runs, rows if rule == "first" else -rows)
+    reach = np.maximum.accumulate(runs.ends_us)
+    joins = runs.starts_us[1:] < reach[:-1]
+    clashes = np.flatnonzero(joins & (runs.codes[1:] != runs.codes[:-1]))
+    if len(clashes):
+        later = clashes[0] + 1
+        pair = sorted([rows[np.argmax(runs.ends_us[:later])], rows[later]])
+        raise InputError(
+            f"{side.describe(pair[0])} and {side.describe(pair[1])} overlap. Correct one, or "
+            "choose a rule with --overlap (overlap= in Python): first, last or per-class.",
+            file=side.source,
+        )
+    opens, closes = np.r_[True, ~joins], np.r_[~joins, True]
+    return Runs(runs.starts_us[opens], reach[closes], runs.codes[opens])
+
+
+def split_by_class(
+    side: Intervals, recoding: NDArray[np.int32], duration_us: int, classes: int
+) -> list[Runs]:
+    """Return each class's runs by themselves. NULL's are empty."""
+    _, runs = _clipped(side, recoding, duration_us)
+    order = np.argsort(runs.codes, kind="stable")
+    pairs = np.column_stack([runs.starts_us, runs.ends_us])[order]
+    groups = np.split(pairs, np.searchsorted(runs.codes[order], np.arange(1, classes)))
+    return [
+        Runs(spans[:, 0], spans[:, 1], np.full(len(spans), code, dtype=np.int32))
+        for code, spans in enumerate(map(unite, groups))
+    ]
+
+
+def _clipped(side: Intervals, recoding: np.ndarray, duration_us: int) -> tuple[np.ndarray, Runs]:
+    """Return the activity rows that reach into the scored span, in order of their starts."""
+    starts, ends = np.maximum(side.starts_us, 0), np.minimum(side.ends_us, duration_us)
+    codes = recoding[side.codes]
+    rows = np.flatnonzero((ends > starts) & (codes != NULL))
+    rows = rows[np.argsort(starts[rows], kind="stable")]
+    return rows, Runs(starts[rows], ends[rows], codes[rows])
+
+
+def _by_priority(runs: Runs, ranks: np.ndarray) -> Runs:
+    """Give each instant to the covering run of lowest rank.
+
+    Each run is the union of two blocks of 2^level pieces. Blocks hand their winner down to their
+    halves, level by level, which takes n log n however deeply the runs nest.
+    """
+    by_rank = np.argsort(ranks)
+    edges = np.union1d(runs.starts_us, runs.ends_us)
+    low = np.searchsorted(edges, runs.starts_us)[by_rank]
+    high = np.searchsorted(edges, runs.ends_us)[by_rank]
+    levels = np.frexp(high - low)[1] - 1
+    nobody = len(ranks)
+    winner = np.full(len(edges) - 1, nobody)
+    for level in range(levels.max(), -1, -1):
+        width = 1 << level
+        winner[width:] = np.minimum(winner[width:], winner[:-width])
+        entering = np.flatnonzero(levels == level)
+        np.minimum.at(winner, low[entering], entering)
+        np.minimum.at(winner, high[entering] - width, entering)
+    covered = winner < nobody
+    return Runs(edges[:-1][covered], edges[1:][covered], runs.codes[by_rank[winner[covered]]])
