@@ -1,0 +1,1 @@
+"""Gaussian-mixture hidden Markov models, batched over sequences and classes."""

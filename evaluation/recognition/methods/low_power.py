@@ -1,0 +1,37 @@
+"""Ward's chapter 6 for a small battery: two sound frames a second, and naive Bayes for the HMMs."""
+
+from collections.abc import Sequence
+
+from evaluation.recognition.methods.sliding_fusion import SlidingFusion, wrist_parameters
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.parameters import Settings
+from evaluation.recognition.sound_motion.motion_classifier import (
+    Floats,
+    Lesson,
+    MotionClassifier,
+    fit_naive_bayes,
+)
+
+
+class LowPower(SlidingFusion):
+    name = "low-power"
+    title = "Sound and motion on low power"
+    summary = (
+        "Sliding-window fusion with little computation: sound twice a second, and naive Bayes on "
+        "each window's mean motion. Needs one microphone and one accelerometer."
+    )
+    parameters = wrist_parameters(2.0)
+    motion_step = "motion classifier (naive Bayes)"
+
+    def fit_motion(
+        self,
+        frames: Floats,
+        lessons: Sequence[Lesson],
+        names: Sequence[str],
+        settings: Settings,
+        log: Log,
+    ) -> Sequence[MotionClassifier]:
+        return [
+            fit_naive_bayes(frames, [self.cut(events, settings) for events in lesson])
+            for lesson in lessons
+        ]

@@ -1,0 +1,90 @@
+"""Segments to start labelling from, found with no classifier and no labels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from annotations.labels.spans import Spans, to_us
+from annotations.signals.recording import Recording
+from evaluation.recognition.outputs import Bands, Curves, Log
+from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.sound_motion import intensity, smoothing
+from evaluation.recognition.sound_motion.parameters import INTENSITY, WINDOWS
+from evaluation.recognition.sound_motion.picking import microphone_pair
+from harweb.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    segments: Spans
+    """Sorted and never overlapping, though they may touch."""
+    lanes: tuple[Curves | Bands, ...] = ()
+
+
+@dataclass(frozen=True)
+class Segmenter:
+    name: str
+    title: str
+    summary: str
+    parameters: tuple[Parameter, ...]
+    check: Callable[[Recording, Settings], object]
+    """Raises InputError, reading no samples, if the trial lacks what `find` needs."""
+    find: Callable[[Recording, Settings, Log], Segmentation]
+
+
+def _check_microphones(recording: Recording, settings: Settings) -> None:
+    microphone_pair(recording, settings["near"], settings["far"])
+
+
+def _by_intensity(recording: Recording, settings: Settings, log: Log) -> Segmentation:
+    energies = intensity.measure(recording, settings, log, with_spectra=False)["energies"]
+    with log.timing("segmentation"):
+        of_interest = intensity.ratios(energies, settings) > settings["threshold"]
+        segments = smoothing.without_classes(of_interest, recording.duration_us, settings)
+    if not len(segments):
+        log.warn(intensity.NOTHING_FOUND)
+    return Segmentation(segments, intensity.lanes(energies, recording.duration_us, settings))
+
+
+def _check_duration(recording: Recording, settings: Settings) -> None:
+    if recording.duration_us <= 0:
+        raise InputError(f"{recording.name} has no samples to cut up. Add a stream to it first.")
+
+
+def _by_windows(recording: Recording, settings: Settings, log: Log) -> Segmentation:
+    window_us, step_us = to_us(settings["window_s"]), to_us(settings["step_s"])
+    windows = smoothing.sliding_windows(recording.duration_us, window_us, step_us)
+    overlap = step_us < window_us
+    return Segmentation(
+        smoothing.owned_spans(windows, recording.duration_us) if overlap else windows
+    )
+
+
+_SMOOTHING = Parameter(
+    "smoothing",
+    "binary",
+    "How frames of interest become segments: as they are, or by a vote against NULL.",
+    Stage.PREDICT,
+    choices=("none", "binary"),
+)
+
+SEGMENTERS = {
+    segmenter.name: segmenter
+    for segmenter in (
+        Segmenter(
+            "intensity",
+            "Intensity analysis",
+            "Finds where sound is made at the hand, by comparing two microphones.",
+            (_SMOOTHING, *INTENSITY),
+            _check_microphones,
+            _by_intensity,
+        ),
+        Segmenter(
+            "windows",
+            "Sliding windows",
+            "Cuts the trial into equal pieces. Overlapping windows share their time at the middle.",
+            WINDOWS,
+            _check_duration,
+            _by_windows,
+        ),
+    )
+}

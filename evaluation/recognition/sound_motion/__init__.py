@@ -1,0 +1,1 @@
+"""The parts of Ward's recognisers: microphones, accelerometers, classifiers and fusion."""
