@@ -1,0 +1,1 @@
+"""The parts of the `ensemble` method, from samples to a decoded track."""

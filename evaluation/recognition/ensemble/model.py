@@ -1,0 +1,112 @@
+"""A trained ensemble, and the way from a trial's table to each step's probabilities."""
+
+import math
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.labels.spans import US_PER_S
+from evaluation.recognition.ensemble.columns import Column, Floats
+from evaluation.recognition.ensemble.context import REACH_S, add_context
+from evaluation.recognition.ensemble.decoding import Changes
+from evaluation.recognition.ensemble.filling import Filler
+from evaluation.recognition.ensemble.turning import Habits, Turns, signs
+from evaluation.recognition.ensemble.voters import Voters
+from evaluation.recognition.method import Features
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.windowing import align_columns
+
+_BATCH_STEPS = 2000
+
+
+def step_of(features: Features) -> float:
+    centres_us = features.arrays["centres_us"]
+    step_us = centres_us[1] - centres_us[0] if len(centres_us) > 1 else features.duration_us
+    return max(int(step_us), 1) / US_PER_S
+
+
+def read_rows(
+    features: Features, rows: slice | NDArray[np.intp], columns: Sequence[Column]
+) -> NDArray[np.float32]:
+    wanted = [str(column) for column in columns]
+    return align_columns(
+        features.arrays["values"][rows], features.arrays["columns"].tolist(), wanted
+    )
+
+
+def _overview(features: Features) -> slice:
+    """A batch of rows, spread over the whole trial."""
+    return slice(None, None, math.ceil(len(features.arrays["values"]) / _BATCH_STEPS))
+
+
+def fingerprint(features: Features) -> int:
+    return zlib.crc32(features.arrays["values"][_overview(features)].tobytes())
+
+
+def input_batches(
+    features: Features, columns: Sequence[Column], turns: Turns, filler: Filler
+) -> Iterator[tuple[slice, Floats, NDArray[np.bool_]]]:
+    """Yield some steps, the voters' inputs for them, and which of them have any data."""
+    step_s, factors = step_of(features), signs(columns, turns)
+    margin = math.ceil(REACH_S / step_s) + 1
+    for first in range(0, len(features.arrays["values"]), _BATCH_STEPS):
+        lead = min(margin, first)
+        values = read_rows(features, slice(first - lead, first + _BATCH_STEPS + margin), columns)
+        present = np.isfinite(values).any(axis=1)
+        filled = filler.apply(values * factors)
+        # Context reaches across a gap in every stream, as it has nothing to see inside.
+        inputs = add_context(filled[present] if present.any() else filled, columns, step_s)
+        own = slice(lead, lead + _BATCH_STEPS)
+        rows = np.maximum(np.cumsum(present) - 1, 0)[own]
+        yield slice(first, first + len(rows)), inputs[rows], present[own]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    names: tuple[str, ...]
+    codes: NDArray[np.int32]
+    """The classes that were learnt: indices into `names`, after NULL if there was any."""
+    columns: tuple[Column, ...]
+    habits: Habits | None
+    trained_turns: Mapping[int, Turns]
+    """By training trial's fingerprint, so that a partly labelled one is predicted as it was learnt."""
+    filler: Filler
+    voters: Voters | None
+    """None if there was only one class to learn."""
+    changes: Changes
+
+    def probabilities(self, features: Features, log: Log) -> NDArray[np.float32]:
+        """Return shape (steps, codes), NaN where the trial has no data that the model knows."""
+        self._warn_of_missing_sensors(features, log)
+        turns = self._turns(features, log)
+        result = np.empty((len(features.arrays["values"]), len(self.codes)), dtype=np.float32)
+        for steps, inputs, present in input_batches(features, self.columns, turns, self.filler):
+            votes = self.voters.vote(inputs) if self.voters else 1.0
+            result[steps] = np.where(present[:, None], votes, np.nan)
+        return result
+
+    def _turns(self, features: Features, log: Log) -> Turns:
+        if (key := fingerprint(features)) in self.trained_turns or not self.habits:
+            return self.trained_turns.get(key, {})
+        return find_turns(self.habits, features, log)
+
+    def _warn_of_missing_sensors(self, features: Features, log: Log) -> None:
+        present = {Column.parse(name).sensor for name in features.arrays["columns"].tolist()}
+        learnt = {column.sensor for column in self.columns}
+        if not learnt & present:
+            log.warn(f"{features.trial} has no sensor that training had. Check its placements.")
+        elif missing := ", ".join(sorted(learnt - present)):
+            log.warn(f"{features.trial} lacks {missing}. Its other sensors stand in.")
+
+
+def find_turns(habits: Habits, features: Features, log: Log) -> Turns:
+    turns = habits.find_turns(read_rows(features, _overview(features), habits.columns))
+    for placement, axis in turns.items():
+        log.warn(
+            f"In {features.trial}, the {placement or 'motion'} sensor seems to be worn the other "
+            f"way round, and was turned back about its {axis} axis."
+        )
+    return turns

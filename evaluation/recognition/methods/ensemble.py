@@ -1,0 +1,112 @@
+"""`ensemble`: three classifiers vote on every step, and Viterbi decoding joins the steps up."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.labels.spans import Spans, unite
+from annotations.labels.track import NULL, Track
+from annotations.signals.recording import Recording
+from evaluation.recognition.ensemble.model import Model, step_of
+from evaluation.recognition.ensemble.pictures import draw, observe_fold
+from evaluation.recognition.ensemble.table import feature_table
+from evaluation.recognition.ensemble.training import train
+from evaluation.recognition.method import Example, Features, Method, Observation, Training
+from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
+from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.sensors import find_sensors, require_sensors
+
+
+class Ensemble(Method[Model]):
+    name = "ensemble"
+    title = "Ensemble"
+    summary = (
+        "The default. Takes any mix of streams and needs no tuning: a linear model, trees and a "
+        "small network vote on every moment, and their votes are smoothed into events."
+    )
+    parameters = (
+        Parameter("step_s", 0.4, "Time between decisions.", Stage.FEATURES, 0.04, 10, unit="s"),
+        Parameter(
+            "training_steps",
+            12_000,
+            "The most steps to learn from. Rare classes are favoured in the draw.",
+            Stage.FIT,
+            100,
+            100_000,
+        ),
+        Parameter("trees", 60, "Number of extra trees.", Stage.FIT, 1, 1000),
+        Parameter(
+            "turn_back",
+            True,
+            "Notice sensors that are worn the other way round, and turn them back.",
+            Stage.FIT,
+        ),
+        Parameter(
+            "smoothing",
+            1.0,
+            "The cost of changing class. More gives fewer, longer events; 0 gives the raw votes.",
+            Stage.PREDICT,
+            0,
+            100,
+        ),
+    )
+
+    def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
+        require_sensors(recordings)
+
+    def extract(
+        self, recording: Recording, settings: Settings, log: Log
+    ) -> dict[str, NDArray[Any]]:
+        sensors = find_sensors(recording)
+        return feature_table(sensors, recording.duration_us, settings["step_s"], log)
+
+    def fit(
+        self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
+    ) -> Model:
+        return train(examples, settings, training, log)
+
+    def predict(self, model: Model, features: Features, settings: Settings, log: Log) -> Prediction:
+        curves = _vote(model, features, log)
+        votes = curves.values
+        with log.timing("decode"):
+            path = model.changes.decode(votes, step_of(features), settings["smoothing"])
+
+        def track(classes: NDArray[np.intp]) -> Track:
+            codes = np.where(np.isnan(votes[:, 0]), NULL, model.codes[classes])
+            return Track.from_steps(curves.times_us, codes, model.names, features.duration_us)
+
+        unsmoothed = Bands("Votes before smoothing", track(votes.argmax(axis=1)))
+        return Prediction(track(path), probabilities=curves, lanes=(unsmoothed,))
+
+    def classify(
+        self, model: Model, features: Features, events: Spans, settings: Settings, log: Log
+    ) -> Prediction:
+        curves = _vote(model, features, log)
+        activities = model.codes != NULL
+        evidence = np.log(curves.values[:, activities] + 0.01)
+        firsts = np.searchsorted(curves.times_us, events[:, 0]).clip(max=len(evidence) - 1)
+        stops = np.maximum(np.searchsorted(curves.times_us, events[:, 1]), firsts + 1)
+        codes = np.full(len(events), NULL, dtype=np.int32)
+        for event, (first, stop) in enumerate(zip(firsts, stops, strict=True)):
+            if np.isfinite(evidence[first:stop]).any():
+                codes[event] = model.codes[activities][np.nansum(evidence[first:stop], 0).argmax()]
+        named, duration_us = codes != NULL, features.duration_us
+        starts_us, ends_us = events[named].T
+        known = unite([0, duration_us])
+        track = Track(starts_us, ends_us, codes[named], model.names, duration_us, known)
+        return Prediction(track, probabilities=curves)
+
+    def observe(self, model: Model, fold: Observation, settings: Settings) -> dict[str, Any]:
+        return observe_fold(model, fold)
+
+    def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
+        return draw(observed)
+
+
+def _vote(model: Model, features: Features, log: Log) -> Curves:
+    with log.timing("classify"):
+        probabilities = model.probabilities(features, log)
+    names = tuple("NULL" if code == NULL else model.names[code] for code in model.codes)
+    return Curves("Probabilities", names, np.array(features.arrays["centres_us"]), probabilities)
