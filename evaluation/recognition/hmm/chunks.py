@@ -36,7 +36,7 @@ class Chunks:
     def __len__(self) -> int:
         return len(self.sequences)
 
-    def gather(self, frames: NDArray[np.floating], part: slice) -> NDArray[np.floating]:
+    def gather(self, frames: Floats, part: slice) -> Floats:
         """Return some chunks' frames as (steps × chunks, features), the padding NaN."""
         gathered = frames.take(self.rows[:, part].ravel(), axis=0, mode="clip")
         gathered[~self.real[:, part].ravel()] = np.nan
@@ -50,7 +50,7 @@ class Chunks:
         entering = start.copy()
         for chunks in self._followers:
             before = chunks - 1
-            reached = (entering[:, None, ..., before] * transfers[..., before]).sum(axis=0)
+            reached = (entering.take(before, -1)[:, None] * transfers.take(before, -1)).sum(axis=0)
             entering[..., chunks] = reached / reached.sum(axis=0)
         return entering, (entering * transfers.sum(axis=1)).sum(axis=0)
 
@@ -58,7 +58,7 @@ class Chunks:
         """Return, up to a factor, the likelihood of all that follows each chunk, by next state."""
         leaving = np.ones(transfers.shape[1:])
         for chunks in reversed(self._followers):
-            ahead = (transfers[..., chunks] * leaving[..., chunks]).sum(axis=1)
+            ahead = (transfers.take(chunks, -1) * leaving.take(chunks, -1)).sum(axis=1)
             leaving[..., chunks - 1] = ahead / ahead.sum(axis=0)
         return leaving
 

@@ -1,22 +1,31 @@
-"""An HMM's parameters, and its output densities in the form of one matrix product."""
+"""An HMM's parameters, and its output densities in the form of one matrix product.
 
+Densities are computed in the precision of the frames, and single precision is several times
+faster. The recursions over time always run in double precision.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 MIN_PROBABILITY = 1e-6
 """No transition is rarer, which is what keeps a chunk's product of matrices from underflowing."""
 
 # Far below anything that can matter, and far above the slow subnormal numbers.
-_LOWEST_EXPONENT = -100.0
+_LOWEST_EXPONENT = -50.0
 
 
 @dataclass(frozen=True, eq=False)
 class Hmm:
-    """Fully connected states, each giving a mixture of diagonal Gaussians."""
+    """Fully connected states, each giving a mixture of diagonal Gaussians.
+
+    Models of one shape can be stacked, which puts one more axis before those given here.
+    """
 
     start: Floats
     """Shape (states,)."""
@@ -28,31 +37,38 @@ class Hmm:
     """Shape (states, mixtures, features)."""
     variances: Floats
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """States and mixtures."""
-        return self.weights.shape[0], self.weights.shape[1]
+    @classmethod
+    def stacks(cls, models: Sequence[Self]) -> Iterator[tuple[list[int], Self]]:
+        """Yield the models of each shape as one stack, with their places in `models`."""
+        for shape in sorted({model.weights.shape for model in models}):
+            places = [place for place, model in enumerate(models) if model.weights.shape == shape]
+            fields = zip(*(vars(models[place]).values() for place in places), strict=True)
+            yield places, cls(*map(np.stack, fields))
+
+    def unstack(self) -> list[Self]:
+        return [type(self)(*fields) for fields in zip(*vars(self).values(), strict=True)]
 
     def coefficients(self) -> Floats:
-        """Return (components, 3 × features): times `moments`, each Gaussian's log density."""
+        """Return (states, mixtures, terms): times `moments`, the log of each weighted density."""
         precisions = 1 / self.variances
         constants = -0.5 * (np.log(2 * np.pi * self.variances) + self.means**2 * precisions)
-        terms = np.concatenate([constants, self.means * precisions, -0.5 * precisions], axis=2)
-        return terms.reshape(self.weights.size, -1)
+        terms = [np.log(self.weights)[..., None], constants, self.means * precisions]
+        return np.concatenate([*terms, -0.5 * precisions], axis=-1)
 
 
-def moments(frames: NDArray[np.floating]) -> Floats:
-    """Turn (frames, features) into (3 × features, frames): 1, x and x² for each feature.
+def moments(frames: Floats) -> Floats:
+    """Turn (frames, features) into (terms, frames): a 1, then 1, x and x² for each feature.
 
     A missing value gives three zeros, which integrates it out of every diagonal Gaussian.
     """
-    stacked = np.empty((3, *frames.T.shape))
-    stacked[1] = frames.T
-    missing = np.isnan(stacked[1])
-    stacked[0] = ~missing
-    stacked[1][missing] = 0
-    np.square(stacked[1], out=stacked[2])
-    return stacked.reshape(-1, len(frames))
+    terms = np.ones((1 + 3 * frames.shape[1], len(frames)), dtype=frames.dtype)
+    present, values, squares = np.split(terms[1:], 3)
+    values[:] = frames.T
+    missing = np.isnan(values)
+    np.copyto(present, 0, where=missing)
+    np.copyto(values, 0, where=missing)
+    np.square(values, out=squares)
+    return terms
 
 
 def scale_densities(log_densities: Floats) -> Floats:

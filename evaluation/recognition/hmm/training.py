@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evaluation.recognition.hmm.chunks import CHUNK_FRAMES, Chunks, Indices, transfer_matrices
 from evaluation.recognition.hmm.model import MIN_PROBABILITY, Floats, Hmm, moments, scale_densities
@@ -16,9 +15,9 @@ _FIRST_STAY = 0.9
 _LEAST_EVIDENCE = 1e-6
 
 
-def first_guess(frames: NDArray[np.floating], states: int, mixtures: int) -> Hmm:
+def first_guess(frames: Floats, states: int, mixtures: int) -> Hmm:
     """Start each Gaussian on an equal share of the frames, in order along their main axis."""
-    filled = np.nan_to_num(frames).astype(np.float64)
+    filled = np.where(np.isnan(frames), 0, frames).astype(float)
     centred = filled - filled.mean(axis=0)
     main_axis = np.linalg.eigh(centred.T @ centred).eigenvectors[:, -1]
     order = np.argsort(centred @ main_axis, kind="stable")
@@ -37,100 +36,99 @@ def first_guess(frames: NDArray[np.floating], states: int, mixtures: int) -> Hmm
 
 
 def train(
-    models: Sequence[Hmm], frames: NDArray[np.floating], ranges: Sequence[Indices], iterations: int
+    models: Sequence[Hmm], frames: Floats, ranges: Sequence[Indices], iterations: int
 ) -> list[Hmm]:
     """Improve each model on its own (first, stop) rows of `frames`.
 
     The start probabilities stay as given, for a segment may begin anywhere in an activity.
     """
     trained = dict(enumerate(models))
-    for shape in {model.shape for model in models}:
-        alike = [place for place, model in enumerate(models) if model.shape == shape]
-        batch = _Batch(frames, [ranges[place] for place in alike])
-        improved = [models[place] for place in alike]
+    for places, stack in Hmm.stacks(models):
+        batch = _Batch(frames, [ranges[place] for place in places], stack)
         for _ in range(iterations):
-            improved = batch.improve(improved)
-        trained.update(zip(alike, improved, strict=True))
+            stack = batch.improve(stack)
+        trained.update(zip(places, stack.unstack(), strict=True))
     return list(trained.values())
 
 
 class _Batch:
-    """The sequences of several models of one shape, side by side."""
+    """The sequences of a stack of models, side by side."""
 
-    def __init__(self, frames: NDArray[np.floating], ranges: Sequence[Indices]) -> None:
+    def __init__(self, frames: Floats, ranges: Sequence[Indices], stack: Hmm) -> None:
         self.chunks = Chunks(np.concatenate(ranges))
         owner_of_sequence = np.repeat(np.arange(len(ranges)), [len(own) for own in ranges])
         self.owners = owner_of_sequence[self.chunks.sequences]
         edges = np.searchsorted(self.owners, np.arange(len(ranges) + 1))
         self.parts = [slice(first, stop) for first, stop in pairwise(edges)]
         self.moments = [moments(self.chunks.gather(frames, part)) for part in self.parts]
+        # Reused by every iteration, since fresh memory costs as much as the arithmetic on it.
+        _, states, mixtures = stack.weights.shape
+        steps = self.chunks.real.shape
+        self.densities = np.empty((states, mixtures, *steps), dtype=frames.dtype)
+        self.emissions, self.before, self.after, self.onward = np.empty((4, states, *steps))
 
-    def improve(self, models: Sequence[Hmm]) -> list[Hmm]:
-        shares = self._densities(models)
-        occupancy, moves = self._forward_backward(models, shares.sum(axis=1))
-        shares *= occupancy[:, None]
-        return [
-            _reestimate(model, shares[..., part], moves[..., part].sum(axis=-1), own_moments)
-            for model, part, own_moments in zip(models, self.parts, self.moments, strict=True)
+    def improve(self, stack: Hmm) -> Hmm:
+        densities = self.densities
+        coefficients = stack.coefficients().astype(densities.dtype)
+        shape = coefficients.shape
+        coefficients = coefficients.reshape(len(self.parts), -1, shape[-1])
+        for own, part, own_moments in zip(coefficients, self.parts, self.moments, strict=True):
+            densities[..., part] = (own @ own_moments).reshape(*densities.shape[:3], -1)
+        scale_densities(densities)
+        self.emissions[:] = densities.sum(axis=1)
+
+        occupancy, moves = self._forward_backward(stack)
+        densities *= occupancy.astype(densities.dtype)[:, None]
+        sums = [
+            densities[..., part].reshape(-1, own_moments.shape[1]) @ own_moments.T
+            for part, own_moments in zip(self.parts, self.moments, strict=True)
         ]
+        moves = np.add.reduceat(moves, [part.start for part in self.parts], axis=-1)
+        return _reestimate(stack, np.reshape(sums, shape).astype(float), np.moveaxis(moves, -1, 0))
 
-    def _densities(self, models: Sequence[Hmm]) -> Floats:
-        """Return each weighted Gaussian's scaled density, (states, mixtures, steps, chunks)."""
-        shape = (*models[0].shape, CHUNK_FRAMES)
-        densities = np.empty((*shape, len(self.chunks)))
-        for model, part, own_moments in zip(models, self.parts, self.moments, strict=True):
-            own = model.coefficients() @ own_moments
-            own += np.log(model.weights).reshape(-1, 1)
-            own = own.reshape(*shape, -1)
-            scale_densities(own)
-            densities[..., part] = own
-        return densities
-
-    def _forward_backward(self, models: Sequence[Hmm], emissions: Floats) -> tuple[Floats, Floats]:
+    def _forward_backward(self, stack: Hmm) -> tuple[Floats, Floats]:
         """Return each state's posterior over its emission, and each chunk's expected moves."""
-        start = np.stack([model.start for model in models], axis=-1).take(self.owners, axis=-1)
-        transitions = np.stack([model.transitions for model in models], axis=-1)
-        transitions = transitions.take(self.owners, axis=-1)
+        emissions, before, after, onward = self.emissions, self.before, self.after, self.onward
+        transitions = np.moveaxis(stack.transitions, 0, -1).take(self.owners, axis=-1)
         transfers = transfer_matrices(emissions, transitions)
-        entering, _ = self.chunks.entering(start, transfers)
+        entering, _ = self.chunks.entering(stack.start.T.take(self.owners, axis=-1), transfers)
         leaving = self.chunks.leaving(transfers)
         # One division here makes every posterior inside the chunk sum to 1.
         leaving /= np.einsum("ic,ijc,jc->c", entering, transfers, leaving)
 
-        before, after = np.empty_like(emissions), np.empty_like(emissions)
         before[:, 0], after[:, -1] = entering, leaving
         for step in range(CHUNK_FRAMES - 1):
             seen = before[:, step] * emissions[:, step]
             np.einsum("ic,ijc->jc", seen, transitions, out=before[:, step + 1])
-        onward = np.empty_like(emissions)
         for step in reversed(range(CHUNK_FRAMES)):
             np.einsum("ijc,jc->ic", transitions, after[:, step], out=onward[:, step])
             if step:
-                after[:, step - 1] = onward[:, step] * emissions[:, step]
+                np.multiply(onward[:, step], emissions[:, step], out=after[:, step - 1])
 
-        moves = np.einsum("itc,jtc->ijc", before * emissions * self.chunks.has_next, after)
-        return before * onward * self.chunks.real, moves * transitions
+        before *= self.chunks.real
+        onward *= before
+        before *= emissions
+        after *= self.chunks.has_next
+        return onward, np.einsum("itc,jtc->ijc", before, after) * transitions
 
 
-def _reestimate(model: Hmm, shares: Floats, moves: Floats, own_moments: Floats) -> Hmm:
-    """A Gaussian or a state that no frame fell to keeps what it had."""
-    shares = shares.reshape(model.weights.size, -1)
-    sums = (own_moments @ shares.T).T.reshape(*model.shape, 3, -1)
-    counts, totals, squares = sums[:, :, 0], sums[:, :, 1], sums[:, :, 2]
+def _reestimate(stack: Hmm, sums: Floats, moves: Floats) -> Hmm:
+    """`sums` are each Gaussian's share of the `moments`. One that got none keeps what it had."""
+    counts, totals, squares = np.split(sums[..., 1:], 3, axis=-1)
     seen = counts > _LEAST_EVIDENCE
     counts = np.maximum(counts, _LEAST_EVIDENCE)
     means = totals / counts
     variances = np.maximum(squares / counts - means**2, MIN_VARIANCE)
     return Hmm(
-        start=model.start,
-        transitions=_proportions(moves, model.transitions),
-        weights=_proportions(shares.sum(axis=1).reshape(model.shape), model.weights),
-        means=np.where(seen, means, model.means),
-        variances=np.where(seen, variances, model.variances),
+        start=stack.start,
+        transitions=_proportions(moves, stack.transitions),
+        weights=_proportions(sums[..., 0], stack.weights),
+        means=np.where(seen, means, stack.means),
+        variances=np.where(seen, variances, stack.variances),
     )
 
 
 def _proportions(counts: Floats, otherwise: Floats) -> Floats:
-    counts = np.where(counts.sum(axis=1, keepdims=True) > _LEAST_EVIDENCE, counts, otherwise)
-    counts = np.maximum(counts, MIN_PROBABILITY * counts.sum(axis=1, keepdims=True))
-    return counts / counts.sum(axis=1, keepdims=True)
+    counts = np.where(counts.sum(axis=-1, keepdims=True) > _LEAST_EVIDENCE, counts, otherwise)
+    counts = np.maximum(counts, MIN_PROBABILITY * counts.sum(axis=-1, keepdims=True))
+    return counts / counts.sum(axis=-1, keepdims=True)

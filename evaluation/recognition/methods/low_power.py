@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from evaluation.recognition.methods.sliding_fusion import SlidingFusion, wrist_parameters
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
+from evaluation.recognition.sound_motion.frames import Floats
 from evaluation.recognition.sound_motion.motion_classifier import (
-    Floats,
     Lesson,
     MotionClassifier,
     fit_naive_bayes,

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from annotations.labels.spans import Spans, unite
 from annotations.labels.track import NULL, Track
@@ -12,14 +11,13 @@ from evaluation.recognition.method import Example, Features, Method, Observation
 from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.sound_motion import fusion, lda_picture
-from evaluation.recognition.sound_motion.frames import FRAME_RATE_HZ, Ranges, frame_ranges
+from evaluation.recognition.sound_motion.frames import FRAME_RATE_HZ, Floats, Ranges, frame_ranges
 from evaluation.recognition.sound_motion.fusion import Codes, Ranks
 from evaluation.recognition.sound_motion.learning import Classifiers, Plan, learn
 from evaluation.recognition.sound_motion.motion_classifier import Lesson, MotionClassifier, fit_hmms
 from evaluation.recognition.sound_motion.parameters import class_models, code_of, listed
 from evaluation.recognition.sound_motion.sound_classifier import segment_costs
-
-Floats = NDArray[np.floating]
+from evaluation.recognition.sound_motion.training_set import motion_columns, motion_frames
 
 _RANKS_SHOWN = 9
 
@@ -71,7 +69,7 @@ class FusedMethod(Method[Classifiers]):
     def hear(self, model: Classifiers, features: Features, log: Log) -> Floats:
         """Return each sound frame's distance to each class."""
         with log.timing("sound classifier (LDA)"):
-            return model.sound.distances(features.arrays["spectra"])
+            return model.sound.distances(model.sound.project(features.arrays["spectra"]))
 
     def rank(
         self,
@@ -86,9 +84,9 @@ class FusedMethod(Method[Classifiers]):
             ranges = frame_ranges(segments, len(distances), sound_rate_hz(settings))
             sound = fusion.rank(segment_costs(distances, ranges, settings["sound_vote"]))
         with log.timing(self.motion_step):
-            frames = model.scaling.apply(features)
+            frames = model.scaling.apply(motion_frames(features, model.scaling.columns))
             motion = fusion.rank(model.motion.costs(frames, frame_ranges(segments, len(frames))))
-        if unknown := set(features.arrays["motion_columns"].tolist()) - set(model.scaling.columns):
+        if unknown := set(motion_columns(features)) - set(model.scaling.columns):
             sensors = ", ".join(sorted({column.rpartition("/")[0] for column in unknown}))
             log.warn(f"No training trial has {sensors}, so it is not used. Check the placements.")
         for ranks, data in ((sound, "sound"), (motion, "usable motion data")):

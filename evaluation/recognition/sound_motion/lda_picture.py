@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluation.recognition.method import Example
 from evaluation.recognition.outputs import Figure, Picture
-from evaluation.recognition.sound_motion.frames import frame_times_us
+from evaluation.recognition.sound_motion.frames import Floats, frame_times_us
 from evaluation.recognition.sound_motion.learning import Classifiers
 from harweb.chart_text import plain
 
@@ -77,7 +77,7 @@ def draw(folds: Sequence[Mapping[str, Any]]) -> list[Picture]:
     return [Figure("Sound classes in LDA space", caption, {"data": traces, "layout": layout})]
 
 
-def _plane(points: np.ndarray) -> list[list[float]]:
+def _plane(points: Floats) -> list[list[float]]:
     """Two classes give one dimension, and lie along a line."""
     plane = np.zeros((len(points), 2))
     plane[:, : points.shape[1]] = points[:, :2]

@@ -10,12 +10,16 @@ from annotations.labels.spans import US_PER_S
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.reading import read
 from evaluation.recognition.sensors import Sensor
-from evaluation.recognition.sound_motion.frames import FRAME_RATE_HZ, frame_times_us, sums_over
+from evaluation.recognition.sound_motion.frames import (
+    FRAME_RATE_HZ,
+    Floats,
+    frame_times_us,
+    means_over,
+)
 
 _LEAST_PEAK_WINDOW = 5
 _PIECE_FRAMES = 24_000
 
-Floats = NDArray[np.floating]
 Columns = dict[str, Floats]
 FeatureSet = Callable[[Sensor, NDArray[np.int64], float], Columns]
 """From a sensor, frame times and a window in seconds to named columns."""
@@ -96,6 +100,4 @@ def _moving_means(values: Floats, width: int) -> Floats:
     """Average what is present in the window around each sample. A missing sample stays NaN."""
     firsts = np.arange(len(values)) - width // 2
     windows = np.clip(firsts[:, None] + [0, width], 0, len(values))
-    missing = np.isnan(values)
-    sums = sums_over(np.where(missing, 0, values), windows)
-    return np.where(missing, np.nan, sums / np.maximum(sums_over(~missing, windows), 1))
+    return np.where(np.isnan(values), np.nan, means_over(values, windows))

@@ -14,9 +14,14 @@ from numpy.typing import NDArray
 from evaluation.recognition.hmm.likelihood import log_likelihoods
 from evaluation.recognition.hmm.model import Hmm
 from evaluation.recognition.hmm.training import MIN_VARIANCE, first_guess, train
-from evaluation.recognition.sound_motion.frames import Ranges, means_over, rows_of, sums_over
-
-Floats = NDArray[np.floating]
+from evaluation.recognition.sound_motion.frames import (
+    Floats,
+    Ranges,
+    end_to_end,
+    means_over,
+    rows_of,
+    sums_over,
+)
 
 Lesson = Sequence[Ranges]
 """For each class, the frames of its training sequences."""
@@ -35,7 +40,8 @@ class HmmClassifier:
 
     def costs(self, frames: Floats, ranges: Ranges) -> Floats:
         costs = -log_likelihoods(self.models, frames, ranges)
-        return np.where(_have_data(frames, ranges)[:, None] & self.trained, costs, np.nan)
+        felt = sums_over(_has_data(frames)[:, None], ranges) > 0
+        return np.where(felt & self.trained, costs, np.nan)
 
 
 def fit_hmms(
@@ -44,7 +50,7 @@ def fit_hmms(
     """Train one classifier per lesson, all in one batch. `shapes` are states and mixtures."""
     ranges = [_thinned(own) for lesson in lessons for own in lesson]
     rows = [rows_of(own) for own in ranges]
-    has_data = ~np.isnan(frames).all(axis=1)
+    has_data = _has_data(frames)
     guesses = [
         first_guess(frames[own], *shape)
         for own, shape in zip(rows, [*shapes] * len(lessons), strict=True)
@@ -71,14 +77,13 @@ class NaiveBayes:
 
 def fit_naive_bayes(frames: Floats, lesson: Lesson) -> NaiveBayes:
     windows = means_over(frames, np.concatenate(lesson))
-    stops = np.cumsum([len(own) for own in lesson])
-    by_class = np.column_stack([np.r_[0, stops[:-1]], stops])
+    by_class = end_to_end([len(own) for own in lesson])
     means = means_over(windows, by_class)
     return NaiveBayes(means, np.maximum(means_over(windows**2, by_class) - means**2, MIN_VARIANCE))
 
 
-def _have_data(frames: Floats, ranges: Ranges) -> NDArray[np.bool_]:
-    return sums_over(~np.isnan(frames).all(axis=1, keepdims=True), ranges)[:, 0] > 0
+def _has_data(frames: Floats) -> NDArray[np.bool_]:
+    return ~np.isnan(frames).all(axis=1)
 
 
 def _thinned(ranges: Ranges) -> Ranges:

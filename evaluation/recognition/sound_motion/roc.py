@@ -16,7 +16,7 @@ from evaluation.recognition.sound_motion import intensity
 from evaluation.recognition.sound_motion.frames import frame_times_us
 from harweb.chart_text import plain
 
-# From −5 to 5, closest around 0, where distant sounds crowd.
+# From -5 to 5, closest around 0, where distant sounds crowd.
 THRESHOLDS = np.unique(np.r_[np.arange(-20, 21) / 4, np.arange(-20, 21) / 20].round(2))
 
 Counts = NDArray[np.int64]

@@ -7,10 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.sound_motion.frames import Ranges, means_over
+from evaluation.recognition.sound_motion.frames import Floats, Ranges, means_over
 from evaluation.recognition.sound_motion.sound import SPECTRUM_BINS
-
-Floats = NDArray[np.floating]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +28,9 @@ class Scatter:
         return cls(np.zeros(classes), np.zeros((classes, bins)), np.zeros((bins, bins)))
 
     def include(self, spectra: Floats, code: int) -> None:
-        heard = spectra[~np.isnan(spectra[:, 0])].astype(np.float64)
+        heard = spectra[~np.isnan(spectra[:, 0])].astype(float)
         self.counts[code] += len(heard)
-        self.sums[code] += heard.sum(axis=0)
+        self.sums[code] += np.ones(len(heard)) @ heard
         self.products[:] += heard.T @ heard
 
 
@@ -63,9 +61,9 @@ class SoundClassifier:
     def project(self, spectra: Floats) -> Floats:
         return spectra @ self.projection
 
-    def distances(self, spectra: Floats) -> Floats:
-        """Return (frames, classes); NaN for a frame or a class with no sound."""
-        points = self.project(spectra).astype(np.float64)
+    def distances(self, points: Floats) -> Floats:
+        """From projected frames to (frames, classes); NaN for a frame or a class with no sound."""
+        points = points.astype(float)
         squares = points @ (-2 * self.centres.T) + (self.centres**2).sum(axis=1)
         squares += np.einsum("ij,ij->i", points, points)[:, None]
         return np.sqrt(np.maximum(squares, 0))
