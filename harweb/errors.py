@@ -1,5 +1,9 @@
 """The errors that users are meant to read. Free of Django, so that every floor can raise them."""
 
+import errno
+
+DISK_FULL = "The server's disk is full, so this was not saved. Free some space and try again."
+
 
 class InputError(ValueError):
     """Something a user sent cannot be used. The message names the place and the way out.
@@ -22,3 +26,10 @@ class InputError(ValueError):
 
 class ConflictError(InputError):
     """The request was sound, but the thing has moved on or is locked. The API answers 409."""
+
+
+def is_disk_full(error: Exception) -> bool:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return True
+    # Databases and compiled libraries pass the cause on only in words.
+    return any(words in str(error) for words in ("disk is full", "No space left on device"))

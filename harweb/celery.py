@@ -1,0 +1,27 @@
+"""The Celery application. Its one task takes the next row from the job ledger."""
+
+import os
+from typing import Any
+
+from celery import Celery
+from celery.signals import heartbeat_sent, worker_ready
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "harweb.settings")
+
+app = Celery("harweb")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+
+
+@app.task(name="harweb.take_job")
+def take_job(queue: str) -> None:
+    from harweb.jobs.execution import execute_next
+
+    execute_next(queue=queue, expendable=True)
+
+
+@worker_ready.connect
+@heartbeat_sent.connect
+def _announce_worker(**_: Any) -> None:
+    from harweb.jobs.broker import announce_worker
+
+    announce_worker(queues=sorted(app.amqp.queues.consume_from))

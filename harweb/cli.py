@@ -1,0 +1,68 @@
+"""The `harweb` entry point. Django is loaded only for the commands that need stored data."""
+
+import os
+import sys
+from pkgutil import resolve_name
+
+from harweb import __version__
+from harweb.errors import InputError
+
+HELP = """\
+usage: harweb COMMAND [OPTIONS]
+
+Label wearable-sensor recordings, run recognisers, and see how each one fails.
+
+Start
+  serve     start the web server, the broker and the workers
+  worker    start one more worker
+  user      make an account and print a one-time sign-in link
+  token     print a new API token
+
+Work
+  inspect   show how a sensor file would be read
+  ingest    add a folder or zip of recordings to a project
+  run       train and test a recogniser on a project
+  score     score predicted labels against true ones
+  locate    find where each sensor was worn
+  export    write a project's recordings and ground truth to a folder
+
+Keep
+  backup    write everything to one archive
+  restore   fill an empty data folder from an archive
+
+`harweb COMMAND --help` lists a command's options. All state lives under HARWEB_DATA_DIR."""
+
+_WITHOUT_DJANGO = {
+    "inspect": "annotations.inspect_command:main",
+    "score": "evaluation.score_command:main",
+}
+_INTERRUPTED = 130
+
+
+def main(argv: list[str] | None = None) -> int:
+    try:
+        return _dispatch(sys.argv[1:] if argv is None else argv)
+    except BrokenPipeError:
+        # The reader left, as `head` does. Keep Python from complaining when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print(f"harweb: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments in ([], ["-h"], ["--help"], ["help"]):
+        print(HELP)
+    elif arguments == ["--version"]:
+        print(__version__)
+    elif arguments[0] in _WITHOUT_DJANGO:
+        return resolve_name(_WITHOUT_DJANGO[arguments[0]])(arguments[1:])
+    else:
+        from django.core.management import execute_from_command_line
+
+        os.environ["DJANGO_SETTINGS_MODULE"] = "harweb.settings"
+        execute_from_command_line(["harweb", *arguments])
+    return 0

@@ -1,0 +1,1 @@
+"""Running harweb: the server, workers, upgrades, backups and health."""

@@ -1,0 +1,106 @@
+"""Keep child processes running, and stop them all together."""
+
+import ctypes
+import logging
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+logger = logging.getLogger(__name__)
+
+_LOOK_EVERY_S = 0.2
+_STOP_WITHIN_S = 3.0
+_STEADY_AFTER_S = 10.0
+_LONGEST_PAUSE_S = 30.0
+_PR_SET_PDEATHSIG = 1
+_libc = ctypes.CDLL(None)
+
+
+def _stop_with_parent() -> None:
+    if sys.platform == "linux":
+        _libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+@dataclass
+class Child:
+    name: str
+    command: Sequence[str]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    _process: subprocess.Popen[bytes] | None = None
+    _started_at: float = 0.0
+    _pause_s: float = 0.0
+    _start_at: float = 0.0
+
+    def keep_running(self) -> None:
+        now = time.monotonic()
+        if self._process and self._process.poll() is not None:
+            logger.warning(
+                "The %s ended (code %s); starting it again", self.name, self._process.returncode
+            )
+            self._signal_group(signal.SIGKILL)  # its own children may still hold the port
+            steady = now - self._started_at > _STEADY_AFTER_S
+            self._pause_s = 0.5 if steady else min(2 * self._pause_s + 0.5, _LONGEST_PAUSE_S)
+            self._process, self._start_at = None, now + self._pause_s
+        if self._process is None and now >= self._start_at:
+            self._started_at = now
+            self._process = subprocess.Popen(
+                self.command,
+                env={**os.environ, **self.environment},
+                stdin=subprocess.DEVNULL,
+                process_group=0,
+                preexec_fn=_stop_with_parent,
+            )
+
+    def ask_to_stop(self) -> None:
+        if self._process:
+            self._process.terminate()
+
+    def finish_stopping(self, deadline: float) -> None:
+        if self._process:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(max(deadline - time.monotonic(), 0))
+            self._signal_group(signal.SIGKILL)
+            self._process.wait()
+
+    def _signal_group(self, number: int) -> None:
+        if self._process:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, number)
+
+
+def supervise(
+    children: Sequence[Child],
+    beside: Sequence[Callable[[threading.Event], None]],
+    needed_by_all: Sequence[Child] = (),
+) -> None:
+    """Run until SIGINT, SIGTERM or SIGHUP. Each of `beside` gets a thread and the stop flag."""
+    stopping = threading.Event()
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda number, _: received.append(number))
+    for work in beside:
+        threading.Thread(target=work, args=(stopping,), daemon=True).start()
+    try:
+        while not received:
+            for child in (*needed_by_all, *children):
+                child.keep_running()
+            time.sleep(_LOOK_EVERY_S)
+    finally:
+        stopping.set()
+        _stop(children)
+        _stop(needed_by_all)
+
+
+def _stop(children: Sequence[Child]) -> None:
+    for child in children:
+        child.ask_to_stop()
+    deadline = time.monotonic() + _STOP_WITHIN_S
+    for child in children:
+        child.finish_stopping(deadline)

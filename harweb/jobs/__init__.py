@@ -1,0 +1,1 @@
+"""The job ledger: a database row is the truth about each piece of background work."""

@@ -1,0 +1,52 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from harweb.jobs import ledger
+from harweb.jobs.models import Job
+from harweb.projects.access import fetch, fetch_project
+from harweb.projects.roles import Role
+from harweb.web.requests import user_of
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    """Its result is left out: that is read through the route of the thing that it made."""
+
+    progress = serializers.FloatField(source="share_done", read_only=True)
+
+    class Meta:
+        model = Job
+        fields = [
+            *("id", "kind", "title", "state", "progress", "message", "error", "link"),
+            *("created_at", "ended_at"),
+        ]
+        read_only_fields = fields
+
+
+class Jobs(generics.ListAPIView[Job]):
+    """A project's jobs, newest first."""
+
+    serializer_class = JobSerializer
+    queryset = Job.objects.none()
+
+    def get_queryset(self) -> QuerySet[Job]:
+        return fetch_project(user_of(self.request), self.kwargs["pk"]).jobs.filter(parent=None)
+
+
+class OneJob(APIView):
+    @extend_schema(responses=JobSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(JobSerializer(fetch(user_of(request), Job, pk)).data)
+
+
+class Cancel(APIView):
+    @extend_schema(request=None, responses=JobSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Cancel a job: your own, or as a reviewer anyone's. An ended job stays as it is."""
+        user = user_of(request)
+        own = fetch(user, Job, pk).started_by_id == user.pk
+        ledger.cancel(fetch(user, Job, pk, Role.ANNOTATOR if own else Role.REVIEWER))
+        return Response(JobSerializer(Job.objects.get(pk=pk)).data)

@@ -1,0 +1,75 @@
+"""What harweb asks of Redis: to wake workers, and to say which are alive. Nothing is kept there."""
+
+import json
+import logging
+import os
+import socket
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import redis
+from django.conf import settings
+from kombu.exceptions import OperationalError
+
+from harweb.celery import take_job
+
+logger = logging.getLogger(__name__)
+
+_WORKER_KEY = "harweb:worker:"
+_WORKER_SILENCE_S = 15
+
+
+@dataclass(frozen=True)
+class Worker:
+    name: str
+    queues: list[str]
+
+
+@cache
+def _client() -> redis.Redis:
+    url = settings.REDIS_URL or f"unix://{settings.BROKER_SOCKET}"
+    return redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=None)
+
+
+def process_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
+
+
+def is_reachable() -> bool:
+    try:
+        return bool(_client().ping())
+    except redis.RedisError:
+        return False
+
+
+def wake_workers(queue: str, count: int = 1) -> None:
+    """Ask for `count` jobs to be taken. If the broker is down, the sweeper asks later."""
+    if not is_reachable():
+        return
+    try:
+        for _ in range(count):
+            take_job.apply_async([queue], queue=queue, retry=False)
+    except (OperationalError, redis.RedisError) as error:
+        logger.warning("The broker did not take a message: %s", error)
+
+
+def messages_waiting(queue: str) -> int:
+    return _client().llen(queue)  # type: ignore[return-value]
+
+
+def announce_worker(queues: list[str]) -> None:
+    with suppress(redis.RedisError):
+        _client().set(_WORKER_KEY + process_name(), json.dumps(queues), ex=_WORKER_SILENCE_S)
+
+
+def live_workers() -> list[Worker]:
+    try:
+        found = {key: _client().get(key) for key in _client().scan_iter(f"{_WORKER_KEY}*")}
+    except redis.RedisError:
+        return []
+    return [
+        Worker(key.decode().removeprefix(_WORKER_KEY), json.loads(queues))
+        for key, queues in sorted(found.items())
+        if isinstance(queues, bytes)
+    ]

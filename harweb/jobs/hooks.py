@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.dispatch import receiver
+
+from harweb.jobs.kinds import kinds
+from harweb.jobs.ledger import job_ended
+from harweb.jobs.models import Job, State
+from harweb.projects.news import notify
+from harweb.web.slots import register_tab
+
+register_tab("Jobs", "jobs", order=80, in_menu=True)
+
+
+@receiver(job_ended)
+def tell_who_started_it(job: Job, **_: Any) -> None:
+    announced = job.kind in kinds and kinds[job.kind].announced and job.state != State.CANCELLED
+    if announced and job.project and job.started_by:
+        text = f"{job.title} failed: {job.error}" if job.error else f"{job.title} has finished"
+        notify(job.project, [job.started_by], text, about=job, link=job.link)

@@ -1,0 +1,82 @@
+"""The one access rule. Every page, route and file finds its object here.
+
+A project's things do not exist for those outside it (404). Inside, a role that is too low is
+told so (403). Admins are owners everywhere.
+"""
+
+from typing import TypeVar
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import F, QuerySet
+from django.http import Http404
+
+from harweb.accounts.models import User
+from harweb.projects.models import Member, Project, ProjectPart
+from harweb.projects.roles import Role
+
+Part = TypeVar("Part", bound=ProjectPart)
+
+
+def role_in(user: User, project: Project | int) -> Role | None:
+    if user.is_admin:
+        return Role.OWNER
+    project_id = project if isinstance(project, int) else project.pk
+    # A user object lives for one request, so a removed member is out at the next.
+    known: dict[int, Role | None] = vars(user).setdefault("_roles", {})
+    if project_id not in known:
+        member = Member.objects.filter(user=user, project_id=project_id).order_by().first()
+        known[project_id] = Role(member.role) if member else None
+    return known[project_id]
+
+
+def has_role(user: User, project: Project | int, role: Role) -> bool:
+    return role_in(user, project) in role.and_above()
+
+
+def require(user: User, project: Project | int, role: Role) -> None:
+    held = role_in(user, project)
+    if held is None:
+        raise Http404
+    if held not in role.and_above():
+        raise PermissionDenied(
+            f"This needs the role {role} or above, and yours is {held}. An owner can change it."
+        )
+
+
+def require_admin(user: User) -> None:
+    if not user.is_admin:
+        raise PermissionDenied("This is for the server's admins.")
+
+
+def projects_of(user: User) -> QuerySet[Project]:
+    return Project.objects.all() if user.is_admin else Project.objects.filter(members__user=user)
+
+
+def fetch_project(user: User, pk: int, role: Role = Role.VIEWER) -> Project:
+    project = Project.objects.filter(pk=pk).first()
+    if project is None:
+        raise Http404
+    require(user, project, role)
+    return project
+
+
+def fetch(
+    user: User, source: type[Part] | QuerySet[Part], pk: int, role: Role = Role.VIEWER
+) -> Part:
+    """Return one row of a model or queryset, if the user has the role in its project."""
+    rows = source if isinstance(source, QuerySet) else source._default_manager.all()
+    if rows.model.bin_path:
+        rows = rows.filter(**{f"{rows.model.bin_path}__deleted_at": None})
+    found = rows.annotate(owning_project=F(rows.model.project_path)).filter(pk=pk).first()
+    if found is None or found.owning_project is None:
+        raise Http404
+    require(user, found.owning_project, role)
+    return found
+
+
+def pick(rows: QuerySet[Part], ids: list[int]) -> list[Part]:
+    """Return the rows that a request's body names, from those of one project. Others are 404."""
+    found = rows.in_bulk(ids)
+    if len(found) < len(set(ids)):
+        raise Http404
+    return [found[pk] for pk in dict.fromkeys(ids)]
