@@ -1,0 +1,99 @@
+import uuid
+from pathlib import Path
+
+from django.db import models
+from django.urls import reverse
+
+from annotations.signals.channels import Kind
+from annotations.signals.recording import Alignment
+from harweb.projects.models import Binnable, Project, ProjectPart
+from harweb.storage import data_path
+
+
+class Subject(ProjectPart):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="subjects")
+    name = models.CharField(max_length=200)
+    attributes = models.JSONField(default=dict, blank=True)
+    """Text by name, such as `{"handedness": "left"}`, by which an experiment can pick trials."""
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "name"], name="one_subject_a_name")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Trial(Binnable):
+    """One recording of one subject, with one clock."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="trials")
+    subject = models.ForeignKey(Subject, models.CASCADE, related_name="trials")
+    name = models.CharField(max_length=200)
+    key = models.UUIDField(default=uuid.uuid4, unique=True)
+    duration_us = models.BigIntegerField(default=0)
+    started_at = models.DateTimeField(null=True, blank=True)
+    zone = models.CharField(max_length=64, blank=True)
+    """An IANA name or an offset. If empty, `started_at` is the wall clock, written as UTC."""
+    notes = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["subject__name", "name"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["subject", "name"],
+                condition=models.Q(deleted_at=None),
+                name="one_trial_a_name",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject.name}/{self.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("trial", args=[self.pk])
+
+    @property
+    def folder(self) -> Path:
+        """Holds every file of the trial, so that removing it leaves nothing behind."""
+        return data_path("trials", self.key.hex)
+
+
+class Stream(ProjectPart):
+    """One sensor in a trial."""
+
+    project_path = "trial__project"
+    bin_path = "trial"
+
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="streams")
+    name = models.CharField(max_length=200)
+    kind = models.CharField(max_length=20, choices=[(kind.value, kind.value) for kind in Kind])
+    placement = models.CharField(max_length=100, blank=True)
+    channels = models.JSONField(default=list)
+    """The fields of each `Channel`, in the store's column order. They overrule the store's."""
+    rate_hz = models.FloatField()
+    sample_count = models.BigIntegerField(default=0)
+    duration_us = models.BigIntegerField()
+    offset_us = models.BigIntegerField(default=0)
+    drift_ppm = models.FloatField(default=0)
+    store = models.CharField(max_length=200, blank=True)
+    """The sample store, inside the trial's folder; it never changes. Empty for video."""
+    media = models.CharField(max_length=200, blank=True)
+    """A file that browsers can play, inside the trial's folder."""
+    media_type = models.CharField(max_length=50, blank=True)
+    health = models.JSONField(default=dict)
+    warnings = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["trial", "name"], name="one_stream_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def alignment(self) -> Alignment:
+        return Alignment(self.offset_us, self.drift_ppm)

@@ -1,0 +1,168 @@
+import uuid
+from pathlib import Path
+
+from django.db import models
+from django.urls import reverse
+
+from annotations.models.trials import Stream, Trial
+from harweb.accounts.models import User
+from harweb.jobs.models import Job
+from harweb.projects.models import Project, ProjectPart
+from harweb.storage import data_path
+
+
+class Original(ProjectPart):
+    """A file as it was sent, byte for byte. One that covers several trials lies in each."""
+
+    project_path = "trial__project"
+    bin_path = "trial"
+
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="originals")
+    streams = models.ManyToManyField(Stream, related_name="originals")
+    path = models.TextField()
+    read_as = models.CharField(max_length=200)
+    """The name given to its stream or track. The same content under it again is a duplicate."""
+    sha256 = models.CharField(max_length=64, db_index=True)
+    size = models.BigIntegerField()
+    holds_labels = models.BooleanField(default=False)
+    is_shared = models.BooleanField(default=False)
+    is_erased = models.BooleanField(default=False)
+    """It was shared with a trial that has been erased, and went with it."""
+    clock_zero_us = models.BigIntegerField(null=True)
+    """The trial's zero on time columns that hold no dates, for files that are added later."""
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.path.rpartition("/")[2]
+
+    @property
+    def file(self) -> str:
+        """Inside the trial's folder."""
+        return f"originals/{self.sha256}"
+
+
+class UploadState(models.TextChoices):
+    RECEIVING = "receiving"
+    READING = "reading"
+    REVIEW = "review"
+    STORING = "storing"
+    DONE = "done"
+
+
+class Upload(ProjectPart):
+    """Files on their way to becoming trials."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="uploads")
+    sender = models.ForeignKey(User, models.PROTECT, related_name="+")
+    key = models.UUIDField(default=uuid.uuid4, unique=True)
+    trial = models.ForeignKey(Trial, models.CASCADE, null=True, related_name="+")
+    """The trial that all its files are added to, if it was sent from one."""
+    state = models.CharField(max_length=10, choices=UploadState, default=UploadState.RECEIVING)
+    fingerprint = models.CharField(max_length=64)
+    """Of its list of files, by which a broken upload is found again."""
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    layout = models.CharField(max_length=50, blank=True)
+    tiers = models.JSONField(default=list)
+    problems = models.JSONField(default=list)
+    """Those that belong to no one file."""
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('upload', args=[self.project_id])}?upload={self.pk}"
+
+    @property
+    def folder(self) -> Path:
+        return data_path("uploads", self.key.hex)
+
+
+class UploadFile(models.Model):
+    """A file as the browser sends it. How much has arrived is the size of what is on disk."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="files")
+    number = models.PositiveIntegerField()
+    path = models.TextField()
+    size = models.BigIntegerField()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["upload", "number"], name="one_file_a_number")
+        ]
+
+    def __str__(self) -> str:
+        return self.path
+
+    @property
+    def location(self) -> Path:
+        return self.upload.folder / "sent" / str(self.number)
+
+    @property
+    def received(self) -> int:
+        if self.upload.state != UploadState.RECEIVING:
+            return self.size
+        return self.location.stat().st_size if self.location.exists() else 0
+
+
+class ItemStatus(models.TextChoices):
+    READY = "ready"
+    QUESTION = "question"
+    PROBLEM = "problem"
+    SKIPPED = "skipped"
+    STORED = "stored"
+    DUPLICATE = "duplicate"
+
+
+class UploadItem(ProjectPart):
+    """One file of an upload, unpacked, with what was understood of it."""
+
+    project_path = "upload__project"
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="items")
+    location = models.CharField(max_length=200)
+    """Inside the upload's folder."""
+    entry = models.JSONField()
+    """The fields of its `Entry`."""
+    shape = models.CharField(max_length=200, blank=True)
+    status = models.CharField(max_length=10, choices=ItemStatus, default=ItemStatus.READY)
+    message = models.TextField(blank=True)
+    question = models.JSONField(null=True)
+    warnings = models.JSONField(default=list)
+    preview = models.JSONField(null=True)
+    trial_ids = models.JSONField(default=list)
+    """Where it was stored."""
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return str(self.entry["path"])
+
+
+class Correction(ProjectPart):
+    """Reading options that someone gave for a file, kept for later files of its shape."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="corrections")
+    shape = models.CharField(max_length=200)
+    stream_name = models.CharField(max_length=200, blank=True)
+    """Set for a placement, which belongs to one sensor and not to all of its make."""
+    options = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["project", "shape", "stream_name"], name="one_correction_a_shape"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.shape

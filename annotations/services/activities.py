@@ -1,0 +1,145 @@
+"""A project's tiers and their activities."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, F, QuerySet, Sum
+
+from annotations.labels.names import NULL_KEYS, name_key
+from annotations.models import Activity, Label, Tier, Track
+from annotations.services.revisions import Edit, apply_edit, as_new
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.projects.models import Project
+from harweb.projects.news import record
+
+MAIN_TIER_NAME = "Activities"
+HOTKEYS = "1234567890qwertyuiopasdfghjklzxcvbnm"
+_LONGEST_NAME = 200
+_COLOURS = (
+    *("#3b78c3", "#e5862b", "#3e9e5b", "#d1495b", "#8a63c7", "#1f9ea8", "#c7a019", "#d46aa8"),
+    *("#8c6239", "#6f8f2a", "#5561d6", "#b8532a", "#2a8071", "#a23f8c", "#64798c", "#69aede"),
+    *("#eda35f", "#76c48d", "#e88a96", "#b39ae0"),
+)
+
+
+def main_tier(project: Project) -> Tier:
+    """Return the project's first tier, which is all that most projects ever have."""
+    return project.tiers.first() or project.tiers.get_or_create(name=MAIN_TIER_NAME)[0]
+
+
+def tier_named(project: Project, name: str, create: bool = False) -> Tier:
+    """Find a tier whatever its letter case. An empty name means the main one."""
+    if not name.strip():
+        return main_tier(project)
+    tiers = list(project.tiers.all())
+    if found := [tier for tier in tiers if name_key(tier.name) == name_key(name)]:
+        return found[0]
+    if not create:
+        names = ", ".join(tier.name for tier in tiers)
+        raise InputError(f"{project} has no tier {name!r}. Choose from: {names}.")
+    return project.tiers.get_or_create(name=name.strip()[:_LONGEST_NAME])[0]
+
+
+def groups_of(tier: Tier) -> dict[str, dict[str, str]]:
+    """Return grouping → activity name → group."""
+    groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for activity in tier.activities.all():
+        for grouping, group in activity.groups.items():
+            groups[grouping][activity.name] = group
+    return dict(groups)
+
+
+def _lock(tier: Tier) -> None:
+    list(Tier.objects.select_for_update().filter(pk=tier.pk))
+
+
+@transaction.atomic
+def ensure_activities(tier: Tier, names: Iterable[str]) -> dict[str, Activity]:
+    """Return the activity for each spelling, making those that are new. NULL's are left out."""
+    _lock(tier)
+    known = {activity.key: activity for activity in tier.activities.all()}
+    spellings = {name: name_key(name) for name in names if name_key(name) not in NULL_KEYS}
+    for name, key in spellings.items():
+        if key not in known:
+            known[key] = _with_free_look(tier, list(known.values()))
+            _name(known[key], name)
+            known[key].save()
+    return {name: known[key] for name, key in spellings.items()}
+
+
+def _with_free_look(tier: Tier, others: list[Activity]) -> Activity:
+    colours, hotkeys = [other.colour for other in others], {other.hotkey for other in others}
+    hotkey = next((key for key in HOTKEYS if key not in hotkeys), "")
+    return Activity(tier=tier, colour=min(_COLOURS, key=colours.count), hotkey=hotkey)
+
+
+def _name(activity: Activity, name: str) -> None:
+    activity.name, activity.key = name.strip(), name_key(name)
+    if activity.key in NULL_KEYS:
+        raise InputError(f"{name!r} means no activity, which is unlabelled time. Choose a name.")
+    if len(activity.name) > _LONGEST_NAME or "\0" in name:
+        raise InputError(
+            f"{name[:40]!r}… cannot name an activity: use at most {_LONGEST_NAME} characters of "
+            "plain text. Check that the right column holds the labels."
+        )
+
+
+@transaction.atomic
+def create_activity(tier: Tier, user: User | None, **fields: Any) -> Activity:
+    _lock(tier)
+    activity = update_activity(_with_free_look(tier, list(tier.activities.all())), user, **fields)
+    record(tier.project, user, f"added the activity {activity}")
+    return activity
+
+
+@transaction.atomic
+def update_activity(activity: Activity, user: User | None, **fields: Any) -> Activity:
+    _lock(activity.tier)
+    old_name = activity.name
+    for field, value in fields.items():
+        setattr(activity, field, value)
+    _name(activity, activity.name)
+    others = activity.tier.activities.exclude(pk=activity.pk)
+    if namesake := others.filter(key=activity.key).first():
+        raise ConflictError(f"{namesake} already exists. Choose another name, or merge the two.")
+    if activity.hotkey:
+        others.filter(hotkey=activity.hotkey).update(hotkey="")
+    activity.save()
+    if old_name and old_name != activity.name:
+        record(activity.tier.project, user, f"renamed the activity {old_name} to {activity}")
+    return activity
+
+
+def live_labels(activity: Activity) -> QuerySet[Label]:
+    return activity.labels.filter(removed_in=None)
+
+
+def usage(tracks: QuerySet[Track]) -> dict[int, dict[str, int]]:
+    """Return, for each activity id, its `labels`, `trials` and `time_us` in these tracks."""
+    labels = Label.objects.filter(track__in=tracks.order_by(), removed_in=None)
+    totals = labels.values("activity").annotate(
+        labels=Count("id"),
+        trials=Count("track__trial", distinct=True),
+        time_us=Sum(F("end_us") - F("start_us")),
+    )
+    return {row["activity"]: dict(row) for row in totals if row["activity"]}
+
+
+@transaction.atomic
+def retire_activity(activity: Activity, user: User, into: Activity | None = None) -> None:
+    """Merge an activity into another, or delete it with its labels. Each track gets a revision."""
+    _lock(activity.tier)
+    if into == activity:
+        raise InputError("An activity cannot be merged into itself. Choose another.")
+    deed = f"merged {activity} into {into}" if into else f"deleted the activity {activity}"
+    for track in Track.objects.filter(pk__in=live_labels(activity).values("track")):
+        labels = list(live_labels(activity).filter(track=track))
+        renamed = [as_new(label, activity_id=into.pk) for label in labels] if into else []
+        edit = Edit(renamed, [label.uid for label in labels], summary=deed[0].upper() + deed[1:])
+        apply_edit(track, edit, user, despite_lock=True)
+    activity.archived, activity.merged_into = True, into
+    activity.save()
+    record(activity.tier.project, user, deed)

@@ -1,0 +1,63 @@
+"""Erasing a subject for good, as withdrawn consent demands."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+
+from django.db import connection, transaction
+from django.dispatch import Signal
+
+from annotations.models import Subject, Trial
+from harweb.accounts.models import User
+from harweb.jobs import ledger
+from harweb.jobs.models import UNFINISHED, Job
+from harweb.projects.news import forget, key_of, record
+from harweb.storage import data_path
+
+erasing = Signal()
+"""Sent with `project` and `trials`, inside the transaction and before their rows go.
+
+Whoever keeps something made from a trial, outside its folder, removes that here.
+"""
+
+
+def project_cache(project_id: int) -> Path:
+    """Features, fitted models and prepared downloads. Any erasure empties it."""
+    return data_path("cache", str(project_id))
+
+
+def erase_subject(subject: Subject, user: User) -> None:
+    with transaction.atomic():
+        trials = list(Trial.with_binned.filter(subject=subject).select_related("subject"))
+        _erase(subject, trials)
+        forget([subject])
+        subject.delete()
+        # The log must not keep the name that was to be forgotten.
+        record(subject.project, user, f"erased a subject with {len(trials)} trial(s)")
+    _flush_database_log()
+
+
+def erase_trial(trial: Trial, user: User) -> None:
+    with transaction.atomic():
+        _erase(trial.subject, [trial])
+        record(trial.project, user, "erased a trial from the bin")
+    _flush_database_log()
+
+
+def _erase(subject: Subject, trials: list[Trial]) -> None:
+    project = subject.project
+    # A running job may hold their samples, and would write them to the cache again.
+    for job in project.jobs.filter(parent=None, state__in=UNFINISHED):
+        ledger.cancel(job, "Recordings were erased from the project meanwhile. Start it again.")
+    erasing.send(Subject, project=project, trials=trials)
+    jobs = Job.objects.filter(about__in=[key_of(trial) for trial in trials])
+    forget([*trials, *jobs])
+    jobs.delete()
+    for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
+        transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
+    Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()
+
+
+def _flush_database_log() -> None:
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,81 @@
+"""From database rows to the arrays that methods, scores and exports work on."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from annotations.labels import track as arrays
+from annotations.labels.spans import subtract, unite
+from annotations.models import Label, Stream, Tier, Track, Trial
+from annotations.models.tracks import LabelKind
+from annotations.services.revisions import labels_at
+from annotations.signals import recording
+from annotations.signals.channels import Channel
+from annotations.signals.store import Store, open_store
+
+_COLUMNS = ("kind", "start_us", "end_us", "activity__name")
+
+
+def store_of(stream: Stream) -> Store:
+    return open_store(stream.trial.folder / stream.store)
+
+
+def open_stream(stream: Stream) -> recording.Stream:
+    channels = tuple(Channel(**fields) for fields in stream.channels)
+    samples = store_of(stream).samples
+    return recording.Stream(
+        stream.name, stream.kind, stream.placement, channels, samples, stream.alignment
+    )
+
+
+def open_recording(trial: Trial) -> recording.Recording:
+    """Open every stream that has samples. For many trials, prefetch `subject` and `streams`."""
+    streams = tuple(open_stream(stream) for stream in trial.streams.all() if stream.store)
+    return recording.Recording(str(trial), trial.subject.name, trial.duration_us, streams)
+
+
+def load_track(track: Track, revision: int | None = None) -> arrays.Track:
+    """Load a track as it stood at a revision, by default `track.head`."""
+    duration_us = track.trial.duration_us
+    if revision == 0:
+        return _to_arrays([], duration_us, 0)
+    progress = track if revision is None else get_object_or_404(track.revisions, number=revision)
+    rows = labels_at(track, revision).values_list(*_COLUMNS)
+    return _to_arrays(rows, duration_us, progress.done_us(duration_us))
+
+
+def load_tracks(tracks: QuerySet[Track]) -> list[tuple[Track, arrays.Track]]:
+    """Load many tracks in two queries, each exactly as of the `head` returned with it."""
+    found = {track.pk: track for track in tracks.select_related("trial__subject")}
+    # A track may move on between the queries, so versions are picked by the head that we saw.
+    rows: defaultdict[int, list[Any]] = defaultdict(list)
+    versions = Label.objects.filter(track__in=tracks.order_by().values("pk"))
+    for pk, added_in, removed_in, *row in versions.values_list(
+        "track", "added_in", "removed_in", *_COLUMNS
+    ):
+        if pk in found and added_in <= found[pk].head < (removed_in or math.inf):
+            rows[pk].append(row)
+    durations = {pk: track.trial.duration_us for pk, track in found.items()}
+    return [
+        (track, _to_arrays(rows[pk], durations[pk], track.done_us(durations[pk])))
+        for pk, track in found.items()
+    ]
+
+
+def truth_tracks(tier: Tier) -> QuerySet[Track]:
+    return tier.tracks.filter(is_truth=True, trial__deleted_at=None)
+
+
+def _to_arrays(rows: Iterable[Any], duration_us: int, done_us: int) -> arrays.Track:
+    activities, ignored = [], []
+    for kind, start_us, end_us, name in rows:
+        if kind == LabelKind.IGNORED:
+            ignored.append((start_us, end_us))
+        elif kind == LabelKind.ACTIVITY and start_us < duration_us:
+            activities.append((start_us, min(end_us, duration_us), name))
+    known = subtract(unite([0, done_us]), unite(ignored))
+    return arrays.Track.from_rows(activities, duration_us, known)

@@ -1,0 +1,241 @@
+"""The only way in which a track's labels change: one edit, one revision.
+
+Who may edit is decided in `tracks`. Here an edit is checked against what others did meanwhile.
+"""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from itertools import pairwise
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from annotations.models import Activity, Label, Revision, Track
+from annotations.models.tracks import LabelKind, Origin, Progress
+from harweb import limits
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+
+_BATCH = 5_000
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True)
+class NewLabel:
+    start_us: int
+    end_us: int
+    activity_id: int | None = None
+    kind: str = LabelKind.ACTIVITY
+    origin: str = Origin.PERSON
+    text: str = ""
+    uid: str = field(default_factory=new_id)
+
+
+@dataclass(frozen=True)
+class Done:
+    finished: bool = False
+    until_us: int | None = None
+    """None means up to the last label."""
+
+    @classmethod
+    def of(cls, progress: Progress) -> "Done":
+        return cls(progress.finished, progress.done_until_us)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """To change a label, remove it and add it again under the same uid."""
+
+    add: Sequence[NewLabel] = ()
+    remove: Sequence[str] = ()
+    done: Done | None = None
+    summary: str = ""
+    base: int | None = None
+    """The last revision that the sender has taken in. None means the newest."""
+    edit_id: str = field(default_factory=new_id)
+    client: str = ""
+    """Names one sender's run of edits, which do not conflict with one another."""
+
+
+@transaction.atomic
+def apply_edit(
+    track: Track, edit: Edit, author: User | None, despite_lock: bool = False
+) -> Revision:
+    """Add a revision and bring `track` up to date. An edit sent twice counts once."""
+    track.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+    if repeated := track.revisions.filter(edit_id=edit.edit_id).first():
+        return repeated
+    if track.is_locked and not despite_lock:
+        raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
+    base = track.head if edit.base is None else edit.base
+    if base > track.head:
+        raise ConflictError(f"This track has no revision {base}. Load it again.")
+    number = track.head + 1
+    added = _checked_labels(track, edit.add, number)
+    removed = _remove(track, edit, base, number)
+    _refuse_reused_uids(track, added)
+    for kind in (LabelKind.ACTIVITY, LabelKind.IGNORED):
+        _refuse_overlaps(track, [label for label in added if label.kind == kind])
+    Label.objects.bulk_create(added, batch_size=_BATCH)
+
+    if edit.done is not None:
+        track.finished, track.done_until_us = edit.done.finished, edit.done.until_us
+    ends = _live(track).filter(kind=LabelKind.ACTIVITY).order_by("-end_us")
+    track.labelled_until_us = ends.values_list("end_us", flat=True).first() or 0
+    track.head = number
+    track.save()
+    return Revision.objects.create(
+        track=track,
+        number=number,
+        base=base,
+        edit_id=edit.edit_id,
+        client=edit.client,
+        author=author,
+        summary=edit.summary[:200],
+        added=len(added),
+        removed=removed,
+        finished=track.finished,
+        done_until_us=track.done_until_us,
+        labelled_until_us=track.labelled_until_us,
+    )
+
+
+def _live(track: Track) -> QuerySet[Label]:
+    return Label.objects.filter(track=track, removed_in=None)
+
+
+def _live_with_uids(track: Track, uids: Sequence[str]) -> list[QuerySet[Label]]:
+    """In batches, since a query takes only so many values."""
+    starts = range(0, len(uids), _BATCH)
+    return [_live(track).filter(uid__in=uids[start : start + _BATCH]) for start in starts]
+
+
+def _checked_labels(track: Track, labels: Sequence[NewLabel], number: int) -> list[Label]:
+    limits.LABELS.check(len(labels))
+    wanted = {label.activity_id for label in labels if label.kind == LabelKind.ACTIVITY}
+    usable = {pk: _usable_activity(track, pk).pk for pk in wanted}
+    for label in labels:
+        shortest_us = 0 if label.kind == LabelKind.MARKER else 1
+        if label.start_us < 0 or label.end_us - label.start_us < shortest_us:
+            raise InputError(
+                f"A label cannot run from {label.start_us / 1e6:g} s to {label.end_us / 1e6:g} s. "
+                "It starts at zero or later, and ends after it starts."
+            )
+    return [
+        Label(
+            track=track,
+            uid=label.uid,
+            kind=label.kind,
+            start_us=label.start_us,
+            end_us=label.end_us,
+            activity_id=usable[label.activity_id] if label.kind == LabelKind.ACTIVITY else None,
+            origin=label.origin,
+            text=label.text,
+            added_in=number,
+        )
+        for label in labels
+    ]
+
+
+def _usable_activity(track: Track, pk: int | None) -> Activity:
+    """An undo, a restore or an edit made offline may name an activity that has since gone."""
+    if pk is None:
+        raise InputError("A label needs an activity, unless its kind is ignored or marker.")
+    activities = Activity.with_archived.filter(tier=track.tier_id)
+    activity = get_object_or_404(activities, pk=pk)
+    while activity.merged_into:
+        activity = activity.merged_into
+    if not activity.archived:
+        return activity
+    if namesake := activities.filter(key=activity.key, archived=False).first():
+        return namesake
+    activity.archived, activity.hotkey = False, ""
+    activity.save()
+    return activity
+
+
+def _remove(track: Track, edit: Edit, base: int, number: int) -> int:
+    uids = list(dict.fromkeys(edit.remove))
+    unseen = track.revisions.filter(number__gt=base)
+    if edit.client:
+        unseen = unseen.exclude(client=edit.client)
+    removed = sum(
+        batch.exclude(added_in__in=unseen.values("number")).update(removed_in=number)
+        for batch in _live_with_uids(track, uids)
+    )
+    if removed < len(uids):
+        raise ConflictError("Someone else has changed or deleted a label that this edit changes.")
+    return removed
+
+
+def _refuse_reused_uids(track: Track, added: list[Label]) -> None:
+    uids = [label.uid for label in added]
+    if len(set(uids)) < len(uids):
+        raise InputError("Two labels of this edit have the same uid. Give each its own.")
+    if any(batch.exists() for batch in _live_with_uids(track, uids)):
+        raise ConflictError("A label with this uid is already there. Remove it in the same edit.")
+
+
+def _refuse_overlaps(track: Track, added: list[Label]) -> None:
+    if not added:
+        return
+    spans = [(label.start_us, label.end_us, True) for label in added]
+    around = _live(track).filter(
+        kind=added[0].kind,
+        start_us__lt=max(label.end_us for label in added),
+        end_us__gt=min(label.start_us for label in added),
+    )
+    spans += [(start, end, False) for start, end in around.values_list("start_us", "end_us")]
+    for (_, end, first_is_new), (start, _, second_is_new) in pairwise(sorted(spans)):
+        if start < end and first_is_new and second_is_new:
+            raise InputError(f"Two labels of this edit overlap at {start / 1e6:g} s. Trim one.")
+        if start < end:
+            raise ConflictError(f"Another label already covers {start / 1e6:g} s.")
+
+
+def labels_at(track: Track, revision: int | None = None) -> QuerySet[Label]:
+    """Return the labels as they stood at a revision, by default `track.head`, in time order."""
+    number = track.head if revision is None else revision
+    alive = Q(removed_in=None) | Q(removed_in__gt=number)
+    return Label.objects.filter(alive, track=track, added_in__lte=number).order_by("start_us", "id")
+
+
+def changes_between(track: Track, older: int, newer: int) -> tuple[list[Label], list[Label]]:
+    """Return the label versions that went, and those that came."""
+    went = labels_at(track, older).filter(removed_in__lte=newer)
+    return list(went), list(labels_at(track, newer).filter(added_in__gt=older))
+
+
+def as_new(label: Label, **changes: Any) -> NewLabel:
+    values = {each.name: getattr(label, each.name) for each in fields(NewLabel)}
+    return NewLabel(**values | changes)
+
+
+@transaction.atomic
+def replace_labels(
+    track: Track,
+    labels: Sequence[NewLabel],
+    done: Done,
+    author: User | None,
+    summary: str,
+    despite_lock: bool = False,
+) -> Revision:
+    """Make the track hold just these labels, leaving alone those that it holds already."""
+    track.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+    present, wanted = {as_new(label) for label in _live(track)}, set(labels)
+    remove = [label.uid for label in present - wanted]
+    add = [label for label in labels if label not in present]
+    return apply_edit(track, Edit(add, remove, done, summary), author, despite_lock)
+
+
+def restore_revision(track: Track, number: int, author: User) -> Revision:
+    """Bring an old state back as a new revision."""
+    done = Done.of(get_object_or_404(track.revisions, number=number)) if number else Done()
+    labels = [as_new(label) for label in labels_at(track, number)]
+    return replace_labels(track, labels, done, author, f"Restored revision {number}")

@@ -1,0 +1,110 @@
+"""Which tracks a person sees and edits: the access rule, plus blind assignments."""
+
+from collections.abc import Container, Sequence
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from annotations.models import Tier, Track, Trial
+from annotations.models.tracks import TrackState
+from annotations.services.revisions import Done, NewLabel, replace_labels
+from harweb.accounts.models import User
+from harweb.projects.access import fetch, has_role
+from harweb.projects.models import Project
+from harweb.projects.roles import Role
+
+TRUTH_NAME = "Ground truth"
+
+
+def _blind_assignments(user: User) -> QuerySet[Track]:
+    return Track.objects.filter(assignee=user, blind=True).exclude(state=TrackState.APPROVED)
+
+
+def blind_trial_ids(user: User, project: Project | int) -> set[int]:
+    """Return the trials of which the user may see nobody else's labels, and no predictions."""
+    return set(
+        _blind_assignments(user).filter(trial__project=project).values_list("trial", flat=True)
+    )
+
+
+def is_blind(user: User, trial: Trial | int) -> bool:
+    return _blind_assignments(user).filter(trial=trial).exists()
+
+
+def refuse_if_blind(user: User, trial_ids: Container[int]) -> None:
+    """Guard anything that would show labels or predictions of these trials."""
+    for track in _blind_assignments(user).select_related("trial__subject"):
+        if track.trial_id in trial_ids:
+            raise PermissionDenied(
+                f"You are labelling {track.trial} blind, and this would show other labels or "
+                "predictions for it. It opens once your track is approved."
+            )
+
+
+def without_hidden(user: User, tracks: QuerySet[Track]) -> QuerySet[Track]:
+    blind = _blind_assignments(user).order_by().values("trial")
+    return tracks.filter(Q(assignee=user) | ~Q(trial__in=blind))
+
+
+def visible_tracks(user: User, trial: Trial) -> QuerySet[Track]:
+    return without_hidden(user, trial.tracks.all())
+
+
+def fetch_track(user: User, pk: int, role: Role = Role.VIEWER) -> Track:
+    tracks = Track.objects.select_related("trial__subject", "trial__project", "tier")
+    return fetch(user, without_hidden(user, tracks), pk, role)
+
+
+def _is_theirs_to_edit(user: User, track: Track) -> bool:
+    return track.assignee_id in (None, user.pk) and has_role(
+        user, track.trial.project_id, Role.ANNOTATOR
+    )
+
+
+def may_edit(user: User, track: Track) -> bool:
+    return _is_theirs_to_edit(user, track) and not track.is_locked
+
+
+def fetch_track_to_edit(user: User, pk: int) -> Track:
+    """A lock is left to `apply_edit`, so that an edit repeated after submitting is harmless."""
+    track = fetch_track(user, pk, Role.ANNOTATOR)
+    if not _is_theirs_to_edit(user, track):
+        raise PermissionDenied(f"This track is {track.assignee}'s. Only they can change it.")
+    return track
+
+
+def truth_track(trial: Trial, tier: Tier) -> Track:
+    """Return the ground truth, which is empty, with no time done, until its first revision."""
+    return Track.objects.get_or_create(
+        trial=trial, tier=tier, is_truth=True, defaults={"name": TRUTH_NAME}
+    )[0]
+
+
+def working_track(user: User, trial: Trial, tier: Tier) -> Track | None:
+    """Return the track that the timeline opens: the user's assignment, or else the truth."""
+    visible = visible_tracks(user, trial).filter(tier=tier)
+    if own := visible.filter(assignee=user).exclude(state=TrackState.APPROVED).first():
+        return own
+    if is_blind(user, trial):
+        return None
+    if has_role(user, trial.project_id, Role.ANNOTATOR):
+        return truth_track(trial, tier)
+    return visible.filter(is_truth=True).first()
+
+
+@transaction.atomic
+def import_track(
+    trial: Trial,
+    tier: Tier,
+    labels: Sequence[NewLabel],
+    name: str,
+    author: User | None = None,
+    done: Done | None = None,
+) -> Track:
+    """Keep imported labels: as the ground truth if there is none yet, or else beside it."""
+    track = truth_track(trial, tier)
+    if track.head or track.is_locked:
+        track = Track.objects.create(trial=trial, tier=tier, name=name[:200])
+    replace_labels(track, labels, done or Done(finished=True), author, f"Imported {name}")
+    return track
