@@ -38,7 +38,7 @@ def _check_microphones(recording: Recording, settings: Settings) -> None:
 def _by_intensity(recording: Recording, settings: Settings, log: Log) -> Segmentation:
     energies = intensity.measure(recording, settings, log, with_spectra=False)["energies"]
     with log.timing("segmentation"):
-        of_interest = intensity.ratios(energies, settings) > settings["threshold"]
+        of_interest = intensity.of_interest(energies, settings, log)
         segments = smoothing.without_classes(of_interest, recording.duration_us, settings)
     if not len(segments):
         log.warn(intensity.NOTHING_FOUND)

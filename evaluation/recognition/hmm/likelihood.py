@@ -9,6 +9,8 @@ from evaluation.recognition.hmm.model import Floats, Hmm, moments, scale_densiti
 
 # Enough to hide NumPy's overhead, and few enough to stay in the processor's cache.
 _BLOCK_CHUNKS = 128
+# Windows that overlap can add up to many times the trial.
+_BATCH_FRAMES = 200_000
 
 
 def log_likelihoods(models: Sequence[Hmm], frames: Floats, ranges: Indices) -> Floats:
@@ -17,10 +19,13 @@ def log_likelihoods(models: Sequence[Hmm], frames: Floats, ranges: Indices) -> F
     Missing values are NaN. A sequence with nothing in it scores 0 under every model.
     """
     scores = np.zeros((len(ranges), len(models)))
-    chunks = Chunks(ranges)
+    batches = np.cumsum(ranges[:, 1] - ranges[:, 0]) // _BATCH_FRAMES
     for places, stack in Hmm.stacks(models):
-        for place, values in zip(places, _score_chunks(stack, frames, chunks), strict=True):
-            scores[:, place] = np.bincount(chunks.sequences, values, len(ranges))
+        for batch in np.unique(batches):
+            own = np.flatnonzero(batches == batch)
+            chunks = Chunks(ranges[own])
+            for place, values in zip(places, _score_chunks(stack, frames, chunks), strict=True):
+                scores[own, place] = np.bincount(chunks.sequences, values, len(own))
     return scores
 
 

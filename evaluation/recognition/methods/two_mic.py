@@ -65,7 +65,7 @@ class TwoMic(FusedMethod):
         duration_us, energies = features.duration_us, features.arrays["energies"]
         distances = self.hear(model, features, log)
         with log.timing("segmentation"):
-            of_interest = intensity.ratios(energies, settings) > settings["threshold"]
+            of_interest = intensity.of_interest(energies, settings, log)
             if settings["smoothing"] == "classes":
                 codes = np.where(of_interest, nearest_classes(distances), NULL)
                 segments = smoothing.class_vote(codes, len(model.names), duration_us, settings)

@@ -21,7 +21,7 @@ Energies = NDArray[np.float32]
 NOTHING_FOUND = "No segment passed the threshold. Check near and far, or lower it."
 
 _QUIET_PERCENTILE = 10
-_MISMATCH_DB = 3.0
+_MISMATCH_DB = 1.5
 _SHOWN_RATIO = 10.0
 
 
@@ -41,12 +41,6 @@ def measure(
     energies = np.column_stack([near_energy, far_energy])
     if np.any(near_energy > sound.SILENT_ENERGY) and np.allclose(*energies.T, 1e-4, 0, True):
         log.warn(f"{describe(near)} and {describe(far)} hold the same sound, so nothing is near.")
-    elif abs(mismatch_db := background_difference_db(energies)) > _MISMATCH_DB:
-        log.warn(
-            f"Background sound is {abs(mismatch_db):.0f} dB louder in "
-            f"{describe(near if mismatch_db > 0 else far)}. If the microphones are unmatched, "
-            "correct that with match_gain or far_gain_db."
-        )
     return {"energies": energies, "spectra": spectra}
 
 
@@ -90,6 +84,17 @@ def ratios(energies: Energies, settings: Settings) -> NDArray[np.float32]:
     """Return I1/I2 − I2/I1. It is NaN, and so above no threshold, in gaps and digital silence."""
     near, far = corrected(energies, settings).T
     return near / far - far / near
+
+
+def of_interest(energies: Energies, settings: Settings, log: Log) -> NDArray[np.bool_]:
+    mismatch_db = background_difference_db(energies)
+    if abs(mismatch_db) > _MISMATCH_DB and not (settings["match_gain"] or settings["far_gain_db"]):
+        log.warn(
+            f"Background sound is {abs(mismatch_db):.0f} dB louder in the "
+            f"{'near' if mismatch_db > 0 else 'far'} microphone. If the two are unmatched, "
+            "correct that with match_gain or far_gain_db."
+        )
+    return ratios(energies, settings) > settings["threshold"]
 
 
 def lanes(energies: Energies, duration_us: int, settings: Settings) -> tuple[Curves | Bands, ...]:

@@ -18,7 +18,7 @@ from evaluation.recognition.sound_motion.frames import (
 )
 
 _LEAST_PEAK_WINDOW = 5
-_PIECE_FRAMES = 24_000
+_PIECE_FRAMES = 12_000
 
 Columns = dict[str, Floats]
 FeatureSet = Callable[[Sensor, NDArray[np.int64], float], Columns]

@@ -3,7 +3,7 @@
 import re
 
 from annotations.labels.names import name_key
-from annotations.signals.channels import Quantity
+from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Recording
 from evaluation.recognition.sensors import Sensor, find_sensors
 from harweb.errors import InputError
@@ -52,10 +52,7 @@ def microphone_pair(recording: Recording, near_pick: str, far_pick: str) -> tupl
 
 
 def accelerometers(recording: Recording, pick: str, *, wrist_only: bool) -> list[Sensor]:
-    sensors = find_sensors(recording, pick)
-    found = [sensor for sensor in sensors if sensor.quantity == Quantity.ACCELERATION] or [
-        sensor for sensor in sensors if sensor.quantity == Quantity.LINEAR_ACCELERATION
-    ]
+    found = _accelerations(find_sensors(recording, pick))
     if not found:
         which = f" that matches {pick!r}" if pick else ""
         raise InputError(
@@ -65,6 +62,20 @@ def accelerometers(recording: Recording, pick: str, *, wrist_only: bool) -> list
     if wrist_only and not pick:
         return [min(found, key=lambda sensor: not is_by_the_hand(sensor))]
     return found
+
+
+def _accelerations(sensors: list[Sensor]) -> list[Sensor]:
+    """Failing accelerometers, take any three axes of motion that name no quantity."""
+    for quantity in (Quantity.ACCELERATION, Quantity.LINEAR_ACCELERATION):
+        if found := [sensor for sensor in sensors if sensor.quantity == quantity]:
+            return found
+    return [
+        sensor
+        for sensor in sensors
+        if sensor.quantity == Quantity.OTHER
+        and sensor.is_vector
+        and sensor.stream.kind == Kind.MOTION
+    ]
 
 
 def _most_apart(candidates: list[Sensor], other: Sensor, *, by_the_hand: bool) -> Sensor:

@@ -127,8 +127,8 @@ def test_unmatched_microphones_are_pointed_out_and_can_be_corrected():
     streams = pair(far=sound(2000, 0.05) / 2)
     segments, warnings = segment(streams)
     assert segments == [[0, 40]]
-    assert "6 dB louder in wrist_mic" in warnings
-    assert segment(streams, match_gain=True)[0] == BURST
+    assert "6 dB louder in the near microphone" in warnings
+    assert segment(streams, match_gain=True) == (BURST, "")
     assert segment(streams, far_gain_db=6)[0] == BURST
 
 
