@@ -57,7 +57,7 @@ def input_batches(
         values = read_rows(features, slice(first - lead, first + _BATCH_STEPS + margin), columns)
         present = np.isfinite(values).any(axis=1)
         filled = filler.apply(values * factors)
-        # Context reaches across a gap in every stream, as it has nothing to see inside.
+        # Context skips the steps that have no data at all.
         inputs = add_context(filled[present] if present.any() else filled, columns, step_s)
         own = slice(lead, lead + _BATCH_STEPS)
         rows = np.maximum(np.cumsum(present) - 1, 0)[own]
@@ -72,7 +72,7 @@ class Model:
     columns: tuple[Column, ...]
     habits: Habits | None
     trained_turns: Mapping[int, Turns]
-    """By training trial's fingerprint, so that a partly labelled one is predicted as it was learnt."""
+    """By fingerprint, so that a partly labelled trial is predicted as it was learnt."""
     filler: Filler
     voters: Voters | None
     """None if there was only one class to learn."""

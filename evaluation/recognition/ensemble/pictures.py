@@ -1,6 +1,5 @@
 """What the ensemble leans on, and whether its confidence can be trusted."""
 
-import html
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +11,7 @@ from evaluation.recognition.ensemble.context import context_sources
 from evaluation.recognition.ensemble.model import Model, step_of
 from evaluation.recognition.method import Observation
 from evaluation.recognition.outputs import Figure, Picture
+from harweb.chart_text import plain
 
 _BINS = 10
 
@@ -26,7 +26,7 @@ def observe_fold(model: Model, fold: Observation) -> dict[str, Any]:
         for column, share in zip(model.columns, shares.tolist(), strict=True):
             sensors[column.sensor] += share
             families[column.family] += share
-    # By confidence: seconds, seconds × confidence, and seconds that were right.
+    # By confidence: seconds, seconds times confidence, and seconds that were right.
     tally = np.zeros((3, _BINS))
     for example, prediction in zip(fold.tested, fold.predictions, strict=True):
         if (curves := prediction.probabilities) is None:
@@ -60,7 +60,7 @@ def _shares(title: str, folds: Sequence[Mapping[str, float]]) -> Figure:
         "type": "bar",
         "orientation": "h",
         "x": [share / len(folds) for _, share in ranked],
-        "y": [html.escape(name, quote=False) for name, _ in ranked],
+        "y": [plain(name) for name, _ in ranked],
         "hovertemplate": "%{y}: %{x:.1%}<extra></extra>",
     }
     layout = {
