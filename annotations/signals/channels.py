@@ -36,9 +36,15 @@ _TO_STANDARD = {
     "g": STANDARD_GRAVITY,
     "mg": STANDARD_GRAVITY / 1000,
     "deg/s": math.pi / 180,
+    "mdeg/s": math.pi / 180_000,
     "deg": math.pi / 180,
     "gauss": 100.0,
+    "mgauss": 0.1,
+    "T": 1e6,
+    "mT": 1e3,
+    "nT": 1e-3,
     "Pa": 0.01,
+    "kPa": 10.0,
 }
 
 

@@ -69,6 +69,15 @@ class Samples:
             return int(np.clip(np.ceil(time_us / self.period_us), 0, len(self)))
         return int(np.searchsorted(self.times_us, int(np.ceil(time_us))))
 
+    def latest(self, times_us: NDArray[np.float64]) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """Return the latest sample at each time, and whether that time has data at all."""
+        inside = (times_us >= 0) & (times_us < self.duration_us)
+        if self.times_us is None:
+            return np.clip(times_us / self.period_us, 0, len(self) - 1).astype(np.int64), inside
+        after = np.searchsorted(self.times_us, times_us.astype(np.int64), side="right")
+        places = np.maximum(after - 1, 0)
+        return places, inside & (times_us - self.times_us[places] <= self.longest_step_us)
+
 
 @dataclass(frozen=True, eq=False)
 class Stream:

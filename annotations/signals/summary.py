@@ -16,7 +16,11 @@ class ChannelSummary:
     high: float | None
     missing: int
     at_limits: int
-    """Samples that repeat the one before at the channel's lowest or highest value."""
+    """Samples that repeat the one before at the value farthest from zero, or at its mirror.
+
+    None count where that value lies within the channel's ordinary spread, as for a sensor at
+    rest that flickers between two steps.
+    """
 
 
 class Summariser:
@@ -53,4 +57,7 @@ class Summariser:
             return ChannelSummary(None, None, None, missing, 0)
         low, high = self._limits[:, column].tolist()
         mean = float(self._sums[column]) / (self._count - missing)
-        return ChannelSummary(mean, low, high, missing, int(self._held[:, column].sum()))
+        reach = max(abs(low), abs(high))
+        at_rail = np.abs([low, high]) >= 0.95 * reach
+        held = int(self._held[at_rail, column].sum()) if high - low > 0.5 * reach else 0
+        return ChannelSummary(mean, low, high, missing, held)

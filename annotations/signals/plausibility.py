@@ -1,0 +1,138 @@
+"""What the values give away where names do not: gravity is 1 g, and a quaternion has length 1."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from annotations.signals.channels import STANDARD_GRAVITY, Channel, Quantity
+from annotations.signals.naming import ACCELERATIONS, words
+from annotations.signals.pyramid import Values, find_triples
+from annotations.signals.reading import Remarks
+
+_GRAVITY_IN = {"g": 1.0, "m/s²": STANDARD_GRAVITY, "mg": 1000.0}
+_FASTEST_RAD_PER_S = 35.0
+"""2000 deg/s, which is where gyroscopes end."""
+
+
+def complete_channels(
+    channels: Sequence[Channel], values: Values, remarks: Remarks
+) -> list[Channel]:
+    """Fill in the quantities, axes and units that the names left open, from the first values."""
+    found = list(channels)
+    _number_axes(found)
+    _find_quaternion(found, values)
+    triples = find_triples(found)
+    for triple in triples:
+        first = found[triple[0]]
+        names = ", ".join(found[column].name for column in sorted(triple))
+        has_acceleration = any(channel.quantity == Quantity.ACCELERATION for channel in found)
+        by_gravity = _unit_by_gravity(values[:, triple])
+        quantity, unit = first.quantity, first.unit
+        if quantity == Quantity.OTHER and not unit and _is_nameless(first):
+            if by_gravity and not has_acceleration:
+                quantity = Quantity.ACCELERATION
+            elif has_acceleration and triple == triples[1]:
+                quantity = Quantity.ANGULAR_VELOCITY
+                remarks.warn(f"{names} are taken for a gyroscope. If not, set their quantity.")
+            else:
+                remarks.note(f"The file does not say what {names} measure. Set their quantity.")
+        if quantity in (Quantity.ACCELERATION, Quantity.GRAVITY) and by_gravity:
+            if not unit:
+                unit = by_gravity
+                remarks.note(f"{names} are taken as acceleration in {unit}, going by gravity.")
+            elif unit in _GRAVITY_IN and unit != by_gravity and _is_steady(values[:, triple]):
+                remarks.warn(
+                    f"{names} are said to be in {unit}, but gravity suggests {by_gravity}."
+                )
+        elif quantity == Quantity.ANGULAR_VELOCITY and not unit:
+            fast = np.any(np.abs(values[:, triple]) > _FASTEST_RAD_PER_S)
+            unit = "deg/s" if fast else "rad/s"
+            remarks.note(f"{names} name no unit and are taken as {unit}, going by their size.")
+        for column in triple:
+            found[column] = replace(found[column], quantity=str(quantity), unit=unit)
+    _share_units(found, values, remarks)
+    return found
+
+
+def _is_nameless(channel: Channel) -> bool:
+    filler = {"column", "axis", "value", "values", "data", "raw", "x", "y", "z", "w"}
+    return all(word in filler or word.isdigit() for word in words(channel.name))
+
+
+def _number_axes(channels: list[Channel]) -> None:
+    """Give axes to sets that are only numbered, such as q0 to q3 or three nameless columns."""
+    for quantity in (
+        *ACCELERATIONS,
+        Quantity.ANGULAR_VELOCITY,
+        Quantity.QUATERNION,
+        Quantity.OTHER,
+    ):
+        columns = [
+            column
+            for column, channel in enumerate(channels)
+            if channel.quantity == quantity
+            and not channel.axis
+            and (_is_nameless(channel) or (quantity != Quantity.OTHER and _is_numbered(channel)))
+        ]
+        axes = "wxyz" if quantity == Quantity.QUATERNION else "xyz"
+        if len(columns) % len(axes) == 0:
+            for place, column in enumerate(columns):
+                channels[column] = replace(channels[column], axis=axes[place % len(axes)])
+
+
+def _is_numbered(channel: Channel) -> bool:
+    return any(word.isdigit() for word in words(channel.name)[-1:])
+
+
+def _find_quaternion(channels: list[Channel], values: Values) -> None:
+    columns = [
+        column
+        for column, channel in enumerate(channels)
+        if channel.quantity == Quantity.OTHER and (channel.axis or _is_nameless(channel))
+    ]
+    lengths = _lengths(values[:, columns])
+    if len(columns) == 4 and len(lengths) and np.median(np.abs(lengths - 1)) < 0.002:
+        for axis, column in zip("wxyz", columns, strict=True):
+            channel = channels[column]
+            channels[column] = Channel(
+                channel.name, Quantity.QUATERNION.value, channel.axis or axis
+            )
+
+
+def _lengths(vectors: Values) -> np.ndarray:
+    lengths = np.linalg.norm(vectors[:: len(vectors) // 5000 + 1].astype(np.float64), axis=1)
+    return lengths[np.isfinite(lengths)]
+
+
+def _unit_by_gravity(vectors: Values) -> str:
+    lengths = _lengths(vectors)
+    typical = np.median(lengths) if len(lengths) else 0.0
+    unit = next((unit for unit, g in _GRAVITY_IN.items() if 0.7 < typical / g < 1.6), "")
+    # Acceleration without gravity can have any length, but it averages to nothing.
+    return unit if unit and np.linalg.norm(np.nanmean(vectors, axis=0)) > 0.2 * typical else ""
+
+
+def _is_steady(vectors: Values) -> bool:
+    lengths = _lengths(vectors)
+    return bool(lengths.std() < 0.3 * lengths.mean())
+
+
+def _share_units(channels: list[Channel], values: Values, remarks: Remarks) -> None:
+    """One device gives all its accelerations in one unit, and all its angles too."""
+    known = next((c.unit for c in channels if c.quantity in ACCELERATIONS and c.unit), "")
+    angles = [
+        i for i, c in enumerate(channels) if c.quantity == Quantity.EULER_ANGLE and not c.unit
+    ]
+    angle_unit = "deg" if np.any(np.abs(values[:, angles]) > 2 * np.pi + 0.01) else "rad"
+    for column, channel in enumerate(channels):
+        if column in angles:
+            channels[column] = replace(channel, unit=angle_unit)
+            remarks.note(f"The angles name no unit and are taken as {angle_unit}.")
+        elif channel.quantity in ACCELERATIONS and channel.axis and not channel.unit:
+            channels[column] = replace(channel, unit=known)
+            if not known:
+                remarks.warn(
+                    "The acceleration names no unit, and gravity does not show one. "
+                    "Set it with --unit, so that it compares with other devices."
+                )

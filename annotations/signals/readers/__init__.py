@@ -1,0 +1,158 @@
+"""Read any sensor or media file into sample stores.
+
+A reader is a module with `read(source, folder) -> Reading` and `shape(source) -> str`, and a
+line in `READERS`. Readers are imported on first use, since they bring polars and FFmpeg.
+"""
+
+import gzip
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path, PurePosixPath
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from annotations.signals.options import ReadOptions
+from annotations.signals.reading import Progress, Reading, Source
+from annotations.signals.store import open_store
+from harweb import limits
+from harweb.errors import InputError
+from harweb.files import atomic_folder
+
+READERS = {
+    "text": (".csv", ".tsv", ".txt", ".dat", ".log", ".tab", ".asc"),
+    "workbook": (".xlsx", ".xlsm", ".xls", ".ods"),
+    "parquet": (".parquet", ".pq"),
+    "npy": (".npy",),
+    "audio": (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff"),
+    "video": (".mp4", ".mov", ".m4v", ".webm", ".mkv", ".avi", ".3gp", ".mts"),
+}
+SENSOR_SUFFIXES = frozenset({".gz"}.union(*READERS.values()))
+PLOT_PIXELS = 240
+_GZIP_MARK = b"\x1f\x8b"
+_NO_OPTIONS = ReadOptions()
+
+
+def read_file(
+    path: Path,
+    folder: Path,
+    options: ReadOptions = _NO_OPTIONS,
+    *,
+    name: str = "",
+    progress: Progress | None = None,
+    first_part_only: bool = False,
+) -> Reading:
+    """Write a store for each stream under `folder`, which appears whole or not at all."""
+    source = Source(path, name or path.name, options, progress or _ignore, first_part_only)
+    with _opened(source) as (reader, source), atomic_folder(folder) as partial:
+        reading: Reading = reader.read(source, partial)
+    streams = tuple(
+        replace(stream, folder=stream.folder and folder / stream.folder.name)
+        for stream in reading.streams
+    )
+    problems = (
+        f"{'/'.join(filter(None, (stream.subject, stream.trial, stream.name)))}: {problem}"
+        if len(streams) > 1
+        else problem
+        for stream in streams
+        for problem in stream.health.get("problems", ())
+    )
+    warnings = (*source.remarks.all_warnings(), *problems)
+    if len(warnings) > 50:
+        warnings = (*warnings[:49], f"There are {len(warnings) - 49:,} more warnings.")
+    return replace(reading, streams=streams, warnings=warnings, notes=tuple(source.remarks.notes))
+
+
+def preview(path: Path, options: ReadOptions = _NO_OPTIONS, *, name: str = "") -> dict[str, Any]:
+    """Return what is understood of the start of a file as JSON, with a plot of each stream.
+
+    A plot has `low` and `high`, each a list of points for every channel, with null in gaps.
+    """
+    with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
+        reading = read_file(path, Path(scratch, "read"), options, name=name, first_part_only=True)
+        understood = reading.to_json()
+        for stream, described in zip(reading.streams, understood["streams"], strict=True):
+            described["plot"] = stream.folder and _plot(stream.folder)
+    return understood
+
+
+def shape_key(path: Path, *, name: str = "") -> str:
+    """Return `Reading.shape` without reading on, or "" for a file that cannot be made out."""
+    try:
+        with _opened(Source(path, name or path.name, _NO_OPTIONS, _ignore, True)) as (
+            reader,
+            source,
+        ):
+            return str(reader.shape(source))
+    except InputError:
+        return ""
+
+
+def is_media(name: str) -> bool:
+    return _reader_by_name(name) in ("audio", "video")
+
+
+def _ignore(fraction: float) -> None:
+    pass
+
+
+def _reader_by_name(name: str) -> str:
+    suffix = PurePosixPath(name.lower().removesuffix(".gz")).suffix
+    return next((reader for reader, suffixes in READERS.items() if suffix in suffixes), "text")
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[tuple[ModuleType, Source]]:
+    """Choose the reader, unpack what it cannot stream, and put the file's name on errors."""
+    try:
+        with source.path.open("rb") as file:
+            start = file.read(8)
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be opened: {error.strerror}.", file=source.name
+        ) from None
+    reader = _reader_by_name(source.name)
+    if reader == "text":
+        marks = {b"PK\x03\x04": "workbook", b"PAR1": "parquet", b"\x93NUM": "npy", b"RIFF": "audio"}
+        reader = marks.get(start[:4], reader)
+    elif reader == "workbook" and not start.startswith((b"PK", b"\xd0\xcf", _GZIP_MARK)):
+        reader = "text"  # Some loggers call a tab-separated file .xls.
+    try:
+        if not start:
+            raise InputError("The file is empty. Export it again.")
+        limits.UPLOAD_BYTES.check(source.path.stat().st_size)
+        with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
+            if start.startswith(_GZIP_MARK) and reader != "text":
+                source = replace(source, path=_unpack(source.path, Path(scratch, "unpacked")))
+            yield import_module(f"{__name__}.{reader}"), source
+    except (gzip.BadGzipFile, zlib.error, EOFError):
+        problem = "The gzip file is damaged or cut short. Pack or copy it again."
+        raise InputError(problem, file=source.name) from None
+    except InputError as error:
+        error.file = source.name
+        raise
+
+
+def _unpack(packed: Path, target: Path) -> Path:
+    with gzip.open(packed) as reading, target.open("wb") as writing:
+        while piece := reading.read(1 << 20):
+            limits.UNPACKED_BYTES.check(writing.tell() + len(piece))
+            writing.write(piece)
+    return target
+
+
+def _plot(folder: Path) -> dict[str, list[list[float | None]]]:
+    store = open_store(folder)
+    window = store.window(0, store.samples.duration_us, PLOT_PIXELS)
+    return {
+        side: [
+            [None if np.isnan(value) else float(f"{value:.5g}") for value in column]
+            for column in values.T[: len(store.channels)].tolist()
+        ]
+        for side, values in (("low", window.low), ("high", window.high))
+    }

@@ -1,0 +1,158 @@
+"""Text tables in any encoding and dialect, plain or gzipped, read a few megabytes at a time."""
+
+import codecs
+import gzip
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from io import BufferedIOBase
+from pathlib import Path
+
+from annotations.signals.dialect import SEPARATORS, Row, find_separator, iter_rows, split_line
+from annotations.signals.numbers import decimal_mark, proven_mark
+from annotations.signals.reading import Reading, Source
+from annotations.signals.tables.cells import CellParser
+from annotations.signals.tables.layout import Layout, find_layout, pad
+from annotations.signals.tables.streams import read_table
+from annotations.signals.tables.table import Batch, ColumnTypes, Table, shape_of
+from annotations.signals.text import decode, tidy
+from harweb import limits
+from harweb.errors import InputError
+
+PIECE_BYTES = 8 << 20
+_HEAD_BYTES = 1 << 20
+_HEAD_LINES = 2000
+
+
+@dataclass(frozen=True)
+class _Head:
+    encoding: str
+    is_plain: bool
+    """Whether the bytes are already UTF-8 with line feeds."""
+    separator: str
+    layout: Layout
+
+
+def read(source: Source, folder: Path) -> Reading:
+    head = _read_head(source)
+    layout, marks = head.layout, _decimal_marks(head, source)
+    table = Table(
+        format="text table",
+        names=layout.names,
+        head=layout.head,
+        batches=partial(_batches, source, head, marks),
+        units=layout.units,
+        preamble=layout.preamble,
+        tail=_read_tail(source, head),
+        marks=marks,
+    )
+    return read_table(table, source, folder)
+
+
+def shape(source: Source) -> str:
+    layout = _read_head(source).layout
+    return shape_of(layout.names, layout.preamble, source.stem)
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[tuple[BufferedIOBase, BufferedIOBase]]:
+    """Yield the text's bytes, and the file on disk, whose position tells the progress."""
+    with path.open("rb") as file:
+        yield (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file), file
+
+
+def _read_head(source: Source) -> _Head:
+    with _open(source.path) as (file, _):
+        start = file.read(_HEAD_BYTES)
+    whole = len(start) < _HEAD_BYTES
+    decoded = decode(start, source.options.encoding, whole=whole)
+    if decoded.warning:
+        source.remarks.warn(decoded.warning)
+    if decoded.text.lstrip()[:2] in ('{"', "[{", "{\n", "[\n", "<?", "<!"):
+        raise InputError("This is JSON or XML, not a table. Export the recording as CSV.")
+    lines = decoded.text.split("\n")
+    lines = (lines if whole else lines[:-1] or lines)[:_HEAD_LINES]
+    separator = SEPARATORS.get(source.options.separator) or find_separator(lines)
+    if separator == "," and source.options.decimal == "comma" and '"' not in decoded.text:
+        separator = ";"  # One column, whose commas are decimal marks.
+    if separator == ",":
+        lines = [line.rstrip().removesuffix(";") for line in lines]
+    rows: list[Row] = [row for row in iter_rows(lines, separator) if any(row.cells)]
+    has_odd_line_ends = start.count(b"\r") > start.count(b"\r\n") + 1
+    is_plain = decoded.encoding == "utf-8" and not has_odd_line_ends
+    return _Head(decoded.encoding, is_plain, separator, find_layout(rows, separator))
+
+
+def _read_tail(source: Source, head: _Head) -> list[list[str]]:
+    with _open(source.path) as (file, on_disk):
+        if file is not on_disk or not head.is_plain:
+            return []
+        file.seek(max(source.path.stat().st_size - 8192, 0))
+        lines = tidy(file.read().decode(errors="replace")).split("\n")[1:-1]
+    rows = (split_line(line, head.separator) for line in lines[-5:])
+    return [pad(cells, len(head.layout.names)) for cells in rows if head.layout.is_data(cells)]
+
+
+def _decimal_marks(head: _Head, source: Source) -> dict[int, str]:
+    """A column follows the file, unless its own cells prove otherwise."""
+    columns = dict(enumerate(zip(*head.layout.head, strict=True)))
+    if source.options.decimal:
+        return dict.fromkeys(columns, "," if source.options.decimal == "comma" else ".")
+    values = {
+        column: cells for column, cells in columns.items() if column in head.layout.value_columns
+    }
+    usual = decimal_mark(cell for cells in values.values() for cell in cells)
+    return {column: proven_mark(values.get(column, ())) or usual for column in columns}
+
+
+def _batches(
+    source: Source, head: _Head, marks: dict[int, str], types: ColumnTypes
+) -> Generator[Batch, None, None]:
+    """Parse the next piece while the caller stores this one."""
+    parsed = _parse(
+        source, head, CellParser(head.layout, head.separator, marks, types, source.remarks)
+    )
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, parsed, None)
+        while result := coming.result():
+            coming = pool.submit(next, iter(()) if source.first_part_only else parsed, None)
+            batch, fraction = result
+            source.progress(fraction)
+            yield batch
+
+
+def _parse(source: Source, head: _Head, parser: CellParser) -> Iterator[tuple[Batch, float]]:
+    line = 1
+    for piece, fraction, is_last in _pieces(source, head):
+        if line < head.layout.first_line:
+            *skipped, piece = piece.split(b"\n", head.layout.first_line - line)
+            line += len(skipped)
+        piece = piece.removeprefix(codecs.BOM_UTF8)
+        if is_last:
+            piece = parser.trim_end(piece, line)
+        if piece:
+            batch, lines = parser.parse(piece, line)
+            line += lines
+            yield replace(batch, is_last=is_last), fraction
+
+
+def _pieces(source: Source, head: _Head) -> Iterator[tuple[bytes, float, bool]]:
+    """Yield whole lines of UTF-8, the fraction read, and whether the file ends there."""
+    size, unpacked = source.path.stat().st_size, 0
+    decoder = codecs.getincrementaldecoder(head.encoding)(errors="replace")
+    rest = ""
+    with _open(source.path) as (file, on_disk):
+        while piece := file.read(PIECE_BYTES):
+            if head.is_plain:
+                piece += file.readline(PIECE_BYTES)
+            limits.UNPACKED_BYTES.check(unpacked := unpacked + len(piece))
+            is_last = not file.peek(1)  # type: ignore[attr-defined]
+            if not head.is_plain:
+                text = rest + decoder.decode(piece)
+                cut = len(text) if is_last else (text.rfind("\n") + 1 or text.rfind("\r") + 1)
+                piece, rest = tidy(text[:cut]).encode(errors="replace"), text[cut:]
+            if not is_last and not piece.endswith(b"\n"):
+                raise InputError("A line runs on for megabytes. A table has a line for each row.")
+            yield piece, on_disk.tell() / size, is_last

@@ -1,0 +1,111 @@
+"""Spreadsheets. A sheet is written out as text, so that the general reader finds its layout."""
+
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import fastexcel
+import polars as pl
+
+from annotations.signals.questions import AmbiguityError
+from annotations.signals.readers import text
+from annotations.signals.reading import Reading, Source
+from harweb import limits
+from harweb.errors import InputError
+
+_DAMAGED = "This is not a workbook that can be read. Save it again as XLSX, or as CSV."
+_FEW_ROWS = 20
+
+
+def read(source: Source, folder: Path) -> Reading:
+    with _as_text(source) as table:
+        return replace(text.read(table, folder), format="workbook", shape=shape(source))
+
+
+def shape(source: Source) -> str:
+    with _as_text(
+        replace(source, options=replace(source.options, sheet="")), any_sheet=True
+    ) as table:
+        return text.shape(table)
+
+
+@contextmanager
+def _as_text(source: Source, any_sheet: bool = False) -> Iterator[Source]:
+    _check_size(source.path)
+    with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
+        path = Path(scratch, "sheet.tsv")
+        try:
+            book = fastexcel.read_excel(source.path.read_bytes())
+            sheet = _choose_sheet(book, source, any_sheet)
+            cells = _cells(book, sheet, 2000 if any_sheet else None)
+        except (fastexcel.FastExcelError, pl.exceptions.PanicException):
+            raise InputError(_DAMAGED) from None
+        cells.write_csv(path, include_header=False, separator="\t")
+        options = replace(source.options, separator="tab", encoding="utf-8")
+        yield replace(source, path=path, options=options)
+
+
+def _check_size(path: Path) -> None:
+    if zipfile.is_zipfile(path):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                members = archive.infolist()
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise InputError(_DAMAGED) from None
+        limits.ARCHIVE_MEMBERS.check(len(members))
+        limits.UNPACKED_BYTES.check(sum(member.file_size for member in members))
+        if not any(m.filename.startswith(("xl/", "content.xml")) for m in members):
+            raise InputError("This is an archive of files. Unpack it, or use harweb ingest.")
+
+
+def _choose_sheet(book: fastexcel.ExcelReader, source: Source, any_sheet: bool) -> str:
+    names, wanted = book.sheet_names, source.options.sheet
+    if wanted and wanted not in names:
+        raise InputError(f"There is no sheet “{wanted}”. The sheets are {', '.join(names)}.")
+    if not names:
+        raise InputError(_DAMAGED)
+    if wanted or len(names) == 1:
+        return wanted or names[0]
+    heights = {
+        name: book.load_sheet(name, header_row=None, n_rows=1).total_height for name in names
+    }
+    long = [name for name in names if heights[name] > max(_FEW_ROWS, max(heights.values()) / 100)]
+    long = [name for name in long if "meta" not in name.lower()]
+    if len(long) > 1 and not any_sheet:
+        choices = {name: f"{heights[name]:,} rows" for name in long}
+        raise AmbiguityError("Several sheets hold data. Which is to be read?", "sheet", choices)
+    chosen = long[0] if long else max(names, key=heights.__getitem__)
+    source.remarks.note(f"The sheet “{chosen}” was read.")
+    return chosen
+
+
+def _cells(book: fastexcel.ExcelReader, sheet: str, most_rows: int | None) -> pl.DataFrame:
+    """As text, fastexcel rounds numbers and times, so each is also read as what it is."""
+
+    def load(kind: fastexcel.DType) -> pl.DataFrame:
+        loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=most_rows, dtypes=kind)
+        limits.COLUMNS.check(loaded.width)
+        return pl.DataFrame(loaded)
+
+    texts = load("string")
+    if texts.is_empty():
+        raise InputError(f"The sheet “{sheet}” is empty. Choose another with --sheet.")
+    numbers = load("float")
+    has_times = any(column.str.contains(r"^\d{4}-\d\d-\d\d \d\d:").any() for column in texts)
+    times = load("datetime") if has_times else None
+    columns = []
+    for place, column in enumerate(texts):
+        is_number = column.str.contains(r"^-?\d+(\.\d+)?$") & numbers[:, place].is_not_null()
+        exact = numbers[:, place].cast(pl.String).str.strip_suffix(".0")
+        column = exact.zip_with(is_number.fill_null(False), column)
+        if times is not None:
+            moments = times[:, place].dt.to_string("%Y-%m-%d %H:%M:%S%.3f")
+            # A time of day with no date is a time on a spreadsheet's day zero.
+            moments = moments.str.replace(r"^1899-12-3[01] ", "")
+            is_time = column.str.contains(r"^\d{4}-\d\d-\d\d \d\d:[\d:.]+$") & moments.is_not_null()
+            column = moments.zip_with(is_time.fill_null(False), column)
+        columns.append(column.alias(str(place)))
+    return pl.DataFrame(columns)

@@ -1,0 +1,1 @@
+"""The general table reader: layout, column roles, clocks, and the split into streams."""

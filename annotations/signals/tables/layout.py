@@ -1,0 +1,239 @@
+"""Find where a text table's preamble, header, row of units and data begin."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from annotations.signals.dates import parse_moment
+from annotations.signals.dialect import BLANKS, COMMENT_MARKS, Row, is_value
+from annotations.signals.naming import guess_quantity
+from annotations.signals.numbers import is_missing
+from annotations.signals.tables.table import HEAD_ROWS, unique_names
+from annotations.signals.units import known_unit
+from harweb import limits
+from harweb.errors import InputError
+
+
+@dataclass(frozen=True)
+class Layout:
+    preamble: list[list[str]]
+    header_rows: list[list[str]]
+    names: list[str]
+    units: dict[int, str]
+    first_line: int
+    head: list[list[str]]
+    shortest: int
+    """The fewest cells that a whole row has."""
+    value_columns: frozenset[int]
+    """Those that hold numbers or times."""
+
+    def is_data(self, cells: Sequence[str]) -> bool:
+        return _is_data(cells, self.value_columns)
+
+
+def find_layout(rows: Sequence[Row], separator: str) -> Layout:
+    """Take the file's first rows that are not empty."""
+    body = [row for row in rows if not is_comment(row.cells)]
+    limits.COLUMNS.check(max((filled_width(row.cells) for row in body), default=0))
+    value_columns = _value_columns([row.cells for row in body])
+    start = _first_data_row(body, value_columns)
+    data = [row.cells for row in body[start:][:HEAD_ROWS] if _is_data(row.cells, value_columns)]
+    whole = data[:-1] or data
+    widths = Counter(map(filled_width, whole))
+    width = max(width for width, count in widths.items() if count > len(whole) / 50)
+    above = [row.cells for row in rows if row.number < body[start].number]
+
+    header_rows: list[list[str]] = []
+    while above and len(header_rows) < 4:
+        cells = _as_header(above[-1], separator, width)
+        if not _is_header(cells, value_columns, width, is_first=not header_rows):
+            break
+        header_rows.insert(0, above.pop())
+    if not header_rows and (moved := _header_above_remarks(above, separator, value_columns, width)):
+        header_rows = [moved]
+        above.remove(moved)
+    header, units, unused = _read_header(
+        [_as_header(cells, separator, width) for cells in header_rows]
+    )
+    header = _fit_header(header, data[0], width, value_columns, body[start].number)
+    if not header and above:
+        _refuse_narrow_header(above[-1], width, body[start].number)
+    width = max(width, filled_width(header))
+    limits.COLUMNS.check(width)
+    return Layout(
+        preamble=above + unused,
+        header_rows=[cells[: filled_width(cells)] for cells in header_rows],
+        names=unique_names(pad(header, width)),
+        units={column: unit for column, unit in enumerate(units[:width]) if unit},
+        first_line=body[start].number,
+        head=[pad(cells, width) for cells in data],
+        shortest=min(Counter(map(len, whole)).most_common(1)[0][0], width),
+        value_columns=value_columns,
+    )
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    return cells[0].startswith(COMMENT_MARKS) and not is_missing(cells[0])
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    return next((place for place in range(len(cells), 0, -1) if cells[place - 1]), 0)
+
+
+def pad(cells: Sequence[str], width: int) -> list[str]:
+    return [*cells[:width], *[""] * (width - len(cells))]
+
+
+def _value_columns(rows: Sequence[Sequence[str]]) -> frozenset[int]:
+    """Judge by the later rows that hold any value, since a preamble may be long."""
+    valued = [cells for cells in rows if any(map(is_value, cells))]
+    if not valued:
+        raise InputError(
+            "There are no rows of numbers. A sensor table has a row for each sample; "
+            "if this is one, name what parts its cells with --separator."
+        )
+    usual = max(map(filled_width, valued[-3:]))
+    full = [cells for cells in valued if 2 * filled_width(cells) > usual]
+    sample = full[len(full) // 2 :]
+    sample = sample[:: len(sample) // 60 + 1]
+    votes: Counter[int] = Counter()
+    for cells in sample:
+        for column, cell in enumerate(cells):
+            if not is_missing(cell):
+                votes[column] += 2 if is_value(cell) else -1
+    return frozenset(column for column, vote in votes.items() if vote > 0)
+
+
+def _is_data(cells: Sequence[str], value_columns: frozenset[int]) -> bool:
+    judged = [cell for column, cell in enumerate(cells) if cell and column in value_columns]
+    values = sum(is_missing(cell) or is_value(cell) for cell in judged)
+    return bool(values) and (2 * values > len(judged) or is_value(judged[0]))
+
+
+def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
+    reach = max(value_columns, default=0) + 1
+    start = None
+    seen = 0
+    for place, (_, cells) in enumerate(rows):
+        is_data = _is_data(cells, value_columns) and not _is_unit_row(cells)
+        if is_data and start is None and 2 * len(cells) > reach:
+            start = place
+        seen += is_data
+        if seen > 8 and start is not None:
+            break
+        # A few numbers above the header belong to the preamble.
+        is_new = all(cells != row.cells for row in rows[:place])
+        if start is not None and not is_data and is_new and place + 1 < len(rows):
+            named = sum(bool(cell) for column, cell in enumerate(cells) if column in value_columns)
+            if named == len(value_columns) > 1 and not any(map(is_value, cells)):
+                start, seen = None, 0
+    if start is None:
+        raise InputError("There are no rows of numbers below the header. Export the file again.")
+    # pandas names columns 0, 1, 2, … when it has no names.
+    cells = [cell for cell in rows[start].cells if cell]
+    numbered = len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
+    return start + 1 if numbered and not start and len(rows) > 1 else start
+
+
+def _as_header(cells: list[str], separator: str, width: int) -> list[str]:
+    if is_comment(cells) and cells[0] != "#":
+        cells = [cells[0].lstrip("#/% "), *cells[1:]]
+    elif cells[0] == "#" and separator == BLANKS:
+        cells = cells[1:]
+    if separator == BLANKS and len(cells) > width:
+        return re.findall(r"\S+(?: [XYZxyz]\b)?(?: [(\[][^)\]]*[)\]])?", " ".join(cells))
+    return cells
+
+
+def _is_header(cells: list[str], value_columns: frozenset[int], width: int, is_first: bool) -> bool:
+    filled = [cell for cell in cells if cell]
+    if not filled or any(cell.endswith(":") for cell in filled):
+        return False
+    if _is_unit_row(cells):
+        return True
+    if 2 * sum(map(is_value, filled)) >= len(filled) or re.fullmatch(r"sep=.?", filled[0]):
+        return False
+    if not is_first and len(filled) > 1 and all(map(guess_quantity, filled[1:])):
+        return True
+    return (
+        len(filled) >= max(len(value_columns) - 1, min(width, 2)) and len(filled) <= 2 * width + 8
+    )
+
+
+def _header_above_remarks(
+    above: list[list[str]], separator: str, value_columns: frozenset[int], width: int
+) -> list[str]:
+    """A comment or a short remark may stand between the header and the data."""
+    for cells in reversed(above[-4:]):
+        if filled_width(cells) >= width > 1 and not is_comment(cells):
+            is_header = _is_header(_as_header(cells, separator, width), value_columns, width, True)
+            return cells if is_header and not any(map(is_value, cells)) else []
+    return []
+
+
+def _is_unit_row(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)]
+    blanks = sum(known_unit(cell) == "" for cell in filled)
+    return (
+        bool(units) and 2 * (len(units) + blanks) > len(filled) and not any(map(is_value, filled))
+    )
+
+
+def _read_header(rows: list[list[str]]) -> tuple[list[str], list[str], list[list[str]]]:
+    """Return the names, the units, and the rows that are neither."""
+    units = next((cells for cells in reversed(rows) if _is_unit_row(cells)), [])
+    others = [cells for cells in rows if cells is not units]
+    if not others:
+        return [], units, []
+    commented = [cells for cells in others if len(set(cells) - {""}) > len(cells) / 2]
+    names = (commented or others)[-1]
+    if len(others) > 1 and others[-1] is not names and not units:
+        units = [cell if known_unit(cell) else "" for cell in others[-1]]
+    place = len(others) - 1 if _repeats(others[-1]) and len(others) > 1 else others.index(names)
+    if place and _repeats(others[place]) and {"x", "y"} <= {c.lower() for c in others[place]}:
+        # Accelerometer,,,Gyroscope,, above x,y,z,x,y,z
+        group, names = "", []
+        for over, name in zip(
+            pad(others[place - 1], len(others[place])), others[place], strict=True
+        ):
+            group = over or group
+            names.append(f"{group} {name}".strip())
+    return names, units, others[:place]
+
+
+def _repeats(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return len(set(filled)) < len(filled)
+
+
+def _fit_header(
+    header: list[str], first: list[str], width: int, value_columns: frozenset[int], row: int
+) -> list[str]:
+    if not header or len(header) >= width:
+        return header
+    if len(header) == width - 1:
+        for column, cell in enumerate(first[:-1]):
+            moment = parse_moment(cell)
+            if moment and not moment.has_time and parse_moment(first[column + 1]):
+                return [*header[:column], "date", *header[column:]]
+        if first[0] in ("0", "1"):  # R writes row numbers and gives them no name.
+            return ["", *header]
+        if width - 1 not in value_columns:
+            return header
+    raise _width_error(len(header), width, row)
+
+
+def _refuse_narrow_header(cells: list[str], width: int, row: int) -> None:
+    named = [cell for cell in cells if guess_quantity(cell) or cell.lower() in ("x", "y", "z")]
+    if len(named) > 1 and filled_width(cells) < width:
+        raise _width_error(filled_width(cells), width, row)
+
+
+def _width_error(names: int, width: int, row: int) -> InputError:
+    return InputError(
+        f"The header names {names} columns, but the rows have {width} cells. If commas are both "
+        "separator and decimal mark, export with semicolons; otherwise complete the header.",
+        row=row,
+    )

@@ -1,0 +1,78 @@
+"""Work out what a time column of plain numbers counts, and from when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.signals.dates import US_PER_DAY
+from annotations.signals.options import US_PER_TIME_UNIT
+
+_S, _MS, _US, _NS, _DAY = (US_PER_TIME_UNIT[unit] for unit in ("s", "ms", "us", "ns", "d"))
+_YEAR_2001_US, _YEAR_2100_US = 978_307_200e6, 4_102_444_800e6
+_CRYSTAL_TICKS_US = (100.0, 1e6 / 32768, 1e6 / 1024)
+
+
+@dataclass(frozen=True)
+class Scale:
+    tick_us: float
+    origin_us: int | None = None
+    """When the count began, since 1970. None for elapsed time."""
+    is_utc: bool = False
+    doubt: int = 0
+    """0 if stated or certain, 1 if only this unit gives a usual rate, 2 if others would too."""
+
+    @property
+    def unit(self) -> str:
+        named = (unit for unit, tick_us in US_PER_TIME_UNIT.items() if tick_us == self.tick_us)
+        return next(named, f"{self.tick_us:g} us")
+
+
+_CALENDARS = (
+    *(Scale(tick_us, 0, is_utc=True) for tick_us in (_S, _MS, _US, _NS)),
+    Scale(_DAY, -25_569 * US_PER_DAY),  # Spreadsheets and activPAL
+    Scale(_DAY, -719_529 * US_PER_DAY),  # MATLAB
+)
+
+
+def typical_step(values: NDArray[np.float64]) -> float:
+    """Return the mean step, leaving out jumps, so that repeated stamps count in."""
+    steps = np.diff(values)
+    forward = steps[steps > 0]
+    if not len(forward):
+        return 0.0
+    return float(
+        steps[(steps >= 0) & (steps <= 100 * np.quantile(forward, 0.5, method="lower"))].mean()
+    )
+
+
+def find_scale(
+    values: NDArray[np.float64], tick_us: float | None, rate_hz: float | None, is_motion: bool
+) -> Scale:
+    """Take a column's first values, with its unit and the rate where either is stated."""
+    step, middle = typical_step(values), float(np.median(values))
+    for calendar in _CALENDARS:
+        moment_us = middle * calendar.tick_us + (calendar.origin_us or 0)
+        if _YEAR_2001_US < moment_us < _YEAR_2100_US and tick_us in (None, calendar.tick_us):
+            # An uptime in a finer unit can be as large, but its steps would then take hours.
+            longest_us = 70e6 if is_motion or calendar.tick_us == _DAY else 4000e6
+            is_day_fraction = calendar.tick_us != _DAY or step < 1e-3
+            if tick_us or (step * calendar.tick_us <= longest_us and is_day_fraction):
+                return calendar
+    if tick_us:
+        return Scale(tick_us)
+    if rate_hz and step:
+        for candidates, tolerance in (((_S, _MS, _US, _NS), 1.5), (_CRYSTAL_TICKS_US, 1.05)):
+            for candidate in candidates:
+                if 1 / tolerance < step * candidate * rate_hz / 1e6 < tolerance:
+                    return Scale(candidate)
+    # Motion is sampled between about 1 Hz and 1 kHz; pulse and temperature may be far slower.
+    longest_us = 0.9e6 if is_motion else 90e6
+    is_whole = bool(np.all(values == np.round(values)))
+    if not is_motion and is_whole and 2 <= step < 90:
+        return Scale(_MS, doubt=2)
+    chosen = next((tick for tick in (_S, _MS, _US) if step * tick <= longest_us), _NS)
+    if not is_whole and step < 2:
+        chosen = _S
+    is_usual = 1500 <= step * chosen <= 500_000 or (chosen == _S and not is_whole)
+    return Scale(chosen, doubt=1 if is_usual else 2)

@@ -1,0 +1,142 @@
+"""What cannot be inferred from a table itself, for the devices that need telling.
+
+Each function returns better hints if it knows the table, and None otherwise.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from annotations.signals.channels import Quantity
+from annotations.signals.dates import Moment, parse_moment
+from annotations.signals.naming import guess_quantity
+from annotations.signals.numbers import parse_number
+from annotations.signals.options import is_rate
+from annotations.signals.tables.preamble import Hints
+from annotations.signals.tables.table import Table
+
+_SI = {
+    Quantity.ACCELERATION.value: "m/s²",
+    Quantity.LINEAR_ACCELERATION.value: "m/s²",
+    Quantity.GRAVITY.value: "m/s²",
+    Quantity.ANGULAR_VELOCITY.value: "rad/s",
+}
+_IN_G = {Quantity.ACCELERATION.value: "g"}
+_ACC = ("acc_x", "acc_y", "acc_z")
+
+
+def _preamble(table: Table) -> str:
+    return "\n".join(" ".join(cells) for cells in table.preamble).lower()
+
+
+def _names(table: Table) -> set[str]:
+    return {name.lower() for name in table.names}
+
+
+def actigraph(table: Table, hints: Hints, stem: str) -> Hints | None:
+    preamble = _preamble(table)
+    if "actigraph" not in preamble:
+        return None
+    hints = replace(hints, format="ActiGraph")
+    epoch = re.search(r"epoch period \(hh:mm:ss\) (\S+)", preamble)
+    period = parse_moment(epoch[1]) if epoch else None
+    if period and period.wall_us > 0:  # Activity counts, which are not sampled at the raw rate.
+        return replace(hints, rate_hz=1e6 / period.wall_us, sensor="counts")
+    return replace(hints, units=_IN_G, names=_ACC)
+
+
+def geneactiv(table: Table, hints: Hints, stem: str) -> Hints | None:
+    if "geneactiv" not in _preamble(table):
+        return None
+    names = ("time", *_ACC, "light (lux)", "button", "temperature (°C)")
+    return replace(hints, format="GENEActiv", names=names, units=_IN_G)
+
+
+def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
+    """Row 1 is the start and row 2 the rate, once for each column."""
+    if table.has_header or len(table.head) < 3 or len(table.names) not in (1, 3):
+        return None
+    if any(len(set(row)) > 1 for row in table.head[:2]):
+        return None
+    mark = table.marks.get(0, ".")
+    seconds, rate_hz = (parse_number(row[0], mark) for row in table.head[:2])
+    start = parse_moment(table.head[0][0])
+    if seconds and 1e9 < seconds < 4e9:
+        start = Moment(round(seconds * 1e6), has_date=True)
+    if not (start and start.has_date and is_rate(rate_hz)):
+        return None
+    start = replace(start, utc_offset_s=0)
+    hints = replace(hints, format="Empatica E4", start=start, rate_hz=rate_hz, skip_rows=2)
+    if len(table.names) == 3:
+        return replace(hints, names=_ACC, units=_IN_G, scale=1 / 64, placement="wrist")
+    names = {"eda": "EDA (µS)", "temp": "temperature (°C)", "hr": "heart rate (bpm)", "bvp": "BVP"}
+    known = [name for key, name in names.items() if stem.lower().endswith(key)]
+    return replace(hints, names=known[:1], placement="wrist")
+
+
+def xsens(table: Table, hints: Hints, stem: str) -> Hints | None:
+    names = _names(table)
+    if "sampletimefine" not in names and not {"counter", "acc_x", "quat_w"} <= names:
+        return None
+    units = _SI | {Quantity.EULER_ANGLE.value: "deg", Quantity.MAGNETIC_FIELD.value: "a.u."}
+    # MT Manager counts tenths of milliseconds and radians; the DOT, microseconds and degrees.
+    if _preamble(table).startswith("//"):
+        return replace(hints, format="Xsens MT", units=units, tick_us=100.0)
+    if "sampletimefine" not in names:
+        return None
+    units[Quantity.ANGULAR_VELOCITY.value] = "deg/s"
+    return replace(hints, format="Xsens DOT", units=units)
+
+
+def sensor_logger(table: Table, hints: Hints, stem: str) -> Hints | None:
+    if not {"time", "seconds_elapsed"} <= _names(table):
+        return None
+    # Its Accelerometer file leaves gravity out, and its uncalibrated one is in g on iPhones.
+    sensor = "linear acceleration" if stem.lower() == "accelerometer" else ""
+    units = {} if "uncalibrated" in stem.lower() else _SI
+    return replace(hints, format="Sensor Logger", sensor=sensor, units=units)
+
+
+def physics_toolbox(table: Table, hints: Hints, stem: str) -> Hints | None:
+    if not {"gfx", "gfy", "gfz"} <= _names(table):
+        return None
+    names = [
+        re.sub(r"^a([xyz])\b", r"linear acceleration \1", name, flags=re.IGNORECASE)
+        for name in table.names
+    ]
+    return replace(hints, format="Physics Toolbox", names=names, units=_SI | _IN_G)
+
+
+def axivity(table: Table, hints: Hints, stem: str) -> Hints | None:
+    if table.has_header or not re.search(r"axivity|ax[36]|cwa", stem.lower()):
+        return None
+    names = ("time", *_ACC, "gyro_x", "gyro_y", "gyro_z")[: len(table.names)]
+    units = _IN_G | {Quantity.ANGULAR_VELOCITY.value: "deg/s"}
+    return (
+        replace(hints, format="Axivity", names=names, units=units) if len(names) in (4, 7) else None
+    )
+
+
+def wisdm(table: Table, hints: Hints, stem: str) -> Hints | None:
+    first = table.head[0]
+    if table.has_header or len(first) != 6:
+        return None
+    if not (
+        first[0].isdigit() and first[1].isalpha() and first[2].isdigit() and len(first[2]) > 10
+    ):
+        return None
+    names = ("subject", "activity", "timestamp (ns)", "x", "y", "z")
+    sensor = "" if guess_quantity(stem) else "acceleration"
+    return replace(hints, format="WISDM", names=names, sensor=sensor, units=_SI)
+
+
+VENDORS: tuple[Callable[[Table, Hints, str], Hints | None], ...] = (
+    actigraph,
+    geneactiv,
+    empatica,
+    xsens,
+    sensor_logger,
+    physics_toolbox,
+    axivity,
+    wisdm,
+)

@@ -1,0 +1,136 @@
+"""Describe a video, and convert one that browsers cannot play."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+from av.container import InputContainer, OutputContainer
+from av.stream import Disposition
+from av.video.stream import VideoStream
+
+from annotations.labels.spans import US_PER_S
+from annotations.signals.media import open_media
+from annotations.signals.reading import Progress, VideoInfo
+from harweb.errors import InputError
+from harweb.files import atomic_file
+
+_PLAYABLE = {
+    "video/mp4": ({"h264", "vp9", "av1"}, {"aac", "mp3", "opus"}),
+    "video/webm": ({"vp8", "vp9", "av1"}, {"opus", "vorbis"}),
+}
+_LONGEST_SIDE = 1920
+_TICK = Fraction(1, 90_000)
+_SOUND_RATE_HZ = 48_000
+
+
+def picture_track(container: InputContainer) -> VideoStream | None:
+    """Cover art is no video."""
+    moving = (t for t in container.streams.video if not t.disposition & Disposition.attached_pic)
+    return next(moving, None)
+
+
+def describe_video(path: Path) -> VideoInfo:
+    with open_media(path) as container:
+        track = _readable_track(container)
+        content_type = "video/webm" if "matroska" in container.format.name else "video/mp4"
+        pictures, sounds = _PLAYABLE[content_type]
+        codec = track.codec_context.codec.canonical_name
+        playable = (
+            container.format.name.startswith(("mov", "matroska"))
+            and codec in pictures
+            and track.codec_context.pix_fmt in ("yuv420p", "yuvj420p")
+            and all(
+                sound.codec_context and sound.codec_context.codec.canonical_name in sounds
+                for sound in container.streams.audio[:1]
+            )
+            # A browser's own recordings state no length, and cannot be sought in.
+            and bool(container.duration)
+        )
+        duration_us = container.duration or _measure_duration_us(container, track)
+        rate_hz = float(track.average_rate or track.guessed_rate or 30)
+        return VideoInfo(
+            track.width, track.height, rate_hz, duration_us, codec, playable, content_type
+        )
+
+
+def convert_video(source: Path, target: Path, progress: Progress | None = None) -> None:
+    """Write H.264 and AAC in an MP4, upright, with every frame at its own time."""
+    duration_s = describe_video(source).duration_us / US_PER_S
+    with (
+        open_media(source) as container,
+        atomic_file(target) as partial,
+        av.open(str(partial), "w", format="mp4", options={"movflags": "+faststart"}) as output,
+    ):
+        track = _readable_track(container)
+        track.thread_type = "AUTO"
+        zero_s = max(container.start_time or 0, 0) / US_PER_S
+        pictures = _PictureEncoder(output, track, _first_picture(source))
+        sounds = [sound for sound in container.streams.audio[:1] if sound.codec_context]
+        sound = output.add_stream("aac", rate=_SOUND_RATE_HZ, layout="stereo") if sounds else None
+        for number, frame in enumerate(container.decode(track, *sounds)):
+            time_s = None if frame.time is None else frame.time - zero_s
+            if isinstance(frame, av.VideoFrame):
+                pictures.add(frame, time_s)
+            elif sound and isinstance(frame, av.AudioFrame):
+                if time_s is not None:
+                    frame.time_base = Fraction(1, frame.sample_rate)
+                    frame.pts = round(time_s * frame.sample_rate)
+                output.mux(sound.encode(frame))
+            if progress and number % 100 == 0:
+                progress(min(max(time_s or 0, 0) / duration_s, 1.0))
+        output.mux(pictures.stream.encode(None))
+        if sound:
+            output.mux(sound.encode(None))
+
+
+class _PictureEncoder:
+    def __init__(self, output: OutputContainer, track: VideoStream, first: av.VideoFrame) -> None:
+        self._output = output
+        self._rate = track.average_rate or track.guessed_rate or Fraction(30)
+        self._quarter_turns = round(first.rotation / 90) % 4
+        self._last_tick = -1
+        shrink = min(_LONGEST_SIDE / max(first.width, first.height), 1.0)
+        sides = [max(int(side * shrink) // 2 * 2, 2) for side in (first.width, first.height)]
+        # A key frame each second keeps seeking quick.
+        options = {"preset": "veryfast", "crf": "23", "g": str(max(round(self._rate), 1))}
+        self.stream = output.add_stream("libx264", rate=self._rate, options=options)
+        self.stream.width, self.stream.height = sides[:: -1 if self._quarter_turns % 2 else 1]
+        self.stream.pix_fmt = "yuv420p"
+        self.stream.codec_context.time_base = _TICK
+
+    def add(self, frame: av.VideoFrame, time_s: float | None) -> None:
+        if self._quarter_turns:
+            turned = np.rot90(frame.to_ndarray(format="rgb24"), self._quarter_turns)
+            frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(turned), format="rgb24")
+        frame = frame.reformat(self.stream.width, self.stream.height, "yuv420p")
+        tick = self._last_tick + 1 / self._rate / _TICK if time_s is None else time_s / _TICK
+        self._last_tick = max(round(tick), self._last_tick + 1)
+        frame.pts, frame.time_base = self._last_tick, _TICK
+        frame.pict_type = av.video.frame.PictureType.NONE
+        self._output.mux(self.stream.encode(frame))
+
+
+def _readable_track(container: InputContainer) -> VideoStream:
+    track = picture_track(container)
+    if not track or not track.codec_context or not track.width:
+        raise InputError("The pictures are in a codec that cannot be read. Export as H.264 MP4.")
+    return track
+
+
+def _first_picture(path: Path) -> av.VideoFrame:
+    with open_media(path) as container:
+        for frame in container.decode(_readable_track(container)):
+            return frame
+    raise InputError("The video holds no pictures. Export it again.")
+
+
+def _measure_duration_us(container: InputContainer, track: VideoStream) -> int:
+    ends = (
+        (packet.pts + (packet.duration or 0)) * packet.time_base
+        for packet in container.demux(track)
+        if packet.pts is not None
+    )
+    if not (end_us := round(max(ends, default=0) * US_PER_S)) > 0:
+        raise InputError("The video holds no pictures. Export it again.")
+    return end_us
