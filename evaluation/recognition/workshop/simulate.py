@@ -21,6 +21,8 @@ TRIALS = tuple(
 )
 """The subject and trial numbers of the twenty labelled trials."""
 
+UNLABELLED_TRIAL = (1, 4)
+
 _SEED = 2006
 _PLACEMENTS = ("wrist", "arm")
 _SAMPLES_PER_STEP = SOUND_RATE_HZ // MOTION_RATE_HZ
@@ -42,6 +44,10 @@ class _Stretch:
     steps: int
     motion: Motion
     sound: Sound | None
+
+
+def trial_name(subject: int, trial: int) -> str:
+    return f"simulated-{subject}/trial-{trial}"
 
 
 def simulate(subject: int, trial: int) -> tuple[Recording, Track]:
@@ -67,9 +73,9 @@ def simulate(subject: int, trial: int) -> tuple[Recording, Track]:
 
     duration_us = int(edges[-1]) * US_PER_S // MOTION_RATE_HZ
     motion += rng.normal(0, 0.008, motion.shape)
-    name = f"simulated-{subject}"
+    name = trial_name(subject, trial)
     streams = tuple(_streams(np.clip(sound, -1, 1), motion))
-    recording = Recording(f"{name}/trial-{trial}", name, duration_us, streams)
+    recording = Recording(name, name.partition("/")[0], duration_us, streams)
     return recording, Track.from_rows(rows, duration_us)
 
 
