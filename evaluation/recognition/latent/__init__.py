@@ -1,0 +1,1 @@
+"""Matching by cosine in the space of the leading singular vectors."""

@@ -1,0 +1,95 @@
+"""Match queries to examples by cosine, and choose how many dimensions to keep."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluation.recognition.latent.space import Space, cosines, unit
+from evaluation.recognition.tabular.standardiser import Standardiser
+
+CANDIDATE_KS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100)
+
+_SEARCH_FOLDS = 4
+_NO_MATCH = -2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Matcher:
+    scale: Standardiser
+    scaled: bool
+    space: Space
+    examples: NDArray[np.float64]
+    """Projected: shape (examples, dimensions)."""
+    classes: NDArray[np.intp]
+    class_count: int
+
+    @classmethod
+    def of(
+        cls, rows: NDArray[np.float32], classes: NDArray[np.intp], class_count: int, scaled: bool
+    ) -> Self:
+        scale = Standardiser.of(rows)
+        prepared = _prepared(rows, scale, scaled)
+        space = Space.of(prepared)
+        return cls(scale, scaled, space, space.project(prepared), classes, class_count)
+
+    def leading(self, k: int) -> Self:
+        return replace(self, space=self.space.leading(k), examples=self.examples[:, :k].copy())
+
+    def project(self, rows: NDArray[np.float32]) -> NDArray[np.float64]:
+        return self.space.project(_prepared(rows, self.scale, self.scaled))
+
+    def class_cosines(self, queries: NDArray[np.float64], rule: str) -> NDArray[np.float64]:
+        """Return each class's `average` or `greatest` cosine, in as many dimensions as given."""
+        matches = cosines(queries, self.examples[:, : queries.shape[1]])
+        combine = np.mean if rule == "average" else np.max
+        result = np.full((len(queries), self.class_count), _NO_MATCH)
+        for index in np.unique(self.classes):
+            result[:, index] = combine(matches[:, self.classes == index], axis=1)
+        return result
+
+    def hits_by_k(
+        self, rows: NDArray[np.float32], classes: NDArray[np.intp], rule: str
+    ) -> NDArray[np.int64]:
+        """Count the rows that each of CANDIDATE_KS gets right."""
+        queries = self.project(rows)
+        choices = (self.class_cosines(queries[:, :k], rule).argmax(axis=1) for k in CANDIDATE_KS)
+        return np.array([np.count_nonzero(chosen == classes) for chosen in choices])
+
+    def class_similarity(self, k: int) -> NDArray[np.float64]:
+        """Return the cosine between every two classes' mean directions."""
+        membership = self.classes == np.arange(self.class_count)[:, None]
+        directions = membership @ unit(self.examples[:, :k])
+        return cosines(directions, directions)
+
+
+def _prepared(rows: NDArray[np.float32], scale: Standardiser, scaled: bool) -> NDArray[np.float64]:
+    return scale.filled(rows) if scaled else np.where(np.isfinite(rows), rows, scale.means)
+
+
+def accuracy_by_k(
+    rows: NDArray[np.float32],
+    classes: NDArray[np.intp],
+    owners: list[NDArray[np.str_]],
+    rule: str,
+    scaled: bool,
+) -> NDArray[np.float64]:
+    """Cross-validate CANDIDATE_KS on the training examples alone.
+
+    `owners` says whose each example is, from the coarsest (subject) to the finest (trial).
+    """
+    hits = np.zeros(len(CANDIDATE_KS))
+    for held in _held_out(owners):
+        matcher = Matcher.of(rows[~held], classes[~held], classes.max() + 1, scaled)
+        hits += matcher.hits_by_k(rows[held], classes[held], rule)
+    return hits / len(rows)
+
+
+def _held_out(owners: list[NDArray[np.str_]]) -> Iterator[NDArray[np.bool_]]:
+    for owner in (*owners, np.arange(len(owners[0]))):
+        distinct, indices = np.unique(owner, return_inverse=True)
+        if (folds := min(len(distinct), _SEARCH_FOLDS)) > 1:
+            yield from (indices % folds == fold for fold in range(folds))
+            return

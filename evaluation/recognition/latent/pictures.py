@@ -1,0 +1,125 @@
+"""The pictures of `svd`, drawn from what it observed in each fold."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from annotations.labels.spans import US_PER_S
+from evaluation.recognition.latent.matcher import CANDIDATE_KS
+from evaluation.recognition.outputs import Figure, Table
+from harweb.chart_text import plain
+
+Folds = Sequence[Mapping[str, Any]]
+
+_PAIRS_SHOWN = 10
+_DIARY_ROWS = 1000
+
+
+def accuracy_against_k(folds: Folds) -> Figure:
+    curves = {"Held-out training examples": "search", "Test windows": "test"}
+    lines = [
+        {"name": name, "x": list(CANDIDATE_KS), "y": np.mean(found, axis=0).tolist()}
+        for name, key in curves.items()
+        if (found := [fold[key] for fold in folds if fold[key]])
+    ]
+    return Figure(
+        "Accuracy against k",
+        f"The folds used k = {', '.join(str(fold['k']) for fold in folds)}. "
+        "The test windows play no part in that choice.",
+        {
+            "data": [{"type": "scatter", "mode": "lines+markers", **line} for line in lines],
+            "layout": {
+                "xaxis": {"title": {"text": "k"}, "type": "log", "tickvals": list(CANDIDATE_KS)},
+                "yaxis": {"title": {"text": "Accuracy"}, "tickformat": ".0%"},
+                "showlegend": True,
+            },
+        },
+    )
+
+
+def examples_in_space(fold: Mapping[str, Any], dimensions: int) -> Figure:
+    axes = "xyz"[:dimensions]
+    traces = [
+        {
+            "type": "scatter3d" if dimensions == 3 else "scatter",
+            "mode": "markers",
+            "marker": {"size": 3 if dimensions == 3 else 7},
+            "name": plain(name),
+            **{axis: [point[at] for point in points] for at, axis in enumerate(axes)},
+        }
+        for name, points in fold["examples"].items()
+    ]
+    titles = {
+        f"{axis}axis": {"title": {"text": f"Dimension {n}"}} for n, axis in enumerate(axes, 1)
+    }
+    return Figure(
+        f"The examples in {dimensions} dimensions",
+        "The first fold's training examples. Only the direction from the origin counts in a match.",
+        {
+            "data": traces,
+            "layout": {"height": 520, **({"scene": titles} if "z" in axes else titles)},
+        },
+    )
+
+
+def closest_pairs(folds: Folds) -> Table:
+    found = defaultdict(list)
+    for fold in folds:
+        for first, second in zip(*np.triu_indices(len(fold["names"]), 1), strict=True):
+            pair = fold["names"][first], fold["names"][second]
+            found[pair].append(fold["similarity"][first][second])
+    rows = [(*pair, float(np.mean(values))) for pair, values in found.items()]
+    return Table(
+        "Closest pairs of activities",
+        "The cosine between their mean directions. Near 1, these sensors cannot tell them apart.",
+        ("Activity", "Activity", "Cosine"),
+        tuple(sorted(rows, key=lambda row: -row[2])[:_PAIRS_SHOWN]),
+    )
+
+
+def cosines_over_time(fold: Mapping[str, Any]) -> Figure:
+    shown = fold["cosines"]
+    lines = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": plain(name),
+            "x": shown["times_s"],
+            "y": values,
+        }
+        for name, values in zip(fold["names"], shown["values"], strict=True)
+    ]
+    return Figure(
+        "Cosines over time",
+        f"In {shown['trial']}. The highest line is the prediction.",
+        {
+            "data": lines,
+            "layout": {
+                "xaxis": {"title": {"text": "Time (s)"}},
+                "yaxis": {"title": {"text": "Cosine"}},
+            },
+        },
+    )
+
+
+def activity_diary(folds: Folds) -> Table:
+    rows = [
+        (trial, name, _clock(start_us), _clock(end_us), round((end_us - start_us) / US_PER_S, 1))
+        for fold in folds
+        for trial, entries in fold["diary"].items()
+        for start_us, end_us, name in entries
+    ]
+    cut = f" The first {_DIARY_ROWS} of {len(rows)} entries." if len(rows) > _DIARY_ROWS else ""
+    return Table(
+        "Activity diary",
+        f"Model-labelled, without what lasted less than one window.{cut}",
+        ("Trial", "Activity", "From", "To", "Length (s)"),
+        tuple(rows[:_DIARY_ROWS]),
+    )
+
+
+def _clock(time_us: int) -> str:
+    minutes, seconds = divmod(round(time_us / US_PER_S), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

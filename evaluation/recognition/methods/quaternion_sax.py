@@ -1,0 +1,243 @@
+"""Sivakumar, "Geometry Aware Compressive Analysis of Human Activities", MSc thesis, 2014: ch. 4.
+
+Departures: 30 symbols where the thesis had 10 for its five gestures; each sequence is weighted to
+length one, lest a window cut short by a gap lie near everything; and equally near neighbours vote.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.signals.channels import Quantity
+from annotations.signals.recording import Recording
+from evaluation.recognition.latent.space import unit
+from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.outputs import Figure, Log, Picture
+from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.reading import read_quaternions
+from evaluation.recognition.sensors import Sensor, find_sensors
+from evaluation.recognition.symbolic import quaternions
+from evaluation.recognition.symbolic.blocks import blocks_of, to_blocks
+from evaluation.recognition.symbolic.economy import economy_table, observe_economy
+from evaluation.recognition.symbolic.quaternions import Quaternions
+from evaluation.recognition.symbolic.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
+from evaluation.recognition.tabular.statistics import mean
+from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly
+from evaluation.recognition.windowing import BATCH_VALUES, window_centres
+from harweb.chart_text import plain
+from harweb.errors import InputError
+
+_MOST_CLUSTERED = 50_000
+_SEQUENCES_SHOWN = 120
+_TIE_RAD = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class QuaternionModel:
+    alphabets: dict[str, Quaternions]
+    """By placement, as are the neighbours."""
+    neighbours: dict[str, Sequences]
+    targets: NDArray[np.intp]
+    classes: Classes
+
+
+class QuaternionSax(WindowMethod[QuaternionModel]):
+    name = "quaternion-sax"
+    title = "Symbolic approximation of orientation"
+    summary = (
+        "Compresses orientation to symbols on the sphere of quaternions, and names each window "
+        "after its nearest neighbour (Sivakumar)."
+    )
+    parameters = (
+        Parameter("block", 5, "Samples averaged into one symbol.", Stage.FEATURES, 1, 10_000),
+        Parameter("remove_heading", False, "Ignore which way the wearer faces.", Stage.FEATURES),
+        Parameter("symbols", 30, "Orientations in the alphabet.", Stage.FIT, 2, 256),
+        Parameter(
+            "alphabet",
+            "trained",
+            "Symbols found by k-means, or spread evenly over all orientations.",
+            Stage.FIT,
+            choices=("trained", "uniform"),
+        ),
+        Parameter("window_s", 7.5, "Length of a window.", Stage.FIT, 0.1, 300, unit="s"),
+        Parameter("overlap", 0.5, "Share of a window that the next repeats.", Stage.FIT, 0, 0.95),
+    )
+
+    def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
+        for recording in recordings:
+            if not _orientations(recording):
+                raise InputError(
+                    f"{recording.name} has no orientation: quaternion-sax needs quaternions "
+                    "(w, x, y, z) or Euler angles (roll, pitch, yaw). Add such a stream, leave "
+                    "the trial out, or use sax."
+                )
+
+    def extract(
+        self, recording: Recording, settings: Settings, log: Log
+    ) -> dict[str, NDArray[Any]]:
+        def block_means(samples: NDArray[np.float32]) -> Quaternions:
+            present = np.isfinite(samples).all(axis=2)
+            turns = samples[present].astype(np.float64)
+            if settings["remove_heading"]:
+                turns = quaternions.without_heading(turns)
+            return quaternions.means(turns, np.nonzero(present)[0], len(samples))
+
+        sensors, block = list(_orientations(recording).items()), settings["block"]
+        with log.timing("blocks"):
+            return to_blocks(sensors, recording.duration_us, block, block_means, read_quaternions)
+
+    def fit(
+        self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
+    ) -> QuaternionModel:
+        with log.timing("alphabet"):
+            alphabets = _learn_alphabets(examples, settings, np.random.default_rng(training.seed))
+        with log.timing("symbols"):
+            encoded = [_encode(example.features, alphabets, settings) for example in examples]
+        labelled = [
+            (example.truth, centres_us[with_data])
+            for example, (centres_us, with_data, _) in zip(examples, encoded, strict=True)
+        ]
+        classes, taught = Classes.of(labelled, settings["window_s"], log)
+        targets = np.concatenate(taught)
+        counts = {key: np.concatenate([own[key] for *_, own in encoded]) for key in alphabets}
+        neighbours = _take(_sequences(counts, alphabets), targets != UNUSED)
+        return QuaternionModel(alphabets, neighbours, targets[targets != UNUSED], classes)
+
+    def scores(
+        self, model: QuaternionModel, features: Features, settings: Settings, log: Log
+    ) -> Scores:
+        with log.timing("symbols"):
+            centres_us, with_data, counts = _encode(features, model.alphabets, settings)
+            queries = _sequences(counts, model.alphabets)
+        membership = np.eye(len(model.classes.codes))[model.targets]
+        values = np.full((len(centres_us), membership.shape[1]), np.nan)
+        most = max(BATCH_VALUES // len(model.targets), 1)
+        with log.timing("neighbours"):
+            for first in range(0, len(with_data), most):
+                batch = np.arange(first, min(first + most, len(with_data)))
+                distances = _distances(_take(queries, batch), model.neighbours)
+                votes = (distances <= distances.min(axis=1, keepdims=True) + _TIE_RAD) @ membership
+                values[with_data[batch]] = votes / votes.sum(axis=1, keepdims=True)
+        return Scores(model.classes, centres_us, values, features.duration_us)
+
+    def observe(
+        self, model: QuaternionModel, fold: Observation, settings: Settings
+    ) -> dict[str, Any]:
+        names = model.classes.names
+        members = [np.flatnonzero(model.targets == target) for target in range(len(names))]
+        each = max(_SEQUENCES_SHOWN // len(names), 1)
+        shown = np.concatenate([own[evenly(len(own), each)] for own in members])
+        sequences = _take(model.neighbours, shown)
+        distances = _distances(sequences, sequences).round(3)
+        return {
+            "economy": observe_economy(
+                fold, lambda one, log: self.scores(model, one, settings, log)
+            ),
+            "names": [names[target] for target in model.targets[shown]],
+            "distances": np.where(np.isfinite(distances), distances, np.array(None)).tolist(),
+        }
+
+    def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
+        economy = economy_table(observed, settings, values_per_symbol=4)
+        return [economy, *map(_distance_matrix, observed[:1])]
+
+
+def _orientations(recording: Recording) -> dict[str, Sensor]:
+    """Return one orientation for each placement, so that quaternions meet Euler angles."""
+    sensors = [sensor for sensor in find_sensors(recording) if sensor.is_orientation]
+    sensors.sort(key=lambda sensor: sensor.quantity != Quantity.QUATERNION)
+    return {sensor.placement: sensor for sensor in reversed(sensors)}
+
+
+def _learn_alphabets(
+    examples: Sequence[Example], settings: Settings, rng: np.random.Generator
+) -> dict[str, Quaternions]:
+    seen = defaultdict(list)
+    for example in examples:
+        for key, blocks in blocks_of(example.features).items():
+            known = blocks.known(example.truth)
+            if len(turns := known[np.isfinite(known[:, 0])]):
+                seen[key].append(turns)
+    if settings["alphabet"] == "uniform":
+        return dict.fromkeys(sorted(seen), quaternions.uniform_alphabet(settings["symbols"]))
+    alphabets = {}
+    for key in sorted(seen):
+        turns = np.concatenate(seen[key])
+        sample = unit(turns[evenly(len(turns), _MOST_CLUSTERED)].astype(np.float64))
+        alphabets[key] = quaternions.trained_alphabet(sample, settings["symbols"], rng)
+    return alphabets
+
+
+def _encode(
+    features: Features, alphabets: Mapping[str, Quaternions], settings: Settings
+) -> tuple[NDArray[np.int64], NDArray[np.intp], dict[str, Matrix]]:
+    """Return all windows' centres, which of them have data, and the symbol counts of those."""
+    window_s, sensors = settings["window_s"], blocks_of(features)
+    centres_us = window_centres(features.duration_us, window_s * (1 - settings["overlap"]))
+    counts = {key: np.zeros((len(centres_us), len(one))) for key, one in alphabets.items()}
+    with_data = np.zeros(len(centres_us), dtype=bool)
+    for key in alphabets.keys() & sensors.keys():
+        blocks, alphabet = sensors[key], alphabets[key]
+        symbols = quaternions.nearest(blocks.values, alphabet)
+        symbols[np.isnan(blocks.values[:, 0])] = NO_SYMBOL
+        batches = blocks.windows(symbols, centres_us, window_s, outside=NO_SYMBOL)
+        counts[key] = np.concatenate([symbol_counts(batch, len(alphabet)) for batch in batches])
+        with_data |= counts[key].any(axis=1)
+    return centres_us, np.flatnonzero(with_data), {key: counts[key][with_data] for key in counts}
+
+
+def _sequences(
+    counts: Mapping[str, Matrix], alphabets: Mapping[str, Quaternions]
+) -> dict[str, Sequences]:
+    return {
+        key: Sequences.of(
+            counts[key] / np.maximum(counts[key].sum(axis=1, keepdims=True), 1),
+            quaternions.distances(alphabet, alphabet),
+        )
+        for key, alphabet in alphabets.items()
+    }
+
+
+def _take(
+    sequences: Mapping[str, Sequences], rows: NDArray[np.intp] | NDArray[np.bool_]
+) -> dict[str, Sequences]:
+    return {key: own.take(rows) for key, own in sequences.items()}
+
+
+def _distances(first: Mapping[str, Sequences], second: Mapping[str, Sequences]) -> Matrix:
+    """Average over the sensors that two windows share; with none they are infinitely far."""
+    by_sensor = np.stack([first[key].distances(second[key]) for key in first], axis=2)
+    return np.nan_to_num(mean(by_sensor), nan=np.inf)
+
+
+def _distance_matrix(fold: Mapping[str, Any]) -> Figure:
+    names = fold["names"]
+    middles = {name: names.index(name) + (names.count(name) - 1) / 2 for name in names}
+    axis = {
+        "tickvals": list(middles.values()),
+        "ticktext": [plain(name) for name in middles],
+        "automargin": True,
+        "constrain": "domain",
+    }
+    heatmap = {
+        "type": "heatmap",
+        "z": fold["distances"],
+        "colorscale": "Viridis",
+        "colorbar": {"title": {"text": "rad"}},
+        "hovertemplate": "%{z} rad<extra></extra>",
+    }
+    layout = {
+        "xaxis": axis,
+        "yaxis": axis | {"autorange": "reversed", "scaleanchor": "x"},
+        "height": 560,
+    }
+    return Figure(
+        "Distances between sequences",
+        "Training windows of the first fold, by class. Dark squares on the diagonal are classes "
+        "that hold together; dark ones off it are classes that will be confused.",
+        {"data": [heatmap], "layout": layout},
+    )

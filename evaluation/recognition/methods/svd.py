@@ -1,0 +1,201 @@
+"""Jolly, "Activity Recognition using Singular Value Decomposition", MSc thesis, Virginia Tech, 2006.
+
+Departures: features are standardised, since most projects mix sensors; examples are taken evenly
+from each subject's labels, not picked by eye; and k is searched on training subjects only.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from annotations.labels.spans import US_PER_S, to_us
+from annotations.labels.track import Track
+from annotations.signals.recording import Recording
+from evaluation.recognition.latent import pictures
+from evaluation.recognition.latent.collection import (
+    collect,
+    collection_lengths_s,
+    vectors,
+    windows_with_data,
+)
+from evaluation.recognition.latent.diary import diary
+from evaluation.recognition.latent.examples import pick_examples
+from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, accuracy_by_k
+from evaluation.recognition.latent.space import k_for_share
+from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
+from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly
+from evaluation.recognition.windowing import window_centres
+
+_BATCH_WINDOWS = 500
+_OBSERVED_WINDOWS = 300
+_LANE_STEP_S = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class SvdModel:
+    columns: list[str]
+    classes: Classes
+    matcher: Matcher
+    """Keeps more dimensions than k, for the picture of accuracy against k."""
+    k: int
+    search: list[float]
+    """The accuracy of each candidate k on held-out training examples, if k was searched."""
+
+
+class Svd(WindowMethod[SvdModel]):
+    name = "svd"
+    title = "Singular value decomposition"
+    summary = "Matches each window by cosine to a few examples of each activity (Jolly)."
+    parameters = (
+        Parameter("window_s", 3.0, "Length of a window.", Stage.FEATURES, 0.1, 300, unit="s"),
+        Parameter(
+            "windowing",
+            "sliding",
+            "Slide by step_s, or shift by a whole window.",
+            Stage.FEATURES,
+            choices=("sliding", "shifting"),
+        ),
+        Parameter("step_s", 0.1, "Step of sliding windows.", Stage.FEATURES, 0.02, 300, unit="s"),
+        Parameter(
+            "collection_s",
+            "1+0.25",
+            "Lengths of the collection windows inside a window, joined by +; or none.",
+            Stage.FEATURES,
+            unit="s",
+        ),
+        Parameter("examples", 4, "Examples of each activity from each subject.", Stage.FIT, 1, 100),
+        Parameter("scale", True, "Standardise features, as unlike sensors need.", Stage.FIT),
+        Parameter(
+            "rule",
+            "average",
+            "Choose the class by its examples' average or greatest cosine.",
+            Stage.FIT,
+            choices=("average", "greatest"),
+        ),
+        Parameter("k", 0, "Dimensions to keep. 0 leaves it to share.", Stage.FIT, 0, 2000),
+        Parameter(
+            "share",
+            0.0,
+            "Share of the singular values' sum to keep. 0 searches for k on the training subjects.",
+            Stage.FIT,
+            0,
+            1,
+        ),
+    )
+
+    def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
+        super().check(recordings, settings)
+        collection_lengths_s(settings["collection_s"], settings["window_s"])
+
+    def extract(
+        self, recording: Recording, settings: Settings, log: Log
+    ) -> dict[str, NDArray[Any]]:
+        lengths_s = collection_lengths_s(settings["collection_s"], settings["window_s"])
+        centres_us = window_centres(recording.duration_us, _step_s(settings))
+        with log.timing("features"):
+            return collect(recording, centres_us, lengths_s)
+
+    def fit(
+        self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
+    ) -> SvdModel:
+        picked = pick_examples(examples, settings["window_s"], settings["examples"], log)
+        rows, targets, scaled = picked.rows, picked.targets, settings["scale"]
+        with log.timing("decomposition"):
+            matcher = Matcher.of(rows, targets, len(picked.classes.codes), scaled)
+        search = []
+        if settings["k"]:
+            k = settings["k"]
+            if k > matcher.space.k:
+                log.warn(f"k is {k}, but the examples span only {matcher.space.k} dimensions.")
+        elif settings["share"]:
+            k = k_for_share(matcher.space.singular_values, settings["share"])
+        else:
+            with log.timing("search for k"):
+                owners = [picked.subjects, picked.trials]
+                search = accuracy_by_k(rows, targets, owners, settings["rule"], scaled).tolist()
+            k = CANDIDATE_KS[int(np.argmax(search))]
+        kept = matcher.leading(max(k, CANDIDATE_KS[-1]))
+        return SvdModel(picked.columns, picked.classes, kept, min(k, kept.space.k), search)
+
+    def scores(self, model: SvdModel, features: Features, settings: Settings, log: Log) -> Scores:
+        centres_us, matcher = features.arrays["centres_us"], model.matcher.leading(model.k)
+        values = np.full((len(centres_us), matcher.class_count), np.nan, dtype=np.float32)
+        windows = windows_with_data(features, model.columns)
+        with log.timing("matching"):
+            for first in range(0, len(windows), _BATCH_WINDOWS):
+                batch = windows[first : first + _BATCH_WINDOWS]
+                queries = matcher.project(vectors(features, batch, model.columns))
+                values[batch] = matcher.class_cosines(queries, settings["rule"])
+        return Scores(model.classes, centres_us, values, features.duration_us)
+
+    def explain(self, track: Track, scores: Scores, settings: Settings) -> Prediction:
+        cosines = scores.curves("Cosines", every=max(round(_LANE_STEP_S / _step_s(settings)), 1))
+        entries = Bands("Activity diary", diary(track, to_us(settings["window_s"])))
+        return Prediction(track, lanes=(entries, cosines))
+
+    def observe(self, model: SvdModel, fold: Observation, settings: Settings) -> dict[str, Any]:
+        matcher, names = model.matcher, model.classes.names
+        points = np.pad(matcher.examples, ((0, 0), (0, 2)))[:, :3].round(4)
+        shortest_us = to_us(settings["window_s"])
+        return {
+            "k": model.k,
+            "search": model.search,
+            "test": _test_accuracy_by_k(model, fold.tested, settings),
+            "names": list(names),
+            "examples": {
+                name: points[matcher.classes == at].tolist() for at, name in enumerate(names)
+            },
+            "similarity": matcher.class_similarity(model.k).round(4).tolist(),
+            "cosines": _cosines(model, fold.tested[0].features, settings) if fold.tested else None,
+            "diary": {
+                example.features.trial: [*map(list, diary(prediction.track, shortest_us).rows())]
+                for example, prediction in zip(fold.tested, fold.predictions, strict=True)
+            },
+        }
+
+    def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
+        return [
+            pictures.accuracy_against_k(observed),
+            *(pictures.examples_in_space(fold, count) for fold in observed[:1] for count in (2, 3)),
+            pictures.closest_pairs(observed),
+            *[pictures.cosines_over_time(fold) for fold in observed if fold["cosines"]][:1],
+            pictures.activity_diary(observed),
+        ]
+
+
+def _step_s(settings: Settings) -> float:
+    return settings["step_s" if settings["windowing"] == "sliding" else "window_s"]
+
+
+def _sample(model: SvdModel, features: Features) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
+    """Return the centres and the features of a few windows spread over a trial."""
+    windows = windows_with_data(features, model.columns)
+    windows = windows[evenly(len(windows), _OBSERVED_WINDOWS)]
+    return features.arrays["centres_us"][windows], vectors(features, windows, model.columns)
+
+
+def _test_accuracy_by_k(
+    model: SvdModel, tested: Sequence[Example], settings: Settings
+) -> list[float]:
+    hits, count = np.zeros(len(CANDIDATE_KS)), 0
+    for example in tested:
+        centres_us, rows = _sample(model, example.features)
+        targets = model.classes.at(example.truth, centres_us, settings["window_s"])
+        hits += model.matcher.hits_by_k(rows, targets, settings["rule"])
+        count += np.count_nonzero(targets != UNUSED)
+    return (hits / count).tolist() if count else []
+
+
+def _cosines(model: SvdModel, features: Features, settings: Settings) -> dict[str, Any]:
+    centres_us, rows = _sample(model, features)
+    queries = model.matcher.project(rows)[:, : model.k]
+    return {
+        "trial": features.trial,
+        "times_s": (centres_us / US_PER_S).tolist(),
+        "values": model.matcher.class_cosines(queries, settings["rule"]).T.round(3).tolist(),
+    }

@@ -1,0 +1,1 @@
+"""Which sensor is worn where, told from a stretch of a known activity."""

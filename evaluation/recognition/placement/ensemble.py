@@ -1,0 +1,63 @@
+"""Our locator: trees and a linear model on two views of each sensor, pooled over the stretch."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.linear_model import LogisticRegression
+
+from evaluation.recognition.placement.descriptors import along_axes, free_of_axes
+from evaluation.recognition.placement.locator import Costs, Guess, Locator, cheapest
+from evaluation.recognition.placement.stretches import Queries
+from evaluation.recognition.tabular.standardiser import Standardiser
+
+# Added to every probability, so that no single expert or query can veto a position.
+_DOUBT = 0.02
+
+
+class _Expert:
+    def __init__(
+        self,
+        describe: Callable[[Queries], NDArray[np.float64]],
+        training: Sequence[Queries],
+        worn: NDArray[np.intp],
+    ) -> None:
+        rows = np.concatenate([describe(queries) for queries in training])
+        self.describe, self.scale = describe, Standardiser.of(rows)
+        filled = self.scale.filled(rows)
+        self.models = [
+            ExtraTreesClassifier(60, class_weight="balanced", random_state=0).fit(filled, worn),
+            LogisticRegression(C=0.1, class_weight="balanced", max_iter=500).fit(filled, worn),
+        ]
+
+    def costs(self, queries: Queries) -> Costs:
+        rows = self.scale.filled(self.describe(queries))
+        probabilities = np.mean([model.predict_proba(rows) for model in self.models], axis=0)
+        return -np.log(probabilities + _DOUBT).reshape(*queries.shape[:2], -1)
+
+
+class EnsembleLocator(Locator):
+    """Its fit is the lead of the best assignment over the second best, from 0 to 1."""
+
+    def learn(self, training: Sequence[Queries], worn: NDArray[np.intp]) -> None:
+        views = (along_axes, free_of_axes) if len(self.positions) > 1 else ()
+        self.experts = [_Expert(view, training, worn) for view in views]
+
+    def costs(self, queries: Queries) -> Costs:
+        free = np.zeros((*queries.shape[:2], len(self.positions)))
+        return sum((expert.costs(queries) for expert in self.experts), start=free)
+
+    def guess(self, costs: Costs) -> Guess | None:
+        chosen, cost = cheapest(costs)
+        if not np.isfinite(cost):
+            return None
+        runner_up = np.inf
+        for sensor, position in enumerate(chosen):
+            barred = costs.copy()
+            barred[sensor, position] = np.inf
+            runner_up = min(runner_up, cheapest(barred)[1])
+        return self.named(chosen, float(np.tanh((runner_up - cost) / 2)))
+
+    def decide(self, costs: Costs, threshold: float) -> Guess | None:
+        return self.votes(costs.mean(axis=0, keepdims=True), threshold)[0]

@@ -1,0 +1,1 @@
+"""Signals and orientations as short strings of symbols."""

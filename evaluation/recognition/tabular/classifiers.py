@@ -1,0 +1,121 @@
+"""The six classifiers. Rows are standardised, with NaN where missing; classes run from 0."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.svm import LinearSVC
+from sklearn.tree import DecisionTreeClassifier
+
+from evaluation.recognition.parameters import Settings
+from evaluation.recognition.tabular.gaussian import Lda, NaiveBayes, Rows
+
+# An SVM gives margins and no probabilities: this reads a margin of ±1 as odds of about 20 to 1.
+_LOG_ODDS_PER_MARGIN = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    rows: Rows
+    classes: NDArray[np.intp]
+    own: NDArray[np.bool_]
+    """The rows of the subject to adapt to; none unless the protocol is `user-adapted`."""
+    settings: Settings
+    seed: int
+
+    @property
+    def equal_weights(self) -> Rows:
+        return np.ones(len(self.rows))
+
+
+class Classifier(Protocol):
+    @property
+    def importances(self) -> Rows:
+        """One for each feature, on any scale."""
+
+    def probabilities(self, rows: Rows) -> Rows: ...
+
+
+class Trees:
+    """One tree or many. A split learns which way to send a missing value."""
+
+    def __init__(self, estimator: Any, lesson: Lesson, taught: NDArray[np.bool_] | slice) -> None:
+        self.estimator = estimator.fit(lesson.rows[taught], lesson.classes[taught])
+        self.importances: Rows = estimator.feature_importances_
+        self.class_count = lesson.classes.max() + 1
+
+    def probabilities(self, rows: Rows) -> Rows:
+        probabilities = np.zeros((len(rows), self.class_count))
+        probabilities[:, self.estimator.classes_] = self.estimator.predict_proba(rows)
+        return probabilities
+
+
+def _tree(lesson: Lesson, taught: NDArray[np.bool_] | slice = slice(None)) -> Trees:
+    tree = DecisionTreeClassifier(criterion="entropy", random_state=lesson.seed)
+    return Trees(tree, lesson, taught)
+
+
+def _forest(lesson: Lesson) -> Trees:
+    # Trees on a sample of the rows keep the time to fit bounded on days of data.
+    samples = min(len(lesson.rows), 20_000)
+    forest = RandomForestClassifier(
+        lesson.settings["trees"], max_samples=samples, random_state=lesson.seed
+    )
+    return Trees(forest, lesson, slice(None))
+
+
+class Svm:
+    """Linear, each class against all others. A missing feature stands at its training mean."""
+
+    def __init__(self, lesson: Lesson) -> None:
+        self.estimator = LinearSVC(C=lesson.settings["c"], dual=False, tol=1e-3)
+        self.estimator.fit(np.nan_to_num(lesson.rows), lesson.classes)
+        self.importances: Rows = np.abs(self.estimator.coef_).mean(axis=0)
+
+    def probabilities(self, rows: Rows) -> Rows:
+        margins = self.estimator.decision_function(np.nan_to_num(rows))
+        if margins.ndim == 1:
+            margins = np.column_stack([-margins, margins])
+        return softmax(_LOG_ODDS_PER_MARGIN * margins, axis=1)
+
+
+class DtLda:
+    """A general tree, and an LDA that adapts to a subject and is believed near its class means."""
+
+    def __init__(self, lesson: Lesson) -> None:
+        self.tree = _tree(lesson, lesson.own if lesson.own.all() else ~lesson.own)
+        weights = np.where(lesson.own, lesson.settings["adapt_weight"], 1.0)
+        self.lda = Lda.fit(lesson.rows, lesson.classes, weights)
+        distances, percentile = self._distances(lesson.rows), lesson.settings["close_percentile"]
+        self.radii = [
+            np.percentile(column[lesson.classes == index], percentile)
+            for index, column in enumerate(distances.T)
+        ]
+        self.importances = shares(self.tree.importances) + shares(self.lda.importances)
+
+    def probabilities(self, rows: Rows) -> Rows:
+        # Where the two agree, either gives the answer.
+        close = np.any(self._distances(rows) <= self.radii, axis=1, keepdims=True)
+        return np.where(close, self.lda.probabilities(rows), self.tree.probabilities(rows))
+
+    def _distances(self, rows: Rows) -> Rows:
+        """Per feature present, lest a window seem close because a stream is missing."""
+        return self.lda.distances(rows) / np.maximum(np.isfinite(rows).sum(axis=1), 1)[:, None]
+
+
+def shares(importances: Rows) -> Rows:
+    return importances / (importances.sum() or 1.0)
+
+
+CLASSIFIERS: dict[str, Callable[[Lesson], Classifier]] = {
+    "tree": _tree,
+    "svm": Svm,
+    "lda": lambda lesson: Lda.fit(lesson.rows, lesson.classes, lesson.equal_weights),
+    "naive-bayes": lambda lesson: NaiveBayes.fit(lesson.rows, lesson.classes, lesson.equal_weights),
+    "forest": _forest,
+    "dt-lda": DtLda,
+}
