@@ -82,7 +82,7 @@ def isolated_accuracy(score: "Score") -> dict[str, Any]:
 
 
 def segmental_f1(score: "Score") -> dict[str, float | None]:
-    """Return F1 over activity events, where a hit needs this per cent of intersection over union."""
+    """Return F1 over activity events, by the per cent of overlap (IoU) that a hit needs."""
     overlaps = score.truth_events.overlap[score.truth_events.label != NULL]
     predicted = np.count_nonzero(score.predicted_events.label != NULL)
     hits = {percent: np.count_nonzero(overlaps >= percent / 100) for percent in OVERLAP_PERCENTS}

@@ -1,6 +1,7 @@
 """The measures that are read from time: precision and recall in their kinds, kappa, the SET."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -124,7 +125,7 @@ def set_views(score: "Score") -> dict[str, Any]:
     # The tally is ordered by truth, then prediction, so each pair's rows stand together.
     pairs = errors.truth.astype(np.int64) * len(score.classes) + errors.predicted
     edges = np.flatnonzero(np.diff(pairs, prepend=-1, append=-1)).tolist()
-    for first, end in zip(edges[:-1], edges[1:], strict=True):
+    for first, end in pairwise(edges):
         true, predicted = score.classes[errors.truth[first]], score.classes[errors.predicted[first]]
         by_pair.setdefault(true, {})[predicted] = _cells(errors.take(slice(first, end)))
     return {

@@ -13,12 +13,12 @@ OVERLAP_RULES = ("refuse", "first", "last", "per-class")
 
 
 def resolve(side: Intervals, recoding: NDArray[np.int32], duration_us: int, rule: str) -> Runs:
-    """Clip to the scored span and settle overlaps. "first" and "last" go by the order of rows."""
+    """Clip to the scored span and settle overlaps. "first" and "last" go by start, then by row."""
     rows, runs = _clipped(side, recoding, duration_us)
     if (runs.starts_us[1:] >= runs.ends_us[:-1]).all():
         return runs
     if rule != "refuse":
-        return _by_priority(runs, rows if rule == "first" else -rows)
+        return _by_priority(runs, np.arange(len(rows))[:: 1 if rule == "first" else -1])
     reach = np.maximum.accumulate(runs.ends_us)
     joins = runs.starts_us[1:] < reach[:-1]
     clashes = np.flatnonzero(joins & (runs.codes[1:] != runs.codes[:-1]))
@@ -57,18 +57,17 @@ def _clipped(side: Intervals, recoding: np.ndarray, duration_us: int) -> tuple[n
     return rows, Runs(starts[rows], ends[rows], codes[rows])
 
 
-def _by_priority(runs: Runs, ranks: np.ndarray) -> Runs:
-    """Give each instant to the covering run of lowest rank.
+def _by_priority(runs: Runs, by_rank: np.ndarray) -> Runs:
+    """Give each instant to the covering run that comes first in `by_rank`.
 
     Each run is the union of two blocks of 2^level pieces. Blocks hand their winner down to their
     halves, level by level, which takes n log n however deeply the runs nest.
     """
-    by_rank = np.argsort(ranks)
     edges = np.union1d(runs.starts_us, runs.ends_us)
     low = np.searchsorted(edges, runs.starts_us)[by_rank]
     high = np.searchsorted(edges, runs.ends_us)[by_rank]
     levels = np.frexp(high - low)[1] - 1
-    nobody = len(ranks)
+    nobody = len(by_rank)
     winner = np.full(len(edges) - 1, nobody)
     for level in range(levels.max(), -1, -1):
         width = 1 << level

@@ -145,17 +145,21 @@ class Score:
 
     # The reports build on this package, so they are imported only when one is asked for.
 
-    def figures(self) -> dict[str, "Figure"]:
-        """Return the Plotly figures by name, such as "breakdown", "set" and "confusion"."""
+    def figures(self, **view: str) -> dict[str, "Figure"]:
+        """Return the Plotly figures by name, such as "breakdown", "set" and "confusion".
+
+        `view` takes the explorer's URL parameters, such as `by="trial"` or `set="full"`.
+        """
         from evaluation.reports.notebook import plotly_figures
 
-        return plotly_figures(self)
+        return plotly_figures(self, **view)
 
     def to_html(self, title: str = "Score") -> str:
         """Return the whole interactive report as one self-contained page."""
         from evaluation.reports.standalone import standalone_html
+        from evaluation.reports.study import Study
 
-        return standalone_html(self, title)
+        return standalone_html(Study.of(self), title)
 
     def __repr__(self) -> str:
         from evaluation.reports.terminal import as_text

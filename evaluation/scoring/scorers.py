@@ -34,7 +34,7 @@ def score(
         duration: the scored span is [0, duration). By default it ends with the latest label.
         null: a label, or several, that mean NULL as "", "null" and "none" do.
         overlap: what to do where one side has two classes at once: "refuse" (the default), let the
-            "first" or the "last" row win, or score "per-class", each against its absence.
+            label that starts "first" or "last" win, or score "per-class", each against its absence.
     """
     rule = overlap or "refuse"
     if rule not in OVERLAP_RULES:

@@ -1,14 +1,15 @@
 """Cut one trial into segments and events, and give each its verdict."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, contains
+from annotations.labels.spans import Spans
 from evaluation.scoring.tables import Events, Segments, TruthEvents
-from evaluation.scoring.terms import NULL, UNPARTNERED, Place
+from evaluation.scoring.terms import UNPARTNERED, Place
 
 
 class Runs(NamedTuple):
@@ -17,9 +18,6 @@ class Runs(NamedTuple):
     starts_us: NDArray[np.int64]
     ends_us: NDArray[np.int64]
     codes: NDArray[np.int32]
-
-    def edges_us(self) -> NDArray[np.int64]:
-        return np.column_stack([self.starts_us, self.ends_us]).ravel()
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,8 @@ class _Side:
     """Each segment's event."""
     partners: NDArray[np.int32]
     """Each event's matching segments. No two of them lie in the same event of the other side."""
+    paired: NDArray[np.int32]
+    """Each matching segment's event."""
     place: NDArray[np.int8]
 
 
@@ -40,7 +40,6 @@ def segment(truth: Runs, prediction: Runs, known: Spans) -> tuple[Segments, Trut
     """Return the segments, the truth's events and the prediction's events inside `known`."""
     starts, ends, true, predicted = _cut(truth, prediction, known)
     match = true == predicted
-    matches = np.flatnonzero(match)
     opens_stretch = _changes(starts, ends)
     truth_side = _side(opens_stretch | _changes(true, true), match)
     predicted_side = _side(opens_stretch | _changes(predicted, predicted), match)
@@ -53,10 +52,10 @@ def segment(truth: Runs, prediction: Runs, known: Spans) -> tuple[Segments, Trut
         truth_place=truth_side.place,
         predicted_place=predicted_side.place,
     )
-    truth_events = _events(segments, true, truth_side, predicted_side, matches)
-    predicted_events = _events(segments, predicted, predicted_side, truth_side, matches)
-    lengths = ends[matches] - starts[matches]
-    in_truth, in_prediction = truth_side.event[matches], predicted_side.event[matches]
+    truth_events = _events(segments, true, truth_side, predicted_side)
+    predicted_events = _events(segments, predicted, predicted_side, truth_side)
+    lengths = ends[match] - starts[match]
+    in_truth, in_prediction = truth_side.paired, predicted_side.paired
     matched = np.bincount(in_truth, lengths, len(truth_events)).astype(np.int64)
     unions = truth_events.length_us[in_truth] + predicted_events.length_us[in_prediction] - lengths
     judged = TruthEvents(
@@ -80,13 +79,15 @@ def _lasts(firsts: NDArray[np.intp], rows: int) -> NDArray[np.intp]:
 
 
 def _cut(truth: Runs, prediction: Runs, known: Spans) -> tuple[np.ndarray, ...]:
-    sides = [(runs.edges_us(), runs.codes) for runs in (truth, prediction)]
-    edges = np.concatenate([sides[0][0], sides[1][0], known.ravel()])
-    edges.sort(kind="stable")  # Merges the three sorted runs in linear time.
-    edges = edges[_changes(edges, edges)]
-    scored = contains(known, edges[:-1])
-    starts, ends = edges[:-1][scored], edges[1:][scored]
-    true, predicted = (_codes_at(starts, *side) for side in sides)
+    layers = truth, prediction, Runs(known[:, 0], known[:, 1], np.ones(len(known), dtype=np.int32))
+    edges, (true, predicted, is_known) = _overlay(layers)
+    pieces = np.flatnonzero((edges[1:] > edges[:-1]) & (is_known[:-1] > 0))
+    starts, ends, true, predicted = (
+        edges[pieces],
+        edges[1:][pieces],
+        true[pieces],
+        predicted[pieces],
+    )
     opens = _changes(starts, ends) | _changes(true, true) | _changes(predicted, predicted)
     if opens.all():
         return starts, ends, true, predicted
@@ -94,10 +95,18 @@ def _cut(truth: Runs, prediction: Runs, known: Spans) -> tuple[np.ndarray, ...]:
     return starts[first], ends[_lasts(first, len(starts))], true[first], predicted[first]
 
 
-def _codes_at(times_us: np.ndarray, edges_us: np.ndarray, codes: np.ndarray) -> NDArray[np.int32]:
-    between_edges = np.full(len(edges_us) + 1, NULL, dtype=np.int32)
-    between_edges[1::2] = codes
-    return between_edges[np.searchsorted(edges_us, times_us, side="right")]
+def _overlay(layers: Sequence[Runs]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return all the layers' edges in order, and each layer's code after every edge."""
+    edges = np.concatenate([np.column_stack([r.starts_us, r.ends_us]).ravel() for r in layers])
+    order = np.argsort(edges, kind="stable")  # Merges the sorted layers in linear time.
+    codes, first = [], 0
+    for runs in layers:
+        end = first + 2 * len(runs.codes)
+        steps = np.zeros(len(edges), dtype=np.int32)
+        steps[first:end:2], steps[first + 1 : end : 2] = runs.codes, -runs.codes
+        codes.append(np.cumsum(steps[order], dtype=np.int32))
+        first = end
+    return edges[order], codes
 
 
 def _side(opens: NDArray[np.bool_], match: NDArray[np.bool_]) -> _Side:
@@ -110,15 +119,12 @@ def _side(opens: NDArray[np.bool_], match: NDArray[np.bool_]) -> _Side:
     has_earlier, has_later = seen > at_open[event], seen < at_close[event]
     place = by_position[has_earlier + 2 * has_later.view(np.uint8)]
     place *= ~match
-    return _Side(first, last, event, at_close - at_open, place)
+    return _Side(first, last, event, at_close - at_open, event[match], place)
 
 
-def _events(
-    segments: Segments, codes: np.ndarray, own: _Side, other: _Side, matches: np.ndarray
-) -> Events:
+def _events(segments: Segments, codes: np.ndarray, own: _Side, other: _Side) -> Events:
     outcome = (own.partners > 1).astype(np.int8)
-    shares_partner = own.event[matches[other.partners[other.event[matches]] > 1]]
-    outcome[shares_partner] |= 2
+    outcome[own.paired[other.partners[other.paired] > 1]] |= 2
     outcome[own.partners == 0] = UNPARTNERED
     return Events(
         trial=np.zeros(len(outcome), dtype=np.int32),

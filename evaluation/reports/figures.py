@@ -1,0 +1,264 @@
+"""Grids drawn with Plotly, as plain JSON. Each mark's `customdata` is the query of its Pick."""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from evaluation.reports import palette
+from evaluation.reports.event_grids import PREDICTED_LETTERS, TRUTH_LETTERS
+from evaluation.reports.glossary import TERMS
+from evaluation.reports.grid import Cell, Grid, Heading
+from harweb.chart_text import plain
+
+Figure = dict[str, Any]
+
+_ROW_PX = 26
+_LONGEST_TICK = 32
+_GRID_LINES = "rgba(123,135,148,0.2)"
+_DARK_KINDS = ("insertion", "deletion", "substitution")
+
+
+def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+    clear = "rgba(0,0,0,0)"
+    axis = {"automargin": True, "gridcolor": _GRID_LINES, "zeroline": False, "fixedrange": True}
+    axes = {
+        name: axis | layout.pop(name, {})
+        for name in ("xaxis", "yaxis", *(key for key in list(layout) if key.endswith("axis2")))
+    }
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
+        "paper_bgcolor": clear,
+        "plot_bgcolor": clear,
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": palette.INK},
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hovermode": "closest",
+    }
+    return {"data": data, "layout": shared | axes | layout}
+
+
+def ticks(names: Sequence[str], positions: Sequence[float] | None = None) -> dict[str, Any]:
+    """Name an axis by position, since Plotly would read names such as "1" as numbers."""
+    short = [
+        name if len(name) <= _LONGEST_TICK else f"{name[: _LONGEST_TICK - 1]}…" for name in names
+    ]
+    return {
+        "tickvals": list(positions or range(len(names))),
+        "ticktext": [plain(name) for name in short],
+        "ticklabelstandoff": 6,
+        "showgrid": False,
+    }
+
+
+def _rows_axis(rows: Sequence[Heading]) -> dict[str, Any]:
+    return ticks([str(row) for row in rows]) | {"range": [len(rows) - 0.5, -0.5]}
+
+
+def paint(kind: str) -> dict[str, Any]:
+    """Return a trace's colour. Pages swap it for the token in `meta`, which follows the theme."""
+    if kind == palette.STRIPED:
+        under, over = (palette.KINDS[each] for each in kind.split("+"))
+        stripes = {"shape": "/", "bgcolor": under, "fgcolor": over, "fgopacity": 1, "solidity": 0.5}
+        return {"marker": {"color": under, "pattern": stripes}}
+    return {"marker": {"color": palette.KINDS[kind]}, "meta": {"token": palette.token(kind)}}
+
+
+def query(cell: Cell | None) -> str:
+    return urlencode(cell.pick.parameters()) if cell and cell.pick and cell.value else ""
+
+
+def _marks(grid: Grid, column: int, rows: Sequence[int] | None = None) -> dict[str, Any]:
+    """Return what makes one column's marks readable and clickable."""
+    heading = grid.columns[column]
+    name = TERMS[heading.term].title
+    cells = [(grid.rows[r], grid.cells[r][column]) for r in rows or range(len(grid.rows))]
+    return {
+        "name": name,
+        "customdata": [query(cell) for _, cell in cells],
+        "hovertext": [plain(f"{row}, {name}: {cell}") for row, cell in cells],
+        "hoverinfo": "text",
+    }
+
+
+def _values(grid: Grid, column: int) -> list[float]:
+    return [(cell.value or 0) if (cell := row[column]) else 0 for row in grid.cells]
+
+
+def _bars(grid: Grid, column: int, sign: int = 1) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "x": [sign * value for value in _values(grid, column)],
+        "y": list(range(len(grid.rows))),
+        **paint(grid.columns[column].kind),
+        **_marks(grid, column),
+    }
+
+
+def _amount_axis(grid: Grid) -> dict[str, Any]:
+    shares = any(cell and cell.unit == "share" for row in grid.cells for cell in row)
+    return {"tickformat": ".0%"} if shares else {"ticksuffix": " s"}
+
+
+def breakdown_bars(grid: Grid) -> Figure:
+    """Stack the parts, and mark the grid's last column as the serious error level."""
+    last = len(grid.columns) - 1
+    level = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": _values(grid, last),
+        "y": list(range(len(grid.rows))),
+        "marker": {
+            "symbol": "line-ns-open",
+            "size": 17,
+            "color": palette.INK,
+            "line": {"width": 2},
+        },
+        "meta": {"token": "ink"},
+        **_marks(grid, last),
+    }
+    levels = ticks([f"SEL {row[last]}" for row in grid.cells])
+    return figure(
+        [*(_bars(grid, column) for column in range(last)), level | {"yaxis": "y2"}],
+        _ROW_PX * len(grid.rows) + 50,
+        barmode="stack",
+        bargap=0.28,
+        xaxis=_amount_axis(grid) | {"range": [0, max(map(_stacked, grid.cells)) or 1]},
+        yaxis=_rows_axis(grid.rows),
+        yaxis2=_rows_axis(grid.rows) | levels | {"overlaying": "y", "side": "right"},
+    )
+
+
+def _stacked(cells: Sequence[Cell | None]) -> float:
+    return sum(cell.value or 0 for cell in cells[:-1] if cell)
+
+
+def opposed_bars(grid: Grid) -> Figure:
+    """Stack the first half of the columns to the left of zero, and the rest to the right."""
+    half = len(grid.columns) // 2
+    data = [_bars(grid, column, -1 if column < half else 1) for column in range(2 * half)]
+    for trace, heading in zip(data, grid.columns, strict=True):
+        if heading.term.endswith("_end"):
+            trace["marker"]["opacity"] = 0.6
+    sides = f"← {grid.columns[0].group.lower()}  ·  {grid.columns[-1].group.lower()} →"
+    axis = {"title": {"text": sides}, "zeroline": True, "zerolinecolor": palette.MUTED}
+    return figure(
+        data,
+        _ROW_PX * len(grid.rows) + 80,
+        barmode="relative",
+        bargap=0.28,
+        xaxis=_amount_axis(grid) | axis,
+        yaxis=_rows_axis(grid.rows),
+    )
+
+
+def heat_map(grid: Grid) -> Figure:
+    """Shade by the square root, so that small cells show beside a large one."""
+
+    def each(describe: Any) -> list[list[Any]]:
+        return [
+            [
+                describe(cell, row, column) if cell else None
+                for column, cell in zip(grid.columns, cells, strict=True)
+            ]
+            for row, cells in zip(grid.rows, grid.cells, strict=True)
+        ]
+
+    trace = {
+        "type": "heatmap",
+        "z": each(lambda cell, *_: (cell.value or 0) ** 0.5),
+        "customdata": each(lambda cell, *_: query(cell)),
+        "hovertext": each(lambda cell, row, column: plain(f"{row} → {column}: {cell}")),
+        "hoverinfo": "text",
+        "hoverongaps": False,
+        "colorscale": palette.HEAT,
+        "zmin": 0,
+        "zmax": grid.peak**0.5 or 1,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    if len(grid.columns) <= 25:
+        labels = each(lambda cell, *_: plain(str(cell)) if cell.value else "")
+        trace |= {
+            "text": [[text or "" for text in row] for row in labels],
+            "texttemplate": "%{text}",
+        }
+        trace["textfont"] = {"size": 11 if len(grid.columns) <= 14 else 9, "color": palette.INK}
+    names = [str(column) for column in grid.columns]
+    return figure(
+        [trace],
+        30 * len(grid.rows) + 70 + 3 * min(max(map(len, names)), _LONGEST_TICK),
+        xaxis=ticks(names) | {"side": "top", "title": {"text": plain(grid.corner)}},
+        yaxis=_rows_axis(grid.rows),
+    )
+
+
+def event_diagram(counts: Grid) -> Figure:
+    """Draw the first row: true events above predicted ones, lined up at the correct events."""
+    letters = {*TRUTH_LETTERS.values(), *PREDICTED_LETTERS.values()}
+    lanes = list(dict.fromkeys(column.group for column in counts.columns))
+    data: list[dict[str, Any]] = []
+    reached, correct_from = 0.0, None
+    for column, heading in enumerate(counts.columns):
+        if heading.text not in letters:
+            continue
+        if heading.kind == "correct":
+            reached = correct_from = reached if correct_from is None else correct_from
+        count = _values(counts, column)[0]
+        data.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "base": [reached],
+                "x": [count],
+                "y": [lanes.index(heading.group)],
+                "text": [f"{heading.text} {count:,.0f}" if count else ""],
+                "textposition": "inside",
+                "insidetextanchor": "middle",
+                "textangle": 0,
+                "textfont": {"color": "#fff" if heading.kind in _DARK_KINDS else palette.INK},
+                "marker": paint(heading.kind)["marker"],
+                **_marks(counts, column, [0]),
+            }
+        )
+        reached += count
+    return figure(
+        data,
+        120,
+        barmode="overlay",
+        bargap=0.12,
+        uniformtext={"mode": "hide", "minsize": 10},
+        xaxis={"visible": False},
+        yaxis=_rows_axis([Heading(lane) for lane in lanes]),
+    )
+
+
+def offset_histograms(bins: Grid) -> Figure:
+    """Draw starts beside ends. Early starts and late ends overfill; the others underfill."""
+    middle = len(bins.rows) // 2
+    first_inner = bins.cells[1][0]
+    assert first_inner and first_inner.pick
+    step = (first_inner.pick.high or 0) - (first_inner.pick.low or 0)
+    data, axes = [], {}
+    for column, kinds in enumerate([("overfill", "underfill"), ("underfill", "overfill")]):
+        by_bin = [kinds[0]] * middle + ["correct"] + [kinds[1]] * middle
+        suffix = "2" * column
+        data.append(
+            {
+                "type": "bar",
+                "x": [(row - middle) * step for row in range(len(bins.rows))],
+                "y": _values(bins, column),
+                "marker": {"color": [palette.KINDS[kind] for kind in by_bin]},
+                "xaxis": f"x{suffix}",
+                **_marks(bins, column),
+            }
+        )
+        axes[f"xaxis{suffix}"] = {
+            "domain": [0.52 * column, 0.48 + 0.52 * column],
+            "anchor": "y",
+            "ticksuffix": " s",
+            "title": {"text": f"← early  ·  {bins.columns[column]}  ·  late →"},
+        }
+    events = {"title": {"text": "events"}, "rangemode": "tozero"}
+    return figure(data, 230, bargap=0.08, showlegend=False, yaxis=events, **axes)

@@ -1,0 +1,87 @@
+"""A table of numbers in which each cell knows the moments behind it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from evaluation.reports.glossary import TERMS
+from evaluation.scoring.picks import Pick
+
+Unit = Literal["seconds", "count", "share", "ratio"]
+
+
+class Heading(NamedTuple):
+    text: str
+    term: str = ""
+    """Its key in the glossary."""
+    group: str = ""
+    """Spans the neighbouring headings that have the same."""
+
+    @classmethod
+    def of(cls, term: str, group: str = "") -> "Heading":
+        return cls(TERMS[term].title, term, group)
+
+    @property
+    def kind(self) -> str:
+        return TERMS[self.term].kind if self.term else ""
+
+    def __str__(self) -> str:
+        return f"{self.group}: {self.text}" if self.group else self.text
+
+
+class Cell(NamedTuple):
+    value: float | None
+    unit: Unit
+    pick: Pick | None = None
+    term: str = ""
+    """The cell's own name in the glossary, such as IU."""
+    kind: str = ""
+    """The part of the breakdown to which it counts."""
+
+    def __str__(self) -> str:
+        return show(self.value, self.unit)
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    corner: str
+    """What the rows are."""
+    columns: Sequence[Heading]
+    rows: Sequence[Heading]
+    cells: Sequence[Sequence[Cell | None]]
+    """None where a combination cannot occur."""
+    heat: bool = False
+    """Whether the cells are alike enough to be shaded by their size."""
+
+    @property
+    def peak(self) -> float:
+        return max((cell.value or 0 for row in self.cells for cell in row if cell), default=0)
+
+    def plain_rows(self) -> list[list[str | float | None]]:
+        """Return the header and the rows as text and bare numbers, for a spreadsheet."""
+        body: list[list[str | float | None]] = [
+            [str(heading), *(cell.value if cell else None for cell in cells)]
+            for heading, cells in zip(self.rows, self.cells, strict=True)
+        ]
+        return [[self.corner, *map(str, self.columns)], *body]
+
+
+def show(value: float | None, unit: Unit) -> str:
+    """Round for reading, but never so far that something looks like nothing."""
+    if value is None:
+        return "–"
+    if unit == "count":
+        return f"{value:,.0f}"
+    if unit == "ratio":
+        return f"{value:.3f}"
+    if unit == "share":
+        return "<0.1%" if 0 < value < 0.0005 else f"{value:.1%}"
+    if 0 < abs(value) < 0.0005:
+        return f"{value:.6f} s"
+    digits = 0 if not value else 3 if abs(value) < 0.1 else 2 if abs(value) < 10 else 1
+    return f"{value:,.{digits}f} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,184 @@
+"""A report's HTML, shared by the explorer, the self-contained file and notebooks.
+
+Everything that comes from a user passes through `escape` here.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import groupby
+from typing import Any
+from urllib.parse import urlencode
+
+from evaluation.reports import palette
+from evaluation.reports.figures import query
+from evaluation.reports.glossary import term_html
+from evaluation.reports.grid import Cell, Grid, Heading, show
+from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.reports.sections import Content, Pager, Section, Switch, View
+from evaluation.reports.sentences import sentences
+from evaluation.reports.study import Study
+from evaluation.scoring.terms import NULL, PART_OF_LETTER
+
+_LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
+
+
+def json_script(value: Any, attributes: str = "") -> str:
+    text = json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<script type="application/json" {attributes}>{text}</script>'
+
+
+def _heading(heading: Heading) -> str:
+    return term_html(heading.term, heading.text) if heading.term else escape(heading.text)
+
+
+def swatch(kind: str, faint: bool = False) -> str:
+    colours = [f"var({palette.token(each)})" for each in kind.split("+")]
+    fill = colours[0]
+    if len(colours) > 1:
+        fill = f"repeating-linear-gradient(135deg, {colours[0]} 0 3px, {colours[1]} 3px 6px)"
+    return f'<i class="key{" faint" * faint}" style="background:{fill}"></i>'
+
+
+@dataclass(frozen=True)
+class Markup:
+    study: Study
+    base: str = "?"
+    """What each link starts with: a path and the filters, ready for one more parameter."""
+
+    def summary(self) -> str:
+        values = {name: self.study.document[name] for name in HEADLINE_UNITS}
+        tiles = "".join(
+            f'<div><dt>{term_html(name)}</dt><dd data-measure="{name}">'
+            f"{escape(show(values[name], unit))}</dd></div>"
+            for name, unit in HEADLINE_UNITS.items()
+            if values[name] is not None or not self.study.score.per_class
+        )
+        said = "".join(
+            f"<li>{escape(text)} "
+            + (self._link(urlencode(pick.parameters()), "Show") if pick else "")
+            + "</li>"
+            for text, pick in sentences(self.study)
+        )
+        return f'<div class="verdict"><dl class="headline">{tiles}</dl><ul>{said}</ul></div>'
+
+    def section(self, section: Section, view: View) -> str:
+        content = section.content(self.study, view)
+        switches = "".join(self._switch(switch, view) for switch in section.switches)
+        return (
+            f'<section class="report-section" data-section="{section.key}">'
+            f"<header><h2>{_heading(section.heading)}</h2>{switches}</header>"
+            f'<p class="explanation">{escape(section.explanation)}</p>'
+            f"{self._figure(content, section)}"
+            f'<div class="grids">{"".join(map(self.table, content.grids))}</div>'
+            f"{self._pager(content.pager) if content.pager else ''}</section>"
+        )
+
+    def _link(self, pick_query: str, text: str) -> str:
+        return f'<a href="{escape(self.base + pick_query)}" data-pick="{escape(pick_query)}">{text}</a>'
+
+    def _option(self, name: str, value: str, title: str, current: bool = False) -> str:
+        choice = escape(urlencode({name: value}))
+        state = ' aria-current="true"' * current
+        return f'<a href="{escape(self.base)}{choice}" data-choice="{choice}"{state}>{title}</a>'
+
+    def _switch(self, switch: Switch, view: View) -> str:
+        options = "".join(
+            self._option(switch.name, value, title, value == switch.chosen(view))
+            for value, title in switch.options.items()
+        )
+        return f'<div class="switch" role="group" aria-label="{switch.label}">{options}</div>'
+
+    def _pager(self, pager: Pager) -> str:
+        steps = {"Previous": pager.page - 1, "Next": pager.page + 1}
+        links = "".join(
+            self._option(pager.name, str(page), title)
+            for title, page in steps.items()
+            if 1 <= page <= pager.pages
+        )
+        place = f"Page {pager.page:,} of {pager.pages:,}"
+        return f'<div class="section-pages">{place}<div class="switch">{links}</div></div>'
+
+    def _figure(self, content: Content, section: Section) -> str:
+        if not content.figure:
+            return ""
+        entries = [
+            (
+                swatch(each.kind, each.term.endswith("_end"))
+                if each.kind
+                else '<i class="key mark"></i>'
+            )
+            + _heading(each)
+            for each in content.legend
+        ]
+        legends = [entries]
+        if content.activity_legend:
+            classes = enumerate(self.study.score.classes)
+            legends.insert(
+                0, [self._activity(code, name) for code, name in classes if code != NULL]
+            )
+        return "".join(
+            f'<ul class="key-list">{"".join(f"<li>{entry}</li>" for entry in legend)}</ul>'
+            for legend in legends
+            if legend
+        ) + (
+            f'<div class="figure" role="img" aria-label="Chart: {section.heading}" '
+            f'style="height:{content.figure["layout"]["height"]}px">{json_script(content.figure)}</div>'
+        )
+
+    def _activity(self, code: int, name: str) -> str:
+        return f'<i class="key" style="background:{escape(self.study.colour(code))}"></i>{escape(name)}'
+
+    def table(self, grid: Grid) -> str:
+        corner = f"<th>{escape(grid.corner)}</th>" if grid.corner else "<td></td>"
+        grouped_rows = any(row.group for row in grid.rows)
+        pad = "<td></td>" * grouped_rows
+        head = f"<tr>{pad}{corner}"
+        head += "".join(f'<th scope="col">{_heading(column)}</th>' for column in grid.columns)
+        if any(column.group for column in grid.columns):
+            groups = "".join(_group(*each, "colspan") for each in _groups(grid.columns).values())
+            head = f"<tr>{pad}<td></td>{groups}</tr>{head}"
+        opens, peak = _groups(grid.rows), grid.peak if grid.heat else 0
+        body = "".join(
+            "<tr>"
+            + (_group(*opens[index], "rowspan") if grouped_rows and index in opens else "")
+            + f'<th scope="row">{_heading(row)}</th>'
+            + "".join(self._cell(cell, peak) for cell in cells)
+            + "</tr>"
+            for index, (row, cells) in enumerate(zip(grid.rows, grid.cells, strict=True))
+        )
+        title = escape(grid.title)
+        return (
+            f'<div class="grid-frame" tabindex="0" role="region" aria-label="{title}">'
+            f'<table class="numbers{" heat" * grid.heat}"><caption>{title}</caption>'
+            f"<thead>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        )
+
+    def _cell(self, cell: Cell | None, peak: float) -> str:
+        if cell is None:
+            return '<td class="impossible"></td>'
+        text = escape(str(cell))
+        if pick_query := query(cell):
+            text = self._link(pick_query, text)
+        if cell.term:
+            name = term_html(cell.term, _LETTER_OF_PART.get(cell.term, cell.term))
+            text = f"<small>{swatch(cell.kind) if cell.kind else ''}{name}</small>{text}"
+        if not cell.value:
+            return f'<td class="nothing">{text}</td>'
+        shade = f' style="--heat:{(cell.value / peak) ** 0.5:.2f}"' if peak else ""
+        return f"<td{shade}>{text}</td>"
+
+
+def _groups(headings: Sequence[Heading]) -> dict[int, tuple[str, int]]:
+    """Return each group's name and size, by the index at which it starts."""
+    found, first = {}, 0
+    for name, members in groupby(heading.group for heading in headings):
+        found[first] = name, len(list(members))
+        first += found[first][1]
+    return found
+
+
+def _group(name: str, size: int, span: str) -> str:
+    tag = "th" if name else "td"
+    return f'<{tag} class="group" {span}="{size}">{escape(name)}</{tag}>'

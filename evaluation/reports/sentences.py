@@ -1,0 +1,130 @@
+"""What a score says, in a few plain sentences."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from annotations.labels.spans import US_PER_S
+from evaluation.reports.grid import counted, show
+from evaluation.reports.study import Study
+from evaluation.scoring.picks import Pick, owners
+from evaluation.scoring.tally import totals
+from evaluation.scoring.terms import ERROR_PARTS, PARTS, TIMING_PARTS
+
+
+class Sentence(NamedTuple):
+    text: str
+    pick: Pick | None = None
+    """The moments that it is about."""
+
+
+def sentences(study: Study) -> list[Sentence]:
+    if not study.score.duration_us:
+        return [Sentence("There is no time to score.")]
+    writers = [_weakest_activity, _events, _timing]
+    if not study.score.per_class:
+        writers = [_overall, _costliest, _most_confused, *writers, _weakest_subject]
+    return [sentence for write in writers if (sentence := write(study))]
+
+
+def _seconds(length_us: int) -> str:
+    return show(length_us / US_PER_S, "seconds")
+
+
+def _overall(study: Study) -> Sentence:
+    score = study.score
+    if score.accuracy == 1:
+        return Sentence(f"All {_seconds(score.duration_us)} are right.")
+    text = (
+        f"Of {_seconds(score.duration_us)}, {show(score.share(TIMING_PARTS), 'share')} goes to "
+        f"shifted boundaries and {show(score.serious_error_level, 'share')} to serious errors."
+    )
+    baseline = study.document["baseline_accuracy"]
+    if score.focus is None and baseline > score.accuracy:
+        text += f" Always answering the commonest class would do better: {show(baseline, 'share')}."
+    return Sentence(text, Pick(part="error"))
+
+
+def _costliest(study: Study) -> Sentence | None:
+    score, tally = study.score, study.score.tally
+    wrong = tally.take(tally.truth != tally.predicted)
+    if not len(wrong):
+        return None
+    where, shape = (owners(wrong), wrong.part), (len(score.classes), len(PARTS))
+    lengths = totals(where, shape, wrong.length_us)
+    code, part = np.unravel_index(lengths.argmax(), shape)
+    name, count = score.classes[code], totals(where, shape, wrong.segments)[code, part]
+    share = lengths.max() / sum(score.parts_us[each] for each in ERROR_PARTS)
+    return Sentence(
+        f"The costliest error is {PARTS[part]} of “{name}”: {_seconds(lengths.max())} in "
+        f"{counted(count, 'segment')}, {show(share, 'share')} of all wrong time.",
+        Pick(part=PARTS[part], of_activity=name),
+    )
+
+
+def _most_confused(study: Study) -> Sentence | None:
+    classes, tally = study.score.classes, study.score.tally
+    wrong = tally.take(tally.part == PARTS.index("substitution"))
+    if not len(wrong):
+        return None
+    lengths = totals((wrong.truth, wrong.predicted), (len(classes),) * 2, wrong.length_us)
+    true, predicted = (classes[code] for code in np.unravel_index(lengths.argmax(), lengths.shape))
+    return Sentence(
+        f"The longest confusion is “{true}” taken for “{predicted}”: {_seconds(lengths.max())}.",
+        Pick(truth=true, predicted=predicted),
+    )
+
+
+def _weakest_activity(study: Study) -> Sentence | None:
+    f1 = {name: measures["f1"] for name, measures in study.document["classes"].items()}
+    if len(set(f1.values())) < 2:
+        return None
+    name = min(f1, key=f1.__getitem__)
+    text = f"The weakest activity is “{name}”, with F1 {show(f1[name], 'ratio')}."
+    return Sentence(text, Pick(part="error", of_activity=name))
+
+
+def _events(study: Study) -> Sentence | None:
+    true, predicted = study.document["events"]["activities"].values()
+    if not true["total"] + predicted["total"]:
+        return None
+    outcomes = {
+        "found one to one": true["correct"],
+        "fragmented": true["fragmented"] + true["fragmented_merged"],
+        "merged": true["merged"],
+        "deleted": true["deleted"],
+    }
+    listed = ", ".join(f"{count:,} {name}" for name, count in outcomes.items() if count)
+    text = f"Of {counted(true['total'], 'true event')}: {listed}." if listed else ""
+    if predicted["inserted"]:
+        text += f" The prediction inserts {counted(predicted['inserted'], 'event')}."
+    return Sentence(text.strip())
+
+
+def _timing(study: Study) -> Sentence | None:
+    medians = [summary["median"] for summary in study.document["boundary_offsets"].values()]
+    if not any(medians):
+        return None
+    start, end = (
+        f"{show(abs(median), 'seconds')} {'late' if median > 0 else 'early'}"
+        if median
+        else "on time"
+        for median in medians
+    )
+    return Sentence(
+        f"At the median, a found event starts {start} and ends {end}.", Pick(edge="start")
+    )
+
+
+def _weakest_subject(study: Study) -> Sentence | None:
+    if len(study.by_subject.names) < 2:
+        return None
+    levels = study.by_subject.measure("serious_error_level")
+    if len(set(levels.values())) < 2:
+        return None
+    worst = max(levels, key=levels.__getitem__)
+    return Sentence(
+        f"The serious error level runs from {show(min(levels.values()), 'share')} to "
+        f"{show(levels[worst], 'share')} over subjects, and is highest for “{worst}”.",
+        Pick(part="serious", of_subject=worst),
+    )

@@ -1,0 +1,95 @@
+"""Each trial as three strips: truth, prediction, and the errors between them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from annotations.labels.spans import US_PER_S
+from evaluation.reports.figures import Figure, figure, paint, ticks
+from evaluation.reports.study import Study
+from evaluation.scoring.tables import Segments, Stretches
+from evaluation.scoring.terms import ERROR_PARTS, NULL, PARTS
+from harweb.chart_text import plain
+
+BARS_A_FIGURE = 6_000
+"""About as many as a browser draws without a pause."""
+
+_MOST_BARS_A_STRIP = 1_500
+_SAMPLES_A_STRIP = 1_000
+_LANES = {"truth": -0.27, "prediction": -0.01, "errors": 0.25}
+_TRIAL_PX = 46
+
+
+def trials_a_page(study: Study) -> int:
+    bars = min(1.5 * len(study.score.segments) / max(len(study.trials), 1), _SAMPLES_A_STRIP)
+    return int(np.clip(BARS_A_FIGURE / max(bars, 1), 6, 50))
+
+
+def of_trial(table: Stretches, position: int) -> slice:
+    return slice(*np.searchsorted(table.trial, np.array([position, position + 1], dtype=np.int32)))
+
+
+def runs(segments: Segments, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Join one trial's touching segments that have the same value: starts, ends and values."""
+    starts, ends = segments.start_us, segments.end_us
+    opens = np.ones(len(values), dtype=bool)
+    opens[1:] = (values[1:] != values[:-1]) | (starts[1:] != ends[:-1])
+    return starts[opens], ends[np.roll(opens, -1)], values[opens]
+
+
+def thinned(segments: Segments, most: int, samples: int) -> Segments:
+    """Where one trial's segments are more than can be seen, sample them on an even grid."""
+    if len(segments) <= most:
+        return segments
+    edges = np.linspace(segments.start_us[0], segments.end_us[-1], samples + 1).astype(np.int64)
+    middles = (edges[:-1] + edges[1:]) // 2
+    rows = np.searchsorted(segments.start_us, middles, side="right") - 1
+    scored = middles < segments.end_us[rows]
+    spans = {"start_us": edges[:-1][scored], "end_us": edges[1:][scored]}
+    return Segments(**segments.take(rows[scored]).columns() | spans)
+
+
+def strips(study: Study, positions: Sequence[int]) -> Figure:
+    """Draw these trials. The layout's `meta.trials` gives the key of the trial in each row."""
+    score = study.score
+    bars: defaultdict[tuple[bool, int], list[tuple[float, float, float]]] = defaultdict(list)
+    for row, position in enumerate(positions):
+        segments = score.segments.take(of_trial(score.segments, position))
+        segments = thinned(segments, _MOST_BARS_A_STRIP, _SAMPLES_A_STRIP)
+        values = segments.truth, segments.predicted, segments.part
+        for (lane, shift), own in zip(_LANES.items(), values, strict=True):
+            is_error = lane == "errors"
+            for start, end, code in zip(*(a.tolist() for a in runs(segments, own)), strict=True):
+                if PARTS[code] in ERROR_PARTS if is_error else code != NULL:
+                    bar = start / US_PER_S, (end - start) / US_PER_S, round(row + shift, 2)
+                    bars[is_error, code].append(bar)
+    trials = [study.trials[position] for position in positions]
+    return figure(
+        [_trace(study, *key, bars[key]) for key in sorted(bars)],
+        _TRIAL_PX * len(trials) + 60,
+        barmode="overlay",
+        meta={"trials": [trial.key for trial in trials]},
+        xaxis={"ticksuffix": " s", "fixedrange": False, "side": "top", "rangemode": "tozero"},
+        yaxis=ticks([trial.title for trial in trials]) | {"range": [len(trials) - 0.5, -0.5]},
+        legend={"orientation": "h", "y": 0, "yanchor": "top"},
+    )
+
+
+def _trace(study: Study, is_error: bool, code: int, bars: Sequence[tuple]) -> dict[str, Any]:
+    name = PARTS[code] if is_error else plain(study.score.classes[code])
+    starts, lengths, lanes = zip(*bars, strict=True)
+    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}}
+    look["marker"]["line"] = {"width": 0}
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "base": starts,
+        "x": lengths,
+        "y": lanes,
+        "width": 0.22,
+        "hovertemplate": f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
+        **look,
+    }

@@ -1,0 +1,97 @@
+"""The tables that divide time: the breakdown, each activity's errors, and the confusion matrix."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from annotations.labels.spans import US_PER_S
+from evaluation.reports.grid import Cell, Grid, Heading, Unit
+from evaluation.reports.study import Study
+from evaluation.scoring import terms
+from evaluation.scoring.measures import confusion_us
+from evaluation.scoring.picks import PART_GROUPS, Pick, owners
+from evaluation.scoring.tally import totals
+from evaluation.scoring.terms import NULL, PARTS, ratio
+
+STACKED_PARTS = (*terms.SERIOUS_PARTS[::-1], *terms.TIMING_PARTS, *terms.RIGHT_PARTS)
+"""Worst first, so that the serious errors end where the serious error level is marked."""
+
+CLASS_ERRORS = (*terms.TRUTH_TIMES[1:], *terms.PREDICTED_TIMES[1:])
+
+Row = tuple[str, Pick, np.ndarray]
+"""A bar of the breakdown: its name, its scope, and its microseconds by part."""
+
+
+def time_cell(length_us: float, whole_us: float, unit: Unit, pick: Pick) -> Cell:
+    return Cell(ratio(length_us, whole_us) if unit == "share" else length_us / US_PER_S, unit, pick)
+
+
+def breakdown_rows(study: Study, by: str) -> list[Row]:
+    if by == "subject":
+        pairs = zip(study.by_subject.names, study.by_subject.parts_us, strict=True)
+        return [(name, Pick(of_subject=name), lengths) for name, lengths in pairs if name]
+    if by == "trial":
+        trials = zip(study.trials, study.by_trial.parts_us, strict=True)
+        return [(trial.title, Pick(of_trial=trial.key), lengths) for trial, lengths in trials]
+    classes, tally = study.score.classes, study.score.tally
+    owned = totals((owners(tally), tally.part), (len(classes), len(PARTS)), tally.length_us)
+    return [
+        (name, Pick(of_activity=name), owned[code])
+        for code, name in enumerate(classes)
+        if code != NULL and owned[code].any()
+    ]
+
+
+def breakdown(study: Study, rows: Sequence[Row] = (), unit: Unit = "share") -> Grid:
+    """Return the nine parts and the serious error level, overall and for each of `rows`."""
+    overall = "Overall", Pick(), np.array(list(study.score.parts_us.values()))
+    cells = []
+    for _, scope, lengths in (overall, *rows):
+        by_part = dict(zip(PARTS, lengths.tolist(), strict=True))
+        whole = sum(by_part.values())
+        cells.append(
+            [
+                time_cell(sum(map(by_part.__getitem__, PART_GROUPS[part])), whole, unit, pick)
+                for part in (*STACKED_PARTS, "serious")
+                for pick in [replace(scope, part=part)]
+            ]
+        )
+    columns = [*map(Heading.of, STACKED_PARTS), Heading("SEL", "serious_error_level")]
+    return Grid("Breakdown", "", columns, [Heading(row[0]) for row in (overall, *rows)], cells)
+
+
+def class_errors(study: Study, unit: Unit = "seconds") -> Grid:
+    """Return each activity's errors against the rest. A share is of the activity's true time."""
+    score = study.score
+    cells = []
+    for code in score.activities:
+        name, true = score.classes[code], score.truth_us[code].tolist()
+        lengths = [*true[1:], *score.predicted_us[code, 1:].tolist()]
+        picks = [Pick(class_time=kind, truth=name) for kind in terms.TRUTH_TIMES[1:]]
+        picks += [Pick(class_time=kind, predicted=name) for kind in terms.PREDICTED_TIMES[1:]]
+        pairs = zip(lengths, picks, strict=True)
+        cells.append([time_cell(length, sum(true), unit, pick) for length, pick in pairs])
+    columns = [
+        Heading.of(kind, "Missed" if kind in terms.TRUTH_TIMES else "Wrongly predicted")
+        for kind in CLASS_ERRORS
+    ]
+    rows = [Heading(score.classes[code]) for code in score.activities]
+    return Grid("Time errors by activity", "Activity", columns, rows, cells)
+
+
+def confusion(study: Study, unit: Unit = "seconds") -> Grid:
+    """Return the matrix with the truth in rows. A share is of its row."""
+    codes, matrix = confusion_us(study.score)
+    names = [study.score.classes[code] for code in codes]
+    cells = [
+        [
+            time_cell(length, sum(lengths), unit, Pick(truth=true, predicted=predicted))
+            if length
+            else Cell(0, unit)
+            for predicted, length in zip(names, lengths, strict=True)
+        ]
+        for true, lengths in zip(names, matrix.tolist(), strict=True)
+    ]
+    headings = [*map(Heading, names[:-1]), Heading.of("null")]
+    return Grid("Confusion matrix", "Truth ↓ prediction →", headings, headings, cells, heat=True)

@@ -1,0 +1,84 @@
+"""A score and the predictions behind it, as a folder that is written once."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from annotations.labels.track import Track
+from evaluation.scoring.result import Score
+from evaluation.scoring.tables import Events, Segments, TruthEvents
+from harweb.errors import InputError
+from harweb.files import atomic_folder
+
+FORMAT_VERSION = 1
+
+_TABLES = {"segments": Segments, "truth_events": TruthEvents, "predicted_events": Events}
+_TRACK_ARRAYS = ("starts_us", "ends_us", "codes", "known")
+
+
+def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> None:
+    """Keep each trial's prediction whole, for time that the truth covers only later.
+
+    The folder names no trial or subject: trials are known by their position.
+    """
+    columns: dict[str, Any] = {
+        f"{table}.{name}": column
+        for table in _TABLES
+        for name, column in getattr(score, table).columns().items()
+    }
+    tracks: dict[str, Any] = {}
+    for name in _TRACK_ARRAYS if predictions else ():
+        arrays = [getattr(track, name) for track in predictions]
+        tracks[name] = np.concatenate(arrays)
+        tracks[f"{name}.edges"] = np.cumsum([0, *map(len, arrays)])
+    manifest = {
+        "version": FORMAT_VERSION,
+        "classes": score.classes,
+        "predictions": [{"names": t.names, "duration_us": int(t.duration_us)} for t in predictions],
+    }
+    with atomic_folder(folder) as partial:
+        np.savez(partial / "score.npz", scored_us=score.scored_us, **columns)
+        np.savez(partial / "predictions.npz", **tracks)
+        (partial / "result.json").write_text(json.dumps(manifest))
+
+
+def read_score(folder: Path, trials: tuple[str, ...]) -> Score:
+    classes = tuple(_manifest(folder)["classes"])
+    with np.load(folder / "score.npz", allow_pickle=False) as stored:
+        tables = {
+            name: table(**{each.name: stored[f"{name}.{each.name}"] for each in fields(table)})
+            for name, table in _TABLES.items()
+        }
+        return Score(classes, trials, stored["scored_us"], **tables)
+
+
+def read_predictions(folder: Path) -> Iterator[Track]:
+    described = _manifest(folder)["predictions"]
+    with np.load(folder / "predictions.npz", allow_pickle=False) as stored:
+        arrays = dict(stored)
+    for position, track in enumerate(described):
+        own = {
+            name: arrays[name][slice(*arrays[f"{name}.edges"][position : position + 2])]
+            for name in _TRACK_ARRAYS
+        }
+        yield Track(**own, names=tuple(track["names"]), duration_us=track["duration_us"])
+
+
+def _manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / "result.json").read_text())
+    except FileNotFoundError:
+        raise InputError(
+            "This result's files are missing from the data folder. Restore a backup, or run the "
+            "experiment again."
+        ) from None
+    if manifest["version"] > FORMAT_VERSION:
+        raise InputError(
+            f"This result is stored in format {manifest['version']}, and this harweb reads up to "
+            f"{FORMAT_VERSION}. Upgrade harweb."
+        )
+    return manifest

@@ -1,0 +1,116 @@
+"""Spread and significance, over subjects and events. Frames are not independent, so never those."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluation.scoring.classes import unify
+from evaluation.scoring.result import Score
+from evaluation.scoring.terms import NULL
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A mean with Student's confidence interval, which takes at least two values."""
+
+    count: int
+    mean: float | None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class PairedTest:
+    """Two-sided tests of the second less the first. A p-value is None where none is defined."""
+
+    difference: Spread
+    t_test_p: float | None
+    wilcoxon_p: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class McNemarTest:
+    """Over the truth's activity events that both scores hold."""
+
+    both_right: int
+    both_wrong: int
+    only_first: NDArray[np.intp]
+    """The rows of the first score's `truth_events` that it alone gets right."""
+    only_second: NDArray[np.intp]
+    """The rows of the second score's `truth_events` that it alone gets right."""
+    unshared: int
+    """The events of either that the other lacks, since its trials or labels differ."""
+    p: float | None
+    """Exact and two-sided."""
+
+
+def spread(values: Iterable[float], confidence: float = 0.95) -> Spread:
+    from scipy.special import stdtrit
+
+    sample = np.fromiter(values, dtype=float)
+    count = len(sample)
+    if count < 2:
+        return Spread(count, float(sample[0]) if count else None)
+    mean = float(sample.mean())
+    reach = float(stdtrit(count - 1, (1 + confidence) / 2) * sample.std(ddof=1) / np.sqrt(count))
+    return Spread(count, mean, mean - reach, mean + reach)
+
+
+def paired_test(first: Mapping[str, float], second: Mapping[str, float]) -> PairedTest:
+    """Compare one measure over the subjects that both have."""
+    from scipy import stats
+
+    # Rounding lets differences that are equal but for float error tie.
+    differences = np.round([second[name] - first[name] for name in first if name in second], 12)
+    varies = len(set(differences.tolist())) > 1
+    differs = len(differences) > 1 and differences.any()
+    return PairedTest(
+        spread(differences),
+        float(stats.ttest_1samp(differences, 0).pvalue) if varies else None,
+        float(stats.wilcoxon(differences).pvalue) if differs else None,
+    )
+
+
+def mcnemar_test(first: Score, second: Score) -> McNemarTest:
+    """An event is right if its class is predicted for over half its time. Trials pair by name."""
+    from scipy.special import bdtr
+
+    rows, others, unshared = _shared_events(first, second)
+    right, other_right = (
+        2 * score.truth_events.matched_us[chosen] > score.truth_events.length_us[chosen]
+        for score, chosen in ((first, rows), (second, others))
+    )
+    only_first, only_second = rows[right & ~other_right], others[~right & other_right]
+    fewer, more = sorted([len(only_first), len(only_second)])
+    return McNemarTest(
+        both_right=int(np.count_nonzero(right & other_right)),
+        both_wrong=int(np.count_nonzero(~right & ~other_right)),
+        only_first=only_first,
+        only_second=only_second,
+        unshared=unshared,
+        p=min(1.0, 2 * float(bdtr(fewer, fewer + more, 0.5))) if len(rows) else None,
+    )
+
+
+def _shared_events(first: Score, second: Score) -> tuple[np.ndarray, np.ndarray, int]:
+    _, recodings = unify([first.classes, second.classes])
+    trial_ids: dict[tuple[str, int], int] = {}
+    tables = []
+    for side, (score, recoding) in enumerate(zip((first, second), recodings, strict=True)):
+        ids = [trial_ids.setdefault(key, len(trial_ids)) for key in _trial_keys(score)]
+        rows = np.flatnonzero(score.truth_events.label != NULL)
+        events = score.truth_events.take(rows)
+        trials = np.array(ids, dtype=np.int64)[events.trial]
+        identity = [trials, events.start_us, events.end_us, recoding[events.label]]
+        tables.append(np.array([*identity, np.full(len(rows), side), rows]))
+    both = np.concatenate(tables, axis=1)
+    both = both[:, np.lexsort(both[4::-1])]
+    pairs = np.flatnonzero((both[:4, 1:] == both[:4, :-1]).all(axis=0))
+    return both[5, pairs], both[5, pairs + 1], both.shape[1] - 2 * len(pairs)
+
+
+def _trial_keys(score: Score) -> list[tuple[str, int]]:
+    """Trials without a name pair by position."""
+    return [(name, 0 if name else position) for position, name in enumerate(score.trials)]

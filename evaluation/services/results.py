@@ -1,0 +1,186 @@
+"""Keeping results, and reading them back."""
+
+import shutil
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+
+from annotations.labels.names import name_key
+from annotations.labels.track import Track
+from annotations.models import Activity, Trial
+from annotations.services.tracks import blind_trial_ids, refuse_if_blind
+from evaluation.models import Experiment, Result, ResultTrial
+from evaluation.models.results import results_folder
+from evaluation.scoring import Score, pool, score_tracks
+from evaluation.scoring.archive import read_predictions, read_score, write_archive
+from harweb.accounts.models import User
+from harweb.projects.access import fetch
+from harweb.projects.roles import Role
+
+PARENT_GROUPING = "parent"
+"""The grouping of activities within which a substitution is a minor error."""
+
+_read_score = lru_cache(maxsize=8)(read_score)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    trial_id: int
+    revision_id: int | None
+    """The revision that `truth` was read from."""
+    truth: Track
+    prediction: Track | None
+    """None lists the trial as having no prediction."""
+    alignments: Mapping[Any, Sequence[float]] = field(default_factory=dict)
+
+
+class ScoredTrial(NamedTuple):
+    id: int
+    subject: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}/{self.name}"
+
+
+def save_result(
+    experiment: Experiment,
+    outcomes: Iterable[Outcome],
+    variant: str = "",
+    user: User | None = None,
+    rescored_from: Result | None = None,
+) -> Result:
+    outcomes = list(outcomes)
+    pairs = {o.trial_id: (o.truth, o.prediction) for o in outcomes if o.prediction is not None}
+    positions = {trial_id: position for position, trial_id in enumerate(pairs)}
+    score = pool(score_tracks(*pair) for pair in pairs.values())
+    ids = dict(experiment.tier.activities.values_list("key", "pk"))
+    result = Result(
+        experiment=experiment,
+        variant=variant,
+        activities={name: ids.get(name_key(name)) for name in score.classes[1:]},
+        rescored_from=rescored_from,
+        created_by=user,
+    )
+    _store(result, score, [prediction for _, prediction in pairs.values()])
+    with transaction.atomic():
+        result.save()
+        ResultTrial.objects.bulk_create(
+            ResultTrial(
+                result=result,
+                trial_id=outcome.trial_id,
+                position=positions.get(outcome.trial_id),
+                revision_id=outcome.revision_id,
+                alignments=dict(outcome.alignments),
+            )
+            for outcome in outcomes
+        )
+    return result
+
+
+def _store(result: Result, score: Score, predictions: Sequence[Track]) -> None:
+    write_archive(result.folder, score, predictions)
+    result.duration_us, result.accuracy = score.duration_us, score.accuracy
+    result.serious_error_level, result.macro_f1 = score.serious_error_level, score.macro_f1
+
+
+def fetch_result(user: User, pk: int, role: Role = Role.VIEWER) -> Result:
+    """Apply the access rule, and refuse anyone who is labelling one of its trials blind."""
+    rows = Result.objects.select_related("experiment__project", "experiment__tier")
+    result = fetch(user, rows, pk, role)
+    if blind_trial_ids(user, result.experiment.project_id):
+        refuse_if_blind(user, set(result.trials.values_list("trial", flat=True)))
+    return result
+
+
+def newest_results(results: QuerySet[Result]) -> QuerySet[Result]:
+    """Leave out those that have been re-scored."""
+    newest = results.order_by().values("experiment", "variant").annotate(newest=Max("pk"))
+    return results.filter(pk__in=newest.values("newest"))
+
+
+def current_results(experiment: Experiment) -> list[Result]:
+    """Return the newest result of each variant, the main one first."""
+    return sorted(newest_results(experiment.results.all()), key=lambda each: bool(each.variant))
+
+
+def _trials(rows: QuerySet[ResultTrial]) -> list[ScoredTrial]:
+    return [
+        ScoredTrial(*r) for r in rows.values_list("trial", "trial__subject__name", "trial__name")
+    ]
+
+
+def scored_trials(result: Result) -> list[ScoredTrial]:
+    """Return the trials in the order of the score's."""
+    return _trials(result.trials.exclude(position=None))
+
+
+def unpredicted_trials(result: Result) -> list[ScoredTrial]:
+    return _trials(result.trials.filter(position=None).order_by("pk"))
+
+
+def load_score(result: Result, trials: Sequence[ScoredTrial] | None = None) -> Score:
+    """Return the score, whose trials are named subject/trial. `trials` saves a query."""
+    return _read_score(result.folder, tuple(map(str, trials or scored_trials(result))))
+
+
+def load_prediction(result: Result, trial_id: int) -> Track | None:
+    position = result.trials.filter(trial=trial_id).values_list("position", flat=True).first()
+    if position is None:
+        return None
+    return next(islice(read_predictions(result.folder), position, None))
+
+
+def activities_of(result: Result) -> dict[str, Activity]:
+    """Return each activity as it is today, by its name in the result."""
+    known = {
+        each.pk: each for each in Activity.with_archived.filter(tier=result.experiment.tier_id)
+    }
+    found = {name: known[pk] for name, pk in result.activities.items() if pk in known}
+    for name in found:
+        while successor := found[name].merged_into_id:
+            found[name] = known[successor]
+    return found
+
+
+def parents_of(activities: Mapping[str, Activity]) -> dict[str, str]:
+    return {
+        name: group
+        for name, activity in activities.items()
+        for grouping, group in activity.groups.items()
+        if name_key(grouping) == PARENT_GROUPING
+    }
+
+
+def score_document(result: Result, edit_distance: bool = False) -> dict[str, Any]:
+    parents = parents_of(activities_of(result))
+    document = load_score(result).to_dict(parents=parents, edit_distance=edit_distance)
+    return document | {"trials_without_prediction": list(map(str, unpredicted_trials(result)))}
+
+
+def forget_trials(project_id: int, trials: Sequence[Trial]) -> None:
+    """Take the trials out of every result, and delete all folders that could still hold them."""
+    erased = {trial.pk for trial in trials}
+    results = Result.objects.filter(experiment__project=project_id).select_related("experiment")
+    for result in results.filter(
+        pk__in=ResultTrial.objects.filter(trial__in=erased).values("result")
+    ):
+        rows = list(result.trials.exclude(position=None))
+        kept = [position for position, row in enumerate(rows) if row.trial_id not in erased]
+        score, predictions = load_score(result), list(read_predictions(result.folder))
+        result.key = uuid.uuid4()
+        result.erased_trials += len(rows) - len(kept)
+        _store(result, score.select(trials=kept), [predictions[position] for position in kept])
+        result.save()
+        for position, earlier in enumerate(kept):
+            rows[earlier].position = position
+        ResultTrial.objects.bulk_update(rows, ["position"], batch_size=500)
+    # A save that was cut short leaves a folder without a row, so go by the disk.
+    for folder in set(results_folder(project_id).glob("*")) - {each.folder for each in results}:
+        transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
