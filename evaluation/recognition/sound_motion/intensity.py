@@ -39,7 +39,8 @@ def measure(
     near_energy, spectra = listen(near, times_us, log, with_spectra=with_spectra)
     far_energy, _ = listen(far, times_us, log, with_spectra=False)
     energies = np.column_stack([near_energy, far_energy])
-    if np.any(near_energy > sound.SILENT_ENERGY) and np.allclose(*energies.T, 1e-4, 0, True):
+    alike = np.allclose(near_energy, far_energy, rtol=1e-4, atol=0, equal_nan=True)
+    if alike and np.any(near_energy > sound.SILENT_ENERGY):
         log.warn(f"{describe(near)} and {describe(far)} hold the same sound, so nothing is near.")
     return {"energies": energies, "spectra": spectra}
 

@@ -80,7 +80,7 @@ def _rank_half(
     segments = plan.cut(events.ranges[own])
     owners = np.searchsorted(events.ranges[own, 0], segments[:, 0], side="right") - 1
 
-    spectra = [events.spectra[place] for place in own]
+    spectra = [events.spectra[place] for place in own.tolist()]
     heard = end_to_end([len(frames) for frames in spectra])[owners]
     within = segments - events.ranges[own[owners], :1]
     sound_ranges = heard[:, :1] + at_rate(within, heard[:, 1] - heard[:, 0], plan.sound_rate_hz)

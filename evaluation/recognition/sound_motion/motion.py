@@ -99,5 +99,5 @@ def _peaks(sensor: Sensor, samples: Floats, width: int, rate_hz: float) -> Colum
 def _moving_means(values: Floats, width: int) -> Floats:
     """Average what is present in the window around each sample. A missing sample stays NaN."""
     firsts = np.arange(len(values)) - width // 2
-    windows = np.clip(firsts[:, None] + [0, width], 0, len(values))
+    windows = np.clip(np.column_stack([firsts, firsts + width]), 0, len(values))
     return np.where(np.isnan(values), np.nan, means_over(values, windows))

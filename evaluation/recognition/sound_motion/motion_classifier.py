@@ -83,11 +83,11 @@ def fit_naive_bayes(frames: Floats, lesson: Lesson) -> NaiveBayes:
 
 
 def _has_data(frames: Floats) -> NDArray[np.bool_]:
-    return ~np.isnan(frames).all(axis=1)
+    return np.logical_not(np.isnan(frames).all(axis=1))
 
 
 def _thinned(ranges: Ranges) -> Ranges:
     """Keep the middle of each sequence of a class that has hours of them, to bound the memory."""
     lengths = ranges[:, 1] - ranges[:, 0]
     excess = max(1 - _MOST_FRAMES_PER_CLASS / lengths.sum(), 0)
-    return ranges + (lengths * excess / 2).astype(np.intp)[:, None] * [1, -1]
+    return ranges + (lengths * excess / 2).astype(np.intp)[:, None] * np.array([1, -1])
