@@ -1,9 +1,9 @@
 """Make labels fit a tier, in which at most one activity holds at a time."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Iterable
-from itertools import pairwise
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import chain, count, pairwise
 
 from annotations.labels.label import Label
 from annotations.labels.names import NULL_KEYS, name_key
@@ -13,13 +13,18 @@ from harweb.errors import InputError
 
 RULES = {"first": "first wins", "last": "last wins", "tiers": "separate tiers"}
 
+Homes = Mapping[str, str]
+"""The tier that each activity has so far, by its key, so that a study's files agree."""
 
-def resolve_overlaps(labels: Iterable[Label], rule: str | None, file: str = "") -> list[Label]:
+
+def resolve_overlaps(
+    labels: Iterable[Label], rule: str | None, file: str = "", homes: Homes | None = None
+) -> list[Label]:
     """Return each tier's labels sorted and disjoint, without those that name NULL.
 
     Under `first` the label that starts first keeps the shared time, and under `last` the one
-    that starts last; the file's order breaks a tie. `tiers` moves activities that overlap to
-    tiers of their own. Labels of one activity that overlap are always joined.
+    that starts last; the file's order breaks a tie. `tiers` parts activities that overlap
+    over as few tiers as it can. Labels of one activity that overlap are always joined.
     """
     if rule and rule not in RULES:
         raise InputError(f"The overlap rule must be one of {', '.join(RULES)}, not {rule!r}.")
@@ -27,13 +32,16 @@ def resolve_overlaps(labels: Iterable[Label], rule: str | None, file: str = "") 
     for label in labels:
         if name_key(label.name) not in NULL_KEYS:
             by_tier[label.tier].append(label)
-    return [kept for rows in by_tier.values() for kept in _resolve_tier(rows, rule, file)]
+    tiers = (_resolve_tier(rows, rule, file, homes or {}) for rows in by_tier.values())
+    return [label for tier in tiers for label in tier]
 
 
-def _resolve_tier(labels: list[Label], rule: str | None, file: str) -> list[Label]:
+def _resolve_tier(labels: list[Label], rule: str | None, file: str, homes: Homes) -> list[Label]:
     labels = sorted(labels, key=lambda label: label.start_us)
     if _first_clash(labels):
         labels = _join_same_activity(labels)
+    if rule == "tiers":
+        return _spread_over_tiers(labels, homes)
     clash = _first_clash(labels)
     if clash is None:
         return labels
@@ -44,7 +52,7 @@ def _resolve_tier(labels: list[Label], rule: str | None, file: str) -> list[Labe
             RULES,
             file=file,
         )
-    return _spread_over_tiers(labels) if rule == "tiers" else _keep_winners(labels, rule)
+    return _keep_winners(labels, rule)
 
 
 def _first_clash(ordered: list[Label]) -> tuple[Label, Label] | None:
@@ -93,20 +101,25 @@ def _keep_winners(ordered: list[Label], rule: str) -> list[Label]:
     return kept
 
 
-def _spread_over_tiers(ordered: list[Label]) -> list[Label]:
-    """Give each activity that overlaps another a tier named after it; the rest stay.
+def _spread_over_tiers(ordered: list[Label], homes: Homes) -> list[Label]:
+    """Give each activity its home or else the first tier with no rival, the longest first."""
+    rivals: dict[str, set[str]] = defaultdict(set)
+    time_us: Counter[str] = Counter()
+    ends_us: dict[str, int] = {}
+    for label in ordered:
+        key = name_key(label.name)
+        ends_us = {other: end_us for other, end_us in ends_us.items() if end_us > label.start_us}
+        for other in ends_us:
+            rivals[key].add(other)
+            rivals[other].add(key)
+        ends_us[key] = label.end_us
+        time_us[key] += label.end_us - label.start_us
 
-    The name alone then decides the tier, so the files of one study agree with each other.
-    """
-    clashing: set[str] = set()
-    furthest = ordered[0]
-    for label in ordered[1:]:
-        if label.start_us < furthest.end_us:
-            clashing |= {name_key(label.name), name_key(furthest.name)}
-        furthest = max(furthest, label, key=lambda candidate: candidate.end_us)
-    return [
-        label._replace(tier=f"{label.tier} {name_key(label.name)}".strip())
-        if name_key(label.name) in clashing
-        else label
-        for label in ordered
-    ]
+    base, tiers = ordered[0].tier, dict[str, str]()
+    for key in sorted(time_us, key=lambda key: (key not in homes, -time_us[key])):
+        taken = {tiers.get(rival) for rival in rivals[key]}
+        numbered = (f"{base or 'Tier'} {number}" for number in count(2))
+        home = homes.get(key, base)
+        fits = home == base or home.startswith(f"{base or 'Tier'} ")
+        tiers[key] = next(t for t in chain([home] * fits, [base], numbered) if t not in taken)
+    return [label._replace(tier=tiers[name_key(label.name)]) for label in ordered]

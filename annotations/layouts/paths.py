@@ -55,6 +55,10 @@ def mentions_labels(path: str) -> bool:
     return any(map(_LABEL_WORD.fullmatch, words(stem(path))))
 
 
+def names_subject(folder: str) -> bool:
+    return bool(_SUBJECT.fullmatch(folder))
+
+
 def guess_places(paths: Sequence[str], container: str = "") -> dict[str, Place]:
     """`container` is the name of the folder or archive that held all the paths."""
     folders = {path: PurePosixPath(path).parts[:-1] for path in paths}
@@ -76,7 +80,7 @@ def guess_places(paths: Sequence[str], container: str = "") -> dict[str, Place]:
     return _told_apart(places, folders)
 
 
-def _is_role(text: str) -> bool:
+def is_role(text: str) -> bool:
     return all(map(_ROLE_WORD.fullmatch, words(text)))
 
 
@@ -98,11 +102,11 @@ def _wrapping(folders: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
 def _read_folder(folder: tuple[str, ...], container: str) -> tuple[str, str, list[str]]:
     """Return subject and trial, where the folders give them, and what names the stream."""
     levels, prefix = list(folder), list[str]()
-    while len(levels) > 2 and _is_role(levels[-1]):
+    while len(levels) > 2 and is_role(levels[-1]):
         prefix.insert(0, levels.pop())
     if len(levels) != 2:
-        prefix += [level for level in levels if _is_role(level)]
-        levels = [level for level in levels if not _is_role(level)]
+        prefix += [level for level in levels if is_role(level)]
+        levels = [level for level in levels if not is_role(level)]
     prefix = [p for p in prefix if not re.fullmatch(r"(?i)raw\w*|data|sensors?|labels?", p)]
     subjects = [place for place, level in enumerate(levels) if _SUBJECT.fullmatch(level)]
     if len(levels) > 1:

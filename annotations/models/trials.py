@@ -37,6 +37,8 @@ class Trial(Binnable):
     started_at = models.DateTimeField(null=True, blank=True)
     zone = models.CharField(max_length=64, blank=True)
     """An IANA name or an offset. If empty, `started_at` is the wall clock, written as UTC."""
+    clock_zero_us = models.BigIntegerField(null=True, blank=True)
+    """Its zero on time columns that hold no dates, so that files added later line up."""
     notes = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -28,8 +28,6 @@ class Original(ProjectPart):
     is_shared = models.BooleanField(default=False)
     is_erased = models.BooleanField(default=False)
     """It was shared with a trial that has been erased, and went with it."""
-    clock_zero_us = models.BigIntegerField(null=True)
-    """The trial's zero on time columns that hold no dates, for files that are added later."""
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -155,6 +153,8 @@ class Correction(ProjectPart):
     stream_name = models.CharField(max_length=200, blank=True)
     """Set for a placement, which belongs to one sensor and not to all of its make."""
     options = models.JSONField(default=dict)
+    example = models.CharField(max_length=200, blank=True)
+    """The name of the stream or track that was corrected, to show users."""
 
     class Meta:
         ordering = ["id"]

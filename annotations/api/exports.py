@@ -1,0 +1,142 @@
+"""Files out: originals, label files, and whole projects."""
+
+import io
+import re
+from typing import IO, Any
+
+from django.http import FileResponse, Http404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.labels.files import FORMATS
+from annotations.layouts.windows import Windowing
+from annotations.models import Original, Trial
+from annotations.services import downloads
+from annotations.services.label_files import export_labels
+from annotations.services.tracks import refuse_if_blind, visible_tracks
+from annotations.signals.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from harweb.jobs.api import JobSerializer
+from harweb.jobs.models import Job
+from harweb.projects.access import pick
+from harweb.projects.roles import Role
+from harweb.web.fields import IdField
+from harweb.web.requests import validated
+from harweb.web.views import InProject, OfOne
+
+_BYTES = "application/octet-stream"
+_FILE = {(200, _BYTES): OpenApiTypes.BINARY}
+_RATE: dict[str, Any] = {"min_value": LOWEST_RATE_HZ, "max_value": HIGHEST_RATE_HZ}
+_LENGTH: dict[str, Any] = {"min_value": 1e-6, "max_value": 86_400}
+
+
+def attachment(content: IO[bytes], name: str) -> FileResponse:
+    """Whatever the file holds, a browser saves it and never shows it."""
+    safe_name = re.sub(r'[\x00-\x1f\x7f/\\"]', "_", name)
+    response = FileResponse(content, as_attachment=True, filename=safe_name, content_type=_BYTES)
+    response["Content-Security-Policy"] = "default-src 'none'; sandbox"
+    return response
+
+
+class _AnyAccept(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class _Download(OfOne):
+    content_negotiation_class = _AnyAccept
+
+
+class OriginalSerializer(serializers.ModelSerializer[Original]):
+    class Meta:
+        model = Original
+        fields = ["id", "path", "size", "sha256", "streams", "holds_labels", "is_erased"]
+        read_only_fields = fields
+
+
+class Originals(OfOne):
+    queryset = Trial.objects.all()
+    pagination_class = None
+
+    @extend_schema(responses=OriginalSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The files that a trial was made from."""
+        originals = self.get_object().originals.prefetch_related("streams")
+        return Response(OriginalSerializer(originals, many=True).data)
+
+
+class OriginalFile(_Download):
+    queryset = Original.objects.filter(is_erased=False).select_related("trial")
+
+    @extend_schema(responses=_FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """The file, byte for byte as it was sent."""
+        original = self.get_object()
+        if original.holds_labels:
+            alike = Original.objects.filter(sha256=original.sha256, is_shared=True)
+            refuse_if_blind(self.user, {original.trial_id, *alike.values_list("trial", flat=True)})
+        try:
+            return attachment((original.trial.folder / original.file).open("rb"), str(original))
+        except FileNotFoundError:
+            raise Http404 from None
+
+
+class LabelFileQuery(serializers.Serializer[Any]):
+    format = serializers.ChoiceField(list(FORMATS), default="csv")
+    track = IdField(required=False, help_text="By default, the ground truth of every tier.")
+    rate_hz = serializers.FloatField(required=False, help_text="For `frames`.", **_RATE)
+
+
+class LabelFile(_Download):
+    queryset = Trial.objects.select_related("subject")
+
+    @extend_schema(parameters=[LabelFileQuery], responses=_FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """A trial's labels as a file."""
+        trial = self.get_object()
+        query = validated(LabelFileQuery, request.query_params)
+        tracks = visible_tracks(self.user, trial).select_related("tier")
+        if "track" in query:
+            chosen = pick(tracks, [query["track"]])
+        else:
+            refuse_if_blind(self.user, {trial.pk})
+            chosen = list(tracks.filter(is_truth=True))
+        name, content = export_labels(trial, chosen, query["format"], query.get("rate_hz"))
+        return attachment(io.BytesIO(content), name)
+
+
+class ProjectExportSerializer(serializers.Serializer[Any]):
+    format = serializers.ChoiceField(
+        list(downloads.FORMATS),
+        default=downloads.FOLDER,
+        help_text="`folder` is a zip of the whole project; the others are labelled windows.",
+    )
+    tier = IdField(required=False)
+    window_s = serializers.FloatField(default=Windowing.window_s, **_LENGTH)
+    step_s = serializers.FloatField(default=Windowing.step_s, **_LENGTH)
+    rate_hz = serializers.FloatField(default=None, allow_null=True, **_RATE)
+
+
+class Exports(InProject):
+    role_to_change = Role.VIEWER
+
+    @extend_schema(request=ProjectExportSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Prepare a download. Once the job is done, fetch `exports/{job id}/file/`."""
+        asked = validated(ProjectExportSerializer, request.data)
+        tier = pick(self.project.tiers.all(), [asked["tier"]])[0] if "tier" in asked else None
+        windowing = Windowing(asked["window_s"], asked["step_s"], asked["rate_hz"])
+        job = downloads.start_export(self.project, self.user, asked["format"], tier, windowing)
+        return Response(JobSerializer(job).data, 202)
+
+
+class ExportFile(_Download):
+    queryset = Job.objects.filter(kind=downloads.EXPORT_PROJECT)
+
+    @extend_schema(responses=_FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        name, path = downloads.finished_export(self.get_object(), self.user)
+        return attachment(path.open("rb"), name)

@@ -1,0 +1,138 @@
+"""Subjects, trials, streams, and the files that they came from."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Stream, Subject, Trial
+from annotations.services import trial_editing
+from annotations.services.media import queue_conversion
+from annotations.signals.channels import Kind, Quantity
+from harweb.errors import ConflictError
+from harweb.jobs.api import JobSerializer
+from harweb.web.fields import SecondsField
+from harweb.web.requests import validated
+from harweb.web.views import InProject, OfOne
+
+
+class SubjectSerializer(serializers.ModelSerializer[Subject]):
+    attributes = serializers.DictField(child=serializers.CharField(max_length=200), required=False)
+
+    class Meta:
+        model = Subject
+        fields = ["id", "name", "attributes"]
+
+    def validate_attributes(self, attributes: dict[str, str]) -> dict[str, str]:
+        if not all(0 < len(key) <= 200 and key.isprintable() for key in attributes):
+            raise serializers.ValidationError("Name each with 1 to 200 characters of plain text.")
+        return attributes
+
+
+class StreamChannelSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(max_length=200)
+    quantity = serializers.ChoiceField([quantity.value for quantity in Quantity])
+    axis = serializers.CharField(max_length=10, allow_blank=True)
+    unit = serializers.CharField(max_length=50, allow_blank=True)
+
+
+class TrialStreamSerializer(serializers.ModelSerializer[Stream]):
+    channels = StreamChannelSerializer(many=True)
+    duration = SecondsField(source="duration_us", read_only=True)
+    offset = SecondsField(source="offset_us", read_only=True)
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta:
+        model = Stream
+        read_only_fields = ["trial", "rate_hz", "sample_count", "drift_ppm", "health"]
+        fields = ["id", "name", "kind", "placement", "channels", "duration", "offset", "warnings"]
+        fields += read_only_fields
+
+
+class TrialSerializer(serializers.ModelSerializer[Trial]):
+    subject = serializers.CharField(source="subject.name")
+    subject_id = serializers.IntegerField()
+    duration = SecondsField(source="duration_us")
+    start = serializers.SerializerMethodField()
+    streams = TrialStreamSerializer(many=True)
+
+    class Meta:
+        model = Trial
+        fields = ["id", "project", "subject", "subject_id", "name", "duration", "start", "zone"]
+        fields += ["notes", "streams"]
+
+    def get_start(self, trial: Trial) -> str | None:
+        return trial_editing.start_text(trial)
+
+
+class TrialChangeSerializer(serializers.Serializer[Any]):
+    subject = serializers.CharField(max_length=200, help_text="Made if it is not there.")
+    name = serializers.CharField(max_length=200)
+    start = serializers.CharField(max_length=80, allow_blank=True, allow_null=True)
+    zone = serializers.CharField(max_length=64, allow_blank=True)
+    notes = serializers.CharField(max_length=20_000, allow_blank=True)
+
+
+_TRIALS: QuerySet[Trial] = Trial.objects.select_related("subject").prefetch_related("streams")
+
+
+class Subjects(InProject, generics.ListAPIView[Subject]):
+    queryset = Subject.objects.all()
+    serializer_class = SubjectSerializer
+
+
+class OneSubject(OfOne, generics.RetrieveAPIView[Subject]):
+    queryset = Subject.objects.all()
+    serializer_class = SubjectSerializer
+
+    def patch(self, request: Request, pk: int) -> Response:
+        subject = self.get_object()
+        changes = validated(SubjectSerializer, request.data, partial=True)
+        trial_editing.edit_subject(subject, self.user, changes)
+        return Response(SubjectSerializer(subject).data)
+
+
+class Trials(InProject, generics.ListAPIView[Trial]):
+    queryset = _TRIALS
+    serializer_class = TrialSerializer
+
+
+class OneTrial(OfOne, generics.RetrieveAPIView[Trial]):
+    queryset = _TRIALS
+    serializer_class = TrialSerializer
+
+    @extend_schema(request=TrialChangeSerializer)
+    def patch(self, request: Request, pk: int) -> Response:
+        trial = self.get_object()
+        changes = validated(TrialChangeSerializer, request.data, partial=True)
+        trial_editing.edit_trial(trial, self.user, changes)
+        return Response(TrialSerializer(trial).data)
+
+
+class OneStream(OfOne, generics.RetrieveDestroyAPIView[Stream]):
+    queryset = Stream.objects.select_related("trial__subject")
+    serializer_class = TrialStreamSerializer
+
+    def patch(self, request: Request, pk: int) -> Response:
+        stream = self.get_object()
+        changes = validated(TrialStreamSerializer, request.data, partial=True)
+        trial_editing.edit_stream(stream, self.user, changes)
+        return Response(TrialStreamSerializer(stream).data)
+
+    def perform_destroy(self, stream: Stream) -> None:
+        trial_editing.delete_stream(stream, self.user)
+
+
+class ConvertVideo(OfOne):
+    queryset = Stream.objects.select_related("trial__subject")
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Convert a video to a form that every browser plays."""
+        stream = self.get_object()
+        if stream.kind != Kind.VIDEO:
+            raise ConflictError(f"{stream} is not a video.")
+        return Response(JobSerializer(queue_conversion(stream, self.user)).data, 202)

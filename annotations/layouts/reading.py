@@ -1,0 +1,106 @@
+"""Read one planned file, with the general readers or with its layout's own."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from datetime import UTC
+from pathlib import Path
+
+from annotations.labels.files import read_labels
+from annotations.labels.label import Label, LabelFile
+from annotations.layouts import hapt, pamap2, phone_apps, stream_files
+from annotations.layouts.drafts import Piece, StreamDraft
+from annotations.layouts.entry import Entry
+from annotations.layouts.paths import stem
+from annotations.signals.dates import to_datetime
+from annotations.signals.options import ReadOptions
+from annotations.signals.readers import read_file
+from annotations.signals.reading import Reading, ReadStream
+from annotations.signals.recording import Alignment
+
+_SENSOR_READERS = {"pamap2": pamap2.read, "exported": stream_files.read_stream}
+_LABEL_READERS = {
+    "hapt-labels": hapt.read_labels,
+    "sensor-logger-annotations": phone_apps.read_annotations,
+}
+
+
+def read_label_entry(location: Path, entry: Entry, zone: str = "") -> LabelFile:
+    """`zone` is that of the recording, for dates that name none."""
+    if entry.reader in _LABEL_READERS:
+        return _LABEL_READERS[entry.reader](location, entry)
+    options = ReadOptions.from_json({"zone": zone} | entry.options)
+    return read_labels(location, options, entry.path)
+
+
+def read_sensor_entry(
+    location: Path, entry: Entry, folder: Path, progress: Callable[[float], None] | None = None
+) -> list[Piece]:
+    """Write the file's sample stores under `folder`."""
+    if entry.reader in _SENSOR_READERS:
+        pieces = _SENSOR_READERS[entry.reader](location, entry, folder)
+    else:
+        options = ReadOptions.from_json(entry.options)
+        reading = read_file(location, folder, options=options, name=entry.path, progress=progress)
+        pieces = _split_by_trial(reading, entry)
+    for piece in pieces:
+        piece.streams = [_with_facts(stream, entry) for stream in piece.streams]
+        piece.warnings += filter(None, [entry.facts.get("warning")])
+    return pieces
+
+
+def stream_name(read_as: str, entry: Entry, alone: bool) -> str:
+    """Put the entry's name in place of the file's."""
+    return entry.name if alone else read_as.replace(stem(entry.path), entry.name, 1)
+
+
+def _split_by_trial(reading: Reading, entry: Entry) -> list[Piece]:
+    by_trial: dict[tuple[str, str], list[ReadStream]] = defaultdict(list)
+    for stream in reading.streams:
+        by_trial[stream.subject or entry.subject, stream.trial or entry.trial].append(stream)
+    pieces = []
+    for (subject, trial), streams in by_trial.items():
+        labelled = max(streams, key=lambda stream: (bool(stream.labels), stream.duration_us))
+        is_stamped = bool(reading.time_column) or any(stream.video for stream in streams)
+        drafts = [
+            _draft(s, stream_name(s.name, entry, len(streams) == 1), is_stamped) for s in streams
+        ]
+        labels = _column_labels(labelled)
+        pieces.append(
+            Piece(subject, trial, drafts, labels, streams.index(labelled), list(reading.warnings))
+        )
+    return pieces
+
+
+def _draft(stream: ReadStream, name: str, is_stamped: bool) -> StreamDraft:
+    return StreamDraft(
+        name,
+        stream.kind,
+        stream.placement,
+        tuple(stream.channels),
+        stream.folder,
+        stream.count,
+        stream.rate_hz,
+        stream.duration_us,
+        dict(stream.health),
+        asdict(stream.video) if stream.video else {},
+        stream.start,
+        stream.zone,
+        stream.first_us if is_stamped and not stream.start else None,
+    )
+
+
+def _column_labels(stream: ReadStream) -> LabelFile | None:
+    if not stream.labels:
+        return None
+    rows = (Label(*row, column) for column, runs in stream.labels.items() for row in runs)
+    return LabelFile(labels=tuple(row for row in rows if row.end_us > row.start_us))
+
+
+def _with_facts(stream: StreamDraft, entry: Entry) -> StreamDraft:
+    if alignment := entry.facts.get("alignment"):
+        return replace(stream, alignment=Alignment(**alignment))
+    if (zero_us := entry.facts.get("zero_us")) and not stream.start:
+        start = to_datetime(zero_us + (stream.first_us or 0), UTC)
+        return replace(stream, start=start, zone=entry.facts["zone"])
+    return stream

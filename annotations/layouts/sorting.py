@@ -1,0 +1,79 @@
+"""Tell sensor files from label files, and both from the papers that lie between them."""
+
+import gzip
+import re
+import zlib
+from pathlib import PurePosixPath
+
+from annotations.labels.columns import columns_of
+from annotations.labels.files import FORMATS
+from annotations.labels.formats.intervals import header_of
+from annotations.labels.source import Source
+from annotations.labels.times import is_time
+from annotations.layouts.archives import FoundFile
+from annotations.layouts.entry import Use
+from annotations.layouts.paths import is_named_labels, mentions_labels, stem
+from annotations.signals.options import ReadOptions
+from annotations.signals.readers import SENSOR_SUFFIXES, is_media
+from harweb.errors import InputError
+
+_LABEL_SUFFIXES = {".eaf", ".textgrid", ".boris", ".lab", ".ann"}
+_DOCUMENT_SUFFIXES = {".md", ".rst", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".html", ".pptx"}
+_DOCUMENT_SUFFIXES |= {".png", ".jpg", ".jpeg", ".gif", ".svg", ".py", ".ipynb", ".m", ".r", ".sh"}
+_DOCUMENT_SUFFIXES |= {".yml", ".yaml", ".toml", ".ini", ".cfg", ".bib", ".pfsx", ".phyphox"}
+_DOCUMENT = re.compile(
+    r"(.*[_ -])?(read_?me.*|licen[cs]e|copying|citation|changelog|credits|notes?|info|description"
+    r"|meta(data)?|participants|subjects|demographics|protocol|checksums?|\w+sums)",
+    re.IGNORECASE,
+)
+_SELF_DESCRIBING = ("elan", "praat", "boris")
+_HEAD_BYTES = 8192
+
+
+def use_of(file: FoundFile) -> tuple[Use, str]:
+    """Return what a file is for and, if nothing, the reason."""
+    suffix = PurePosixPath(file.path.lower().removesuffix(".gz")).suffix
+    if is_media(file.path):
+        return Use.SENSOR, ""
+    if suffix in _DOCUMENT_SUFFIXES:
+        return Use.SKIP, "It is a document, not a recording."
+    if suffix in _LABEL_SUFFIXES or is_named_labels(file.path) or _holds_labels(file, suffix):
+        return Use.LABELS, ""
+    if _DOCUMENT.fullmatch(stem(file.path)):
+        return Use.SKIP, "It is named like a description, not like a recording."
+    if suffix not in SENSOR_SUFFIXES:
+        return Use.SKIP, f"harweb reads no {suffix or 'such'} files. Export it as CSV."
+    return Use.SENSOR, ""
+
+
+def _holds_labels(file: FoundFile, suffix: str) -> bool:
+    if suffix in (".xlsx", ".xls", ".ods"):
+        return mentions_labels(file.path)
+    try:
+        with (gzip.open if file.path.lower().endswith(".gz") else open)(file.location, "rb") as f:
+            source = Source(f.read(_HEAD_BYTES), ReadOptions())
+        if suffix == ".json":
+            return bool(re.search(r'"(timeserieslabels|annotations|observations)"', source.text))
+        if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
+            return suffix != ".xml" or "ANNOTATION_DOCUMENT" in source.opening
+        return "timeserieslabels" in source.text or _is_label_table(source, file.path)
+    except (InputError, OSError, EOFError, zlib.error):
+        return False  # The sensor reader says what is wrong with it.
+
+
+def _is_label_table(source: Source, path: str) -> bool:
+    rows = [row for row in source.rows if row.cells[0] != "\\" and not row.is_comment]
+    if not rows:
+        return mentions_labels(path)
+    if header := header_of(source):
+        return header[1].has("label") or mentions_labels(path)
+    filled = [[cell for cell in row.cells if cell] for row in rows]
+    columns = columns_of(rows[0])
+    if len(filled[0]) <= 2 and columns.has("label") and len(columns.places) == len(filled[0]):
+        worded = not all(is_time(row.cell(columns.places["label"])) for row in rows[1:-1])
+        return worded or mentions_labels(path) or "label" in "".join(filled[0]).lower()
+    if mentions_labels(path) and max(map(len, filled)) <= 3:
+        return True
+    # With no header, labels are two times and a word on every row.
+    shapes = [(sum(map(is_time, cells)), len(cells)) for cells in filled[:-1] or filled]
+    return all(times == 2 and times < width <= 5 for times, width in shapes)

@@ -1,0 +1,162 @@
+"""Files in, trials out. A bad file is named, and the good ones beside it still arrive.
+
+All files are read first, outside the database. Each trial is then stored in one transaction.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from django.db import transaction
+
+from annotations.labels.names import name_key
+from annotations.layouts.destinations import Destinations, TrialName
+from annotations.layouts.drafts import Piece
+from annotations.layouts.entry import Entry, Use
+from annotations.layouts.reading import read_label_entry, read_sensor_entry
+from annotations.models import Original
+from annotations.services.trial_building import placing, remove_abandoned_files, scratch_folder
+from annotations.services.trial_filling import Arrival, Outcome, fill_trial
+from harweb.accounts.models import User
+from harweb.errors import InputError
+from harweb.files import flush_to_disk
+from harweb.projects.models import Project
+from harweb.projects.news import record
+from harweb.storage import data_path
+
+_READING_SHARE = 0.9
+
+
+def silently(share: float, message: str) -> None:
+    pass
+
+
+@dataclass
+class Ingest:
+    project: Project
+    user: User | None = None
+    report: Callable[[float, str], None] = silently
+    committing: Callable[[], AbstractContextManager[object]] = transaction.atomic
+    _arrivals: dict[TrialName, list[Arrival]] = field(default_factory=lambda: defaultdict(list))
+
+    def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[Outcome]:
+        """Return what became of each entry, in their order."""
+        remove_abandoned_files()
+        outcomes = [Outcome(entry) for entry in entries]
+        with scratch_folder() as scratch:
+            self._read_sensors(
+                [o for o in outcomes if o.entry.use == Use.SENSOR], locations, scratch
+            )
+            self._read_labels(
+                [o for o in outcomes if o.entry.use == Use.LABELS], locations, scratch
+            )
+            self._store()
+        if trials := {trial.pk for outcome in outcomes for trial in outcome.added_to}:
+            record(self.project, self.user, f"added files to {len(trials)} trial(s)")
+        return outcomes
+
+    def _read_sensors(
+        self, outcomes: list[Outcome], locations: Mapping[str, Path], scratch: Path
+    ) -> None:
+        sizes = [locations[outcome.entry.path].stat().st_size for outcome in outcomes]
+        share_per_byte, before = _READING_SHARE / max(sum(sizes), 1), 0
+        with ThreadPoolExecutor(1) as beside:
+            for number, (outcome, size) in enumerate(zip(outcomes, sizes, strict=True)):
+                location = locations[outcome.entry.path]
+
+                def progress(
+                    part: float, at: int = before, of: int = size, n: int = number
+                ) -> None:
+                    message = f"Reading file {n + 1} of {len(outcomes)}"
+                    self.report((at + part * of) * share_per_byte, message)
+
+                progress(0)
+                before += size
+                kept = beside.submit(_keep_original, location, scratch / f"original-{number}")
+                with _noting_problem(outcome):
+                    folder = scratch / f"stores-{number}"
+                    pieces = read_sensor_entry(location, outcome.entry, folder, progress)
+                    outcome.original, outcome.sha256 = kept.result()
+                    self._expect(outcome, pieces)
+
+    def _read_labels(
+        self, outcomes: list[Outcome], locations: Mapping[str, Path], scratch: Path
+    ) -> None:
+        if not outcomes:
+            return
+        paths, zones = self._known_trials()
+        destinations = Destinations(paths)
+        # A file that is only called labels becomes the ground truth before any other.
+        ordered = sorted(outcomes, key=lambda outcome: name_key(outcome.entry.name) != "labels")
+        for number, outcome in enumerate(ordered):
+            entry, location = outcome.entry, locations[outcome.entry.path]
+            planned = (entry.subject, entry.trial)
+            self.report(_READING_SHARE, "Reading labels")
+            with _noting_problem(outcome):
+                file = read_label_entry(location, entry, zones.get(planned, zones.get(None, "")))
+                outcome.warnings += file.warnings
+                parts = destinations.split(file, planned, outcome.warnings)
+                outcome.original, outcome.sha256 = _keep_original(location, scratch / f"l-{number}")
+                self._expect(outcome, [Piece(*name, labels=part) for name, part in parts.items()])
+                outcome.is_shared |= len(file.trials) > 1
+
+    def _known_trials(self) -> tuple[dict[TrialName, list[str]], dict[TrialName | None, str]]:
+        """Return each trial's files and zone. Under None stands a zone that all share."""
+        stored = self.project.trials.values_list("subject__name", "name", "zone")
+        zones = {(subject, name): zone for subject, name, zone in stored}
+        paths: dict[TrialName, list[str]] = {name: [] for name in zones}
+        originals = Original.objects.filter(trial__in=self.project.trials.all())
+        for subject, name, path in originals.values_list(
+            "trial__subject__name", "trial__name", "path"
+        ):
+            paths[subject, name].append(path)
+        for place, arrivals in self._arrivals.items():
+            paths.setdefault(place, []).extend(arrival.outcome.entry.path for arrival in arrivals)
+            named = (stream.zone for arrival in arrivals for stream in arrival.piece.streams)
+            zones[place] = zones.get(place) or next(filter(None, named), "")
+        shared = set(zones.values())
+        return paths, {**zones, None: shared.pop() if len(shared) == 1 else ""}
+
+    def _expect(self, outcome: Outcome, pieces: list[Piece]) -> None:
+        outcome.is_shared = len(pieces) > 1
+        for piece in pieces:
+            self._arrivals[piece.subject, piece.trial].append(Arrival(outcome, piece))
+
+    def _store(self) -> None:
+        for number, (name, arrivals) in enumerate(self._arrivals.items()):
+            share = _READING_SHARE + (1 - _READING_SHARE) * number / len(self._arrivals)
+            self.report(share, f"Storing trial {number + 1} of {len(self._arrivals)}")
+            try:
+                with placing() as placed, self.committing():
+                    fill_trial(self.project, name, arrivals, self.user, placed)
+            except InputError as error:
+                for arrival in arrivals:
+                    arrival.outcome.fail(error)
+
+
+@contextmanager
+def _noting_problem(outcome: Outcome) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        outcome.fail(error)
+    except PermissionError:
+        outcome.fail(InputError("It may not be read. Check the file's permissions."))
+
+
+def _keep_original(location: Path, copy: Path) -> tuple[Path, str]:
+    """Return a file that is ours to link to, and its hash. A user's own file may yet change."""
+    is_ours = any(location.is_relative_to(data_path(name)) for name in ("uploads", "cache"))
+    digest = hashlib.sha256()
+    with location.open("rb") as source, nullcontext() if is_ours else copy.open("wb") as target:
+        while block := source.read(1 << 20):
+            digest.update(block)
+            if target:
+                target.write(block)
+    kept = location if is_ours else copy
+    flush_to_disk(kept)
+    return kept, digest.hexdigest()

@@ -1,0 +1,152 @@
+"""Turn label files into tracks, and tracks into label files."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from annotations.labels.files import get_format, write_labels
+from annotations.labels.label import Label, LabelFile
+from annotations.labels.names import name_key
+from annotations.labels.overlap import resolve_overlaps
+from annotations.labels.spans import contains, to_us, unite
+from annotations.layouts.entry import Entry
+from annotations.layouts.lining_up import epoch_us
+from annotations.models import Activity, Tier, Track, Trial
+from annotations.models.tracks import LabelKind, Origin
+from annotations.services.activities import (
+    create_activity,
+    ensure_activities,
+    main_tier,
+    tier_named,
+)
+from annotations.services.revisions import Done, NewLabel, labels_at, replace_labels
+from annotations.services.tracks import import_track, truth_track
+from harweb.accounts.models import User
+from harweb.errors import InputError
+from harweb.projects.models import Project
+
+MOST_ACTIVITIES = 2_000
+
+
+def import_labels(
+    trial: Trial, file: LabelFile, entry: Entry, user: User | None, warnings: list[str]
+) -> list[Track]:
+    """Make a track for each tier of a file that is already on the trial's clock."""
+    project = trial.project
+    file = _with_project_tiers(project, file, entry.tier)
+    homes = _homes(project) if entry.overlap == "tiers" else {}
+    file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=homes)))
+    tracks = []
+    for name in sorted(file.tiers or [entry.tier], key=bool):
+        tier = tier_named(project, name, create=True)
+        labels = list(_new_labels(tier, file.only(tier=name), entry.facts))
+        tracks.append(_keep(trial, tier, labels, entry, user))
+    if not all(track.is_truth for track in tracks):
+        warnings.append(
+            f"{trial} already has a ground truth, so these labels lie beside it. To replace it, "
+            "import them on the trial's page or with --replace-labels."
+        )
+    return tracks
+
+
+def _with_project_tiers(project: Project, file: LabelFile, chosen: str) -> LabelFile:
+    """A file's only tier is the project's main one, unless the project knows it by name."""
+    if len(file.tiers) != 1:
+        return file
+    known = {name_key(name) for name in project.tiers.values_list("name", flat=True)}
+    tier = chosen or (file.tiers[0] if name_key(file.tiers[0]) in known else "")
+    labels, markers = (
+        [row._replace(tier=tier) for row in rows] for rows in (file.labels, file.markers)
+    )
+    return replace(file, labels=tuple(labels), markers=tuple(markers))
+
+
+def _homes(project: Project) -> dict[str, str]:
+    main = main_tier(project)
+    activities = Activity.objects.filter(tier__project=project).select_related("tier")
+    return {each.key: "" if each.tier == main else each.tier.name for each in activities}
+
+
+def _spans_us(spans: Iterable[Mapping[str, Any]]) -> list[tuple[int, int, str]]:
+    return [(to_us(span["start_s"]), to_us(span["end_s"]), span.get("text", "")) for span in spans]
+
+
+def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterator[NewLabel]:
+    names = dict.fromkeys(label.name for label in file.labels)
+    if len(names) > MOST_ACTIVITIES:
+        raise InputError(
+            f"It names {len(names):,} different activities, such as {file.labels[-1].name!r}. "
+            "Head the column that holds the labels 'label'."
+        )
+    activities = ensure_activities(tier, names)
+    by_model = unite([span[:2] for span in _spans_us(facts.get("model_labelled", []))])
+    are_by_model = contains(by_model, [label.start_us for label in file.labels])
+    for label, is_by_model in zip(file.labels, are_by_model, strict=True):
+        origin = Origin.MODEL if is_by_model else Origin.IMPORT
+        yield NewLabel(label.start_us, label.end_us, activities[label.name].pk, origin=origin)
+    markers = [marker[:3] for marker in file.markers] + _spans_us(facts.get("markers", []))
+    others = {LabelKind.MARKER: markers, LabelKind.IGNORED: _spans_us(facts.get("ignored", []))}
+    for kind, spans in others.items():
+        for start_us, end_us, text in spans:
+            yield NewLabel(start_us, end_us, kind=kind, origin=Origin.IMPORT, text=text)
+
+
+def _keep(
+    trial: Trial, tier: Tier, labels: list[NewLabel], entry: Entry, user: User | None
+) -> Track:
+    name = entry.path.rpartition("/")[2]
+    done = Done(finished=True)
+    if "done_until_s" in entry.facts:
+        done = Done(until_us=max(to_us(entry.facts["done_until_s"]), 0))
+    elif (
+        labels
+        and all(label.kind == LabelKind.MARKER for label in labels)
+        and "file" not in entry.facts
+    ):
+        done = Done()  # A few moments say nothing about the time between them.
+    if not entry.replaces_truth:
+        return import_track(trial, tier, labels, name, user, done)
+    track = truth_track(trial, tier)
+    replace_labels(track, labels, done, user, f"Imported {name}")
+    return track
+
+
+def add_tiers(project: Project, tiers: Sequence[Mapping[str, Any]], user: User | None) -> None:
+    """Add the tiers and activities of a harweb.json. Those already there stay as they are."""
+    for described in tiers:
+        tier = tier_named(project, described["name"], create=True)
+        known = set(tier.activities.values_list("key", flat=True))
+        for fields in described.get("activities", []):
+            if not re.fullmatch(r"#[0-9a-fA-F]{6}", fields.get("colour", "#000000")):
+                raise InputError(f"The colour of {fields['name']!r} must look like #3b78c3.")
+            if len(fields.get("hotkey", "")) > 1:
+                raise InputError(f"The hotkey of {fields['name']!r} must be one letter or digit.")
+            if name_key(fields["name"]) not in known:
+                known.add(create_activity(tier, user, **fields).key)
+
+
+def label_file_of(trial: Trial, tracks: Iterable[Track]) -> LabelFile:
+    """Ignored time has no place in label files, and a marker keeps only its start."""
+    rows = [
+        Label(start_us, end_us, name, track.tier.name)
+        if kind == LabelKind.ACTIVITY
+        else Label(start_us, start_us, text, track.tier.name)
+        for track in tracks
+        for kind, start_us, end_us, name, text in labels_at(track)
+        .exclude(kind=LabelKind.IGNORED)
+        .values_list("kind", "start_us", "end_us", "activity__name", "text")
+    ]
+    named = (row._replace(trial=str(trial)) for row in rows)
+    return replace(LabelFile.of(named), duration_us=trial.duration_us)
+
+
+def export_labels(
+    trial: Trial, tracks: Sequence[Track], format_name: str, rate_hz: float | None = None
+) -> tuple[str, bytes]:
+    """Return a file's name and content."""
+    file = replace(label_file_of(trial, tracks), rate_hz=rate_hz)
+    if format_name == "csv-clock" and trial.started_at:
+        file = replace(file.shifted(-epoch_us(trial.started_at)), clock=True)
+    name = f"{trial.subject.name}_{trial.name}_labels{get_format(format_name).suffix}"
+    return name, write_labels(file, format_name)

@@ -1,0 +1,213 @@
+"""Make trials and give them streams, so that a failure leaves neither rows nor files."""
+
+import os
+import shutil
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from pathlib import Path
+
+from django.db import transaction
+
+from annotations.labels import track as arrays
+from annotations.labels.names import name_key
+from annotations.labels.spans import subtract, unite
+from annotations.layouts.drafts import StreamDraft
+from annotations.layouts.lining_up import TrialClock
+from annotations.models import Stream, Tier, Trial
+from annotations.models.tracks import LabelKind, Origin
+from annotations.services.activities import ensure_activities, main_tier
+from annotations.services.revisions import NewLabel
+from annotations.services.tracks import import_track
+from annotations.signals.recording import Alignment, Recording
+from annotations.signals.store import write_store
+from harweb.errors import InputError
+from harweb.files import flush_to_disk
+from harweb.projects.models import Project
+from harweb.storage import data_path
+
+LONGEST_NAME = 200
+_UNFINISHED_MARK = ".unfinished"
+_ABANDONED_AFTER_S = 2 * 86_400
+
+
+@dataclass
+class Placed:
+    """The files put into trials' folders during one transaction."""
+
+    paths: list[Path] = field(default_factory=list)
+
+    def new_trial(self, trial: Trial) -> None:
+        trial.folder.mkdir(parents=True)
+        mark = trial.folder / _UNFINISHED_MARK
+        mark.touch()
+        transaction.on_commit(partial(mark.unlink, missing_ok=True))
+        self.paths.append(trial.folder)
+
+    def move(self, folder: Path, target: Path) -> None:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        folder.rename(target)
+        self.paths.append(target)
+        flush_to_disk(target.parent)
+
+    def link(self, file: Path, target: Path) -> None:
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            link_or_copy(file, target)
+            self.paths.append(target)
+            flush_to_disk(target.parent)
+
+
+def link_or_copy(file: Path, target: Path) -> None:
+    try:
+        os.link(file, target)
+    except OSError:  # Not every file system has hard links.
+        partial_copy = target.with_suffix(".partial")
+        shutil.copyfile(file, partial_copy)
+        flush_to_disk(partial_copy)
+        partial_copy.replace(target)
+
+
+@contextmanager
+def placing() -> Iterator[Placed]:
+    """Wrap a transaction: if it fails, the files that it placed go too."""
+    placed = Placed()
+    try:
+        yield placed
+    except BaseException:
+        for path in placed.paths:
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            else:
+                path.unlink(missing_ok=True)
+        raise
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Yield a folder on the data folder's disk, from which a rename is enough."""
+    parent = data_path("cache", "scratch")
+    parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def remove_abandoned_files() -> None:
+    """Clear away what a killed process left."""
+    marks = list(data_path("trials").glob(f"*/{_UNFINISHED_MARK}"))
+    for path in (*marks, *data_path("cache", "scratch").glob("*")):
+        try:
+            if time.time() - path.stat().st_mtime < _ABANDONED_AFTER_S:
+                continue
+        except FileNotFoundError:
+            continue
+        if path not in marks:
+            shutil.rmtree(path, ignore_errors=True)
+        elif Trial.with_binned.filter(key=path.parent.name).exists():
+            path.unlink(missing_ok=True)
+        else:
+            shutil.rmtree(path.parent, ignore_errors=True)
+
+
+def checked_name(name: str, what: str) -> str:
+    name = name.strip()
+    if not 0 < len(name) <= LONGEST_NAME or "\0" in name:
+        raise InputError(f"Give the {what} a name of 1 to {LONGEST_NAME} characters.")
+    return name
+
+
+def trial_named(project: Project, subject_name: str, name: str, placed: Placed) -> Trial:
+    """Lock and return the trial, making it if need be. Letter case does not make a new subject."""
+    list(Project.objects.select_for_update().filter(pk=project.pk))
+    subject_name, name = checked_name(subject_name, "subject"), checked_name(name, "trial")
+    alike = project.subjects.filter(name__iexact=subject_name)
+    subject = alike.filter(name=subject_name).first() or alike.first()
+    subject = subject or project.subjects.create(name=subject_name)
+    for trial in subject.trials.select_for_update(of=["self"]):
+        if name_key(trial.name) == name_key(name):
+            return trial
+    trial = Trial.objects.create(project=project, subject=subject, name=name)
+    placed.new_trial(trial)
+    return trial
+
+
+def clock_of(trial: Trial) -> TrialClock:
+    return TrialClock(trial.started_at, trial.zone, trial.clock_zero_us, trial.duration_us)
+
+
+def keep_clock(trial: Trial, clock: TrialClock) -> None:
+    trial.started_at, trial.zone = clock.start, clock.zone
+    trial.clock_zero_us, trial.duration_us = clock.first_us, clock.duration_us
+    trial.save()
+
+
+def add_stream(
+    trial: Trial, draft: StreamDraft, alignment: Alignment, placed: Placed, warnings: Sequence[str]
+) -> Stream:
+    store = f"streams/{uuid.uuid4().hex}" if draft.folder else ""
+    if draft.folder:
+        placed.move(draft.folder, trial.folder / store)
+    return Stream.objects.create(
+        trial=trial,
+        name=draft.name,
+        kind=draft.kind,
+        placement=draft.placement[:100],
+        channels=[asdict(channel) for channel in draft.channels],
+        rate_hz=draft.rate_hz,
+        sample_count=draft.count,
+        duration_us=draft.duration_us,
+        offset_us=alignment.offset_us,
+        drift_ppm=alignment.drift_ppm,
+        store=store,
+        health=draft.health,
+        warnings=list(warnings),
+    )
+
+
+def create_trial(
+    project: Project,
+    recording: Recording,
+    truth: arrays.Track | None = None,
+    tier: Tier | None = None,
+    notes: str = "",
+) -> Trial:
+    """Store a recording that is in memory, with its ground truth. Unknown time is ignored."""
+    name = recording.name.removeprefix(f"{recording.subject}/")
+    with scratch_folder() as scratch:
+        drafts = [
+            StreamDraft.of_store(
+                write_store(scratch / str(number), stream.channels, stream.samples),
+                stream.name,
+                stream.kind,
+                stream.placement,
+            )
+            for number, stream in enumerate(recording.streams)
+        ]
+        with placing() as placed, transaction.atomic():
+            trial = trial_named(project, recording.subject, name, placed)
+            if trial.duration_us:
+                raise InputError(f"{project} already has a trial {trial}. Choose another name.")
+            trial.duration_us, trial.notes = recording.duration_us, notes
+            trial.save()
+            for draft, stream in zip(drafts, recording.streams, strict=True):
+                add_stream(trial, draft, stream.alignment, placed, ())
+            if truth is not None:
+                _add_truth(trial, truth, tier or main_tier(project))
+    return trial
+
+
+def _add_truth(trial: Trial, truth: arrays.Track, tier: Tier) -> None:
+    activities = ensure_activities(tier, truth.names)
+    labels = [
+        NewLabel(start_us, end_us, activities[name].pk, origin=Origin.IMPORT)
+        for start_us, end_us, name in truth.rows()
+    ]
+    labels += [
+        NewLabel(start_us, end_us, kind=LabelKind.IGNORED, origin=Origin.IMPORT)
+        for start_us, end_us in subtract(unite([0, trial.duration_us]), truth.known).tolist()
+    ]
+    import_track(trial, tier, labels, "labels")

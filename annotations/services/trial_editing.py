@@ -1,0 +1,130 @@
+"""Correct what describes subjects, trials and streams. Samples and labels stay as they are."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from annotations.models import Original, Stream, Subject, Trial
+from annotations.services.trial_building import checked_name
+from annotations.signals import dates
+from annotations.signals.channels import Kind
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.projects.news import record
+
+
+@transaction.atomic
+def edit_subject(subject: Subject, user: User, changes: Mapping[str, Any]) -> None:
+    subject.name = checked_name(changes.get("name", subject.name), "subject")
+    subject.attributes = changes.get("attributes", subject.attributes)
+    if subject.project.subjects.exclude(pk=subject.pk).filter(name=subject.name).exists():
+        raise ConflictError(f"{subject} already exists. To join the two, move each trial to it.")
+    subject.save()
+    record(subject.project, user, f"edited the subject {subject}", about=subject)
+
+
+@transaction.atomic
+def edit_trial(trial: Trial, user: User, changes: Mapping[str, Any]) -> None:
+    """A new zone leaves a start that had none at the same time of day."""
+    old_subject, old_zone = trial.subject, trial.zone
+    trial.name = checked_name(changes.get("name", trial.name), "trial")
+    trial.notes, trial.zone = changes.get("notes", trial.notes), changes.get("zone", trial.zone)
+    if trial.zone and not dates.parse_zone(trial.zone):
+        raise InputError(f"{trial.zone!r} is not a time zone. Try Europe/Zurich or +01:00.")
+    if "start" in changes:
+        trial.started_at = _parse_start(changes["start"], trial.zone)
+    elif trial.started_at and trial.zone and not old_zone:
+        trial.started_at = trial.started_at.replace(tzinfo=dates.parse_zone(trial.zone))
+    if "subject" in changes:
+        name = checked_name(changes["subject"], "subject")
+        trial.subject = trial.project.subjects.get_or_create(name=name)[0]
+    if trial.subject.trials.exclude(pk=trial.pk).filter(name=trial.name).exists():
+        raise ConflictError(f"{trial} already exists. Choose another name.")
+    trial.save()
+    if not Trial.with_binned.filter(subject=old_subject).exists():
+        old_subject.delete()
+    record(trial.project, user, f"edited the details of {trial}", about=trial)
+
+
+def _parse_start(text: str | None, zone: str) -> datetime | None:
+    if not text:
+        return None
+    moment = dates.parse_moment(text, dates.find_date_order([text]))
+    if moment is None or not moment.has_date or not 0 <= moment.wall_us < 2**56:
+        raise InputError(f"{text!r} is not a date and time. Write it as 2024-03-25 10:00:00.250.")
+    if moment.utc_offset_s is not None:
+        return dates.to_datetime(moment.utc_us, UTC)
+    return dates.to_datetime(moment.wall_us).replace(tzinfo=dates.parse_zone(zone) or UTC)
+
+
+def start_text(trial: Trial, with_offset: bool = True) -> str | None:
+    """Return the start in ISO 8601, with no offset where the zone is unknown."""
+    if trial.started_at is None:
+        return None
+    zone = dates.parse_zone(trial.zone)
+    return (
+        trial.started_at.astimezone(zone or UTC)
+        .replace(tzinfo=zone if with_offset else None)
+        .isoformat()
+    )
+
+
+@transaction.atomic
+def edit_stream(stream: Stream, user: User, changes: Mapping[str, Any]) -> None:
+    stream.name = checked_name(changes.get("name", stream.name), "stream")
+    stream.placement = changes.get("placement", stream.placement)
+    kind = changes.get("kind", stream.kind)
+    if (kind == Kind.VIDEO) != (stream.kind == Kind.VIDEO):
+        raise InputError("A video stays a video, and nothing else can become one.")
+    stream.kind = kind
+    if "channels" in changes:
+        stream.channels = _checked_channels(stream, changes["channels"])
+    if stream.trial.streams.exclude(pk=stream.pk).filter(name=stream.name).exists():
+        raise ConflictError(f"{stream.trial} already has a stream {stream}. Choose another name.")
+    stream.save(update_fields=["name", "placement", "kind", "channels"])
+    record(stream.trial.project, user, f"edited {stream} of {stream.trial}", about=stream.trial)
+
+
+def _checked_channels(stream: Stream, given: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
+    count = len(stream.channels)
+    channels = [old | dict(new) for old, new in zip(stream.channels, given, strict=False)]
+    if len(given) != count or len({channel["name"] for channel in channels}) < count:
+        raise InputError(f"Give all {count} channels in their order, each with a name of its own.")
+    return channels
+
+
+@transaction.atomic
+def delete_stream(stream: Stream, user: User) -> None:
+    """Delete it with its original, unless another stream was read from that too."""
+    trial = stream.trial
+    if trial.streams.count() == 1:
+        raise ConflictError("This is the trial's only stream. Add another, or delete the trial.")
+    originals = list(stream.originals.all())
+    files = {stream.store, stream.media, *(original.file for original in originals)} - {""}
+    record(trial.project, user, f"deleted the stream {stream} of {trial}", about=trial)
+    stream.delete()
+    trial.originals.filter(pk__in=[each.pk for each in originals], streams=None).delete()
+    for file in files - {original.file for original in trial.originals.all()}:
+        transaction.on_commit(partial(_remove, trial.folder / file))
+
+
+def erase_shared_originals(trials: Sequence[Trial]) -> None:
+    """A file that also covers other trials cannot be kept for them."""
+    hashes = Original.objects.filter(trial__in=trials, is_shared=True).values("sha256")
+    copies = Original.objects.filter(trial__project__in={trial.project_id for trial in trials})
+    for original in copies.filter(sha256__in=hashes, is_shared=True).select_related("trial"):
+        original.is_erased = True
+        original.save()
+        transaction.on_commit(partial(_remove, original.trial.folder / original.file))
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
