@@ -1,4 +1,5 @@
 from annotations.models.activities import Activity, Tier
+from annotations.models.timeline import TimelineLayout
 from annotations.models.tracks import Label, Revision, Track
 from annotations.models.trials import Stream, Subject, Trial
 from annotations.models.uploads import Correction, Original, Upload, UploadFile, UploadItem
@@ -12,6 +13,7 @@ __all__ = [
     "Stream",
     "Subject",
     "Tier",
+    "TimelineLayout",
     "Track",
     "Trial",
     "Upload",

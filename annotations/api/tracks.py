@@ -1,0 +1,136 @@
+"""Tracks: their labels, edits and history."""
+
+from typing import Any
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from annotations.api import track_shapes as shapes
+from annotations.models import Trial
+from annotations.services import track_reading
+from annotations.services.activities import main_tier
+from annotations.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
+from annotations.services.tracks import (
+    fetch_track,
+    fetch_track_to_edit,
+    visible_tracks,
+    working_track,
+)
+from harweb.projects.access import fetch, pick
+from harweb.projects.roles import Role
+from harweb.web.requests import user_of, validated
+
+
+class TrialTracks(APIView):
+    @extend_schema(responses=shapes.TrackSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The trial's tracks that you may see, of every tier."""
+        user = user_of(request)
+        tracks = visible_tracks(user, fetch(user, Trial, pk))
+        return Response(shapes.TrackSerializer(tracks, many=True).data)
+
+
+class WorkingTrack(APIView):
+    @extend_schema(request=shapes.TierChoiceSerializer, responses=shapes.TrackSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """The track for you to label: your assignment, or the ground truth, made if need be."""
+        user = user_of(request)
+        trial = fetch(user, Trial, pk, Role.ANNOTATOR)
+        named = validated(shapes.TierChoiceSerializer, request.data).get("tier")
+        tier = pick(trial.project.tiers.all(), [named])[0] if named else main_tier(trial.project)
+        track = working_track(user, trial, tier)
+        if track is None:
+            raise Http404
+        return Response(shapes.TrackSerializer(track).data)
+
+
+class TrackDetail(APIView):
+    @extend_schema(responses=shapes.TrackSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(shapes.TrackSerializer(fetch_track(user_of(request), pk)).data)
+
+
+class TrackLabels(APIView):
+    @extend_schema(parameters=[shapes.RevisionQuery], responses=shapes.TrackLabelsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """All labels in time order, now or at an earlier revision."""
+        track = fetch_track(user_of(request), pk)
+        number = validated(shapes.RevisionQuery, request.query_params).get("revision")
+        return Response(track_reading.state_at(track, number))
+
+
+class TrackChanges(APIView):
+    @extend_schema(parameters=[shapes.SinceQuery], responses=shapes.TrackChangesSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """What has changed since a revision. Take `removed` away, then put `added` in."""
+        track = fetch_track(user_of(request), pk)
+        since = validated(shapes.SinceQuery, request.query_params).get("since", 0)
+        return Response(track_reading.changes_since(track, since))
+
+
+class TrackEdits(APIView):
+    @extend_schema(
+        parameters=[shapes.SinceQuery],
+        request=shapes.EditSerializer,
+        responses=shapes.TrackChangesSerializer,
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """Make a revision, and answer with the changes since `since`, by default this edit's own.
+
+        An edit on an old base is merged, unless a label that it removes has changed since or one
+        that it adds would overlap another: then the answer is 409 and nothing changes.
+        """
+        user = user_of(request)
+        track = fetch_track_to_edit(user, pk)
+        query = validated(shapes.SinceQuery, request.query_params)
+        sent = validated(shapes.EditSerializer, request.data)
+        revision = apply_edit(track, _edit(sent, Done.of(track)), user)
+        since = min(query.get("since", revision.number - 1), track.head)
+        return Response(track_reading.changes_since(track, since))
+
+
+def _edit(sent: dict[str, Any], done: Done) -> Edit:
+    if sent.keys() & {"finished", "done_until"}:
+        finished = sent.pop("finished", done.finished)
+        sent["done"] = Done(finished, sent.pop("done_until", done.until_us))
+    return Edit(**sent | {"add": [NewLabel(**label) for label in sent.get("add", ())]})
+
+
+class TrackRevisions(APIView):
+    @extend_schema(
+        operation_id="tracks_revisions_list",
+        parameters=[shapes.HistoryQuery],
+        responses=shapes.HistorySerializer,
+    )
+    def get(self, request: Request, pk: int) -> Response:
+        """Who changed what and when, newest first."""
+        track = fetch_track(user_of(request), pk)
+        query = validated(shapes.HistoryQuery, request.query_params)
+        earlier = track.revisions.filter(number__lt=query.get("before", track.head + 1))
+        revisions = list(earlier.select_related("author")[: query["limit"]])
+        more = bool(revisions) and revisions[-1].number > 1
+        return Response(shapes.HistorySerializer({"revisions": revisions, "more": more}).data)
+
+
+class TrackRevision(APIView):
+    @extend_schema(responses=shapes.RevisionDetailSerializer)
+    def get(self, request: Request, pk: int, number: int) -> Response:
+        """One revision, with the labels that it took out and put in."""
+        track = fetch_track(user_of(request), pk)
+        revision = shapes.RevisionSerializer(get_object_or_404(track.revisions, number=number))
+        return Response({**revision.data, **track_reading.difference_of(track, number)})
+
+
+class TrackRestore(APIView):
+    @extend_schema(request=None, responses=shapes.RevisionSerializer)
+    def post(self, request: Request, pk: int, number: int) -> Response:
+        """Bring a revision's labels back, as a new revision."""
+        user = user_of(request)
+        track = fetch_track_to_edit(user, pk)
+        if number > track.head:
+            raise Http404
+        return Response(shapes.RevisionSerializer(restore_revision(track, number, user)).data)

@@ -1,0 +1,26 @@
+from django.db import models
+
+from harweb.accounts.models import User
+from harweb.projects.models import Project, ProjectPart
+
+
+class TimelineLayout(ProjectPart):
+    """How one person has arranged the timeline's lanes in one project."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="timeline_layouts")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    version = models.PositiveSmallIntegerField(default=1)
+    order = models.JSONField(default=list)
+    """Lane ids from top to bottom. They hold the stream's name, so they fit every like trial."""
+    lanes = models.JSONField(default=dict)
+    clock = models.BooleanField(default=False)
+    snap = models.BooleanField(default=True)
+    side_width = models.PositiveSmallIntegerField(default=300)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["project", "user"], name="one_layout_a_person")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user}'s layout of {self.project}"

@@ -1,0 +1,63 @@
+"""A track's labels as plain values in seconds. No model is made per row, as there may be many."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from annotations.labels.spans import US_PER_S
+from annotations.models import Label, Track
+from annotations.models.tracks import Progress
+from annotations.services.revisions import labels_at
+from harweb.errors import ConflictError
+
+
+def _plain(labels: QuerySet[Label]) -> list[dict[str, Any]]:
+    rows = labels.values_list("uid", "start_us", "end_us", "kind", "activity", "origin", "text")
+    return [
+        {
+            "uid": uid,
+            "start": start_us / US_PER_S,
+            "end": end_us / US_PER_S,
+            "kind": kind,
+            "activity": activity,
+            "origin": origin,
+            "text": text,
+        }
+        for uid, start_us, end_us, kind, activity, origin, text in rows
+    ]
+
+
+def _progress(progress: Progress) -> dict[str, Any]:
+    until_us = progress.done_until_us
+    until = None if until_us is None else until_us / US_PER_S
+    return {"done_until": until, "finished": progress.finished}
+
+
+def state_at(track: Track, number: int | None) -> dict[str, Any]:
+    """Return the labels at a revision, by default the newest. Revision 0 is the empty track."""
+    number = track.head if number is None else number
+    progress = get_object_or_404(track.revisions, number=number) if number else Track()
+    return {"revision": number, "labels": _plain(labels_at(track, number)), **_progress(progress)}
+
+
+def changes_since(track: Track, since: int) -> dict[str, Any]:
+    """Return what turns the labels of revision `since` into the newest."""
+    if since > track.head:
+        raise ConflictError(f"This track has no revision {since}. Load it again.")
+    went = track.labels.filter(added_in__lte=since, removed_in__range=(since + 1, track.head))
+    return {
+        "revision": track.head,
+        "removed": list(went.values_list("uid", flat=True)),
+        "added": _plain(labels_at(track).filter(added_in__gt=since)),
+        **_progress(track),
+    }
+
+
+def difference_of(track: Track, number: int) -> dict[str, Any]:
+    """Return the labels that one revision took out and put in."""
+    labels = track.labels.order_by("start_us")
+    return {
+        "removed_labels": _plain(labels.filter(removed_in=number)),
+        "added_labels": _plain(labels.filter(added_in=number)),
+    }

@@ -1,0 +1,151 @@
+"""The timeline: all streams of a trial on one axis, and the track to label."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.contrib.staticfiles import finders
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.templatetags.static import static
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_GET
+
+from annotations.api.timeline_layout import layout_of
+from annotations.labels.spans import US_PER_S
+from annotations.models import Stream, Tier, Track, Trial
+from annotations.services.activities import main_tier
+from annotations.services.playback import is_playable
+from annotations.services.tracks import may_edit, visible_tracks, working_track
+from annotations.services.viewing import channel_groups
+from annotations.signals.dates import parse_zone
+from annotations.timeline_extensions import Page, extensions_for
+from harweb.accounts.models import User
+from harweb.projects.access import fetch, has_role
+from harweb.projects.roles import Role
+from harweb.web.requests import id_parameter, user_of
+
+_SCRIPTS = "js/timeline"
+_ACTIVITY_FIELDS = ("id", "name", "colour", "hotkey", "start_criterion", "stop_criterion")
+
+
+@require_GET
+@never_cache
+def timeline(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    trial = fetch(user, Trial.objects.select_related("project", "subject"), pk)
+    tier, track = _tier_and_track(request, trial)
+    links = {
+        "activities": f"{reverse('activities', args=[trial.project_id])}?tier={tier.pk}",
+        **_neighbours(trial, tier),
+    }
+    read_only_reason = _read_only_reason(user, trial, track)
+    data = {
+        "user": user.pk,
+        "trial": _trial(trial),
+        "tier": {
+            "id": tier.pk,
+            "name": tier.name,
+            "activities": list(tier.activities.values(*_ACTIVITY_FIELDS)),
+        },
+        "track": track and {"id": track.pk, "name": track.name, "editable": not read_only_reason},
+        "read_only_reason": read_only_reason,
+        "may_align": has_role(user, trial.project_id, Role.ANNOTATOR),
+        "streams": [_stream(stream) for stream in trial.streams.all()],
+        "layout": layout_of(user, trial.project),
+        "links": links,
+        "extensions": [
+            {"module": static(extension.module), "config": extension.config}
+            for extension in extensions_for(Page(request, trial, tier, track))
+        ],
+    }
+    context = {
+        "project": trial.project,
+        "tab": "project",
+        "trial": trial,
+        "tier": tier,
+        "tiers": trial.project.tiers.all(),
+        "track": track,
+        "tracks": visible_tracks(user, trial).filter(tier=tier),
+        "links": links,
+        "data": data,
+        "modules": _modules(),
+    }
+    return render(request, "timeline/page.html", context)
+
+
+def _tier_and_track(request: HttpRequest, trial: Trial) -> tuple[Tier, Track | None]:
+    user = user_of(request)
+    if track_id := id_parameter(request, "track"):
+        track = get_object_or_404(visible_tracks(user, trial), pk=track_id)
+        return track.tier, track
+    if tier_id := id_parameter(request, "tier"):
+        tier = get_object_or_404(trial.project.tiers, pk=tier_id)
+    else:
+        assigned = trial.tracks.filter(assignee=user).order_by("tier").first()
+        tier = assigned.tier if assigned else main_tier(trial.project)
+    return tier, working_track(user, trial, tier)
+
+
+def _read_only_reason(user: User, trial: Trial, track: Track | None) -> str:
+    if not has_role(user, trial.project_id, Role.ANNOTATOR):
+        return "Viewers cannot label. An owner can make you an annotator."
+    if track is None:
+        return "This tier of the trial is not assigned to you."
+    if may_edit(user, track):
+        return ""
+    if track.is_locked:
+        return f"This track is {track.state} and locked. A reviewer can send it back."
+    return f"This track is {track.assignee}'s. Only they can change it."
+
+
+def _trial(trial: Trial) -> dict[str, Any]:
+    """A zone without summer time is added to the clock's zero, so that browsers need not know it."""
+    zone, zero = parse_zone(trial.zone), None
+    named = isinstance(zone, ZoneInfo)
+    if trial.started_at:
+        offset = zone.utcoffset(None) if zone and not named else None
+        zero = trial.started_at.timestamp() + (offset.total_seconds() if offset else 0)
+    return {
+        "id": trial.pk,
+        "name": str(trial),
+        "project": trial.project_id,
+        "duration": trial.duration_us / US_PER_S,
+        "clock_zero": zero,
+        "zone": str(zone) if named else "",
+    }
+
+
+def _stream(stream: Stream) -> dict[str, Any]:
+    return {
+        "id": stream.pk,
+        "name": stream.name,
+        "kind": stream.kind,
+        "rate_hz": stream.rate_hz,
+        "duration": stream.duration_us / US_PER_S,
+        "alignment": {"offset": stream.offset_us / US_PER_S, "drift_ppm": stream.drift_ppm},
+        "groups": channel_groups(stream),
+        "media": reverse("api:stream-media", args=[stream.pk]) if is_playable(stream) else None,
+    }
+
+
+def _neighbours(trial: Trial, tier: Tier) -> dict[str, str | None]:
+    trials, subject = trial.project.trials.values_list("pk", flat=True), trial.subject
+    later = Q(subject__name__gt=subject.name) | Q(subject=subject, name__gt=trial.name)
+    earlier = Q(subject__name__lt=subject.name) | Q(subject=subject, name__lt=trial.name)
+    found = {"next": trials.filter(later).first(), "previous": trials.filter(earlier).last()}
+    return {
+        which: f"{reverse('timeline', args=[pk])}?tier={tier.pk}" if pk else None
+        for which, pk in found.items()
+    }
+
+
+@cache
+def _modules() -> list[str]:
+    """The page names every module, so that they load at once and not import by import."""
+    folder = Path(str(finders.find(_SCRIPTS)))
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.js"))
+    return [f"{_SCRIPTS}/{name}" for name in names if name != "types.js"]

@@ -1,0 +1,95 @@
+/** The API routes that the timeline uses. */
+
+import { api } from "../lib/api.js";
+import { exact } from "./spans.js";
+
+/** @import {Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */
+/** @typedef {(number | null)[][]} Columns */
+
+/**
+ * @typedef {object} Revision
+ * @property {number} number
+ * @property {string} author
+ * @property {string} created_at
+ * @property {string} summary
+ * @property {number} added
+ * @property {number} removed
+ */
+
+const ROOT = "/api/v1";
+
+/** @type {(path: string, query?: Record<string, string | number>) => Promise<any>} */
+function get(path, query = {}) {
+  const pairs = Object.entries(query).map(([name, value]) => [name, String(value)]);
+  return api("GET", `${ROOT}${path}?${new URLSearchParams(pairs)}`);
+}
+
+/** @param {Span} span */
+const rounded = ({ start, end }) => ({ start: exact(start), end: exact(end) });
+
+export const server = {
+  /**
+   * @type {(stream: number, span: Span, pixels: number) => Promise<
+   *   {times: number[], values: Columns, low: null, high: null} |
+   *   {times: null, values: null, low: Columns, high: Columns}>}
+   */
+  window: (stream, span, pixels) =>
+    get(`/streams/${stream}/window/`, { ...rounded(span), pixels, clock: "stream" }),
+
+  /**
+   * @type {(stream: number, column: number, span: Span, pixels: number) =>
+   *   Promise<{levels: string, bands: number, top_hz: number, zero_db: number}>}
+   */
+  spectrogram: (stream, column, span, pixels) =>
+    get(`/streams/${stream}/spectrogram/`, { ...rounded(span), pixels, column, clock: "stream" }),
+
+  /** @type {(stream: number, span: Span, most: number) => Promise<{times: number[]}>} */
+  changePoints: (stream, span, most) =>
+    get(`/streams/${stream}/change-points/`, { ...rounded(span), most }),
+
+  /**
+   * @type {(stream: number, alignment: Alignment, previous: Alignment) =>
+   *   Promise<{duration: number, streams: (Alignment & {id: number})[]}>}
+   */
+  align: (stream, alignment, previous) =>
+    api("PUT", `${ROOT}/streams/${stream}/alignment/`, { ...alignment, previous }),
+
+  /**
+   * @type {(stream: number, reference: number) =>
+   *   Promise<{offset: number, correlation: number, confident: boolean}>}
+   */
+  suggestOffset: (stream, reference) => get(`/streams/${stream}/suggested-offset/`, { reference }),
+
+  /** @type {(track: number, since: number) => Promise<Difference>} */
+  changes: (track, since) => get(`/tracks/${track}/changes/`, { since }),
+
+  /** @type {(track: number, revision: number) => Promise<Progress & {labels: Label[]}>} */
+  labelsAt: (track, revision) => get(`/tracks/${track}/labels/`, { revision }),
+
+  /**
+   * @param {number} track
+   * @param {import("./saving/outbox.js").Entry} entry
+   * @param {number} base
+   * @param {number} since
+   * @returns {Promise<Difference>}
+   */
+  edit: (track, { id, change }, base, since) =>
+    api("POST", `${ROOT}/tracks/${track}/edits/?since=${since}`, {
+      edit_id: id,
+      base,
+      remove: change.remove.map((label) => label.uid),
+      add: change.add,
+      summary: change.summary.slice(0, 200),
+      ...change.progress?.after,
+    }),
+
+  /** @type {(track: number, before?: number) => Promise<{revisions: Revision[], more: boolean}>} */
+  history: (track, before) => get(`/tracks/${track}/revisions/`, before ? { before } : {}),
+
+  /** @type {(track: number, revision: number) => Promise<{added_labels: Label[], removed_labels: Label[]}>} */
+  revision: (track, revision) => get(`/tracks/${track}/revisions/${revision}/`),
+
+  /** @type {(project: number, layout: Layout) => Promise<unknown>} */
+  saveLayout: (project, layout) =>
+    api("PUT", `${ROOT}/projects/${project}/timeline-layout/`, layout),
+};

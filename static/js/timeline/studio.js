@@ -1,0 +1,193 @@
+/** What other parts of harweb may do with the timeline. All times are seconds on the trial's clock. */
+
+import { spelled } from "./commands/keys.js";
+import { goToRange } from "./commands/navigation.js";
+import { fill, paint } from "./editing/edits.js";
+import { BandsLane } from "./lanes/bands-lane.js";
+import { CurvesLane } from "./lanes/curves-lane.js";
+import { MarkersLane } from "./lanes/markers-lane.js";
+import { server } from "./server.js";
+import { byStart } from "./spans.js";
+import { param, setParams } from "./view/address.js";
+import { button } from "./view/controls.js";
+
+/** @import {Band, BandsOptions} from "./lanes/bands-lane.js" */
+/** @import {Content, CurvesOptions} from "./lanes/curves-lane.js" */
+/** @import {Marker, MarkersOptions} from "./lanes/markers-lane.js" */
+/** @import {Piece, Span} from "./types.js" */
+/** @typedef {{place?: "labels" | "end"}} Placed Under the labels, or under the streams. */
+
+/**
+ * @typedef {object} LaneHandle
+ * @property {(content: Content & {title?: string, bands?: Band[], markers?: Marker[]}) => void} update
+ * @property {() => void} remove
+ */
+
+export class Studio {
+  #timeline;
+
+  /**
+   * @param {import("./timeline.js").Timeline} timeline
+   * @param {HTMLElement} toolbar The row for extensions' controls.
+   */
+  constructor(timeline, toolbar) {
+    this.#timeline = timeline;
+    this.toolbar = toolbar;
+    this.trial = timeline.data.trial;
+    this.tier = timeline.data.tier;
+    this.track = timeline.data.track;
+    this.notify = timeline.notify;
+  }
+
+  /** @param {BandsOptions & Placed} options */
+  addBands(options) {
+    return this.#add(new BandsLane(this.#timeline, options), options.place ?? "labels");
+  }
+
+  /** @param {CurvesOptions & Placed} options */
+  addCurves(options) {
+    return this.#add(new CurvesLane(this.#timeline, options), options.place ?? "end");
+  }
+
+  /** @param {MarkersOptions & Placed} options */
+  addMarkers(options) {
+    return this.#add(new MarkersLane(this.#timeline, options), options.place ?? "labels");
+  }
+
+  /**
+   * Another track, to be read only.
+   * @param {{track: number, title: string, badge?: string} & Placed} options
+   */
+  async addTrack({ track, ...options }) {
+    const { added } = await server.changes(track, 0);
+    const labels = added.filter(({ kind }) => kind === "activity").sort(byStart);
+    return { ...this.addBands({ id: `track/${track}`, bands: labels, ...options }), labels };
+  }
+
+  /** @param {{label: string, title?: string, key?: string, group?: string, primary?: boolean, run: () => unknown}} options */
+  addButton({ label, title, key, group = "More", primary, run }) {
+    const tip = [title, key && `(${spelled(key)})`].filter(Boolean).join(" ");
+    const element = button(label, () => run(), { title: tip, class: primary ? "primary" : "" });
+    const when = () => element.isConnected && !element.disabled && !element.hidden;
+    if (key) this.addKey({ key, does: title ?? label, group, when, run: () => run() });
+    this.toolbar.append(element);
+    return element;
+  }
+
+  /** @param {import("./panels/side.js").Panel} panel */
+  addPanel(panel) {
+    this.#timeline.side.add(panel);
+    return { show: () => this.#timeline.side.show(panel.id) };
+  }
+
+  /** @param {import("./commands/keys.js").Binding} binding */
+  addKey(binding) {
+    this.#timeline.keys.add(binding.group, [binding]);
+  }
+
+  /** @param {string} name */
+  param(name) {
+    return param(name);
+  }
+
+  /** @type {(name: string, value: string | number | null) => void} */
+  setParam(name, value) {
+    setParams({ [name]: value });
+  }
+
+  /** The dragged range, or else from the first selected label to the last. */
+  get selection() {
+    return this.#timeline.selection.span;
+  }
+
+  /** @param {Span | null} range */
+  select(range) {
+    this.#timeline.selection.setRange(range);
+  }
+
+  get playhead() {
+    return this.#timeline.transport.time;
+  }
+
+  /** @param {number} time */
+  seek(time) {
+    this.#timeline.transport.seek(time);
+  }
+
+  get view() {
+    const { start, end } = this.#timeline.view;
+    return { start, end };
+  }
+
+  /** @type {(start: number, end: number) => void} */
+  show(start, end) {
+    this.#timeline.view.show(start, end);
+  }
+
+  /** @type {(start: number, end: number) => void} Select a range and bring it into sight. */
+  reveal(start, end) {
+    goToRange(this.#timeline, { start, end });
+  }
+
+  /** The activity labels, sorted. */
+  labels() {
+    return this.#timeline.editor.labels.activity;
+  }
+
+  /**
+   * Clear a range and put `pieces` in it, as one undo step. False if the track is read-only.
+   * @type {(start: number, end: number, pieces: Piece[], summary: string) => boolean}
+   */
+  paint(start, end, pieces, summary) {
+    const { editor } = this.#timeline;
+    return editor.commit(paint(editor.labels, { start, end }, pieces), summary);
+  }
+
+  /**
+   * Add the parts of `pieces` that fall on unlabelled time, as one undo step.
+   * @type {(pieces: Piece[], summary: string) => boolean}
+   */
+  fill(pieces, summary) {
+    const { editor } = this.#timeline;
+    return editor.commit(fill(editor.labels, pieces), summary);
+  }
+
+  /** Resolves once every edit is on the server. */
+  saved() {
+    return this.#timeline.saver.saved();
+  }
+
+  /** @param {number} time */
+  format(time) {
+    return this.#timeline.clock.format(time);
+  }
+
+  /**
+   * @param {"view" | "selection" | "playhead" | "labels"} event "view" waits until it has settled.
+   * @param {() => unknown} listener
+   */
+  on(event, listener) {
+    const { settled, selection, transport, saver } = this.#timeline;
+    const signals = {
+      view: settled,
+      selection: selection.changed,
+      playhead: transport.moved,
+      labels: saver.changed,
+    };
+    signals[event].on(listener);
+  }
+
+  /** @type {(lane: BandsLane | CurvesLane | MarkersLane, place: "labels" | "end") => LaneHandle} */
+  #add(lane, place) {
+    const { stack, redraw } = this.#timeline;
+    stack.add(lane, place);
+    return {
+      update: (content) => {
+        if (content.title) lane.title = content.title;
+        lane.update(content);
+        redraw();
+      },
+      remove: () => stack.remove(lane),
+    };
+  }
+}

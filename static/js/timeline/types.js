@@ -1,0 +1,90 @@
+/**
+ * The shapes that the timeline's modules share. Time is seconds on the trial's clock, rounded to
+ * the microsecond, and spans are half-open.
+ *
+ * @typedef {{start: number, end: number}} Span
+ * @typedef {"activity" | "ignored" | "marker"} Kind
+ *
+ * @typedef {object} Label
+ * @property {string} uid Stays the same when the label is changed.
+ * @property {number} start
+ * @property {number} end
+ * @property {Kind} kind
+ * @property {number | null} activity
+ * @property {string} origin person, import or model
+ * @property {string} text
+ *
+ * @typedef {Span & Partial<Omit<Label, "uid">>} Piece A label that is yet to be made.
+ *
+ * @typedef {{done_until: number | null, finished: boolean}} Progress
+ *
+ * @typedef {Record<Kind, Label[]> & {progress: Progress}} Labels
+ *   One sorted layer per kind. Never changed in place.
+ *
+ * @typedef {object} Change One undo step. A changed label is in both lists.
+ * @property {Label[]} remove
+ * @property {Label[]} add
+ * @property {string} summary
+ * @property {{before: Progress, after: Progress}} [progress]
+ *
+ * @typedef {object} Difference How a track's labels differ from an earlier revision's.
+ * @property {number} revision
+ * @property {Label[]} added
+ * @property {string[]} removed
+ * @property {number | null} done_until
+ * @property {boolean} finished
+ *
+ * @typedef {object} Activity
+ * @property {number} id
+ * @property {string} name
+ * @property {string} colour
+ * @property {string} hotkey
+ * @property {string} start_criterion
+ * @property {string} stop_criterion
+ *
+ * @typedef {{name: string, axis: string, column: number,
+ *   low: number | null, high: number | null, mean: number | null}} Channel
+ * @typedef {{name: string, unit: string, channels: Channel[], magnitude: number | null}} ChannelGroup
+ * @typedef {{offset: number, drift_ppm: number}} Alignment
+ *
+ * @typedef {object} StreamInfo
+ * @property {number} id
+ * @property {string} name
+ * @property {string} kind
+ * @property {number} rate_hz
+ * @property {number} duration On its own clock.
+ * @property {ChannelGroup[]} groups Channels that can share a scale.
+ * @property {Alignment} alignment
+ * @property {string | null} media Where a browser can play it from.
+ *
+ * @typedef {object} LaneSettings
+ * @property {number} [height]
+ * @property {boolean} [hidden]
+ * @property {number} [gain]
+ * @property {boolean} [fit] Scale to what is in view, not to the whole stream.
+ * @property {string} [mode]
+ * @property {string[]} [muted] Names of channels that are not drawn.
+ *
+ * @typedef {object} Layout
+ * @property {number} version
+ * @property {string[]} order
+ * @property {Record<string, LaneSettings>} lanes
+ * @property {boolean} clock
+ * @property {boolean} snap
+ * @property {number} side_width
+ *
+ * @typedef {object} PageData What the server puts in the page.
+ * @property {number} user
+ * @property {{id: number, name: string, duration: number, project: number,
+ *   clock_zero: number | null, zone: string}} trial
+ * @property {{id: number, name: string, activities: Activity[]}} tier
+ * @property {{id: number, name: string, editable: boolean} | null} track
+ * @property {string} read_only_reason
+ * @property {boolean} may_align
+ * @property {StreamInfo[]} streams
+ * @property {Layout} layout
+ * @property {{activities: string, next: string | null, previous: string | null}} links
+ * @property {{module: string, config: object}[]} extensions
+ */
+
+export {};

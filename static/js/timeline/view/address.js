@@ -1,0 +1,66 @@
+/** The view, kept in the page's address, so that a link reopens it exactly. */
+
+import { debounced } from "../signal.js";
+import { exact } from "../spans.js";
+
+/** @import {Timeline} from "../timeline.js" */
+
+/** Safari refuses more than a hundred address changes in ten seconds. */
+const WRITE_AFTER_MS = 200;
+
+/** @param {string} name */
+export const param = (name) => new URLSearchParams(location.search).get(name);
+
+/** @param {Record<string, string | number | null>} values Null takes a parameter away. */
+export function setParams(values) {
+  const address = new URL(location.href);
+  for (const [name, value] of Object.entries(values)) {
+    if (value === null) address.searchParams.delete(name);
+    else address.searchParams.set(name, String(value));
+  }
+  if (address.href !== location.href) history.replaceState(history.state, "", address);
+}
+
+/** @param {string | null} text */
+const numberIn = (text) =>
+  text?.trim() && Number.isFinite(Number(text)) ? Number(text) : undefined;
+
+/** @param {Timeline} timeline */
+export function followAddress({ view, selection, transport, side }) {
+  const [start, end] = [numberIn(param("start")), numberIn(param("end"))];
+  const [markStart, markEnd] = (param("mark") ?? "").split(",").map(numberIn);
+  if (markStart !== undefined) {
+    const mark = { start: markStart, end: markEnd ?? markStart };
+    selection.setRange(mark);
+    transport.seek(markStart);
+    if (markEnd === undefined) view.show(markStart - 15, markStart + 15);
+    else view.frame(mark);
+  }
+  if (start !== undefined || end !== undefined) view.show(start ?? 0, end ?? view.duration);
+  if (markStart === undefined) transport.seek(view.start);
+
+  const write = debounced(() => {
+    const whole = view.length >= view.duration;
+    const { span } = selection;
+    setParams({
+      start: whole ? null : exact(view.start),
+      end: whole ? null : exact(view.end),
+      mark: span ? `${span.start},${span.end}` : exact(transport.time) || null,
+      panel: side.current === "activities" ? null : side.current,
+      // Without these, a point mark alone would reopen zoomed in.
+      ...(whole && (span || transport.time) ? { start: 0 } : {}),
+    });
+  }, WRITE_AFTER_MS);
+  for (const signal of [view.changed, selection.changed, transport.jumped, side.changed])
+    signal.on(write);
+
+  // Links to another tier or track of this trial open at the same place.
+  document.addEventListener("click", ({ target }) => {
+    const link = target instanceof Element && target.closest("a[data-keeps-view]");
+    if (!(link instanceof HTMLAnchorElement)) return;
+    const address = new URL(link.href);
+    address.searchParams.set("start", String(exact(view.start)));
+    address.searchParams.set("end", String(exact(view.end)));
+    link.href = address.href;
+  });
+}
