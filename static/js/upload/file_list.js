@@ -1,0 +1,103 @@
+/** An upload's files, grouped by the trial that each goes to. */
+
+import { h } from "../lib/dom.js";
+import { counted, textBox } from "./controls.js";
+
+/** @import {Config, Correct, Item} from "./types.js" */
+
+const BADGES = {
+  ready: ["", "ready"],
+  question: ["info", "needs an answer"],
+  problem: ["error", "cannot be read"],
+  skipped: ["", "skipped"],
+  stored: ["ok", "stored"],
+  duplicate: ["ok", "already there"],
+};
+
+/** @param {Item} item */
+export function isSettled(item) {
+  return item.status === "stored" || item.status === "duplicate";
+}
+
+/** @param {Item} item */
+export function needsAttention(item) {
+  return item.status === "question" || item.status === "problem";
+}
+
+/**
+ * @param {Item} item
+ * @param {boolean} isCurrent
+ * @param {(item: Item) => void} onChoose
+ */
+function fileRow(item, isCurrent, onChoose) {
+  const [tone, text] = BADGES[item.status];
+  const { path, use, name } = item.entry;
+  const props = { type: "button", ariaLabel: path, ariaPressed: String(isCurrent), title: path };
+  return h(
+    "button",
+    { ...props, class: "file quiet", onclick: () => onChoose(item) },
+    h("span", { class: "grow" }, path.split("/").slice(-3).join("/")),
+    h("small", null, { sensor: name, labels: "labels", skip: "" }[use]),
+    item.warnings.length > 0 &&
+      h("span", { class: "badge warning" }, counted(item.warnings.length, "warning")),
+    h("span", { class: `badge ${tone}` }, text),
+  );
+}
+
+/**
+ * @param {Item[]} items of one trial
+ * @param {Config} config
+ * @param {Correct} correct
+ */
+function trialHeading(items, config, correct) {
+  const { subject, trial, path, use } = items[0].entry;
+  if (use === "skip") return h("h3", null, "Not read");
+  if (!subject) return h("h3", null, "For the trials that they name");
+  const open = items.filter((item) => !isSettled(item));
+  const [id, ...others] = new Set(items.flatMap((item) => item.trial_ids));
+  const link = id && h("a", { class: "button small", href: `/trials/${id}/` }, "Open");
+  if (!open.length || config.trial) {
+    const title = others.length ? counted(others.length + 1, "trial") : `${subject}/${trial}`;
+    return h("div", { class: "row" }, h("h3", { class: "grow" }, title), link || null);
+  }
+  const box = (/** @type {"subject" | "trial"} */ part) => {
+    const change = (/** @type {string} */ value) => correct(open, () => ({ [part]: value }));
+    const props = { class: "small", required: true, maxLength: 200 };
+    return textBox(`The ${part} of ${path}`, items[0].entry[part], change, props);
+  };
+  const isKnown = config.known.some((known) => known[0] === subject && known[1] === trial);
+  return h(
+    "div",
+    { class: "row" },
+    h("small", null, "Subject"),
+    box("subject"),
+    h("small", null, "Trial"),
+    box("trial"),
+    isKnown && h("span", { class: "badge info" }, "adds to a stored trial"),
+  );
+}
+
+/**
+ * @param {Item[]} items
+ * @param {number | null} currentId
+ * @param {Config} config
+ * @param {(item: Item) => void} onChoose
+ * @param {Correct} correct
+ */
+export function fileList(items, currentId, config, onChoose, correct) {
+  /** @type {Map<string, Item[]>} */
+  const groups = new Map();
+  const isSkipped = (/** @type {Item} */ item) => Number(item.entry.use === "skip");
+  for (const item of [...items].sort((a, b) => isSkipped(a) - isSkipped(b))) {
+    const key = isSkipped(item) ? "" : JSON.stringify([item.entry.subject, item.entry.trial]);
+    groups.set(key, [...(groups.get(key) ?? []), item]);
+  }
+  return [...groups.values()].map((group) =>
+    h(
+      "section",
+      null,
+      trialHeading(group, config, correct),
+      group.map((item) => fileRow(item, item.id === currentId, onChoose)),
+    ),
+  );
+}

@@ -1,0 +1,242 @@
+/** The upload page: choose files, send them, review what was understood, store it. */
+
+import { api, messageOf } from "../lib/api.js";
+import { find, h, pageData, toast } from "../lib/dom.js";
+import { followJob } from "../lib/jobs.js";
+import { dropped, picked } from "./choosing.js";
+import { counted, redraw } from "./controls.js";
+import { details } from "./details.js";
+import { fileList, isSettled, needsAttention } from "./file_list.js";
+import { send } from "./sending.js";
+
+/** @import {Chosen, Config, Correct, Item, Upload} from "./types.js" */
+
+/** @type {Config} */
+const config = pageData("upload-config");
+const [start, review, progress] = ["start", "review", "progress"].map((id) =>
+  find(`#upload-${id}`),
+);
+const list = h("div", { class: "card upload-files" });
+const panel = h("section", { class: "card stack tight upload-details", ariaLabel: "The file" });
+review.append(list, panel);
+
+/** @type {Upload | null} */
+let upload = null;
+let currentId = Number(new URLSearchParams(location.search).get("item")) || null;
+let turn = Promise.resolve();
+
+/**
+ * Do one thing at a time, since the server takes no correction while it reads.
+ * @param {() => Promise<unknown>} work
+ */
+function inTurn(work) {
+  turn = turn
+    .then(work)
+    .then(undefined, (error) => {
+      progress.hidden = true;
+      draw(messageOf(error));
+    })
+    .then(() => {});
+}
+
+/**
+ * @param {string} text
+ * @param {number} share
+ * @param {() => void} cancel
+ */
+function showProgress(text, share, cancel) {
+  progress.hidden = false;
+  find("span", progress).textContent = text;
+  find("progress", progress).setAttribute("value", String(share));
+  find("button", progress).onclick = cancel;
+}
+
+function keepInAddress() {
+  const query = { trial: config.trial, upload: upload?.id, item: upload && currentId };
+  const pairs = Object.entries(query).filter(([, value]) => value);
+  history.replaceState(null, "", `?${pairs.map((pair) => pair.join("=")).join("&")}`);
+}
+
+/** @param {Chosen[]} chosen */
+async function begin(chosen) {
+  if (!chosen.length) return toast("There are no files in that.", "error");
+  const files = chosen.map(({ path, file }) => ({
+    path,
+    size: file.size,
+    modified: file.lastModified,
+  }));
+  const address = `/api/v1/projects/${config.project}/uploads/`;
+  /** @type {Upload} */
+  const announced = await api("POST", address, { files, trial: config.trial });
+  [upload, currentId] = [announced, null];
+  keepInAddress();
+  find("#upload-notices").replaceChildren();
+  start.hidden = true;
+  const stop = new AbortController();
+  const megabytes = (/** @type {number} */ bytes) => (bytes / 1e6).toFixed(1);
+  /** @type {Parameters<typeof send>[2]} */
+  const onProgress = (sent, total, isBroken) => {
+    const text = `${megabytes(sent)} of ${megabytes(total)} MB sent`;
+    const note = isBroken ? ". The connection is broken; it goes on by itself." : "";
+    if (!stop.signal.aborted) showProgress(text + note, sent / (total || 1), () => stop.abort());
+  };
+  try {
+    addEventListener("beforeunload", (event) => event.preventDefault(), { signal: stop.signal });
+    const sent = await send(announced, chosen, onProgress, stop.signal);
+    stop.abort();
+    await follow(sent);
+  } catch (error) {
+    if (!(error instanceof DOMException && error.name === "AbortError")) throw error;
+    await discard();
+  } finally {
+    stop.abort();
+  }
+}
+
+/**
+ * Wait out the upload's job, and show where it stands.
+ * @param {Upload} latest
+ */
+async function follow(latest) {
+  upload = latest;
+  while (upload?.job && (upload.state === "reading" || upload.state === "storing")) {
+    /** @type {Upload} */
+    const { id, job, state } = upload;
+    const cancel = () => api("POST", `/api/v1/jobs/${job?.id}/cancel/`);
+    const idle = state === "reading" ? "Reading" : "Storing";
+    showProgress(idle, 0, cancel);
+    await followJob(job?.id ?? 0, (now) => showProgress(now.message || idle, now.progress, cancel));
+    upload = await api("GET", `/api/v1/uploads/${id}/`);
+  }
+  progress.hidden = true;
+  draw();
+  const items = upload?.items ?? [];
+  const current = items.find((item) => item.id === currentId);
+  const first = items.find((item) => item.entry.use === "sensor") ?? items[0];
+  if (first) await choose(current ?? items.find(needsAttention) ?? first);
+}
+
+/** @param {Item} item */
+async function choose({ id }) {
+  currentId = id;
+  keepInAddress();
+  drawList();
+  const item = await api("GET", `/api/v1/upload-items/${id}/`);
+  if (id === currentId) redraw(panel, details(item, config, correct));
+}
+
+/** @type {Correct} */
+function correct(items, changesFor) {
+  inTurn(async () => {
+    const { entry } = upload?.items.find((item) => item.id === items[0].id) ?? items[0];
+    const body = { items: items.map((item) => item.id), changes: changesFor(entry) };
+    await follow(await api("PATCH", `/api/v1/uploads/${upload?.id}/items/`, body));
+  });
+}
+
+async function discard() {
+  await api("DELETE", `/api/v1/uploads/${upload?.id}/`);
+  upload = null;
+  keepInAddress();
+  location.reload();
+}
+
+function drawList() {
+  const onChoose = (/** @type {Item} */ item) =>
+    choose(item).catch((error) => draw(messageOf(error)));
+  redraw(list, fileList(upload?.items ?? [], currentId, config, onChoose, correct));
+}
+
+/**
+ * @param {Upload} upload
+ * @returns {[string, ...import("../lib/dom.js").Child[]][]} each notice's tone and content
+ */
+function notices({ state, items, job, problems, files }) {
+  const stuck = items.filter(needsAttention);
+  const arrived = items.filter(isSettled);
+  const trials = new Set(arrived.flatMap((item) => item.trial_ids)).size;
+  const known = arrived.filter((item) => item.status === "duplicate").length;
+  const all = [
+    job?.error && ["error", job.error],
+    ...problems.map((problem) => ["error", problem]),
+    state === "receiving" &&
+      !job?.error && [
+        "info",
+        `To go on from where this upload stopped, choose the same files again, such as ${files[0].path}.`,
+      ],
+    state !== "receiving" &&
+      items.every((item) => item.entry.use === "skip") && [
+        "warning",
+        "No recordings or labels were found among these files.",
+      ],
+    arrived.length && [
+      "ok",
+      `Stored: ${counted(arrived.length, "file")} in ${counted(trials, "trial")}.`,
+      known > 0 && ` ${known} of the files had come before, and made no duplicates.`,
+    ],
+    stuck.length && [
+      "warning",
+      `${counted(stuck.length, "file")} cannot be stored yet. The others can. `,
+      h("button", { class: "small", onclick: () => choose(stuck[0]) }, "Show the first"),
+    ],
+  ];
+  return /** @type {any} */ (all.filter(Boolean));
+}
+
+/** @param {Upload} upload */
+function actions({ id, state, items }) {
+  const [only, ...more] = new Set(items.flatMap((item) => item.trial_ids));
+  const stored = only && !more.length ? `/trials/${only}/` : `/projects/${config.project}/`;
+  const open = h(
+    "a",
+    { class: "button", href: stored },
+    more.length ? "See the trials" : "Open the trial",
+  );
+  if (state === "done") {
+    open.classList.add("primary");
+    return [h("a", { class: "button", href: location.pathname }, "Upload more"), only ? open : ""];
+  }
+  const pending = items.filter((item) => !isSettled(item) && item.entry.use !== "skip");
+  const ready = pending.filter((item) => item.status === "ready").length;
+  const store = async () => follow(await api("POST", `/api/v1/uploads/${id}/store/`));
+  const text = ready ? `Store ${counted(ready, "file")}` : "Try again";
+  return [
+    only ? open : "",
+    h("button", { onclick: () => inTurn(discard) }, only ? "Discard the rest" : "Discard"),
+    pending.length ? h("button", { class: "primary", onclick: () => inTurn(store) }, text) : "",
+  ];
+}
+
+/** @param {string} [problem] */
+function draw(problem) {
+  start.hidden = Boolean(upload && upload.state !== "receiving");
+  review.hidden = !upload?.items.length;
+  const shown = upload ? notices(upload) : [];
+  if (problem) shown.unshift(["error", problem]);
+  find("#upload-notices").replaceChildren(
+    ...shown.map(([tone, ...content]) => h("p", { class: `notice ${tone}` }, content)),
+  );
+  find("#upload-actions").replaceChildren(...(upload ? actions(upload) : []));
+}
+
+for (const button of document.querySelectorAll("[data-choose]")) {
+  /** @type {HTMLInputElement} */
+  const input = find(`#${button.getAttribute("data-choose")}`);
+  button.addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    const chosen = input.files ? picked(input.files) : [];
+    input.value = "";
+    inTurn(() => begin(chosen));
+  });
+}
+for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+  document.addEventListener(type, (event) => {
+    event.preventDefault();
+    find("#drop-zone").classList.toggle("over", type === "dragover");
+    if (type !== "drop" || !event.dataTransfer || start.hidden) return;
+    const chosen = dropped(event.dataTransfer);
+    inTurn(async () => begin(await chosen));
+  });
+}
+if (config.upload)
+  inTurn(async () => follow(await api("GET", `/api/v1/uploads/${config.upload}/`)));

@@ -1,0 +1,51 @@
+/** The controls for the options that say how a file is read. Empty means worked out. */
+
+import { choice, textBox } from "./controls.js";
+
+/** @typedef {(option: string, value: unknown) => void} SetOption */
+
+const TIME_UNITS = ["s", "ms", "us", "ns", "min", "h", "d"].map((unit) => [unit]);
+
+/** @type {Record<string, [string, string[][]?]>} */
+const OPTIONS = {
+  rate_hz: ["Rate (Hz)"],
+  time_column: ["Time column"],
+  time_unit: ["Time unit", TIME_UNITS],
+  zone: ["Time zone"],
+  date_order: [
+    "Dates",
+    [
+      ["dmy", "day first"],
+      ["mdy", "month first"],
+    ],
+  ],
+  encoding: ["Encoding"],
+  separator: ["Separator", [["comma"], ["semicolon"], ["tab"], ["space"], ["pipe"]]],
+  decimal: ["Decimal mark", [["point"], ["comma"]]],
+  sheet: ["Sheet"],
+  label_column: ["Label column"],
+  subject_column: ["Subject column"],
+  trial_column: ["Trial column"],
+  sensor_column: ["Sensor column"],
+};
+
+/**
+ * @param {string} option
+ * @param {Record<string, any>} options those that are set
+ * @param {SetOption} set
+ * @param {{found?: string, columns?: string[], label?: string}} [known] what was worked out
+ */
+export function optionControl(option, options, set, { found, columns, label } = {}) {
+  const [title, fixed] = OPTIONS[option] ?? [option];
+  const ofColumns = option.endsWith("_column") && columns?.length;
+  const choices = ofColumns ? [["none"], ...columns.map((column) => [column])] : fixed;
+  const worked = found || "automatic";
+  if (choices) {
+    const all = [["", options[option] ? "automatic" : worked], ...choices];
+    return choice(label ?? title, options[option], all, (value) => set(option, value));
+  }
+  const isRate = option === "rate_hz";
+  const props = isRate ? { type: "number", min: 0.00001, step: "any" } : {};
+  const change = (/** @type {string} */ text) => set(option, isRate && text ? Number(text) : text);
+  return textBox(label ?? title, options[option], change, { placeholder: worked, ...props });
+}
