@@ -18,7 +18,7 @@ Turns = Mapping[str, str]
 
 _FEWEST_STEPS = 25
 _MOST_STEPS = 300
-_MARGIN = 0.03
+_MARGIN = 0.12
 
 
 def signs(columns: Sequence[Column], turns: Turns) -> NDArray[np.float32]:

@@ -1,0 +1,111 @@
+"""Small made trials in which each activity has its own posture, pace and tone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from annotations.labels.track import Track
+from annotations.signals.channels import STANDARD_GRAVITY, Channel
+from annotations.signals.recording import Recording, Samples, Stream
+from evaluation.recognition.method import Example, Features, Training
+from evaluation.recognition.methods.ensemble import Ensemble
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.parameters import resolve
+from evaluation.scoring import score_tracks
+
+METHOD = Ensemble()
+SETTINGS = resolve(METHOD.parameters, {"trees": 15})
+ACTIVITIES = ("lie", "run", "walk")
+EVENT_S = 8
+# In the order of ACTIVITIES, then NULL.
+POSTURES = np.array([[0.2, 0.9, 0.4], [0.8, 0.3, 0.5], [0.9, 0.2, 0.3], [0.7, -0.5, 0.5]])
+PACES_HZ = np.array([0.3, 3.0, 1.5, 0.5])
+SWINGS = np.array([0.01, 0.8, 0.3, 0.05])
+
+
+def make_truth(seed, rounds=2):
+    random = np.random.default_rng(seed)
+    order = np.concatenate([random.permutation(4) for _ in range(rounds)])
+    edges = np.arange(len(order) + 1) * EVENT_S * 1_000_000
+    rows = [(edges[i], edges[i + 1], ACTIVITIES[c]) for i, c in enumerate(order) if c < 3]
+    return Track.from_rows(rows, int(edges[-1]))
+
+
+def _course(truth, rate_hz):
+    times_s = np.arange(round(truth.duration_us / 1e6 * rate_hz)) / rate_hz
+    codes = truth.codes_at(times_s * 1e6, ACTIVITIES)
+    noise = np.random.default_rng(truth.starts_us.sum()).normal(size=(len(codes), 3))
+    return times_s, codes, noise
+
+
+def stream(name, kind, placement, channels, values, rate_hz):
+    samples = Samples(np.asarray(values, dtype=np.float32).reshape(len(values), -1), rate_hz)
+    return Stream(name, kind, placement, tuple(channels), samples)
+
+
+def accelerometer(truth, placement="wrist", rate_hz=50, unit="g"):
+    times_s, codes, noise = _course(truth, rate_hz)
+    phases = 2 * np.pi * (PACES_HZ[codes] * times_s)[:, None] + [0, 0.7, 2]
+    values = POSTURES[codes] + SWINGS[codes, None] * np.sin(phases) + 0.01 * noise
+    channels = [Channel(f"acc_{axis}", "acceleration", axis, unit) for axis in "xyz"]
+    scale = 1 if unit == "g" else STANDARD_GRAVITY
+    return stream(placement, "motion", placement, channels, values * scale, rate_hz)
+
+
+def orientation(truth):
+    times_s, codes, noise = _course(truth, 50)
+    swing = SWINGS[codes] * np.sin(2 * np.pi * PACES_HZ[codes] * times_s)
+    turns = np.column_stack([1 + swing, POSTURES[codes] + 0.005 * noise])
+    channels = [Channel(axis, "quaternion", axis) for axis in "wxyz"]
+    unit = turns / np.linalg.norm(turns, axis=1, keepdims=True)
+    return stream("turns", "orientation", "hip", channels, unit, 50)
+
+
+def microphone(truth, rate_hz=2000):
+    times_s, codes, noise = _course(truth, rate_hz)
+    tone = np.sin(2 * np.pi * 250 * PACES_HZ[codes] * times_s) * (codes >= 0)
+    channels = [Channel("sound", "sound", "1")]
+    return stream("mic", "audio", "wrist", channels, 0.3 * tone + 0.02 * noise[:, 0], rate_hz)
+
+
+def two_microphones(truth):
+    """The same noise in both, so that only their ratio tells the activities apart."""
+    times_s, codes, noise = _course(truth, 2000)
+    near = noise[:, 0] * 0.01 * np.exp(2 * np.sin(times_s * 2.3))
+    channels = [Channel(axis, "sound", axis) for axis in "12"]
+    values = np.column_stack([near, near * np.array([0.2, 0.4, 0.6, 1])[codes]])
+    return stream("pair", "audio", "", channels, values, 2000)
+
+
+def heart_rate(truth):
+    _, codes, noise = _course(truth, 2)
+    values = np.array([55, 150, 110, 80])[codes] + noise[:, 0]
+    return stream("pulse", "other", "chest", [Channel("bpm", "heart_rate")], values, 2)
+
+
+def unknown_channel(truth):
+    times_s, codes, noise = _course(truth, 30)
+    values = 1e-5 * (SWINGS[codes] * np.sin(6.28 * PACES_HZ[codes] * times_s) + 0.002 * noise[:, 0])
+    return stream("strain", "other", "", [Channel("gauge (V)")], values, 30)
+
+
+def with_values(source, values):
+    return replace(source, samples=replace(source.samples, values=values.astype(np.float32)))
+
+
+def example(truth, *streams, name="s/t"):
+    recording = Recording(name, name.split("/")[0], truth.duration_us, streams)
+    arrays = METHOD.extract(recording, SETTINGS, Log())
+    return Example(Features(name, recording.subject, truth.duration_us, arrays), truth)
+
+
+def fit(examples, log=None, **settings):
+    return METHOD.fit(examples, SETTINGS | settings, Training(), log or Log())
+
+
+def predict(model, tested, log=None, **settings):
+    return METHOD.predict(model, tested.features, SETTINGS | settings, log or Log())
+
+
+def accuracy(model, tested, log=None):
+    return score_tracks(tested.truth, predict(model, tested, log).track).accuracy
