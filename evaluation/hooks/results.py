@@ -4,15 +4,23 @@ import shutil
 from functools import partial
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models.signals import pre_delete
 from django.dispatch import receiver
+from django.http import Http404
+from django.urls import reverse
 
 from annotations.models import Trial
 from annotations.services.erasure import erasing
+from annotations.timeline_extensions import Extension, Page, register
 from evaluation.models import Result
-from evaluation.services.results import forget_trials
+from evaluation.scoring.terms import ERROR_PARTS
+from evaluation.services.results import fetch_result, forget_trials
+from harweb.projects.access import has_role
 from harweb.projects.models import Project
+from harweb.projects.roles import Role
+from harweb.web.requests import id_parameter, user_of
 
 
 @receiver(erasing)
@@ -23,3 +31,25 @@ def _forget_erased_trials(project: Project, trials: list[Trial], **_: Any) -> No
 @receiver(pre_delete, sender=Result)
 def _remove_folder(instance: Result, **_: Any) -> None:
     transaction.on_commit(partial(shutil.rmtree, instance.folder, ignore_errors=True))
+
+
+@register
+def _prediction_under_truth(page: Page) -> Extension | None:
+    user, pk = user_of(page.request), id_parameter(page.request, "result")
+    if pk is None:
+        return None
+    try:
+        result = fetch_result(user, pk)
+    except (Http404, PermissionDenied):
+        return None
+    predicted = result.trials.filter(trial=page.trial).exclude(position=None)
+    if result.experiment.tier_id != page.tier.pk or not predicted.exists():
+        return None
+    config = {
+        "title": str(result),
+        "page": result.get_absolute_url(),
+        "api": reverse("api:result", args=[pk]),
+        "kinds": ERROR_PARTS,
+        "mayRescore": has_role(user, page.trial.project_id, Role.REVIEWER),
+    }
+    return Extension("js/results/on-timeline.js", config)

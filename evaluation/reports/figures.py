@@ -114,7 +114,7 @@ def breakdown_bars(grid: Grid) -> Figure:
             "color": palette.INK,
             "line": {"width": 2},
         },
-        "meta": {"token": "ink"},
+        "meta": {"token": "--text"},
         **_marks(grid, last),
     }
     levels = ticks([f"SEL {row[last]}" for row in grid.cells])

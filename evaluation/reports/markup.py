@@ -24,9 +24,10 @@ from evaluation.scoring.terms import NULL, PART_OF_LETTER
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
 
 
-def json_script(value: Any, attributes: str = "") -> str:
+def json_script(value: Any, name: str = "", kind: str = "application/json") -> str:
     text = json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
-    return f'<script type="application/json" {attributes}>{text}</script>'
+    named = f' id="{name}"' * bool(name)
+    return f'<script type="{kind}"{named}>{text}</script>'
 
 
 def _heading(heading: Heading) -> str:
@@ -66,10 +67,11 @@ class Markup:
     def section(self, section: Section, view: View) -> str:
         content = section.content(self.study, view)
         switches = "".join(self._switch(switch, view) for switch in section.switches)
+        note = f'<p class="notice">{escape(content.note)}</p>' * bool(content.note)
         return (
             f'<section class="report-section" data-section="{section.key}">'
             f"<header><h2>{_heading(section.heading)}</h2>{switches}</header>"
-            f'<p class="explanation">{escape(section.explanation)}</p>'
+            f'<p class="explanation">{escape(section.explanation)}</p>{note}'
             f"{self._figure(content, section)}"
             f'<div class="grids">{"".join(map(self.table, content.grids))}</div>'
             f"{self._pager(content.pager) if content.pager else ''}</section>"
@@ -131,7 +133,7 @@ class Markup:
         return f'<i class="key" style="background:{escape(self.study.colour(code))}"></i>{escape(name)}'
 
     def table(self, grid: Grid) -> str:
-        corner = f"<th>{escape(grid.corner)}</th>" if grid.corner else "<td></td>"
+        corner = f'<th class="corner">{escape(grid.corner)}</th>' if grid.corner else "<td></td>"
         grouped_rows = any(row.group for row in grid.rows)
         pad = "<td></td>" * grouped_rows
         head = f"<tr>{pad}{corner}"

@@ -4,9 +4,9 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from evaluation.reports.figures import Figure
+from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import Grid, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
-from evaluation.reports.glossary import TERMS
 from evaluation.reports.palette import KINDS
 from evaluation.reports.sections import sections_of
 from evaluation.reports.sentences import sentences

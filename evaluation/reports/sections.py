@@ -9,6 +9,7 @@ import numpy as np
 from evaluation.reports import event_grids, figures, measure_grids, set_grids, strips, time_grids
 from evaluation.reports.grid import Grid, Heading, Unit
 from evaluation.reports.study import Study
+from evaluation.scoring.edit_distance import alignment_steps
 from evaluation.scoring.terms import ERROR_PARTS, SERIOUS_PARTS
 
 T = TypeVar("T")
@@ -18,6 +19,13 @@ View = Mapping[str, str]
 
 ALL_PAGES = "all"
 _ROWS_A_PAGE = 50
+
+MOST_ALIGNMENT_STEPS = 10**9
+"""A few seconds' work."""
+TOO_LONG_TO_ALIGN = (
+    "These trials have too many events to align while you wait. Choose fewer trials, or use "
+    "harweb score --edit-distance."
+)
 
 
 class Switch(NamedTuple):
@@ -43,6 +51,7 @@ class Content:
     grids: Sequence[Grid] = ()
     pager: Pager | None = None
     activity_legend: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,10 @@ class Section:
     build: Callable[[Study, View], Content]
     needs_one_class: bool = False
     """Whether it has no meaning for a score made per class."""
+
+    @property
+    def short_title(self) -> str:
+        return {"set": "SET", "strips": "Strips"}.get(self.key, self.key.capitalize())
 
     def content(self, study: Study, view: View) -> Content:
         chosen = {switch.name: switch.chosen(view) for switch in self.switches}
@@ -130,9 +143,11 @@ def _measures(study: Study, view: View) -> Content:
     grids = [measure_grids.class_measures(study), measure_grids.overall_measures(study)]
     if not study.score.per_class and len(study.by_subject.names) > 1:
         grids.append(measure_grids.subject_spread(study))
-    if not study.score.per_class and view["edits"] == "on":
-        grids.append(measure_grids.edit_distance(study))
-    return Content(grids=grids)
+    if study.score.per_class or view["edits"] == "off":
+        return Content(grids=grids)
+    if alignment_steps(study.score) > MOST_ALIGNMENT_STEPS:
+        return Content(grids=grids, note=TOO_LONG_TO_ALIGN)
+    return Content(grids=[*grids, measure_grids.edit_distance(study)])
 
 
 def _shape(key: str, first: str = "chart") -> Switch:
@@ -203,7 +218,7 @@ SECTIONS = (
     ),
     Section(
         "strips",
-        Heading("Trials"),
+        Heading("Strips"),
         "Truth on top, prediction under it, errors last. Drag to zoom, and double-click to go back.",
         [Switch("strips_order", "Order", {"name": "In order", "worst": "Worst first"})],
         _strips,

@@ -50,6 +50,15 @@ def edit_measures(score: "Score") -> dict[str, float | None]:
     }
 
 
+def alignment_steps(score: "Score") -> int:
+    """Return the work that `edit_measures` would take: pairs of events within a trial."""
+    true, predicted = (
+        np.bincount(events.trial[events.label != NULL], minlength=len(score.trials))
+        for events in (score.truth_events, score.predicted_events)
+    )
+    return int(true @ predicted)
+
+
 def _sequences(events: Events, trials: int) -> list[np.ndarray]:
     active = events.label != NULL
     return np.split(events.label[active], np.searchsorted(events.trial[active], range(1, trials)))

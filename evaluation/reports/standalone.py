@@ -1,0 +1,101 @@
+"""A whole report as one HTML file that needs no server and no network."""
+
+import base64
+import re
+from html import escape, unescape
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+import harweb
+from annotations.labels.spans import US_PER_S
+from evaluation.reports.listing import listing
+from evaluation.reports.markup import Markup, json_script
+from evaluation.reports.sections import ALL_PAGES, Section, sections_of
+from evaluation.reports.study import Study
+from evaluation.scoring.picks import Pick
+
+_STYLES = ("tokens", "harweb", "frame", "terms", "report")
+_MODULES = ("charts", "terms")
+_LISTED = 15
+_MOST_ROWS_SEARCHED = 10**9
+"""Listing costs the links times the segments. Beyond this, the later links list nothing."""
+
+_PICKS = re.compile(r'data-pick="([^"]+)"')
+
+
+def standalone_html(study: Study, title: str, appendix: str = "") -> str:
+    """Hold every view of every section, and the longest moments behind each number.
+
+    `appendix` is HTML, which must be escaped already.
+    """
+    markup = Markup(study, "#")
+    warnings = "".join(f'<p class="notice warning">{escape(w)}</p>' for w in study.score.warnings)
+    cards = [markup.summary(), *(_every_view(markup, section) for section in sections_of(study))]
+    body = "".join(f'<div class="card">{card}</div>' for card in [*cards, appendix] if card)
+    styles = "".join(_static(f"css/{name}.css") for name in _STYLES)
+    imports = {f"./{name}.js": _data_url(_static(f"js/results/{name}.js")) for name in _MODULES}
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<title>{escape(title)}</title><link rel="icon" href="data:,"><style>{styles}</style>'
+        f"<script>{_static('js/theme.js')}</script></head><body>"
+        f'<main class="page explorer"><div class="stack"><h1>{escape(title)}</h1>{warnings}{body}'
+        '</div><aside class="moments card" aria-label="Moments" hidden></aside></main>'
+        f"{json_script(_listings(study, body), 'listings')}"
+        f"{json_script({'imports': imports}, kind='importmap')}<script>{_plotly_js()}</script>"
+        f'<script type="module">{_static("js/results/standalone.js")}</script></body></html>'
+    )
+
+
+def _every_view(markup: Markup, section: Section) -> str:
+    names = [switch.name for switch in section.switches]
+    views = []
+    for values in product(*(switch.options for switch in section.switches)):
+        view = dict(zip(names, values, strict=True))
+        shown = markup.section(section, {**view, f"{section.key}_page": ALL_PAGES})
+        choices = " ".join(f"{name}={value}" for name, value in view.items())
+        views.append(f'<div data-view="{choices}"{" hidden" * bool(views)}>{shown}</div>')
+    return "".join(views)
+
+
+def _listings(study: Study, body: str) -> dict[str, Any]:
+    """Every mark of a chart is also a link in its table, so the links name all the picks."""
+    queries = list(dict.fromkeys(map(unescape, _PICKS.findall(body))))
+    affordable = _MOST_ROWS_SEARCHED // max(len(study.score.segments), 1)
+    listings = {}
+    for query in queries[:affordable]:
+        values: dict[str, Any] = dict(parse_qsl(query))
+        values |= {bound: float(values[bound]) for bound in ("low", "high") if bound in values}
+        found = listing(study, Pick(**values), limit=_LISTED)
+        moments = [
+            [
+                each.trial.key,
+                each.trial.title,
+                each.start_us / US_PER_S,
+                each.end_us / US_PER_S,
+                str(each),
+            ]
+            for each in found.moments
+        ]
+        more = f"; here are the {_LISTED} longest" * (found.count > _LISTED)
+        listings[query] = {"title": found.title, "total": found.total + more, "moments": moments}
+    return listings
+
+
+def _static(name: str) -> str:
+    # The wheel carries static/ inside the package; a checkout has it beside it.
+    package = Path(harweb.__file__).parent
+    folder = package / "static" if (package / "static").is_dir() else package.parent / "static"
+    return (folder / name).read_text(encoding="utf-8")
+
+
+def _plotly_js() -> str:
+    package = Path(getattr(find_spec("plotly"), "origin", "")).parent
+    return (package / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def _data_url(script: str) -> str:
+    return f"data:text/javascript;base64,{base64.b64encode(script.encode()).decode()}"

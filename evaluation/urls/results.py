@@ -1,0 +1,27 @@
+from django.urls import path
+
+from evaluation.api import results as routes
+from evaluation.views import results as views
+
+pages = [
+    path("results/<int:pk>/", views.result_page, name="result"),
+    path("results/<int:pk>/report/", views.report_part, name="result-report"),
+    path("results/<int:pk>/list/", views.list_part, name="result-list"),
+    path("results/<int:pk>/trials/<int:trial_id>/", views.open_moment, name="result-moment"),
+    path(
+        "results/<int:pk>/trials/<int:trial_id>/picture.svg", views.picture, name="result-picture"
+    ),
+]
+
+api = [
+    path("projects/<int:pk>/results/", routes.ResultList.as_view(), name="results"),
+    path("results/<int:pk>/", routes.ResultDetail.as_view(), name="result"),
+    path("results/<int:pk>/score/", routes.ResultScore.as_view(), name="result-score"),
+    path("results/<int:pk>/segments/", routes.ResultSegments.as_view(), name="result-segments"),
+    path(
+        "results/<int:pk>/trials/<int:trial_id>/",
+        routes.ResultTrialDetail.as_view(),
+        name="result-trial",
+    ),
+    path("results/<int:pk>/rescore/", routes.ResultRescore.as_view(), name="result-rescore"),
+]

@@ -1,0 +1,184 @@
+"""The explorer of one result, and the parts of it that load on their own."""
+
+from dataclasses import fields
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.cache import patch_cache_control
+from django.utils.safestring import mark_safe
+from django.views.decorators.http import require_GET
+
+from annotations.labels.spans import US_PER_S
+from evaluation.api.result_queries import (
+    FilterQuery,
+    ListQuery,
+    MomentQuery,
+    filters_in,
+    pick_in,
+    read_query,
+)
+from evaluation.models import Result
+from evaluation.reports.listing import ORDERS, Moment, listing
+from evaluation.reports.markup import Markup, swatch
+from evaluation.reports.sections import SECTIONS
+from evaluation.reports.study import Study
+from evaluation.scoring.picks import Pick
+from evaluation.services.exploring import Explorer, Filters, timeline_url
+from evaluation.services.rescoring import moved_on, realigned
+from evaluation.services.results import current_results, fetch_result, unpredicted_trials
+from harweb.web.requests import id_parameter, user_of
+
+
+def _explorer(request: HttpRequest, pk: int) -> Explorer:
+    return Explorer(fetch_result(user_of(request), pk))
+
+
+def _about(result: Result) -> dict[str, Any]:
+    return {"result": result, "experiment": result.experiment, "project": result.experiment.project}
+
+
+@require_GET
+def result_page(request: HttpRequest, pk: int) -> HttpResponse:
+    explorer = _explorer(request, pk)
+    result = explorer.result
+    asked = read_query(ListQuery, request.GET)
+    filters = filters_in(asked)
+    study = explorer.study(filters)
+    variants = current_results(result.experiment)
+    newest = next(each for each in variants if each.variant == result.variant)
+    context = {
+        "tab": "experiments",
+        "variants": variants if len(variants) > 1 else [],
+        "newer": newest if newest != result else None,
+        "moved_on": moved_on(result),
+        "realigned": realigned(result),
+        "unpredicted": unpredicted_trials(result),
+        "config": {
+            "menus": _filter_menus(explorer, filters),
+            "pick": [f.name for f in fields(Pick)],
+        },
+        "contents": SECTIONS,
+        **_about(result),
+        **_report(request, explorer, study, filters),
+    }
+    if pick_in(asked).parameters():
+        context |= _list(explorer, study, asked)
+    return render(request, "results/result.html", context)
+
+
+@require_GET
+def report_part(request: HttpRequest, pk: int) -> HttpResponse:
+    """Return the report under other filters, or just the section that `?section=` names."""
+    explorer = _explorer(request, pk)
+    filters = filters_in(read_query(FilterQuery, request.GET))
+    only = request.GET.get("section", "")
+    report = _report(request, explorer, explorer.study(filters), filters, only)
+    return render(request, "results/report.html", _about(explorer.result) | report)
+
+
+@require_GET
+def list_part(request: HttpRequest, pk: int) -> HttpResponse:
+    explorer = _explorer(request, pk)
+    asked = read_query(ListQuery, request.GET)
+    context = _list(explorer, explorer.study(filters_in(asked)), asked)
+    return render(request, "results/list.html", _about(explorer.result) | context)
+
+
+@require_GET
+def picture(request: HttpRequest, pk: int, trial_id: int) -> HttpResponse:
+    explorer = _explorer(request, pk)
+    drawn = explorer.picture(trial_id, _marked(request), request.GET.get("kind", ""))
+    response = HttpResponse(drawn, content_type="image/svg+xml")
+    patch_cache_control(response, private=True, max_age=60)
+    return response
+
+
+@require_GET
+def open_moment(request: HttpRequest, pk: int, trial_id: int) -> HttpResponse:
+    """Go to the timeline. `list` and `at` say which list the moment is from, and where in it."""
+    explorer = _explorer(request, pk)
+    explorer.position(trial_id)
+    marked = _marked(request) if "start" in request.GET else None
+    at = id_parameter(request, "at")
+    place = {} if at is None else {"list": request.GET.get("list", ""), "at": at}
+    return redirect(timeline_url(explorer.result, trial_id, marked, **place))
+
+
+def _marked(request: HttpRequest) -> tuple[int, int]:
+    times = read_query(MomentQuery, request.GET).values()
+    return min(times), max(times)
+
+
+def _filter_menus(explorer: Explorer, filters: Filters) -> list[dict[str, Any]]:
+    null, *activities = explorer.whole.score.classes
+    choices: dict[tuple[str, str], dict[Any, str]] = {
+        ("subject", "Subjects"): {trial.subject: trial.subject for trial in explorer.trials},
+        ("trial", "Trials"): {trial.id: str(trial) for trial in explorer.trials},
+        ("activity", "Activities"): {name: name for name in (*activities, null)},
+        ("group", "Groups"): {group: group for group in explorer.groups},
+    }
+    return [
+        {"name": name, "title": title, "options": [[str(v), text] for v, text in options.items()]}
+        for (name, title), options in choices.items()
+        if options or getattr(filters, name)
+    ]
+
+
+def _report(
+    request: HttpRequest, explorer: Explorer, study: Study, filters: Filters, only: str = ""
+) -> dict[str, Any]:
+    query = filters.query()
+    markup = Markup(study, f"{explorer.result.get_absolute_url()}?{query}{'&' * bool(query)}")
+    wanted = [each for each in SECTIONS if only in ("", each.key) and study.score.duration_us]
+    view = request.GET.dict()
+    return {
+        "study": study,
+        "filters": filters,
+        "summary": "" if only else mark_safe(markup.summary()),
+        "sections": {each.key: mark_safe(markup.section(each, view)) for each in wanted},
+    }
+
+
+def _list(explorer: Explorer, study: Study, asked: dict[str, Any]) -> dict[str, Any]:
+    pick, order, offset, limit = (
+        pick_in(asked),
+        asked["order"],
+        asked["offset"],
+        min(asked["limit"], 200),
+    )
+    found = listing(study, pick, order, offset, limit)
+    filters = filters_in(asked)
+    list_query = filters.query(**pick.parameters(), order=order)
+
+    def link(title: str, **place: Any) -> dict[str, str]:
+        own = {**pick.parameters(), "order": order, **place}
+        return {"title": title, "pick": urlencode(own), "query": filters.query(**own)}
+
+    steps = [link("Previous", offset=max(offset - limit, 0))] if offset else []
+    steps += [link("Next", offset=offset + limit)] if offset + limit < found.count else []
+    return {
+        "listing": found,
+        "pick": pick,
+        "pick_query": urlencode(pick.parameters()),
+        "rows": [_row(explorer.result, moment, list_query) for moment in found.moments],
+        "orders": [
+            link(title, order=key) | {"current": key == order} for key, title in ORDERS.items()
+        ],
+        "steps": steps,
+    }
+
+
+def _row(result: Result, moment: Moment, list_query: str) -> dict[str, Any]:
+    where = [result.pk, moment.trial.key]
+    times = {"start": moment.start_us / US_PER_S, "end": moment.end_us / US_PER_S}
+    place = urlencode({**times, "list": list_query, "at": moment.index})
+    return {
+        "moment": moment,
+        "seconds": str((moment.end_us - moment.start_us) / US_PER_S),
+        "swatch": mark_safe(swatch(moment.kind)),
+        "url": f"{reverse('result-moment', args=where)}?{place}",
+        "picture": f"{reverse('result-picture', args=where)}?{urlencode(times)}&kind={moment.kind}",
+    }
