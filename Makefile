@@ -15,7 +15,7 @@ test: .venv/.development
 lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/python -m mypy
 	$(BIN)/lint-imports
 	node_modules/.bin/biome check .
 	node_modules/.bin/tsc

@@ -92,6 +92,7 @@ INSTALLED_APPS = [
     "harweb.accounts",
     "harweb.projects",
     "harweb.jobs",
+    "harweb.comments",
     "harweb.hosting",
     "annotations",
     "evaluation",

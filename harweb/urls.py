@@ -6,8 +6,9 @@ from django.urls import include, path
 
 from harweb.discovery import import_submodules
 
+_GROUND_FLOOR = ("accounts", "projects", "jobs", "comments", "hosting")
 _modules = [
-    *(import_module(f"harweb.{app}.urls") for app in ("accounts", "projects", "jobs", "hosting")),
+    *(import_module(f"harweb.{app}.urls") for app in _GROUND_FLOOR),
     *import_submodules("annotations.urls"),
     *import_submodules("evaluation.urls"),
 ]

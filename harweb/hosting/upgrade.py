@@ -18,5 +18,5 @@ def prepare_database() -> None:
                 f"This data was written by a newer harweb than this one ({__version__}). "
                 "Upgrade harweb, or point HARWEB_DATA_DIR and DATABASE_URL at other data."
             )
-        if executor.migration_plan(graph.leaf_nodes()) or executor.loader.unmigrated_apps:
+        if executor.migration_plan(graph.leaf_nodes()):
             call_command("migrate", run_syncdb=True, verbosity=0, skip_checks=True)

@@ -19,8 +19,10 @@ def sweep() -> None:
     try:
         _recover_silent_jobs()
         _replace_lost_messages()
-    except (Error, redis.RedisError) as error:
-        logger.warning("The sweeper will try again: %s", error)
+    except redis.RedisError as error:
+        logger.warning("The broker does not answer: %s", error)
+    except Error as error:
+        logger.warning("The database does not answer: %s", error)
         connection.close()
 
 

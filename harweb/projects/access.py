@@ -48,8 +48,10 @@ def require_admin(user: User) -> None:
         raise PermissionDenied("This is for the server's admins.")
 
 
-def projects_of(user: User) -> QuerySet[Project]:
-    return Project.objects.all() if user.is_admin else Project.objects.filter(members__user=user)
+def projects_of(user: User, role: Role = Role.VIEWER) -> QuerySet[Project]:
+    if user.is_admin:
+        return Project.objects.all()
+    return Project.objects.filter(members__user=user, members__role__in=role.and_above())
 
 
 def fetch_project(user: User, pk: int, role: Role = Role.VIEWER) -> Project:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Model, Q
+from django.db.models import Model, Q, QuerySet
 
 from harweb.accounts.models import User
 from harweb.mail import send_later
+from harweb.projects.access import projects_of
 from harweb.projects.models import LogEntry, Notification, Project
 from harweb.web.address import absolute_url
 
@@ -38,6 +39,10 @@ def notify(
             project=project, user=user, text=text, link=link, about=key_of(about)
         )
         send_later(user.email, f"[{project}] {text}", f"{text}\n\n{absolute_url(link)}")
+
+
+def inbox_of(user: User) -> QuerySet[Notification]:
+    return user.notifications.filter(project__in=projects_of(user))
 
 
 def forget(things: Iterable[Model]) -> None:

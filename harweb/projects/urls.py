@@ -1,10 +1,28 @@
 from django.urls import path
 
 from harweb.projects import views
-from harweb.projects.api import projects
+from harweb.projects.api import bin as bin_api
+from harweb.projects.api import news, projects, team
 
-pages = [path("", views.home, name="home")]
+pages = [
+    path("", views.home, name="home"),
+    path("inbox/", views.inbox, name="inbox"),
+    path("sign-in/invitation/", views.join, name="invitation"),
+    path("projects/<int:pk>/team/", views.members, name="team"),
+    path("projects/<int:pk>/log/", views.log, name="log"),
+    path("projects/<int:pk>/bin/", views.binned, name="bin"),
+]
 api = [
     path("projects/", projects.Projects.as_view(), name="projects"),
     path("projects/<int:pk>/", projects.OneProject.as_view(), name="project"),
+    path("projects/<int:pk>/members/", team.Members.as_view(), name="members"),
+    path("members/<int:pk>/", team.OneMember.as_view(), name="member"),
+    path("projects/<int:pk>/invitations/", team.Invitations.as_view(), name="invitations"),
+    path("invitations/<int:pk>/", team.OneInvitation.as_view(), name="invitation"),
+    path("projects/<int:pk>/log/", news.Log.as_view(), name="log"),
+    path("inbox/", news.Inbox.as_view(), name="inbox"),
+    path("inbox/read/", news.MarkRead.as_view(), name="inbox-read"),
+    path("projects/<int:pk>/bin/", bin_api.Bin.as_view(), name="bin"),
+    path("projects/<int:pk>/bin/restore/", bin_api.Restore.as_view(), name="bin-restore"),
+    path("projects/<int:pk>/bin/erase/", bin_api.Erase.as_view(), name="bin-erase"),
 ]

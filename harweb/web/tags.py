@@ -60,3 +60,18 @@ def clock(microseconds: float | None) -> str:
 @register.filter
 def percent(share: float | None, digits: int = 1) -> str:
     return f"{share:.{digits}%}" if isinstance(share, int | float) else "–"
+
+
+@register.filter
+def hours(microseconds: float) -> str:
+    """Write an amount of time in hours, or in a smaller unit where that reads better."""
+    seconds = microseconds / 1e6
+    if seconds >= 3600:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 60:.1f} min" if seconds >= 60 else f"{seconds:.0f} s"
+
+
+@register.filter
+def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
+    """Like `.items`, which a user's own key named "items" would hide."""
+    return list(mapping.items())

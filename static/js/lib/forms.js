@@ -5,7 +5,8 @@
  *
  * `data-then` is an address with fields of the answer in braces, or "stay"; without it the page
  * reloads. On staying, `data-done` is shown and each `[data-answer=FIELD]` is filled in. A name
- * `a.b` nests, `a[]` collects a list, and `data-json` marks a value that is not text.
+ * `a.b` nests, `a[]` collects a list, `data-json` marks a value that is not text, and
+ * `data-pairs` one that is written as "name: value" lines.
  */
 
 import { api, messageOf } from "./api.js";
@@ -21,7 +22,10 @@ function typedValue(control) {
     if (control.value === "") return null;
     return control.type === "number" ? control.valueAsNumber : JSON.parse(control.value);
   }
-  return control.value;
+  if (!("pairs" in control.dataset)) return control.value;
+  const lines = control.value.split("\n").filter((line) => line.trim());
+  const pairs = lines.map((line) => line.split(/[:=](.*)/));
+  return Object.fromEntries(pairs.map(([name, value = ""]) => [name.trim(), value.trim()]));
 }
 
 /**

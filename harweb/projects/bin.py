@@ -1,0 +1,57 @@
+"""The bin, from which deleted things can be restored. Higher floors say what may go in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from harweb.accounts.models import User
+from harweb.errors import ConflictError
+from harweb.jobs import ledger
+from harweb.jobs.models import UNFINISHED, Job
+from harweb.projects.models import Binnable, Project
+from harweb.projects.news import key_of, record
+
+
+@dataclass(frozen=True)
+class BinKind:
+    model: type[Binnable]
+    erase: Callable[[Any, User], None]
+    """Removes one for good, with its files."""
+
+
+kinds: dict[str, BinKind] = {}
+
+
+def register_binnable(model: type[Binnable], erase: Callable[[Any, User], None]) -> None:
+    kinds[str(model._meta.model_name)] = BinKind(model, erase)
+
+
+def contents(project: Project) -> list[dict[str, Any]]:
+    items = [
+        {"kind": name, "id": thing.pk, "name": str(thing), "deleted_at": thing.deleted_at}
+        for name, kind in kinds.items()
+        for thing in kind.model.with_binned.filter(project=project).exclude(deleted_at=None)
+    ]
+    return sorted(items, key=lambda item: item["deleted_at"], reverse=True)
+
+
+@transaction.atomic
+def move_to_bin(thing: Any, user: User) -> None:
+    for job in Job.objects.filter(about=key_of(thing), parent=None, state__in=UNFINISHED):
+        ledger.cancel(job)
+    thing.deleted_at = timezone.now()
+    thing.save(update_fields=["deleted_at"])
+    record(thing.project, user, f"moved {thing} to the bin", about=thing)
+
+
+def restore(thing: Any, user: User) -> None:
+    thing.deleted_at = None
+    try:
+        with transaction.atomic():
+            thing.save(update_fields=["deleted_at"])
+            record(thing.project, user, f"restored {thing}", about=thing)
+    except IntegrityError:
+        raise ConflictError(f"There is another {thing} by now. Rename that one first.") from None

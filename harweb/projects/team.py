@@ -1,0 +1,82 @@
+"""Joining a project, changing roles, and leaving."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.mail import send_later
+from harweb.projects.models import Invitation, Member, Notification, Project
+from harweb.projects.news import notify, record
+from harweb.projects.roles import Role
+
+USED_OR_EXPIRED = "This invitation has been used or has expired. Ask an owner for a new one."
+
+
+@transaction.atomic
+def invite(
+    project: Project, owner: User, site: str, role: str, email: str = "", days: int = 7
+) -> tuple[Invitation, str]:
+    """Return the invitation and its link, which is shown this once."""
+    invitation, key = Invitation.issue(
+        project=project,
+        role=role,
+        email=email,
+        invited_by=owner,
+        expires_at=timezone.now() + timedelta(days=days),
+    )
+    url = f"{site}{reverse('invitation')}?key={key}"
+    record(project, owner, f"invited someone as {role}")
+    text = f"{owner} invites you to {project} as {role}. This link works once, within {days} days."
+    send_later(email, f"Join {project} on harweb", f"{text}\n\n{url}")
+    return invitation, url
+
+
+def open_invitation(key: str) -> Invitation | None:
+    return Invitation.matching(key).filter(expires_at__gt=timezone.now()).first()
+
+
+@transaction.atomic
+def accept(invitation: Invitation, user: User) -> None:
+    # Of two racing requests, only one deletes the row.
+    if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
+        raise InputError(USED_OR_EXPIRED)
+    project, role = invitation.project, Role(invitation.role)
+    member, _ = project.members.get_or_create(user=user, defaults={"role": role})
+    if member.role not in role.and_above():
+        member.role = role
+        member.save()
+    team_page = reverse("team", args=[project.pk])
+    record(project, user, f"joined as {member.role}")
+    notify(project, [invitation.invited_by], f"{user} joined as {member.role}", link=team_page)
+
+
+@transaction.atomic
+def change_role(member: Member, role: str, by: User) -> None:
+    if role != Role.OWNER:
+        _step_down(member)
+    member.role = role
+    member.save()
+    record(member.project, by, f"made {member.user} {role}")
+
+
+@transaction.atomic
+def remove_member(member: Member, by: User) -> None:
+    """End their access. Their work names the user and not the membership, so it stays."""
+    _step_down(member)
+    member.delete()
+    Notification.objects.filter(project=member.project, user=member.user).delete()
+    record(
+        member.project, by, "left the project" if by == member.user else f"removed {member.user}"
+    )
+
+
+def _step_down(member: Member) -> None:
+    owners = member.project.members.filter(role=Role.OWNER).order_by("pk").select_for_update()
+    if list(owners) == [member]:
+        raise ConflictError("A project needs an owner. Make someone else an owner first.")
+    # Links that they made would otherwise let them back in.
+    member.project.invitations.filter(invited_by=member.user).delete()
