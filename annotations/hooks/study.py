@@ -1,3 +1,19 @@
-from harweb.web.slots import register_tab
+from typing import Any
+
+from django.http import HttpRequest
+
+from annotations.models import Trial
+from annotations.services.erasure import erase_trial
+from harweb.projects.bin import register_binnable
+from harweb.web.slots import register_panel, register_tab
+
+
+def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:
+    return {"kind": "trial", "id": trial.pk}
+
 
 register_tab("Trials", "project", order=10)
+register_tab("Activities", "activities", order=20)
+register_tab("Subjects", "subjects", order=60, in_menu=True)
+register_binnable(Trial, erase_trial)
+register_panel("trial.actions", "projects/to_bin.html", _bin_button, order=10)

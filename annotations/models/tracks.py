@@ -83,6 +83,10 @@ class Track(Progress):
     def get_absolute_url(self) -> str:
         return f"{reverse('timeline', args=[self.trial_id])}?tier={self.tier_id}&track={self.pk}"
 
+    def hold(self) -> None:
+        """Read the row afresh, and keep other writers waiting until this transaction ends."""
+        self.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+
     @property
     def is_locked(self) -> bool:
         return self.state in (TrackState.SUBMITTED, TrackState.APPROVED)

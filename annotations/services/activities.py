@@ -12,6 +12,7 @@ from annotations.models import Activity, Label, Tier, Track
 from annotations.services.revisions import Edit, apply_edit, as_new
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.access import pick
 from harweb.projects.models import Project
 from harweb.projects.news import record
 
@@ -41,6 +42,28 @@ def tier_named(project: Project, name: str, create: bool = False) -> Tier:
         names = ", ".join(tier.name for tier in tiers)
         raise InputError(f"{project} has no tier {name!r}. Choose from: {names}.")
     return project.tiers.get_or_create(name=name.strip()[:_LONGEST_NAME])[0]
+
+
+def name_tier(tier: Tier, name: str) -> Tier:
+    others = tier.project.tiers.exclude(pk=tier.pk)
+    if name_key(name) in {name_key(other.name) for other in others}:
+        raise ConflictError(f"There is already a tier named {name}. Choose another name.")
+    tier.name = name
+    tier.save()
+    return tier
+
+
+@transaction.atomic
+def delete_tier(tier: Tier) -> None:
+    # Results need labels, so a tier that never had any has no experiment worth keeping either.
+    if tier.tracks.filter(head__gt=0).exists():
+        raise ConflictError(f"{tier} has labels or their history, so it can only be renamed.")
+    tier.delete()
+
+
+def tier_asked_for(project: Project, pk: int | None) -> Tier:
+    """Return the tier that a request names, or the main one if it names none."""
+    return main_tier(project) if pk is None else pick(project.tiers.all(), [pk])[0]
 
 
 def groups_of(tier: Tier) -> dict[str, dict[str, str]]:

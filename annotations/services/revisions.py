@@ -68,7 +68,7 @@ def apply_edit(
     track: Track, edit: Edit, author: User | None, despite_lock: bool = False
 ) -> Revision:
     """Add a revision and bring `track` up to date. An edit sent twice counts once."""
-    track.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+    track.hold()
     if repeated := track.revisions.filter(edit_id=edit.edit_id).first():
         return repeated
     if track.is_locked and not despite_lock:
@@ -227,7 +227,7 @@ def replace_labels(
     despite_lock: bool = False,
 ) -> Revision:
     """Make the track hold just these labels, leaving alone those that it holds already."""
-    track.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+    track.hold()
     present, wanted = {as_new(label) for label in _live(track)}, set(labels)
     remove = [label.uid for label in present - wanted]
     add = [label for label in labels if label not in present]

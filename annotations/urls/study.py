@@ -1,6 +1,17 @@
-from django.urls import URLPattern, path
+from django.urls import path
 
+from annotations.api import activities as routes
+from annotations.views.activities import activities
 from annotations.views.trial_list import trial_list
 
-pages = [path("projects/<int:pk>/", trial_list, name="project")]
-api: list[URLPattern] = []
+pages = [
+    path("projects/<int:pk>/", trial_list, name="project"),
+    path("projects/<int:pk>/activities/", activities, name="activities"),
+]
+api = [
+    path("projects/<int:pk>/tiers/", routes.Tiers.as_view(), name="tiers"),
+    path("tiers/<int:pk>/", routes.OneTier.as_view(), name="tier"),
+    path("tiers/<int:pk>/activities/", routes.NewActivity.as_view(), name="activities"),
+    path("activities/<int:pk>/", routes.OneActivity.as_view(), name="activity"),
+    path("activities/<int:pk>/merge/", routes.Merge.as_view(), name="activity-merge"),
+]

@@ -1,0 +1,105 @@
+import pytest
+from django.http import Http404
+
+from annotations.services.activities import ensure_activities, main_tier, tier_named
+from annotations.services.loading import load_track, load_tracks, truth_tracks
+from annotations.services.revisions import (
+    Done,
+    Edit,
+    NewLabel,
+    apply_edit,
+    changes_between,
+    labels_at,
+    restore_revision,
+)
+from annotations.services.tracks import truth_track
+from harweb.errors import ConflictError, InputError
+from tests.factories import make_trial
+
+S = 1_000_000
+
+
+@pytest.fixture
+def track(project):
+    return truth_track(make_trial(project, labels=None), main_tier(project))
+
+
+@pytest.fixture
+def edit(track, owner):
+    """Apply an edit whose labels are (uid, start, end) in seconds."""
+    walk = ensure_activities(track.tier, ["walk"])["walk"]
+
+    def apply(*labels, **fields):
+        add = [NewLabel(start * S, end * S, walk.pk, uid=uid) for uid, start, end in labels]
+        return apply_edit(track, Edit(add, **fields), owner)
+
+    return apply
+
+
+def spans(track, revision=None):
+    return [(each.uid, each.start_us / S, each.end_us / S) for each in labels_at(track, revision)]
+
+
+def test_every_revision_can_be_read_as_it_was(track, edit):
+    edit(("a", 0, 2))
+    edit(("a", 0, 3), ("b", 3, 4), remove=["a"])
+    assert spans(track, 1) == [("a", 0, 2)]
+    assert spans(track) == [("a", 0, 3), ("b", 3, 4)]
+    went, came = changes_between(track, 1, 2)
+    assert (len(went), len(came)) == (1, 2)
+
+
+def test_an_edit_sent_twice_counts_once(track, edit):
+    assert edit(("a", 0, 2), edit_id="same") == edit(("a", 0, 2), edit_id="same")
+    assert track.head == 1
+
+
+def test_edits_to_different_stretches_merge(track, edit):
+    edit(("a", 0, 2), base=0)
+    edit(("b", 5, 6), base=0)
+    assert spans(track) == [("a", 0, 2), ("b", 5, 6)]
+
+
+def test_changing_a_label_that_another_changed_is_a_conflict_and_changes_nothing(track, edit):
+    edit(("a", 0, 2), ("b", 8, 9))
+    edit(("a", 0, 3), remove=["a"], base=1, client="first tab")
+    with pytest.raises(ConflictError):
+        edit(("a", 1, 2), remove=["b", "a"], base=1, client="second tab")
+    assert spans(track) == [("a", 0, 3), ("b", 8, 9)]
+
+
+def test_one_clients_queued_edits_do_not_conflict_with_each_other(track, edit):
+    edit(("a", 0, 2), base=0, client="offline")
+    edit(("a", 0, 3), remove=["a"], base=0, client="offline")
+    assert spans(track) == [("a", 0, 3)]
+
+
+def test_a_tier_never_holds_two_activities_at_once(edit):
+    edit(("a", 0, 10))
+    with pytest.raises(ConflictError, match="covers 4 s"):
+        edit(("b", 4, 5), base=0)
+    with pytest.raises(InputError, match="overlap at 12 s"):
+        edit(("c", 11, 13), ("d", 12, 14))
+
+
+def test_an_activity_of_another_tier_does_not_exist(track, project, owner):
+    other = ensure_activities(tier_named(project, "Posture", create=True), ["sit"])["sit"]
+    with pytest.raises(Http404):
+        apply_edit(track, Edit([NewLabel(0, S, other.pk)]), owner)
+
+
+def test_restoring_adds_a_revision_with_the_old_state(track, edit, owner):
+    edit(("a", 0, 2), done=Done(until_us=5 * S))
+    edit(("b", 1, 9), remove=["a"], done=Done(finished=True))
+    restore_revision(track, 1, owner)
+    assert (track.head, spans(track), track.done_us(30 * S)) == (3, [("a", 0, 2)], 5 * S)
+
+
+def test_time_is_known_up_to_the_last_label_and_not_where_ignored(track, edit, owner):
+    edit(("a", 2, 8))
+    apply_edit(track, Edit([NewLabel(3 * S, 4 * S, kind="ignored")]), owner)
+    assert (load_track(track).known / S).tolist() == [[0, 3], [4, 8]]
+    edit(done=Done(finished=True))
+    [(_, loaded)] = load_tracks(truth_tracks(track.tier))
+    assert (loaded.known / S).tolist() == [[0, 3], [4, 30]]
+    assert (load_track(track, 1).known / S).tolist() == [[0, 8]]
