@@ -9,6 +9,7 @@ from django.dispatch import Signal
 
 from annotations.models import Subject, Trial
 from harweb.accounts.models import User
+from harweb.comments.services import delete_threads
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED, Job
 from harweb.projects.news import forget, key_of, record
@@ -53,6 +54,7 @@ def _erase(subject: Subject, trials: list[Trial]) -> None:
     jobs = Job.objects.filter(about__in=[key_of(trial) for trial in trials])
     forget([*trials, *jobs])
     jobs.delete()
+    delete_threads(trials)
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
     Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()

@@ -1,0 +1,163 @@
+"""Assigning trials, and a track's way from draft to approved.
+
+Approval copies a track into the trial's ground truth, as one revision of that. So the truth is
+always an approved state, even while the track that it came from is reworked.
+"""
+
+from collections.abc import Sequence
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.urls import reverse
+
+from annotations.models import Tier, Track, Trial
+from annotations.models.tracks import TrackState
+from annotations.services.revisions import Done, Edit, apply_edit, as_new, labels_at, replace_labels
+from annotations.services.tracks import refuse_if_blind, truth_track, without_hidden
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.projects.access import has_role, projects_of
+from harweb.projects.models import Project
+from harweb.projects.news import notify, record
+from harweb.projects.roles import Role
+
+
+def members_with(project: Project, role: Role) -> QuerySet[User]:
+    return User.objects.filter(memberships__project=project, memberships__role__in=role.and_above())
+
+
+@transaction.atomic
+def assign(
+    tier: Tier, trials: Sequence[Trial], usernames: Sequence[str], blind: bool, by: User
+) -> list[Track]:
+    """Give each person a track of their own on each trial. A repeat only sets `blind` anew."""
+    project, tracks = tier.project, []
+    for username in dict.fromkeys(usernames):
+        person = User.objects.named(username)
+        if person is None or not has_role(person, project, Role.ANNOTATOR):
+            raise InputError(f"{username} cannot label here. Invite them as an annotator first.")
+        if person == by and not blind:
+            refuse_if_blind(by, {trial.pk for trial in trials})
+        for trial in trials:
+            track, _ = Track.objects.update_or_create(
+                trial=trial,
+                tier=tier,
+                assignee=person,
+                defaults={"blind": blind, "name": str(person)},
+            )
+            tracks.append(track)
+        what = f"{len(trials)} trial{'s' * (len(trials) != 1)}{', blind,' * blind}"
+        record(project, by, f"assigned {what} to {person}")
+        if person != by:
+            notify(project, [person], f"{by} assigned {what} to you", link=reverse("my-work"))
+    return tracks
+
+
+@transaction.atomic
+def withdraw(track: Track, by: User) -> None:
+    """End an assignment. Labels made for it stay, as a track under its labeller's name."""
+    track.hold()
+    refuse_if_blind(by, [track.trial_id])
+    if track.assignee is None:
+        raise ConflictError("This track is assigned to nobody.")
+    _log(track, by, "withdrew the assignment of")
+    if track.head:
+        track.assignee, track.blind = None, False
+        track.save()
+    else:
+        track.delete()
+
+
+@transaction.atomic
+def submit(track: Track, by: User) -> None:
+    track.hold()
+    if track.assignee not in (None, by):
+        raise PermissionDenied(f"Only {track.assignee} can submit this track.")
+    if track.is_locked:
+        raise ConflictError(f"This track is {track.state} already.")
+    if not track.finished and track.done_until_us is None:
+        apply_edit(track, Edit(done=Done(finished=True), summary="Finished, by submitting"), by)
+    _move(track, TrackState.SUBMITTED)
+    _log(track, by, "submitted")
+    reviewers = members_with(track.trial.project, Role.REVIEWER).exclude(pk=by.pk)
+    _tell(track, list(reviewers), f"{by} submitted {track.trial}")
+
+
+@transaction.atomic
+def approve(track: Track, by: User, revision: int | None = None) -> None:
+    """Make the track the ground truth, and lock both. `revision` is the one that was looked at."""
+    refuse_if_blind(by, [track.trial_id])
+    truth = truth_track(track.trial, track.tier)
+    truth.hold()
+    track.hold()
+    if revision not in (None, track.head):
+        raise ConflictError("This track has changed since you opened it. Look at it again.")
+    if track.assignee and not track.is_locked:
+        raise ConflictError(f"{track.assignee} has not submitted this track yet.")
+    if not track.head:
+        raise ConflictError("Nothing is labelled here yet, so there is nothing to approve.")
+    if not track.is_truth:
+        labels = [as_new(label) for label in labels_at(track)]
+        summary = f"Approved revision {track.head} of {track}"
+        replace_labels(truth, labels, Done.of(track), by, summary, despite_lock=True)
+        _move(truth, TrackState.APPROVED)
+    _move(track, TrackState.APPROVED)
+    # The trial is settled, so those who have handed in may see how.
+    track.trial.tracks.filter(tier=track.tier, state=TrackState.SUBMITTED).update(blind=False)
+    _log(track, by, "approved")
+    if track.assignee:
+        _tell(track, [track.assignee], f"{by} approved your labels of {track.trial}")
+
+
+@transaction.atomic
+def send_back(track: Track, by: User, reason: str) -> None:
+    track.hold()
+    if not track.is_locked:
+        raise ConflictError("Only a submitted or approved track can be sent back.")
+    _move(track, TrackState.SENT_BACK, reason)
+    _log(track, by, "sent back")
+    if track.assignee:
+        _tell(track, [track.assignee], f"{by} sent {track.trial} back: {reason}")
+
+
+def work_of(user: User) -> dict[str, QuerySet[Track]]:
+    """Return what waits for someone: tracks `to_label`, and tracks `to_review`."""
+    tracks = Track.objects.filter(trial__deleted_at=None).select_related(
+        "trial__subject", "trial__project", "assignee"
+    )
+    settled_since = Track.objects.filter(
+        trial=OuterRef("trial"),
+        tier=OuterRef("tier"),
+        is_truth=True,
+        state=TrackState.APPROVED,
+        changed_at__gte=OuterRef("changed_at"),
+    )
+    own = tracks.filter(
+        assignee=user,
+        state__in=(TrackState.SENT_BACK, TrackState.DRAFT),
+        trial__project__in=projects_of(user, Role.ANNOTATOR),
+    )
+    submitted = tracks.filter(
+        ~Exists(settled_since),
+        state=TrackState.SUBMITTED,
+        trial__project__in=projects_of(user, Role.REVIEWER),
+    )
+    return {
+        "to_label": own.order_by("-state", "pk"),
+        "to_review": without_hidden(user, submitted).order_by("changed_at"),
+    }
+
+
+def _move(track: Track, state: TrackState, note: str = "") -> None:
+    track.state, track.review_note = state, note
+    track.save()
+
+
+def _log(track: Track, by: User, deed: str) -> None:
+    text = f"{deed} {track.trial} ({track})"
+    record(track.trial.project, by, text, about=track.trial, link=track.get_absolute_url())
+
+
+def _tell(track: Track, people: list[User], text: str) -> None:
+    notify(track.trial.project, people, text, about=track.trial, link=track.get_absolute_url())

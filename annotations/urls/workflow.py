@@ -1,0 +1,21 @@
+from django.urls import path
+
+from annotations.api import workflow as routes
+from annotations.views import workflow as views
+
+pages = [
+    path("my-work/", views.my_work, name="my-work"),
+    path("projects/<int:pk>/board/", views.trial_board, name="board"),
+    path("projects/<int:pk>/subjects/", views.subjects, name="subjects"),
+]
+api = [
+    path("my-work/", routes.MyWork.as_view(), name="my-work"),
+    path("projects/<int:pk>/board/", routes.Board.as_view(), name="board"),
+    path("projects/<int:pk>/labelled-time/", routes.LabelledTime.as_view(), name="labelled-time"),
+    path("projects/<int:pk>/assignments/", routes.Assign.as_view(), name="assign"),
+    path("tracks/<int:pk>/assignment/", routes.Withdraw.as_view(), name="track-withdraw"),
+    path("tracks/<int:pk>/submit/", routes.Submit.as_view(), name="track-submit"),
+    path("tracks/<int:pk>/approve/", routes.Approve.as_view(), name="track-approve"),
+    path("tracks/<int:pk>/send-back/", routes.SendBack.as_view(), name="track-send-back"),
+    path("subjects/<int:pk>/erase/", routes.EraseSubject.as_view(), name="subject-erase"),
+]

@@ -1,0 +1,46 @@
+from itertools import groupby
+
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_GET
+
+from annotations.services import board, workflow
+from annotations.services.activities import tier_asked_for
+from harweb.projects.access import fetch_project
+from harweb.projects.roles import Role
+from harweb.web.pagination import page_of
+from harweb.web.requests import id_parameter, user_of
+
+_TRIALS_A_PAGE = 300
+
+
+@require_GET
+def trial_board(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    project = fetch_project(user, pk)
+    tier = tier_asked_for(project, id_parameter(request, "tier"))
+    page = page_of(request, project.trials.all(), _TRIALS_A_PAGE)
+    by_subject = groupby(board.cells(user, tier, page), key=lambda cell: cell.trial.subject)
+    context = {
+        "project": project,
+        "tier": tier,
+        "tiers": project.tiers.all(),
+        "page": page,
+        "rows": [(subject, list(cells)) for subject, cells in by_subject],
+        "times": board.labelled_time(user, tier),
+        "people": workflow.members_with(project, Role.ANNOTATOR),
+    }
+    return render(request, "workflow/board.html", context)
+
+
+@require_GET
+def my_work(request: HttpRequest) -> HttpResponse:
+    return render(request, "workflow/my_work.html", workflow.work_of(user_of(request)))
+
+
+@require_GET
+def subjects(request: HttpRequest, pk: int) -> HttpResponse:
+    project = fetch_project(user_of(request), pk)
+    page = page_of(request, project.subjects.annotate(trial_count=Count("trials")).order_by("name"))
+    return render(request, "workflow/subjects.html", {"project": project, "page": page})

@@ -1,0 +1,1 @@
+"""Comment threads on anything that a higher floor offers as a target."""

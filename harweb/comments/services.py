@@ -1,0 +1,96 @@
+"""Starting, answering and resolving threads, and who is told."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from harweb.accounts.models import USERNAME_PATTERN, User
+from harweb.comments.models import Comment, Thread
+from harweb.errors import InputError
+from harweb.projects.access import fetch
+from harweb.projects.models import Binnable, Project
+from harweb.projects.news import notify, record
+from harweb.projects.roles import Role
+
+_MENTION = re.compile(rf"(?<!\w)@({USERNAME_PATTERN})")
+
+
+@dataclass(frozen=True)
+class Target:
+    model: type[Binnable]
+    is_hidden_from: Callable[[User, Any], bool]
+    """Whether others' remarks on it could give away what the user must not see."""
+
+
+targets: dict[str, Target] = {}
+
+
+def register_target(model: type[Binnable], is_hidden_from: Callable[[User, Any], bool]) -> None:
+    targets[str(model._meta.model_name)] = Target(model, is_hidden_from)
+
+
+def find_target(project: Project, target: str, target_id: int) -> Any:
+    return get_object_or_404(targets[target].model.objects, project=project, pk=target_id)
+
+
+def _all_on(thing: Any) -> QuerySet[Thread]:
+    return Thread.objects.filter(target=thing._meta.model_name, target_id=thing.pk)
+
+
+def threads_on(user: User, thing: Any) -> QuerySet[Thread]:
+    threads = _all_on(thing).prefetch_related("comments__author")
+    hidden = targets[thing._meta.model_name].is_hidden_from(user, thing)
+    return threads.filter(started_by=user) if hidden else threads
+
+
+def fetch_thread(user: User, pk: int, role: Role) -> Thread:
+    thread = fetch(user, Thread, pk)
+    thing = find_target(thread.project, thread.target, thread.target_id)
+    return fetch(user, threads_on(user, thing), pk, role)
+
+
+@transaction.atomic
+def start_thread(thing: Any, author: User, text: str, view: str = "", **place: Any) -> Thread:
+    thread = Thread.objects.create(
+        project=thing.project,
+        target=thing._meta.model_name,
+        target_id=thing.pk,
+        view=_own_address(view or thing.get_absolute_url()),
+        started_by=author,
+        **place,
+    )
+    reply(thread, author, text)
+    return thread
+
+
+def _own_address(view: str) -> str:
+    if not (view.startswith("/") and url_has_allowed_host_and_scheme(view, allowed_hosts=None)):
+        raise InputError("view must be a path on this server, such as /trials/1/timeline/.")
+    parts = urlsplit(view)
+    query = urlencode([pair for pair in parse_qsl(parts.query) if pair[0] != "thread"])
+    return f"{parts.path}?{query}" if query else parts.path
+
+
+@transaction.atomic
+def reply(thread: Thread, author: User, text: str) -> Comment:
+    thing = find_target(thread.project, thread.target, thread.target_id)
+    earlier = {comment.author for comment in thread.comments.select_related("author")}
+    mentioned = {user for name in set(_MENTION.findall(text)) if (user := User.objects.named(name))}
+    link = thread.get_absolute_url()
+    # The text itself stays out of inboxes and mail, which someone labelling blind may read.
+    for people, deed in ((mentioned, "mentioned you"), (earlier - mentioned, "replied")):
+        notify(thread.project, people - {author}, f"{author} {deed} on {thing}", thing, link)
+    record(thread.project, author, f"commented on {thing}", thing, link)
+    return Comment.objects.create(thread=thread, author=author, text=text)
+
+
+def delete_threads(things: Iterable[Any]) -> None:
+    for thing in things:
+        _all_on(thing).delete()

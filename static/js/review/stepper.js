@@ -1,0 +1,50 @@
+/** Next and previous, through a list of stretches on the timeline. */
+
+import { h } from "../lib/dom.js";
+
+/** @template {{start: number, end: number}} Stop */
+export class Stepper {
+  /**
+   * @param {import("../timeline/studio.js").Studio} studio
+   * @param {string} noun
+   * @param {Stop[]} stops
+   */
+  constructor(studio, noun, stops) {
+    this.studio = studio;
+    this.noun = noun;
+    this.stops = stops;
+    this.index = -1;
+    this.status = h(
+      "strong",
+      { role: "status" },
+      `${stops.length} ${noun}${stops.length === 1 ? "" : "s"}`,
+    );
+    studio.toolbar.append(this.status);
+    studio.addButton({
+      label: "Previous",
+      title: `Previous ${noun}`,
+      key: "Shift+T",
+      run: () => this.step(-1),
+    });
+    studio.addButton({
+      label: "Next",
+      title: `Next ${noun}`,
+      key: "Shift+G",
+      run: () => this.step(1),
+    });
+  }
+
+  /** @param {1 | -1} direction */
+  step(direction) {
+    const index = this.index + direction;
+    const stop = this.stops[index];
+    if (!stop)
+      return this.studio.notify(
+        `There is no ${direction > 0 ? "later" : "earlier"} ${this.noun}.`,
+        "info",
+      );
+    this.index = index;
+    this.status.textContent = `${index + 1} of ${this.stops.length}`;
+    this.studio.reveal(stop.start, stop.end);
+  }
+}

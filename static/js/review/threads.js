@@ -1,0 +1,138 @@
+/** The comment threads of one trial or experiment. */
+
+import { api, messageOf } from "../lib/api.js";
+import { h, toast } from "../lib/dom.js";
+import { composer } from "./composer.js";
+
+/**
+ * @typedef {{id: number, author: string, username: string, text: string, created_at: string}} Comment
+ * @typedef {{start?: number | null, end?: number | null, place?: string}} Anchor
+ * @typedef {Anchor & {id: number, link: string, resolved: boolean, comments: Comment[]}} Thread
+ * @typedef {{url: string, target: Record<string, any>, me: string, people: string[], writes: boolean}} Config
+ *
+ * @typedef {object} Host The page that shows the threads.
+ * @property {() => Anchor} anchor what a new thread would be about
+ * @property {(anchor: Anchor) => string} describe
+ * @property {(threads: Thread[]) => void} [loaded]
+ */
+
+const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+export class Threads {
+  /**
+   * @param {Config} config
+   * @param {Host} host
+   */
+  constructor(config, host) {
+    this.config = config;
+    this.host = host;
+    this.linkedId = Number(new URLSearchParams(location.search).get("thread"));
+    this.list = h("div", { class: "stack tight" });
+    this.about = h("small");
+    const form = composer({
+      label: "Write a comment. @name tells a member.",
+      action: "Comment",
+      people: config.people,
+      send: (text) => this.start(text),
+    });
+    this.element = h(
+      "div",
+      { class: "stack tight" },
+      config.writes && [this.about, form],
+      this.list,
+    );
+    this.showAnchor();
+  }
+
+  showAnchor() {
+    this.about.textContent = `On: ${this.host.describe(this.host.anchor())}`;
+  }
+
+  async load() {
+    /** @type {Thread[]} */
+    const threads = await api(
+      "GET",
+      `${this.config.url}?${new URLSearchParams(this.config.target)}`,
+    );
+    const openFirst = threads.toSorted((a, b) => Number(a.resolved) - Number(b.resolved));
+    this.list.replaceChildren(...openFirst.map((thread) => this.draw(thread)));
+    if (!threads.length) this.list.append(h("p", { class: "muted" }, "No comments yet."));
+    this.host.loaded?.(threads);
+  }
+
+  /** @param {number} id */
+  highlight(id) {
+    this.linkedId = id;
+    for (const card of this.list.querySelectorAll(".thread")) {
+      const isLinked = card.classList.toggle("linked", card.id === `thread-${id}`);
+      if (isLinked) card.scrollIntoView({ block: "nearest" });
+    }
+  }
+
+  /** @param {string} text */
+  async start(text) {
+    const view = location.pathname + location.search;
+    await api("POST", this.config.url, {
+      ...this.config.target,
+      ...this.host.anchor(),
+      text,
+      view,
+    });
+    await this.load();
+  }
+
+  /**
+   * @param {string} label
+   * @param {() => Promise<unknown>} change
+   */
+  action(label, change) {
+    const onclick = () =>
+      change().then(
+        () => this.load(),
+        (error) => toast(messageOf(error), "error"),
+      );
+    return h("button", { type: "button", class: "small quiet", onclick }, label);
+  }
+
+  /** @param {Thread} thread */
+  draw(thread) {
+    const url = `/api/v1/threads/${thread.id}/`;
+    const { writes, people } = this.config;
+    const toggle = () => api("PATCH", url, { resolved: !thread.resolved });
+    const send = (/** @type {string} */ text) =>
+      api("POST", `${url}comments/`, { text }).then(() => this.load());
+    const card = h(
+      "article",
+      { id: `thread-${thread.id}`, class: "thread" },
+      h(
+        "div",
+        { class: "row" },
+        h("a", { class: "grow", href: thread.link }, this.host.describe(thread)),
+        thread.resolved && h("span", { class: "badge ok" }, "Resolved"),
+        writes && this.action(thread.resolved ? "Reopen" : "Resolve", toggle),
+      ),
+      thread.comments.map((comment) => this.drawComment(comment)),
+      writes && !thread.resolved && composer({ label: "Reply", action: "Reply", people, send }),
+    );
+    card.classList.toggle("resolved", thread.resolved);
+    card.classList.toggle("linked", thread.id === this.linkedId);
+    return card;
+  }
+
+  /** @param {Comment} comment */
+  drawComment(comment) {
+    const remove = async () =>
+      confirm("Delete this comment?") && api("DELETE", `/api/v1/comments/${comment.id}/`);
+    const words = comment.text
+      .split(/((?<!\w)@[\w.@+-]*\w)/)
+      .map((part, index) => (index % 2 ? h("span", { class: "mention" }, part) : part));
+    return h(
+      "div",
+      null,
+      h("strong", null, comment.author),
+      h("small", null, ` ${WHEN.format(new Date(comment.created_at))} `),
+      this.config.writes && comment.username === this.config.me && this.action("Delete", remove),
+      h("p", { class: "written" }, words),
+    );
+  }
+}
