@@ -7,6 +7,7 @@ pages = [
     path("my-work/", views.my_work, name="my-work"),
     path("projects/<int:pk>/board/", views.trial_board, name="board"),
     path("projects/<int:pk>/subjects/", views.subjects, name="subjects"),
+    path("trials/<int:pk>/adjudicate/", views.adjudicate, name="adjudicate"),
 ]
 api = [
     path("my-work/", routes.MyWork.as_view(), name="my-work"),

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from annotations.models import Track
 from annotations.models.tracks import TrackState
-from annotations.services.tracks import is_blind, may_edit, truth_track, visible_tracks
+from annotations.services.tracks import is_blind, may_edit, visible_tracks
 from annotations.timeline_extensions import Extension, Page
 from harweb.accounts.models import User
 from harweb.comments.page import threads_config
@@ -38,8 +38,8 @@ def workflow_buttons(page: Page) -> Extension | None:
     reviews = has_role(user, page.trial.project_id, Role.REVIEWER) and not blind
     links = []
     if sides and not blind and "adjudicate" not in page.request.GET:
-        truth = truth_track(page.trial, page.tier)
-        links.append({"label": "Compare tracks", "url": f"{truth.get_absolute_url()}&adjudicate=1"})
+        url = f"{reverse('adjudicate', args=[page.trial.pk])}?tier={page.tier.pk}"
+        links.append({"label": "Compare tracks", "url": url})
     config = {
         "url": reverse("api:track-submit", args=[track.pk]).removesuffix("submit/"),
         "state": track.state,

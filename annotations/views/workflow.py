@@ -2,12 +2,14 @@ from itertools import groupby
 
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
+from annotations.models import Trial
 from annotations.services import board, workflow
 from annotations.services.activities import tier_asked_for
-from harweb.projects.access import fetch_project
+from annotations.services.tracks import refuse_if_blind, truth_track
+from harweb.projects.access import fetch, fetch_project
 from harweb.projects.roles import Role
 from harweb.web.pagination import page_of
 from harweb.web.requests import id_parameter, user_of
@@ -32,6 +34,15 @@ def trial_board(request: HttpRequest, pk: int) -> HttpResponse:
         "people": workflow.members_with(project, Role.ANNOTATOR),
     }
     return render(request, "workflow/board.html", context)
+
+
+@require_GET
+def adjudicate(request: HttpRequest, pk: int) -> HttpResponse:
+    """Open the ground truth on the timeline, with all other tracks stacked under it."""
+    trial = fetch(user_of(request), Trial, pk)
+    refuse_if_blind(user_of(request), [trial.pk])
+    truth = truth_track(trial, tier_asked_for(trial.project, id_parameter(request, "tier")))
+    return redirect(f"{truth.get_absolute_url()}&adjudicate=1")
 
 
 @require_GET

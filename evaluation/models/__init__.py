@@ -1,4 +1,15 @@
-from evaluation.models.experiments import Experiment
+from evaluation.models.experiments import Experiment, ExperimentTrial, Run
 from evaluation.models.results import Result, ResultTrial
+from evaluation.models.reviews import Baseline, DoubtfulLabel, SignOff, Verdict
 
-__all__ = ["Experiment", "Result", "ResultTrial"]
+__all__ = [
+    "Baseline",
+    "DoubtfulLabel",
+    "Experiment",
+    "ExperimentTrial",
+    "Result",
+    "ResultTrial",
+    "Run",
+    "SignOff",
+    "Verdict",
+]

@@ -13,7 +13,9 @@ import { composer } from "./composer.js";
  * @typedef {object} Host The page that shows the threads.
  * @property {() => Anchor} anchor what a new thread would be about
  * @property {(anchor: Anchor) => string} describe
+ * @property {(thread: Thread) => boolean} [shows]
  * @property {(threads: Thread[]) => void} [loaded]
+ * @property {() => void} [changed]
  */
 
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -50,21 +52,27 @@ export class Threads {
 
   async load() {
     /** @type {Thread[]} */
-    const threads = await api(
-      "GET",
-      `${this.config.url}?${new URLSearchParams(this.config.target)}`,
-    );
+    const all = await api("GET", `${this.config.url}?${new URLSearchParams(this.config.target)}`);
+    const threads = all.filter(this.host.shows ?? (() => true));
     const openFirst = threads.toSorted((a, b) => Number(a.resolved) - Number(b.resolved));
     this.list.replaceChildren(...openFirst.map((thread) => this.draw(thread)));
     if (!threads.length) this.list.append(h("p", { class: "muted" }, "No comments yet."));
     this.host.loaded?.(threads);
   }
 
+  async reload() {
+    await this.load();
+    this.host.changed?.();
+  }
+
   /** @param {number} id */
   highlight(id) {
     this.linkedId = id;
     for (const card of this.list.querySelectorAll(".thread")) {
-      const isLinked = card.classList.toggle("linked", card.id === `thread-${id}`);
+      const isLinked = card.classList.toggle(
+        "linked",
+        card.getAttribute("data-thread") === String(id),
+      );
       if (isLinked) card.scrollIntoView({ block: "nearest" });
     }
   }
@@ -78,7 +86,7 @@ export class Threads {
       text,
       view,
     });
-    await this.load();
+    await this.reload();
   }
 
   /**
@@ -88,7 +96,7 @@ export class Threads {
   action(label, change) {
     const onclick = () =>
       change().then(
-        () => this.load(),
+        () => this.reload(),
         (error) => toast(messageOf(error), "error"),
       );
     return h("button", { type: "button", class: "small quiet", onclick }, label);
@@ -100,10 +108,10 @@ export class Threads {
     const { writes, people } = this.config;
     const toggle = () => api("PATCH", url, { resolved: !thread.resolved });
     const send = (/** @type {string} */ text) =>
-      api("POST", `${url}comments/`, { text }).then(() => this.load());
+      api("POST", `${url}comments/`, { text }).then(() => this.reload());
     const card = h(
       "article",
-      { id: `thread-${thread.id}`, class: "thread" },
+      { "data-thread": thread.id, class: "thread" },
       h(
         "div",
         { class: "row" },

@@ -1,0 +1,68 @@
+from django.db.models import QuerySet
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Tier
+from annotations.services.tracks import refuse_if_blind
+from evaluation.models import DoubtfulLabel
+from evaluation.services import doubts
+from harweb.jobs.api import JobSerializer
+from harweb.projects.access import fetch
+from harweb.projects.roles import Role
+from harweb.web.fields import SecondsField
+from harweb.web.requests import validated
+from harweb.web.views import OfOne
+
+
+class DoubtSerializer(serializers.ModelSerializer[DoubtfulLabel]):
+    start = SecondsField(source="start_us")
+    end = SecondsField(source="end_us")
+    labelled = serializers.CharField(allow_null=True, help_text="Null is NULL.")
+    suggested = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = DoubtfulLabel
+        fields = [
+            *("id", "trial", "start", "end", "labelled", "suggested"),
+            *("confidence", "score", "state"),
+        ]
+
+
+class SettleSerializer(serializers.Serializer[None]):
+    state = serializers.ChoiceField(["fixed", "dismissed"])
+
+
+class Queue(OfOne, generics.ListAPIView[DoubtfulLabel]):
+    """A tier's open doubts, the most doubtful first."""
+
+    queryset = DoubtfulLabel.objects.none()
+    serializer_class = DoubtSerializer
+
+    def get_object(self) -> Tier:
+        return fetch(self.user, Tier, self.kwargs["pk"], self.role_needed)
+
+    def get_queryset(self) -> QuerySet[DoubtfulLabel]:
+        return doubts.queue_of(self.user, self.get_object())
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Search the ground truth afresh."""
+        tier = self.get_object()
+        page = f"{reverse('doubts', args=[tier.project_id])}?tier={tier.pk}"
+        return Response(JobSerializer(doubts.start_search(tier, self.user, page)).data, status=202)
+
+
+class Settle(OfOne):
+    queryset = DoubtfulLabel.objects.all()
+    role_to_change = Role.ANNOTATOR
+
+    @extend_schema(request=SettleSerializer, responses=DoubtSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Give the stretch the suggested class in the ground truth, or dismiss the doubt."""
+        doubt = self.get_object()
+        refuse_if_blind(self.user, [doubt.trial_id])
+        doubts.settle(doubt, validated(SettleSerializer, request.data)["state"], self.user)
+        return Response(DoubtSerializer(doubt).data)

@@ -1,0 +1,111 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from annotations.services.tracks import refuse_if_blind
+from evaluation.models import Experiment, Result, SignOff, Verdict
+from evaluation.models.reviews import Blame
+from evaluation.services import reviews
+from evaluation.services.results import fetch_result
+from harweb.projects.access import pick
+from harweb.projects.roles import Role
+from harweb.web.fields import IdField, SecondsField
+from harweb.web.requests import user_of, validated
+from harweb.web.views import InProject, OfOne
+
+
+class VerdictSerializer(serializers.Serializer[Verdict]):
+    trial = IdField(source="trial_id")
+    start = SecondsField(source="start_us")
+    end = SecondsField(source="end_us")
+    verdict = serializers.ChoiceField(
+        Blame.values, allow_null=True, help_text="Null takes it back."
+    )
+    author = serializers.CharField(read_only=True)
+
+
+class TallySerializer(serializers.Serializer[Any]):
+    verdict = serializers.ChoiceField(Blame.values)
+    title = serializers.CharField()
+    count = serializers.IntegerField()
+    seconds = SecondsField(source="time_us")
+
+
+class VerdictsSerializer(serializers.Serializer[Any]):
+    tally = TallySerializer(many=True)
+    verdicts = VerdictSerializer(many=True)
+
+
+class SignOffSerializer(serializers.ModelSerializer[SignOff]):
+    reviewer = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = SignOff
+        fields = ["reviewer", "decision", "note", "created_at"]
+
+
+class BaselineSerializer(serializers.Serializer[Any]):
+    result = IdField(allow_null=True, help_text="Null unpins.")
+
+
+def _verdicts_reply(result: Result) -> Response:
+    verdicts = reviews.verdicts_on(result).select_related("author")
+    return Response(VerdictsSerializer({"tally": reviews.tally(result), "verdicts": verdicts}).data)
+
+
+class Verdicts(APIView):
+    @extend_schema(responses=VerdictsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return _verdicts_reply(fetch_result(user_of(request), pk))
+
+    @extend_schema(request=VerdictSerializer, responses=VerdictsSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Say whether the label or the model is wrong in one stretch."""
+        user = user_of(request)
+        result = fetch_result(user, pk, Role.ANNOTATOR)
+        given = validated(VerdictSerializer, request.data)
+        scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
+        [trial] = pick(scored, [given.pop("trial_id")])
+        reviews.give_verdict(result, user, trial, **given)
+        return _verdicts_reply(result)
+
+
+class SignOffs(OfOne):
+    queryset = Experiment.objects.all()
+    serializer_class = SignOffSerializer
+    pagination_class = None
+
+    def get_object(self) -> Experiment:
+        experiment = super().get_object()
+        refuse_if_blind(self.user, set(experiment.results.values_list("trials__trial", flat=True)))
+        return experiment
+
+    @extend_schema(responses=SignOffSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """Every decision on the experiment, the standing one first."""
+        return Response(SignOffSerializer(self.get_object().sign_offs.all(), many=True).data)
+
+    @extend_schema(responses={201: SignOffSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        experiment = self.get_object()
+        made = reviews.sign_off(experiment, self.user, **validated(SignOffSerializer, request.data))
+        return Response(SignOffSerializer(made).data, status=201)
+
+
+class ProjectBaseline(InProject):
+    serializer_class = BaselineSerializer
+
+    def get(self, request: Request, pk: int) -> Response:
+        """The result that the project's other results are compared with."""
+        baseline = reviews.baseline_of(self.project)
+        return Response({"result": baseline.pk if baseline else None})
+
+    def post(self, request: Request, pk: int) -> Response:
+        asked = validated(BaselineSerializer, request.data)["result"]
+        results = Result.objects.filter(experiment__in=self.project.experiments.all())
+        reviews.pin_baseline(self.project, asked and pick(results, [asked])[0], self.user)
+        return self.get(request, pk)

@@ -1,0 +1,104 @@
+"""What people conclude about results and labels."""
+
+from django.db import models
+from django.urls import reverse
+
+from annotations.models import Activity, Tier, Trial
+from evaluation.models.experiments import Experiment
+from harweb.accounts.models import User
+from harweb.projects.models import Project, ProjectPart
+
+
+class Blame(models.TextChoices):
+    LABEL_WRONG = "label_wrong", "Label wrong"
+    MODEL_WRONG = "model_wrong", "Model wrong"
+    UNCLEAR = "unclear", "Unclear"
+
+
+class Verdict(models.Model):
+    """Who is to blame for one error. It belongs to the experiment, and so outlives re-scoring."""
+
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="verdicts")
+    variant = models.CharField(max_length=200, blank=True)
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="+")
+    start_us = models.BigIntegerField()
+    end_us = models.BigIntegerField()
+    verdict = models.CharField(max_length=20, choices=Blame)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["experiment", "variant", "trial", "start_us", "end_us"],
+                name="one_verdict_an_error",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_verdict_display()
+
+
+class Decision(models.TextChoices):
+    SIGNED_OFF = "signed_off", "Signed off"
+    CHANGES_REQUESTED = "changes_requested", "Changes requested"
+
+
+class SignOff(models.Model):
+    """A reviewer's decision on an experiment. The newest stands."""
+
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="sign_offs")
+    reviewer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    decision = models.CharField(max_length=20, choices=Decision)
+    note = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.get_decision_display()} by {self.reviewer}"
+
+
+class Baseline(models.Model):
+    """What a project's other results are compared with: its newest scoring."""
+
+    project = models.OneToOneField(Project, models.CASCADE, related_name="baseline")
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="+")
+    variant = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return f"Baseline of {self.project}"
+
+
+class DoubtState(models.TextChoices):
+    OPEN = "open"
+    FIXED = "fixed"
+    DISMISSED = "dismissed"
+
+
+class DoubtfulLabel(ProjectPart):
+    """A stretch of ground truth with which a model that never trained on it disagrees."""
+
+    project_path = "trial__project"
+    bin_path = "trial"
+
+    tier = models.ForeignKey(Tier, models.CASCADE, related_name="doubts")
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="+")
+    start_us = models.BigIntegerField()
+    end_us = models.BigIntegerField()
+    labelled = models.ForeignKey(Activity, models.CASCADE, null=True, related_name="+")
+    """None is NULL, here and in `suggested`."""
+    suggested = models.ForeignKey(Activity, models.CASCADE, null=True, related_name="+")
+    confidence = models.FloatField()
+    score = models.FloatField()
+    state = models.CharField(max_length=10, choices=DoubtState, default=DoubtState.OPEN)
+
+    class Meta:
+        ordering = ["-score", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.labelled or 'NULL'} at {self.start_us / 1e6:g} s of {self.trial}"
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('timeline', args=[self.trial_id])}?tier={self.tier_id}&doubt={self.pk}"

@@ -1,0 +1,123 @@
+"""Verdicts on errors, signing an experiment off, and the project's baseline."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, F, QuerySet, Sum
+
+from annotations.models import Trial
+from annotations.services.tracks import blind_trial_ids
+from evaluation.models import Baseline, Experiment, Result, SignOff, Verdict
+from evaluation.models.reviews import Blame, Decision
+from harweb.accounts.models import User
+from harweb.comments.services import delete_threads
+from harweb.errors import ConflictError, InputError
+from harweb.jobs.models import Job
+from harweb.projects.models import Project
+from harweb.projects.news import forget, key_of, notify, record
+
+
+def covers_blind_trial(user: User, experiment: Experiment) -> bool:
+    blind = blind_trial_ids(user, experiment.project_id)
+    return bool(blind) and experiment.results.filter(trials__trial__in=blind).exists()
+
+
+def verdicts_on(result: Result) -> QuerySet[Verdict]:
+    return result.experiment.verdicts.filter(variant=result.variant)
+
+
+def give_verdict(
+    result: Result, author: User, trial: Trial, start_us: int, end_us: int, verdict: str | None
+) -> None:
+    """Set the verdict on one stretch, or with None take it back."""
+    if not 0 <= start_us < end_us <= trial.duration_us:
+        raise InputError(f"Give a stretch inside {trial}, with its start before its end.")
+    error = {"trial": trial, "start_us": start_us, "end_us": end_us, "variant": result.variant}
+    if verdict is None:
+        result.experiment.verdicts.filter(**error).delete()
+    else:
+        result.experiment.verdicts.update_or_create(
+            **error, defaults={"verdict": verdict, "author": author}
+        )
+
+
+def tally(result: Result) -> list[dict[str, Any]]:
+    sums = verdicts_on(result).order_by().values("verdict")
+    sums = sums.annotate(count=Count("id"), time_us=Sum(F("end_us") - F("start_us")))
+    found = {row["verdict"]: row for row in sums}
+    return [
+        {"verdict": blame.value, "title": blame.label, "count": 0, "time_us": 0}
+        | found.get(blame, {})
+        for blame in Blame
+    ]
+
+
+@transaction.atomic
+def sign_off(experiment: Experiment, reviewer: User, decision: str, note: str = "") -> SignOff:
+    if not experiment.results.exists():
+        raise ConflictError("This experiment has no result yet. Wait until it has finished.")
+    if decision == Decision.CHANGES_REQUESTED and not note:
+        raise InputError("Say in the note what should change.")
+    deed = "signed off" if decision == Decision.SIGNED_OFF else "asked for changes to"
+    record(experiment.project, reviewer, f"{deed} {experiment}", about=experiment)
+    if experiment.created_by not in (None, reviewer):
+        text = f"{reviewer} {deed} {experiment}"
+        notify(experiment.project, [experiment.created_by], text, about=experiment)
+    return experiment.sign_offs.create(reviewer=reviewer, decision=decision, note=note)
+
+
+@transaction.atomic
+def pin_baseline(project: Project, result: Result | None, reviewer: User) -> None:
+    Baseline.objects.filter(project=project).delete()
+    if result is None:
+        record(project, reviewer, "unpinned the baseline")
+        return
+    Baseline.objects.create(project=project, experiment=result.experiment, variant=result.variant)
+    record(project, reviewer, f"pinned {result} as the baseline", about=result.experiment)
+
+
+def baseline_of(project: Project) -> Result | None:
+    pinned = Baseline.objects.filter(project=project, experiment__deleted_at=None).first()
+    return pinned.experiment.results.filter(variant=pinned.variant).last() if pinned else None
+
+
+@dataclass(frozen=True)
+class Change:
+    term: str
+    amount: float
+    is_better: bool
+
+    def __str__(self) -> str:
+        return (
+            f"{self.amount:+.3f}" if self.term == "macro_f1" else f"{100 * self.amount:+.1f} points"
+        )
+
+
+def changes_from(baseline: Result, result: Result) -> list[Change]:
+    better_way = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
+    return [
+        Change(term, now - then, (now - then) * way > 0)
+        for term, way in better_way.items()
+        if (now := getattr(result, term)) is not None
+        and (then := getattr(baseline, term)) is not None
+    ]
+
+
+def scored_alike(first: Result, second: Result) -> bool:
+    """Whether both were scored on the same trials and the same revisions of their labels."""
+    first_pins, second_pins = (
+        set(result.trials.exclude(position=None).values_list("trial", "revision"))
+        for result in (first, second)
+    )
+    return first_pins == second_pins
+
+
+@transaction.atomic
+def erase_experiment(experiment: Experiment, user: User) -> None:
+    jobs = Job.objects.filter(about=key_of(experiment))
+    forget([experiment, *jobs])
+    delete_threads([experiment])
+    record(experiment.project, user, f"erased {experiment} from the bin")
+    experiment.delete()
+    jobs.delete()

@@ -1,0 +1,85 @@
+"""Finding doubtful labels: features per trial, then one model per fold judges what it never saw."""
+
+from dataclasses import asdict
+from typing import Any
+
+from annotations.labels.names import name_key
+from annotations.models import Tier, Track
+from annotations.services.loading import load_track
+from evaluation.models import DoubtfulLabel
+from evaluation.recognition.doubt import DOUBTFUL, DoubtFold, doubt_folds, judge_fold
+from evaluation.recognition.method import Example
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.running.classes import Classes
+from evaluation.recognition.running.design import Design
+from evaluation.recognition.running.stages import Source, Stages
+from evaluation.services.doubts import refill
+from evaluation.services.pins import pin_streams, source_of, stage_cache
+from harweb.jobs.attempt import Attempt
+from harweb.jobs.kinds import Step, Steps
+
+
+def _source(track_id: int, revision: int) -> Source:
+    track = Track.objects.select_related("trial__subject").get(pk=track_id)
+    return source_of(track.trial, pin_streams(track.trial), load_track(track, revision))
+
+
+def _stages(attempt: Attempt, revisions: list[list[int]]) -> Stages:
+    """The default recogniser's, so that its experiments and this search share features."""
+    sources = [_source(*pin) for pin in revisions]
+    return Stages(Design(), sources, Classes(), stage_cache(attempt.job.project_id or 0))
+
+
+def _folds(stages: Stages) -> list[DoubtFold]:
+    sources = stages.sources
+    return doubt_folds([each.truth for each in sources], [each.subject for each in sources])
+
+
+def search(attempt: Attempt) -> Steps | None:
+    revisions = attempt.arguments["revisions"]
+    if attempt.phase == 0:
+        steps = [Step("doubts-features", "Features", {"revision": pin}) for pin in revisions]
+        return Steps(steps, "Computing features", 0.3)
+    if attempt.phase == 1:
+        folds = range(len(_folds(_stages(attempt, revisions))))
+        steps = [Step("doubts-fold", f"Fold {at + 1}", {"fold": at}) for at in folds]
+        return Steps(steps, "Judging each label by a model that never saw it", 0.98)
+    tier = Tier.objects.get(pk=attempt.arguments["tier"])
+    activities = {activity.key: activity for activity in tier.activities.all()}
+    trials = dict(tier.tracks.values_list("pk", "trial"))
+    found = [
+        DoubtfulLabel(
+            tier=tier,
+            trial_id=trials[doubt["track"]],
+            labelled=activities.get(name_key(doubt["label"] or "")),
+            suggested=activities.get(name_key(doubt["suggested"] or "")),
+            **{key: doubt[key] for key in ("start_us", "end_us", "confidence", "score")},
+        )
+        for step in attempt.steps()
+        for doubt in step.result
+    ]
+    with attempt.committing():
+        refill(tier, found)
+    return None
+
+
+def extract_features(attempt: Attempt) -> None:
+    stages = _stages(attempt, [attempt.arguments["revision"]])
+    stages.features(stages.design.settings(), 0)
+
+
+def judge(attempt: Attempt) -> list[dict[str, Any]]:
+    revisions = (attempt.job.parent or attempt.job).arguments["revisions"]
+    stages = _stages(attempt, revisions)
+    settings = stages.design.settings()
+    examples = [
+        Example(stages.features(settings, at)[0], source.truth)
+        for at, source in enumerate(stages.sources)
+    ]
+    fold = _folds(stages)[attempt.arguments["fold"]]
+    judged = judge_fold(stages.method, examples, fold, settings, Log())
+    return [
+        asdict(doubt) | {"track": revisions[at][0]}
+        for at, doubt in judged
+        if doubt.score > DOUBTFUL
+    ]

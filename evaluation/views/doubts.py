@@ -1,0 +1,49 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_GET
+
+from annotations.services.activities import tier_asked_for
+from annotations.timeline_extensions import Extension, Page
+from evaluation.api.doubts import DoubtSerializer
+from evaluation.services.doubts import last_search, queue_of
+from harweb.projects.access import fetch_project, has_role
+from harweb.projects.roles import Role
+from harweb.web.pagination import page_of
+from harweb.web.requests import id_parameter, user_of
+
+
+@require_GET
+def doubts(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    project = fetch_project(user, pk)
+    tier = tier_asked_for(project, id_parameter(request, "tier"))
+    context = {
+        "project": project,
+        "tab": "board",
+        "tier": tier,
+        "tiers": project.tiers.all(),
+        "job": last_search(tier),
+        "page": page_of(request, queue_of(user, tier)),
+    }
+    return render(request, "reviews/doubts.html", context)
+
+
+def on_timeline(page: Page) -> Extension | None:
+    asked = id_parameter(page.request, "doubt")
+    if asked is None:
+        return None
+    user = user_of(page.request)
+    queue = queue_of(user, page.tier)
+    doubt = queue.filter(pk=asked, trial=page.trial).first()
+    if doubt is None:
+        return None
+    following = queue.filter(score__lte=doubt.score).exclude(score=doubt.score, pk__lte=doubt.pk)
+    queue_url = f"{reverse('doubts', args=[page.trial.project_id])}?tier={page.tier.pk}"
+    settles = has_role(user, page.trial.project_id, Role.ANNOTATOR)
+    config = {
+        "doubt": DoubtSerializer(doubt).data,
+        "settleUrl": reverse("api:doubt-settle", args=[doubt.pk]) if settles else None,
+        "nextUrl": next((each.get_absolute_url() for each in following[:1]), queue_url),
+    }
+    return Extension("js/review/doubt.js", config)

@@ -1,0 +1,53 @@
+"""What team review adds to the pages of results and experiments."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from evaluation.models import Experiment, Result
+from evaluation.reports.listing import Moment
+from evaluation.scoring.terms import RIGHT_PARTS
+from evaluation.services import reviews
+from harweb.comments.page import threads_config
+from harweb.web.requests import user_of
+
+
+def _is_baseline(result: Result, baseline: Result | None) -> bool:
+    if baseline is None:
+        return False
+    return (result.experiment_id, result.variant) == (baseline.experiment_id, baseline.variant)
+
+
+def actions(request: HttpRequest, result: Result) -> dict[str, Any]:
+    return {"is_baseline": _is_baseline(result, reviews.baseline_of(result.experiment.project))}
+
+
+def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
+    baseline = reviews.baseline_of(result.experiment.project)
+    context = {
+        "sign_off": result.experiment.sign_offs.first(),
+        "is_baseline": _is_baseline(result, baseline),
+    }
+    if baseline is None or reviews.covers_blind_trial(user_of(request), baseline.experiment):
+        return context
+    return context | {
+        "baseline": baseline,
+        "changes": reviews.changes_from(baseline, result),
+        "alike": reviews.scored_alike(baseline, result),
+    }
+
+
+def discussion(request: HttpRequest, result: Result) -> dict[str, Any]:
+    threads = threads_config(user_of(request), result.experiment)
+    return {
+        "review": {"threads": threads, "verdictsUrl": reverse("api:verdicts", args=[result.pk])}
+    }
+
+
+def verdict(request: HttpRequest, result: Result, moment: Moment) -> dict[str, Any] | None:
+    return None if moment.term in RIGHT_PARTS else {}
+
+
+def bin_button(request: HttpRequest, experiment: Experiment) -> dict[str, Any]:
+    return {"kind": "experiment", "id": experiment.pk}

@@ -1,0 +1,37 @@
+/** One doubtful label on the timeline: fix it, dismiss it, or go on to the next. */
+
+import { api, messageOf } from "../lib/api.js";
+
+/**
+ * @typedef {{start: number, end: number, suggested: string | null, confidence: number}} Doubt
+ * @param {import("../timeline/studio.js").Studio} studio
+ * @param {{doubt: Doubt, settleUrl: string | null, nextUrl: string}} config
+ */
+export default function setUp(studio, { doubt, settleUrl, nextUrl }) {
+  const { start, end, suggested, confidence } = doubt;
+  const name = suggested ?? "NULL";
+  const band = {
+    start,
+    end,
+    ...(suggested ? { activity: suggested } : { label: name, colour: "--muted" }),
+    detail: `${Math.round(100 * confidence)}% sure`,
+  };
+  studio.addBands({ id: "doubt", title: "The model says", badge: "model-labelled", bands: [band] });
+  studio.reveal(start, end);
+
+  /** @param {"fixed" | "dismissed"} [state] */
+  const goOn = (state) => async () => {
+    try {
+      await studio.saved();
+      if (state && settleUrl) await api("POST", settleUrl, { state });
+      location.assign(nextUrl);
+    } catch (error) {
+      studio.notify(messageOf(error), "error");
+    }
+  };
+  if (settleUrl) {
+    studio.addButton({ label: `Fix: make it ${name}`, key: "Shift+V", run: goOn("fixed") });
+    studio.addButton({ label: "Dismiss doubt", key: "Shift+X", run: goOn("dismissed") });
+  }
+  studio.addButton({ label: "Next doubt", key: "Shift+G", run: goOn() });
+}

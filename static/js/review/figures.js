@@ -1,0 +1,3 @@
+import { drawFigures } from "../results/charts.js";
+
+drawFigures();

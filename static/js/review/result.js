@@ -1,0 +1,39 @@
+/** Comments and verdicts on the page of a result. */
+
+import { find, pageData } from "../lib/dom.js";
+import { Threads } from "./threads.js";
+import { Verdicts } from "./verdicts.js";
+
+/** @type {{threads: import("./threads.js").Config, verdictsUrl: string}} */
+const config = pageData("review");
+const describe = (/** @type {import("./threads.js").Anchor} */ { place }) =>
+  place || "The whole experiment";
+const everything = new Threads(config.threads, { anchor: () => ({}), describe });
+const verdicts = new Verdicts(config.verdictsUrl, config.threads.writes, find("#tally"));
+
+async function showCellComments() {
+  const box = document.querySelector("details[data-cell-comments]:not(:has(.stack))");
+  if (!(box instanceof HTMLDetailsElement)) return;
+  const place = box.dataset.cellComments;
+  const threads = new Threads(config.threads, {
+    anchor: () => ({ place }),
+    describe,
+    shows: (thread) => thread.place === place,
+    changed: () => everything.load(),
+    loaded: (shown) => {
+      find("summary", box).textContent = `Comments on this list (${shown.length})`;
+      box.open ||= shown.some(({ id }) => id === everything.linkedId);
+    },
+  });
+  box.append(threads.element);
+  await threads.load();
+}
+
+document.addEventListener("partloaded", () => {
+  verdicts.showButtons();
+  showCellComments();
+});
+find("#discussion").append(everything.element);
+await Promise.all([everything.load(), verdicts.refresh(), showCellComments()]);
+if (!document.querySelector("[data-cell-comments][open]"))
+  everything.highlight(everything.linkedId);
