@@ -1,10 +1,10 @@
 from django.db import models
 from django.urls import reverse
 
-from annotations.models import Tier
+from annotations.models import Revision, Tier, Trial
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
-from harweb.projects.models import Binnable, Project
+from harweb.projects.models import Binnable, Project, ProjectPart
 
 
 class Experiment(Binnable):
@@ -16,9 +16,21 @@ class Experiment(Binnable):
     notes = models.TextField(blank=True)
     method = models.CharField(max_length=100)
     parameters = models.JSONField(default=dict)
+    """Every parameter's value, defaults included."""
+    sweep = models.JSONField(default=dict)
+    """The values of each swept parameter."""
     protocol = models.CharField(max_length=30, blank=True)
+    isolated = models.BooleanField(default=False)
     seed = models.BigIntegerField(default=0)
+    choices = models.JSONField(default=dict)
+    """The `Design`'s folds, splits, trials, without, drop and merge, as they were asked for."""
+    folds = models.JSONField(default=list)
+    """The trial ids that each fold was to `train` and `test` on."""
+    activities = models.JSONField(default=list)
+    """The `id`, `name` and `groups` of each activity at the start."""
     versions = models.JSONField(default=dict)
+    warnings = models.JSONField(default=list)
+    applied_from = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -31,3 +43,55 @@ class Experiment(Binnable):
 
     def get_absolute_url(self) -> str:
         return reverse("experiment", args=[self.pk])
+
+
+class ExperimentTrial(models.Model):
+    """A trial exactly as an experiment uses it, whatever has changed since."""
+
+    experiment = models.ForeignKey(
+        Experiment, models.CASCADE, related_name="trials", db_index=False
+    )
+    trial = models.ForeignKey(Trial, models.CASCADE, related_name="+")
+    revision = models.ForeignKey(Revision, models.SET_NULL, null=True, related_name="+")
+    """Of its ground truth. None if it had none."""
+    duration_us = models.BigIntegerField()
+    streams = models.JSONField(default=list)
+    """Each stream's id, name, kind, placement, channels, store, offset_us and drift_ppm."""
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["experiment", "trial"], name="one_pin_a_trial")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.trial} in {self.experiment}"
+
+
+class Run(ProjectPart):
+    """One setting of an experiment's parameters: its only one, or a point of its sweep."""
+
+    project_path = "experiment__project"
+    bin_path = "experiment"
+
+    experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="runs")
+    swept = models.JSONField(default=dict)
+    name = models.CharField(max_length=200, blank=True)
+    """The `variant` of its main result: "threshold=0.3", or empty with no sweep."""
+    variants = models.JSONField(default=list)
+    """The `name` of each answer that the method gave, with the variant of its `result`."""
+    pictures = models.JSONField(default=list)
+    timings = models.JSONField(default=list)
+    warnings = models.JSONField(default=list)
+    predictions = models.JSONField(default=dict)
+    """Where the cache has each test trial's lanes, by the trial's id."""
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.experiment} ({self.name})" if self.name else str(self.experiment)
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return self.experiment.parameters | self.swept

@@ -19,4 +19,4 @@ def prepare_database() -> None:
                 "Upgrade harweb, or point HARWEB_DATA_DIR and DATABASE_URL at other data."
             )
         if executor.migration_plan(graph.leaf_nodes()):
-            call_command("migrate", run_syncdb=True, verbosity=0, skip_checks=True)
+            call_command("migrate", verbosity=0, skip_checks=True)
