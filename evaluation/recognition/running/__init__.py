@@ -1,0 +1,1 @@
+"""Running a method under a protocol: the folds, the stages, and the cache that they share."""

@@ -1,0 +1,93 @@
+"""Gather the folds of one run: predictions, warnings, pictures and what each stage cost."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from annotations.labels.spans import US_PER_S
+from annotations.labels.track import Track
+from evaluation.recognition.outputs import Log, Picture
+from evaluation.recognition.parameters import Settings
+from evaluation.recognition.running.protocols import Fold, listing
+from evaluation.recognition.running.stages import WHOLE_STAGE, Answer, Stages
+
+
+@dataclass(frozen=True)
+class Timing:
+    stage: str
+    step: str
+    """Empty for the whole stage."""
+    ms_per_s: float
+    """Processor time for each second of the data that the stage was given."""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The mappings are by the position of each test trial."""
+
+    truths: dict[int, Track]
+    answers: dict[int, Answer]
+    warnings: list[str]
+    timings: list[Timing]
+    pictures: list[Picture]
+
+    @property
+    def variants(self) -> list[str]:
+        found = (name for answer in self.answers.values() for name in answer.prediction.variants)
+        return list(dict.fromkeys(found))
+
+    @property
+    def headline(self) -> str:
+        """The variant that the main prediction is, or empty if it is none of them."""
+        predictions = [answer.prediction for answer in self.answers.values()]
+        same = (v for v in self.variants if all(p.variants.get(v) is p.track for p in predictions))
+        return next(same, "")
+
+    def track(self, at: int, variant: str = "") -> Track | None:
+        prediction = self.answers[at].prediction
+        return prediction.variants.get(variant) if variant else prediction.track
+
+
+def gather(stages: Stages, settings: Settings, folds: Sequence[Fold]) -> Findings:
+    sources, tested = stages.sources, [stages.tested(settings, fold) for fold in folds]
+    pairs = list(zip(folds, tested, strict=True))
+    answers = {at: one for fold, t in pairs for at, one in zip(fold.test, t.answers, strict=True)}
+    answers = dict(sorted(answers.items()))
+    used = sorted({at for fold in folds for at in (*fold.train, *fold.test)})
+
+    def seconds(trials: Sequence[int]) -> float:
+        return sum(sources[at].truth.duration_us for at in trials) / US_PER_S
+
+    extracting = [(sources[at].name, stages.features(settings, at)[1]) for at in used]
+    fitting = [(f"Fold {number}", each.training) for number, each in enumerate(tested, start=1)]
+    predicting = [(sources[at].name, answer.log) for at, answer in answers.items()]
+    observed = [each.observed for each in tested if each.observed is not None]
+    return Findings(
+        {at: stages.truth(settings, at) for at in answers},
+        answers,
+        _warnings([*extracting, *fitting, *predicting]),
+        [
+            *_timings("features", extracting, seconds(used)),
+            *_timings("training", fitting, sum(seconds(fold.train) for fold in folds)),
+            *_timings("prediction", predicting, seconds(list(answers))),
+        ],
+        stages.method.pictures(observed, settings) if observed else [],
+    )
+
+
+def _warnings(logs: Sequence[tuple[str, Log]]) -> list[str]:
+    places: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for place, log in logs:
+        for warning in log.warnings:
+            places[warning][place] = None
+    return [f"{listing(where)}: {warning}" for warning, where in places.items()]
+
+
+def _timings(stage: str, logs: Sequence[tuple[str, Log]], data_s: float) -> list[Timing]:
+    spent = Counter({WHOLE_STAGE: 0})
+    for _, log in logs:
+        spent.update(log.seconds)
+    return [
+        Timing(stage, step.removeprefix(f"{stage}: "), 1000 * spent_s / data_s if data_s else 0.0)
+        for step, spent_s in spent.items()
+    ]

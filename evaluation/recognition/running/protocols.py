@@ -1,0 +1,183 @@
+"""Which trials an experiment uses, and which of them each fold trains and tests on."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+
+from annotations.labels.names import name_key
+from evaluation.recognition.running.design import Design, Protocol, Split
+from harweb.errors import InputError
+
+EXPLANATIONS = {
+    Protocol.USER_INDEPENDENT: "Test on each subject, or group of subjects; train on the others.",
+    Protocol.USER_DEPENDENT: "Test on each trial; train on that subject's other trials.",
+    Protocol.USER_ADAPTED: "Test on each trial; train on all other trials.",
+    Protocol.FIXED: "Train on trials that you choose and predict others, labelled or not.",
+}
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """What a protocol may know of a trial."""
+
+    name: str
+    subject: str
+    labelled: bool
+    attributes: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Trials are given by their position."""
+
+    train: tuple[int, ...]
+    test: tuple[int, ...]
+
+
+def listing(names: Iterable[str]) -> str:
+    """Join names for a message, and count those that are too many to read."""
+    every = list(names)
+    more = f" and {len(every) - _MOST_LISTED} more" if len(every) > _MOST_LISTED else ""
+    return ", ".join(every[:_MOST_LISTED]) + more
+
+
+def natural_order(name: str) -> list[tuple[str, int, str]]:
+    """Sort s2 before s10."""
+    return [
+        (text, len(digits.lstrip("0")), digits.lstrip("0"))
+        for text, digits in re.findall("([^0-9]*)([0-9]*)", name_key(name))
+    ]
+
+
+def chosen_trials(trials: Sequence[Candidate], design: Design) -> list[int]:
+    kept = _picked(trials, design.trials) if design.trials else set(range(len(trials)))
+    kept -= _picked(trials, design.without)
+    return sorted(kept, key=lambda at: (natural_order(trials[at].name), trials[at].name))
+
+
+def make_folds(trials: Sequence[Candidate], design: Design) -> list[Fold]:
+    """Raise InputError if the protocol cannot be followed on these trials."""
+    protocol = _protocol(design)
+    chosen = chosen_trials(trials, design)
+    labelled = [at for at in chosen if trials[at].labelled]
+    if not labelled:
+        which = "None of the chosen trials has" if design.trials or design.without else "No trial has"
+        raise InputError(
+            f"{which} labels, so there is nothing to learn from. Label a trial on its timeline, "
+            "or upload a labels.csv beside its sensor files."
+        )
+    if protocol == Protocol.FIXED:
+        return _fixed(trials, chosen, design.splits)
+    subjects: defaultdict[str, list[int]] = defaultdict(list)
+    for at in labelled:
+        subjects[trials[at].subject].append(at)
+    if protocol == Protocol.USER_DEPENDENT:
+        return _user_dependent(subjects)
+    if protocol == Protocol.USER_ADAPTED:
+        return _user_adapted(labelled)
+    return _user_independent(subjects, design.folds)
+
+
+def _protocol(design: Design) -> Protocol:
+    if design.protocol not in list(Protocol):
+        choices = ", ".join(Protocol)
+        raise InputError(f"There is no protocol {design.protocol!r}. Choose from: {choices}.")
+    if design.folds is not None and design.protocol != Protocol.USER_INDEPENDENT:
+        raise InputError(
+            f"Folds are groups of subjects, which only user-independent has. "
+            f"Leave the number of folds out under {design.protocol}."
+        )
+    if design.splits and design.protocol != Protocol.FIXED:
+        raise InputError(f"{design.protocol} makes its own split. Use fixed to choose one.")
+    return Protocol(design.protocol)
+
+
+def _against_the_rest(tests: Iterable[Sequence[int]], among: Sequence[int]) -> list[Fold]:
+    return [Fold(tuple(at for at in among if at not in test), tuple(test)) for test in tests]
+
+
+def _user_independent(subjects: Mapping[str, list[int]], folds: int | None) -> list[Fold]:
+    if len(subjects) < 2:
+        raise InputError(
+            f"user-independent needs labelled trials of at least two subjects, and only "
+            f"{listing(subjects)} has any. Label another subject, or use user-dependent."
+        )
+    count = len(subjects) if folds is None else folds
+    if not 2 <= count <= len(subjects):
+        raise InputError(
+            f"{len(subjects)} subjects have labels, so the number of folds must be from 2 up to "
+            f"{len(subjects)}, not {count}."
+        )
+    owns = list(subjects.values())
+    tests = ([at for own in owns[first::count] for at in own] for first in range(count))
+    return _against_the_rest(tests, [at for own in owns for at in own])
+
+
+def _user_dependent(subjects: Mapping[str, list[int]]) -> list[Fold]:
+    if alone := [subject for subject, own in subjects.items() if len(own) < 2]:
+        raise InputError(
+            f"user-dependent trains on a subject's other trials, but {listing(alone)} "
+            f"{'has' if len(alone) == 1 else 'have'} only one labelled trial. Leave them out, "
+            "label another trial of theirs, or use user-adapted."
+        )
+    return [fold for own in subjects.values() for fold in _user_adapted(own)]
+
+
+def _user_adapted(labelled: list[int]) -> list[Fold]:
+    if len(labelled) < 2:
+        raise InputError(
+            "user-adapted needs two labelled trials, one to train on and one to test on, and "
+            "there is only one. Label another."
+        )
+    return _against_the_rest(([at] for at in labelled), labelled)
+
+
+def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Split]) -> list[Fold]:
+    if not splits or not all(split.train or split.test for split in splits):
+        raise InputError("A fixed split needs the trials to train on, those to test on, or both.")
+    folds, tested = [], set[int]()
+    for split in splits:
+        train, test = _picked(trials, split.train), _picked(trials, split.test)
+        train, test = train or set(chosen) - test, test or set(chosen) - train
+        fold = Fold(
+            tuple(at for at in chosen if at in train and trials[at].labelled),
+            tuple(at for at in chosen if at in test),
+        )
+        if both := [trials[at].name for at in fold.test if at in train]:
+            raise InputError(f"{listing(both)} cannot be both trained and tested on. Choose one.")
+        if again := [trials[at].name for at in fold.test if at in tested]:
+            raise InputError(f"{listing(again)} would be tested in two folds. Keep one of them.")
+        if not fold.train:
+            raise InputError("The split leaves no labelled trial to train on. Choose some.")
+        if not fold.test:
+            raise InputError("The split leaves no trial to test on. Train on fewer.")
+        tested.update(fold.test)
+        folds.append(fold)
+    return folds
+
+
+def _picked(trials: Sequence[Candidate], picks: Sequence[str]) -> set[int]:
+    named: defaultdict[str, set[int]] = defaultdict(set)
+    for at, trial in enumerate(trials if picks else ()):
+        described = (f"{name}={value}" for name, value in trial.attributes.items())
+        for name in (trial.name, trial.subject, *described):
+            named[name].add(at)
+    picked: set[int] = set()
+    for pick in picks:
+        # A name as it is spelt goes first, for it may hold a * or differ from another only in case.
+        found = [pick] if pick in named else [name for name in named if _matches(name, pick)]
+        if not found:
+            raise InputError(
+                f"No trial matches {pick!r}. Give a subject, SUBJECT/TRIAL, a pattern with *, or "
+                f"ATTRIBUTE=VALUE. The trials are: {listing(trial.name for trial in trials)}."
+            )
+        picked.update(*(named[name] for name in found))
+    return picked
+
+
+def _matches(name: str, pick: str) -> bool:
+    same_kind = ("=" in name) == ("=" in pick)
+    return same_kind and fnmatchcase(name_key(name), name_key(pick).replace("[", "[[]"))

@@ -1,0 +1,146 @@
+"""An experiment's stages. Each finds its work in the cache or does it, so any order is right."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from annotations.labels.track import Track
+from annotations.signals.recording import Recording
+from evaluation.recognition.method import Example, Features, Method, Observation, Training
+from evaluation.recognition.outputs import Log, Prediction
+from evaluation.recognition.parameters import Settings, Stage
+from evaluation.recognition.registry import get_method
+from evaluation.recognition.running.cache import Arrays, Cache, digest, versions_of
+from evaluation.recognition.running.classes import Classes, event_spans
+from evaluation.recognition.running.design import Design, Protocol
+from evaluation.recognition.running.options import as_worn, settings_up_to
+from evaluation.recognition.running.protocols import Fold
+
+WHOLE_STAGE = ""
+"""The step under which a log holds the time of its whole stage."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One trial, as an experiment pinned it."""
+
+    name: str
+    subject: str
+    truth: Track
+    fingerprint: str
+    """Changes with the samples, their description or their alignment, but not with the labels."""
+    open: Callable[[], Recording]
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a model made of one test trial."""
+
+    prediction: Prediction
+    """Without its lanes and probabilities, which are large. The cache has the whole one."""
+    key: str
+    """Of the whole prediction."""
+    log: Log
+
+
+@dataclass(frozen=True, eq=False)
+class Tested:
+    answers: list[Answer]
+    training: Log
+    observed: dict[str, Any] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    design: Design
+    sources: Sequence[Source]
+    classes: Classes
+    cache: Cache
+
+    @cached_property
+    def method(self) -> Method[Any]:
+        return get_method(self.design.method)
+
+    def truth(self, settings: Settings, at: int) -> Track:
+        return self.classes.apply(self.sources[at].truth, settings["target"])
+
+    def _key(self, stage: Stage, settings: Settings, *inputs: object) -> str:
+        code = self.design.method, versions_of(type(self.method))
+        own = settings_up_to(stage, self.method, settings)
+        return f"{stage.name.lower()}-{digest(code, own, *inputs)}"
+
+    def _examples_digest(self, settings: Settings, trials: Sequence[int]) -> str:
+        def described(at: int) -> list[object]:
+            source, truth = self.sources[at], self.truth(settings, at)
+            labels = truth.starts_us, truth.ends_us, truth.codes, truth.names, truth.known
+            return [source.name, source.fingerprint, labels]
+
+        return digest(*map(described, trials))
+
+    def features_key(self, settings: Settings, at: int) -> str:
+        return self._key(Stage.FEATURES, settings, self.sources[at].fingerprint)
+
+    def features(self, settings: Settings, at: int) -> tuple[Features, Log]:
+        source = self.sources[at]
+
+        def extract() -> tuple[Arrays, Log]:
+            log = Log()
+            with log.timing(WHOLE_STAGE):
+                return self.method.extract(as_worn(source.open(), settings), settings, log), log
+
+        arrays, log = self.cache.arrays(self.features_key(settings, at), extract)
+        return Features(source.name, source.subject, source.truth.duration_us, arrays), log
+
+    def _examples(self, settings: Settings, trials: Sequence[int]) -> list[Example]:
+        return [Example(self.features(settings, at)[0], self.truth(settings, at)) for at in trials]
+
+    def _training(self, fold: Fold) -> Training:
+        adapted = self.design.protocol == Protocol.USER_ADAPTED
+        return Training(self.design.seed, self.sources[fold.test[0]].subject if adapted else None)
+
+    def _model_key(self, settings: Settings, fold: Fold) -> str:
+        training = self._training(fold)
+        examples = self._examples_digest(settings, fold.train)
+        return self._key(Stage.FIT, settings, examples, training.seed, training.adapt_to)
+
+    def _fit(self, settings: Settings, fold: Fold) -> tuple[Any, Log]:
+        examples, log = self._examples(settings, fold.train), Log()
+        learnable = [example for example in examples if len(example.truth.known)]
+        with log.timing(WHOLE_STAGE):
+            return self.method.fit(learnable, settings, self._training(fold), log), log
+
+    def tested(self, settings: Settings, fold: Fold) -> Tested:
+        """Fit on a fold's training trials, and predict its test trials."""
+        model_key = self._model_key(settings, fold)
+        tests = self._examples_digest(settings, fold.test)
+        key = self._key(
+            Stage.PREDICT, settings, model_key, tests, self.design.isolated, self.classes.groups
+        )
+        found = self.cache.get(key)
+        if found is None or not all(self.cache.has(answer.key) for answer in found.answers):
+            model, log = self.cache.value(model_key, lambda: self._fit(settings, fold))
+            self.cache.put(key, found := self._test(model, log, settings, fold, key))
+        return found
+
+    def _test(self, model: Any, training: Log, settings: Settings, fold: Fold, key: str) -> Tested:
+        answers, scored, predictions = [], [], []
+        for place, example in enumerate(self._examples(settings, fold.test)):
+            prediction, log = self._predict(model, example, settings)
+            self.cache.put(f"{key}-{place}", prediction)
+            slim = replace(prediction, probabilities=None, lanes=())
+            answers.append(Answer(slim, f"{key}-{place}", log))
+            if len(example.truth.known):
+                scored.append(example)
+                predictions.append(prediction)
+        seen = Observation(scored, predictions, self.classes.groups)
+        observed = self.method.observe(model, seen, settings) if scored else None
+        return Tested(answers, training, observed)
+
+    def _predict(self, model: Any, example: Example, settings: Settings) -> tuple[Prediction, Log]:
+        log = Log()
+        with log.timing(WHOLE_STAGE):
+            if self.design.isolated:
+                events = event_spans(example.truth)
+                return self.method.classify(model, example.features, events, settings, log), log
+            return self.method.predict(model, example.features, settings, log), log

@@ -1,0 +1,134 @@
+"""What an experiment pinned at its start, read back as the stages need it."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from annotations.labels.spans import unite
+from annotations.labels.track import Track
+from annotations.models import Activity, Stream, Trial
+from annotations.services.erasure import project_cache
+from annotations.services.loading import load_track, open_stream
+from annotations.signals import recording
+from annotations.signals.channels import Channel
+from evaluation.models import Experiment, ExperimentTrial
+from evaluation.recognition.running.cache import Cache, digest
+from evaluation.recognition.running.classes import Classes
+from evaluation.recognition.running.design import Design, Split
+from evaluation.recognition.running.protocols import Fold
+from evaluation.recognition.running.stages import Source, Stages
+
+_PINNED = ("id", "name", "kind", "placement", "channels", "store", "offset_us", "drift_ppm")
+
+
+def stage_cache(project_id: int) -> Cache:
+    return Cache(project_cache(project_id) / "stages")
+
+
+def no_labels(duration_us: int) -> Track:
+    return Track.from_rows([], duration_us, unite([]))
+
+
+def pin_streams(trial: Trial) -> list[dict[str, Any]]:
+    return [{name: getattr(s, name) for name in _PINNED} for s in trial.streams.all() if s.store]
+
+
+def outline_of(trial: Trial) -> recording.Recording:
+    """Describe a trial's streams from the database alone, for checks that read no samples."""
+
+    def outline(stream: Stream) -> recording.Stream:
+        channels = tuple(Channel(**fields) for fields in stream.channels)
+        values = np.broadcast_to(np.float32(np.nan), (stream.sample_count, len(channels)))
+        samples = recording.Samples(values, stream.rate_hz)
+        return recording.Stream(
+            stream.name, stream.kind, stream.placement, channels, samples, stream.alignment
+        )
+
+    streams = tuple(outline(stream) for stream in trial.streams.all() if stream.store)
+    return recording.Recording(str(trial), trial.subject.name, trial.duration_us, streams)
+
+
+def source_of(trial: Trial, streams: list[dict[str, Any]], truth: Track) -> Source:
+    fingerprint = digest(trial.key.hex, truth.duration_us, streams)
+    opener = partial(_open, trial, streams, truth.duration_us)
+    return Source(str(trial), trial.subject.name, truth, fingerprint, opener)
+
+
+def _open(trial: Trial, streams: list[dict[str, Any]], duration_us: int) -> recording.Recording:
+    opened = tuple(open_stream(Stream(trial=trial, **fields)) for fields in streams)
+    return recording.Recording(str(trial), trial.subject.name, duration_us, opened)
+
+
+def design_of(experiment: Experiment) -> Design:
+    splits = [Split(**split) for split in experiment.choices.get("splits", ())]
+    return Design(
+        method=experiment.method,
+        parameters=experiment.parameters,
+        sweep=experiment.sweep,
+        protocol=experiment.protocol,
+        isolated=experiment.isolated,
+        seed=experiment.seed,
+        **experiment.choices | {"splits": splits},
+    )
+
+
+def classes_of(experiment: Experiment) -> Classes:
+    groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for activity in experiment.activities:
+        for grouping, group in activity["groups"].items():
+            groups[grouping][activity["name"]] = group
+    design = design_of(experiment)
+    return Classes(design.drop, design.merge, dict(groups))
+
+
+def todays_names(experiment: Experiment) -> dict[str, str]:
+    """Return each activity's name today, by the name that it had at the start."""
+    then = {activity["id"]: activity["name"] for activity in experiment.activities}
+    today = Activity.with_archived.filter(pk__in=then).order_by("-archived")
+    return {then[activity.pk]: activity.name for activity in today}
+
+
+def _renamed(track: Track, names: dict[str, str]) -> Track:
+    rows = ((start, end, names.get(name, name)) for start, end, name in track.rows())
+    return Track.from_rows(rows, track.duration_us, track.known)
+
+
+def pins_of(experiment: Experiment) -> list[ExperimentTrial]:
+    return list(experiment.trials.select_related("trial__subject", "revision__track"))
+
+
+def folds_of(experiment: Experiment, pins: list[ExperimentTrial]) -> list[Fold]:
+    """Return the folds as positions in `pins`. Trials that were erased are gone from them."""
+    places = {pin.trial_id: place for place, pin in enumerate(pins)}
+    return [
+        Fold(*(tuple(places[pk] for pk in fold[side] if pk in places) for side in ("train", "test")))
+        for fold in experiment.folds
+    ]
+
+
+def open_stages(experiment: Experiment, pins: list[ExperimentTrial]) -> Stages:
+    names = {today: then for then, today in todays_names(experiment).items()}
+    sources = [source_of(pin.trial, pin.streams, _renamed(_truth(pin), names)) for pin in pins]
+    cache = stage_cache(experiment.project_id)
+    return Stages(design_of(experiment), sources, classes_of(experiment), cache)
+
+
+def _truth(pin: ExperimentTrial) -> Track:
+    if pin.revision is None:
+        return no_labels(pin.duration_us)
+    track = pin.revision.track
+    # The trial may have grown since; this copy of it is never saved.
+    track.trial = pin.trial
+    pin.trial.duration_us = pin.duration_us
+    return load_track(track, pin.revision.number)
+
+
+def as_scored(experiment: Experiment, variant: str) -> Callable[[Track], Track]:
+    """Return what turns today's labels into the classes of one of an experiment's results."""
+    classes, runs = classes_of(experiment), experiment.runs.defer("pictures")
+    run = next((r for r in runs if variant in (each["result"] for each in r.variants)), None)
+    target = str(run.settings["target"]) if run else ""
+    return partial(classes.renamed(todays_names(experiment)).apply, target=target)
