@@ -50,6 +50,10 @@ class Stretch:
     starts_us: NDArray[np.int64]
     queries: Queries
 
+    @property
+    def is_usable(self) -> bool:
+        return len(self.positions) > 1 and len(self.queries) > 0
+
     def only(self, positions: Collection[str]) -> Self:
         kept = [place for place, position in enumerate(self.positions) if position in positions]
         return replace(

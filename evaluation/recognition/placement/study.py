@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -49,14 +50,18 @@ class Evidence:
     def answer(self, threshold: float) -> Answer | None:
         return self._join([part.locator.decide(part.costs, threshold) for part in self.parts])
 
-    def query_answers(self, threshold: float = -np.inf) -> list[Answer | None]:
-        votes = [part.locator.votes(part.costs, threshold) for part in self.parts]
+    @cached_property
+    def query_answers(self) -> list[Answer | None]:
+        """Each query's own best assignment, however badly it fits."""
+        votes = [map(part.locator.guess, part.costs) for part in self.parts]
         return [self._join(guesses) for guesses in zip(*votes, strict=True)]
 
     def follow(self, threshold: float, votes: int) -> list[tuple[int, dict[str, str]]]:
         """Vote through the stretch; return when, in µs, each new decision falls."""
-        answers = self.query_answers(threshold)
-        cast = (tuple(answer.found.items()) if answer else None for answer in answers)
+        cast = (
+            tuple(answer.found.items()) if answer and answer.fit >= threshold else None
+            for answer in self.query_answers
+        )
         runs = groupby(decisions(cast, votes), key=lambda decision: decision[1])
         return [(int(self.stretch.starts_us[next(run)[0]]), dict(found)) for found, run in runs]
 

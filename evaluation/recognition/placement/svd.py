@@ -2,10 +2,12 @@
 MSc thesis, Virginia Tech, 2009.
 
 Departures: a feature is divided by the mean of its magnitudes over the sensors, since the mean
-itself can be near zero; and the best assignment is solved for, not searched among permutations.
+itself can be near zero; the best assignment is solved for, not searched among permutations; and a
+direction that no training sensor had counts as its neighbours, since a slouch can tip the rounding.
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,8 @@ from evaluation.recognition.placement.stretches import ACCELERATION, Queries
 from evaluation.recognition.placement.voting import decisions
 
 _TRIMMED_SHARE = 0.025
+_DIRECTIONS = np.array(list(product((-1.0, 0.0, 1.0), repeat=3)))
+_WITHIN_45_DEGREES = cosines(_DIRECTIONS, _DIRECTIONS) > 0.7
 
 
 def directions(queries: Queries) -> NDArray[np.intp]:
@@ -38,6 +42,11 @@ def misfit(cosine: NDArray[np.float64]) -> Costs:
     return (1 - cosine) ** 2
 
 
+def _numbered(rounded: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Return each direction's row in _DIRECTIONS."""
+    return (rounded + 1) @ np.array([9, 3, 1])
+
+
 class SvdLocator(Locator):
     def learn(self, training: Sequence[Queries], worn: NDArray[np.intp]) -> None:
         features = np.concatenate([np.vstack(list(relative_features(one))) for one in training])
@@ -45,15 +54,13 @@ class SvdLocator(Locator):
         self.space = space.leading(k_for_share(space.singular_values, self.settings["share"]))
         vectors = self.space.project(features)
         self.means = np.array([vectors[worn == place].mean(axis=0) for place in np.unique(worn)])
-        # Indexed by a direction's three components, -1 being the last.
-        self.seen = np.zeros((3, 3, 3, len(self.positions)), dtype=bool)
-        x, y, z = np.concatenate([directions(one).reshape(-1, 3) for one in training]).T
-        self.seen[x, y, z, worn] = True
+        seen = np.zeros((len(_DIRECTIONS), len(self.positions)), dtype=bool)
+        seen[np.concatenate([_numbered(directions(one)).ravel() for one in training]), worn] = True
+        self.allowed = np.where(seen.any(axis=1, keepdims=True), seen, _WITHIN_45_DEGREES @ seen)
 
     def costs(self, queries: Queries) -> Costs:
         matches = cosines(self.space.project(relative_features(queries)), self.means)
-        x, y, z = np.moveaxis(directions(queries), 2, 0)
-        return np.where(self.seen[x, y, z], misfit(matches), np.inf)
+        return np.where(self.allowed[_numbered(directions(queries))], misfit(matches), np.inf)
 
     def guess(self, costs: Costs) -> Guess | None:
         chosen, cost = cheapest(costs)

@@ -1,0 +1,15 @@
+from django.urls import path
+
+from evaluation.api import placement as routes
+from evaluation.views.placement import placement
+
+pages = [path("projects/<int:pk>/placement/", placement, name="placement")]
+
+api = [
+    path(
+        "projects/<int:pk>/placement-studies/", routes.Studies.as_view(), name="placement-studies"
+    ),
+    path("placement-studies/<int:pk>/", routes.OneStudy.as_view(), name="placement-study"),
+    path("trials/<int:pk>/placement-check/", routes.Check.as_view(), name="placement-check"),
+    path("trials/<int:pk>/placements/", routes.Fix.as_view(), name="placements"),
+]
