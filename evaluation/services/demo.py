@@ -5,10 +5,16 @@ from collections.abc import Callable
 from annotations.models import Trial
 from annotations.services.activities import ensure_activities, main_tier, update_activity
 from annotations.services.trial_building import create_trial
+from evaluation.models import Experiment
+from evaluation.recognition.running.design import Design, Protocol
 from evaluation.recognition.workshop.activities import ACTIVITIES
 from evaluation.recognition.workshop.simulate import TRIALS, UNLABELLED_TRIAL, simulate, trial_name
+from evaluation.services.experiments import start_experiment
+from harweb.accounts.models import User
 from harweb.projects.models import Project
 
+# Quickest first, since a project's jobs run in order.
+_METHODS = ("two-mic", "sliding-fusion", "ensemble")
 _DESCRIPTION = (
     "A simulated wood workshop, with a microphone and an accelerometer at the wrist and the upper "
     "arm. It is here to try harweb on; its scores are no evidence of any method's accuracy."
@@ -47,3 +53,12 @@ def load_trials(project: Project, report: Callable[[float, str], None]) -> None:
             create_trial(project, recording, notes=_UNLABELLED_NOTE)
         else:
             create_trial(project, recording, truth, notes=_LABELLED_NOTE)
+
+
+def start_experiments(project: Project, user: User | None) -> None:
+    """Queue those that are not there yet, all on the same folds."""
+    for method in _METHODS:
+        name = f"{method} on the simulated workshop"
+        if not Experiment.with_binned.filter(project=project, name=name).exists():
+            design = Design(method, protocol=Protocol.USER_DEPENDENT)
+            start_experiment(main_tier(project), design, user, name=name)

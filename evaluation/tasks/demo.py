@@ -8,3 +8,5 @@ def load(attempt: Attempt) -> None:
     with attempt.committing():
         demo.describe_workshop(project)
     demo.load_trials(project, attempt.report)
+    with attempt.committing():
+        demo.start_experiments(project, attempt.job.started_by)

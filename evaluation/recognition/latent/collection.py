@@ -37,6 +37,16 @@ def collection_lengths_s(text: str, window_s: float) -> list[float]:
     return [window_s, *sorted((length for length in lengths if length < window_s), reverse=True)]
 
 
+def feature_weights(lengths_s: Sequence[float], columns: int) -> NDArray[np.float64]:
+    """Give each length the same say, or the many short parts would drown the whole window."""
+    counts = np.array([_part_count(lengths_s[0], length_s) for length_s in lengths_s])
+    return np.repeat(counts**-0.5, counts * columns)
+
+
+def _part_count(window_s: float, length_s: float) -> int:
+    return to_us(window_s) // to_us(length_s)
+
+
 def collect(
     recording: Recording, centres_us: NDArray[np.int64], lengths_s: Sequence[float]
 ) -> dict[str, NDArray[Any]]:
@@ -44,7 +54,7 @@ def collect(
     sensors, statistics = find_sensors(recording), list(_STATISTICS.values())
     values, parts, stored = [], [], 0
     for length_s in lengths_s:
-        count = to_us(lengths_s[0]) // to_us(length_s)
+        count = _part_count(lengths_s[0], length_s)
         offsets_us = (2 * np.arange(count) + 1 - count) * to_us(length_s) // 2
         distinct, rows = np.unique(centres_us[:, None] + offsets_us, return_inverse=True)
         summaries = [summarise(sensor, distinct, length_s, statistics) for sensor in sensors]

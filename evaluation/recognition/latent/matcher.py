@@ -12,6 +12,9 @@ from evaluation.recognition.tabular.standardiser import Standardiser
 
 CANDIDATE_KS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100)
 
+Weights = NDArray[np.float64] | None
+"""Each feature's weight once standardised. None leaves the features as they were measured."""
+
 _SEARCH_FOLDS = 4
 _NO_MATCH = -2.0
 
@@ -19,7 +22,7 @@ _NO_MATCH = -2.0
 @dataclass(frozen=True, eq=False)
 class Matcher:
     scale: Standardiser
-    scaled: bool
+    weights: Weights
     space: Space
     examples: NDArray[np.float64]
     """Projected: shape (examples, dimensions)."""
@@ -28,18 +31,22 @@ class Matcher:
 
     @classmethod
     def of(
-        cls, rows: NDArray[np.float32], classes: NDArray[np.intp], class_count: int, scaled: bool
+        cls,
+        rows: NDArray[np.float32],
+        classes: NDArray[np.intp],
+        class_count: int,
+        weights: Weights,
     ) -> Self:
         scale = Standardiser.of(rows)
-        prepared = _prepared(rows, scale, scaled)
+        prepared = _prepared(rows, scale, weights)
         space = Space.of(prepared)
-        return cls(scale, scaled, space, space.project(prepared), classes, class_count)
+        return cls(scale, weights, space, space.project(prepared), classes, class_count)
 
     def leading(self, k: int) -> Self:
         return replace(self, space=self.space.leading(k), examples=self.examples[:, :k].copy())
 
     def project(self, rows: NDArray[np.float32]) -> NDArray[np.float64]:
-        return self.space.project(_prepared(rows, self.scale, self.scaled))
+        return self.space.project(_prepared(rows, self.scale, self.weights))
 
     def class_cosines(self, queries: NDArray[np.float64], rule: str) -> NDArray[np.float64]:
         """Return each class's `average` or `greatest` cosine, in as many dimensions as given."""
@@ -65,8 +72,12 @@ class Matcher:
         return cosines(directions, directions)
 
 
-def _prepared(rows: NDArray[np.float32], scale: Standardiser, scaled: bool) -> NDArray[np.float64]:
-    return scale.filled(rows) if scaled else np.where(np.isfinite(rows), rows, scale.means)
+def _prepared(
+    rows: NDArray[np.float32], scale: Standardiser, weights: Weights
+) -> NDArray[np.float64]:
+    if weights is None:
+        return np.where(np.isfinite(rows), rows, scale.means)
+    return scale.filled(rows) * weights
 
 
 def accuracy_by_k(
@@ -74,7 +85,7 @@ def accuracy_by_k(
     classes: NDArray[np.intp],
     owners: list[NDArray[np.str_]],
     rule: str,
-    scaled: bool,
+    weights: Weights,
 ) -> NDArray[np.float64]:
     """Cross-validate CANDIDATE_KS on the training examples alone.
 
@@ -82,7 +93,7 @@ def accuracy_by_k(
     """
     hits = np.zeros(len(CANDIDATE_KS))
     for held in _held_out(owners):
-        matcher = Matcher.of(rows[~held], classes[~held], classes.max() + 1, scaled)
+        matcher = Matcher.of(rows[~held], classes[~held], classes.max() + 1, weights)
         hits += matcher.hits_by_k(rows[held], classes[held], rule)
     return hits / len(rows)
 

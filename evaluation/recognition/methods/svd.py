@@ -1,7 +1,8 @@
-"""Jolly, "Activity Recognition using Singular Value Decomposition", MSc thesis, Virginia Tech, 2006.
+"""Jolly, "Activity Recognition using Singular Value Decomposition", MSc thesis, 2006.
 
-Departures: features are standardised, since most projects mix sensors; examples are taken evenly
-from each subject's labels, not picked by eye; and k is searched on training subjects only.
+Departures: features are standardised, since most projects mix sensors, and each length of
+collection window weighs the same; examples are taken evenly from each subject's labels; and k is
+searched on training subjects only.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,7 @@ from evaluation.recognition.latent import pictures
 from evaluation.recognition.latent.collection import (
     collect,
     collection_lengths_s,
+    feature_weights,
     vectors,
     windows_with_data,
 )
@@ -90,23 +92,25 @@ class Svd(WindowMethod[SvdModel]):
 
     def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
         super().check(recordings, settings)
-        collection_lengths_s(settings["collection_s"], settings["window_s"])
+        _lengths_s(settings)
 
     def extract(
         self, recording: Recording, settings: Settings, log: Log
     ) -> dict[str, NDArray[Any]]:
-        lengths_s = collection_lengths_s(settings["collection_s"], settings["window_s"])
         centres_us = window_centres(recording.duration_us, _step_s(settings))
         with log.timing("features"):
-            return collect(recording, centres_us, lengths_s)
+            return collect(recording, centres_us, _lengths_s(settings))
 
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
     ) -> SvdModel:
         picked = pick_examples(examples, settings["window_s"], settings["examples"], log)
-        rows, targets, scaled = picked.rows, picked.targets, settings["scale"]
+        rows, targets = picked.rows, picked.targets
+        weights = None
+        if settings["scale"]:
+            weights = feature_weights(_lengths_s(settings), len(picked.columns))
         with log.timing("decomposition"):
-            matcher = Matcher.of(rows, targets, len(picked.classes.codes), scaled)
+            matcher = Matcher.of(rows, targets, len(picked.classes.codes), weights)
         search = []
         if settings["k"]:
             k = settings["k"]
@@ -117,7 +121,7 @@ class Svd(WindowMethod[SvdModel]):
         else:
             with log.timing("search for k"):
                 owners = [picked.subjects, picked.trials]
-                search = accuracy_by_k(rows, targets, owners, settings["rule"], scaled).tolist()
+                search = accuracy_by_k(rows, targets, owners, settings["rule"], weights).tolist()
             k = CANDIDATE_KS[int(np.argmax(search))]
         kept = matcher.leading(max(k, CANDIDATE_KS[-1]))
         return SvdModel(picked.columns, picked.classes, kept, min(k, kept.space.k), search)
@@ -166,6 +170,10 @@ class Svd(WindowMethod[SvdModel]):
             *[pictures.cosines_over_time(fold) for fold in observed if fold["cosines"]][:1],
             pictures.activity_diary(observed),
         ]
+
+
+def _lengths_s(settings: Settings) -> list[float]:
+    return collection_lengths_s(settings["collection_s"], settings["window_s"])
 
 
 def _step_s(settings: Settings) -> float:

@@ -1,0 +1,61 @@
+import pytest
+
+from annotations.models import Trial
+from annotations.services.activities import groups_of, main_tier
+from annotations.services.loading import truth_tracks
+from evaluation.services import demo
+from harweb.jobs.execution import execute_next
+from harweb.jobs.kinds import RUNS
+from harweb.jobs.ledger import start_job
+from harweb.jobs.models import State
+from tests.factories import run_jobs
+
+
+@pytest.fixture(autouse=True)
+def _two_labelled_trials(monkeypatch):
+    monkeypatch.setattr(demo, "TRIALS", ((1, 1), (1, 2)))
+
+
+def queue_demo(project, owner):
+    return start_job("demo", "Loading the demo", project=project, user=owner)
+
+
+def test_the_demo_loads_the_workshop_and_gives_three_results_to_compare(project, owner):
+    queue_demo(project, owner)
+    run_jobs()
+
+    tier = main_tier(project)
+    assert project.trials.count() == 3
+    assert truth_tracks(tier).filter(head__gt=0).count() == 2
+    assert all("Simulated" in trial.notes for trial in project.trials.all())
+    activities = list(tier.activities.all())
+    assert len({one.hotkey for one in activities}) == len({one.colour for one in activities}) == 9
+    assert all(one.start_criterion and one.stop_criterion for one in activities)
+    assert set(groups_of(tier)["sound category"].values()) == {"handheld", "machine", "quiet"}
+    scored = project.experiments.filter(results__variant="").values_list("method", flat=True)
+    assert sorted(scored) == ["ensemble", "sliding-fusion", "two-mic"]
+
+
+def test_a_load_that_broke_off_is_finished_and_nothing_comes_twice(project, owner, monkeypatch):
+    simulate = demo.simulate
+
+    def break_at_the_last(subject, trial):
+        if trial == 2:
+            raise MemoryError
+        return simulate(subject, trial)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(demo, "simulate", break_at_the_last)
+        broken = queue_demo(project, owner)
+        run_jobs()
+    broken.refresh_from_db()
+    assert (broken.state, project.trials.count()) == (State.FAILED, 2)
+
+    repeats = [queue_demo(project, owner), queue_demo(project, owner)]
+    for job in repeats:
+        execute_next(RUNS, job.pk)
+        job.refresh_from_db()
+
+    assert [job.state for job in repeats] == [State.DONE] * 2
+    assert Trial.with_binned.count() == project.experiments.count() == 3
+    assert main_tier(project).activities.count() == 9
