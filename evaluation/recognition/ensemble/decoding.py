@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Floats
+from evaluation.recognition.ensemble.columns import Floats, Numbers
 
 _EVIDENCE_PER_S = 1.6
 """Windows overlap, so a second of them counts as only so many independent looks."""
@@ -24,7 +23,7 @@ class Changes:
     successors: Floats
 
     @classmethod
-    def fit(cls, sequences: Sequence[tuple[NDArray[np.intp], float]], count: int) -> Self:
+    def fit(cls, sequences: Sequence[tuple[Numbers, float]], count: int) -> Self:
         """Learn from (each step's class, step in seconds). Negative classes are unknown time."""
         changes, seconds, events = np.zeros((count, count)), np.zeros(count), np.zeros(count)
         for classes, step_s in sequences:
@@ -37,7 +36,7 @@ class Changes:
         seen = (changes + evenly) / (changes.sum(axis=1, keepdims=True) + 1)
         return cls(events / seconds, (1 - _ANY_ORDER) * seen + _ANY_ORDER * evenly)
 
-    def decode(self, probabilities: Floats, step_s: float, smoothing: float) -> NDArray[np.intp]:
+    def decode(self, probabilities: Floats, step_s: float, smoothing: float) -> Numbers:
         """Viterbi. A row of NaN favours no class, and `smoothing` scales the cost of a change."""
         ending = np.minimum(self.endings_per_s * step_s, 0.5)
         moves = smoothing * np.log(np.diag(1 - ending) + ending[:, None] * self.successors).T

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.spans import US_PER_S
-from evaluation.recognition.ensemble.columns import Column, Floats
+from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
 from evaluation.recognition.ensemble.context import REACH_S, add_context
 from evaluation.recognition.ensemble.decoding import Changes
 from evaluation.recognition.ensemble.filling import Filler
@@ -29,7 +29,7 @@ def step_of(features: Features) -> float:
 
 
 def read_rows(
-    features: Features, rows: slice | NDArray[np.intp], columns: Sequence[Column]
+    features: Features, rows: slice | Numbers, columns: Sequence[Column]
 ) -> NDArray[np.float32]:
     wanted = [str(column) for column in columns]
     return align_columns(

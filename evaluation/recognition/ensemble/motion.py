@@ -1,7 +1,7 @@
 """Features of vectors, orientations and plain channels, from a short and a long window."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,13 +39,36 @@ def describe_motion(sensors: Sequence[Sensor], centres_us: NDArray[np.int64]) ->
         if quantity in (Quantity.ACCELERATION, Quantity.GRAVITY) and windows.shape[1] == 3:
             ups.setdefault(_placement(key), _unit(windows.mean(axis=2)))
     described: Described = {}
+    swings: dict[tuple[str, bool], tuple[str, Floats]] = {}
     for key, quantity, windows in signals:
         noise = _NOISE.get(quantity, 1e-9)
         if windows.shape[1] == 3:
             described |= _describe_vector(key, windows, ups.get(_placement(key)), noise)
+            if quantity in _NOISE:
+                spins = quantity == Quantity.ANGULAR_VELOCITY
+                swings.setdefault((_placement(key), spins), (key, _swing(windows, noise)))
         else:
             described |= _describe(key, windows, [""], noise)
+    for (placement, spins), (key, spin) in swings.items():
+        if spins and (placement, False) in swings:
+            described |= _describe_coupling(key, spin, swings[placement, False][1])
     return described
+
+
+def _describe_coupling(key: str, spin: Floats, push: Floats) -> Described:
+    """How turning about each axis goes with acceleration along each, in step and out of step."""
+    ahead = (push[..., 4:] - push[..., :-4]).swapaxes(1, 2)
+    products = {"with": spin @ push.swapaxes(1, 2), "ahead of": spin[..., 2:-2] @ ahead}
+    return {
+        Column(key, "coupling", f"{a} {timing} {b}", a + b if a != b else ""): sums[:, i, j] / _LONG
+        for timing, sums in products.items()
+        for (i, a), (j, b) in product(enumerate("xyz"), repeat=2)
+    }
+
+
+def _swing(windows: Floats, noise: float) -> Floats:
+    centred = windows - windows.mean(axis=2, keepdims=True)
+    return centred / np.sqrt(_mean_square(centred) + noise**2)[..., None]
 
 
 def _placement(key: str) -> str:
@@ -102,8 +125,7 @@ def _describe_vector(key: str, vectors: Floats, up: Floats | None, noise: float)
     windows = np.concatenate([vectors, np.stack(list(derived.values()), axis=1)], axis=1)
     described = _describe(key, windows, [*"xyz", *derived], noise)
 
-    centred = vectors - vectors.mean(axis=2, keepdims=True)
-    scaled = centred / np.sqrt(_mean_square(centred) + noise**2)[..., None]
+    scaled = _swing(vectors, noise)
     for first, second in combinations(range(3), 2):
         pair, a, b = "xyz"[first] + "xyz"[second], scaled[:, first], scaled[:, second]
         described[Column(key, "correlation", pair, pair)] = _dot(a, b) / _LONG

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.track import UNKNOWN
-from evaluation.recognition.ensemble.columns import Column, Floats
+from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
 from evaluation.recognition.ensemble.decoding import Changes
 from evaluation.recognition.ensemble.filling import Filler
 from evaluation.recognition.ensemble.model import (
@@ -67,7 +67,10 @@ def train(examples: Sequence[Example], settings: Settings, training: Training, l
         ]
     voters = None
     if len(codes) > 1:
-        voters = Voters.fit(np.vstack(inputs), targets, settings["trees"], training.seed, log)
+        trials = np.repeat(np.arange(len(picked)), [len(rows) for rows in picked])
+        voters = Voters.fit(
+            np.vstack(inputs), targets, trials, settings["trees"], training.seed, log
+        )
     else:
         log.warn("The training time holds one class only, so everything is given that class.")
     trained = {fingerprint(e.features): turned for e, turned in zip(examples, turns, strict=True)}
@@ -88,8 +91,8 @@ def _step_codes(example: Example, names: Sequence[str]) -> NDArray[np.int32]:
 
 
 def _pick_steps(
-    examples: Sequence[Example], classes: Sequence[NDArray[np.intp]], most: int, training: Training
-) -> list[NDArray[np.intp]]:
+    examples: Sequence[Example], classes: Sequence[Numbers], most: int, training: Training
+) -> list[Numbers]:
     """Draw each trial's training steps, favouring rare classes and leaving none out."""
     lengths = [len(own) for own in classes]
     joined = np.concatenate(classes)
@@ -107,7 +110,7 @@ def _pick_steps(
 
 def _gather(
     examples: Sequence[Example],
-    picked: Sequence[NDArray[np.intp]],
+    picked: Sequence[Numbers],
     columns: Sequence[Column],
     turns: Sequence[Turns],
 ) -> Floats:
@@ -119,7 +122,7 @@ def _gather(
     )
 
 
-def _useful_features(values: Floats, classes: NDArray[np.intp]) -> NDArray[np.intp]:
+def _useful_features(values: Floats, classes: Numbers) -> Numbers:
     """The features that have values, or of very many, those whose class means differ most."""
     present = np.flatnonzero(np.isfinite(values).any(axis=0))
     if len(present) <= _MOST_FEATURES:

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Column, Floats
+from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
 
 Turns = Mapping[str, str]
 """Placement → the axis about which it is turned by half."""
@@ -39,7 +39,7 @@ class Habits:
     spreads: Floats
 
     @classmethod
-    def fit(cls, values: Floats, classes: NDArray[np.intp], columns: Sequence[Column]) -> Self:
+    def fit(cls, values: Floats, classes: Numbers, columns: Sequence[Column]) -> Self:
         overall = np.nanstd(values, axis=0) + 1e-9
         filled = np.where(np.isnan(values), np.nanmean(values, axis=0), values)
         groups = [filled[classes == code][:_MOST_STEPS] for code in np.unique(classes)]
