@@ -89,11 +89,11 @@ def _wrapping(folders: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
     folders = list(folders)
     count = 0
     while folders and all(len(f) > count and f[count] == folders[0][count] for f in folders):
-        top, below = folders[0][count], [folder[count + 1 :] for folder in folders]
-        holds_subjects = all(inner and _SUBJECT.fullmatch(inner[0]) for inner in below)
+        top = folders[0][count]
+        below = [folder[count + 1 :] for folder in folders if folder[count + 1 :]]
         if _SUBJECT.fullmatch(top) and not any(top in inner for inner in below):
             break
-        if min(map(len, below)) < 2 and not holds_subjects and any(below):
+        if any(len(inner) < 2 for inner in below) and not all(names_subject(b[0]) for b in below):
             break
         count += 1
     return folders[0][:count] if folders else ()

@@ -37,6 +37,7 @@ def number_pattern(mark: str) -> str:
 
 
 _NUMBER = {mark: re.compile(number_pattern(mark)) for mark in ".,"}
+_NEARLY_A_NUMBER = re.compile(r"[^\w\s]{0,2}\d+[.,．]\d+ ?[^\d\s]{0,6}")
 _UNGROUP = {
     mark: str.maketrans({"−": "-", mark: ".", other: None} | dict.fromkeys(BLANK_GROUPING))
     for mark, other in (".,", ",.")
@@ -49,6 +50,11 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER["."].match(cell) or _NUMBER[","].match(cell))
+
+
+def resembles_number(cell: str) -> bool:
+    """Whether a cell is meant as a number though it may be none, such as 0.5 g or (0.3)."""
+    return bool(_NEARLY_A_NUMBER.fullmatch(cell))
 
 
 def parse_number(cell: str, mark: str = ".") -> float | None:

@@ -59,11 +59,13 @@ class PyramidBuilder:
             if not len(low):
                 return
             if level:
-                low, high = _fold(np.fmin, low), _fold(np.fmax, high)
+                low, high = np.fmin.reduce(_by_bin(low)).T, np.fmax.reduce(_by_bin(high)).T
             else:
-                parts = (low, magnitudes(low, self._triples))
-                low = np.hstack([_fold(np.fmin, part) for part in parts])
-                high = np.hstack([_fold(np.fmax, part) for part in parts])
+                bins = _by_bin(low)
+                lengths = magnitudes(bins.transpose(0, 2, 1), self._triples).transpose(0, 2, 1)
+                parts = (bins, np.ascontiguousarray(lengths))
+                low = np.vstack([np.fmin.reduce(part) for part in parts]).T
+                high = np.vstack([np.fmax.reduce(part) for part in parts]).T
             level += 1
             yield level, (low, high)
 
@@ -77,12 +79,10 @@ class PyramidBuilder:
         return low[:whole], high[:whole]
 
 
-def _fold(extreme: np.ufunc, rows: Values) -> Values:
-    # Halving keeps NumPy's inner loop long, which a reduction over the middle axis does not.
+def _by_bin(rows: Values) -> Values:
+    """Return shape (FANOUT, columns, bins), over whose first axis NumPy reduces fastest."""
     bins = rows.reshape(len(rows) // FANOUT, FANOUT, rows.shape[1])
-    while (half := bins.shape[1] // 2) > 0:
-        bins = extreme(bins[:, :half], bins[:, half:])
-    return bins[:, 0]
+    return np.ascontiguousarray(bins.transpose(1, 2, 0))
 
 
 def range_extremes(

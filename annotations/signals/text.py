@@ -30,13 +30,17 @@ class Decoded:
 def decode(data: bytes, encoding: str = "", file: str = "", *, whole: bool = True) -> Decoded:
     """Decode a file, or with `whole=False` its first bytes, which may end inside a character."""
     chosen = check_encoding(encoding) if encoding else _find_encoding(data, file, whole)
+    errors = "replace" if chosen == "utf-8" and not encoding else "strict"
     try:
-        text = codecs.getincrementaldecoder(chosen)().decode(data, final=False)
+        text = codecs.getincrementaldecoder(chosen)(errors).decode(data, final=False)
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         problem = f"This is not {chosen} text. Name the encoding with --encoding, or save as UTF-8."
         raise InputError(problem, file=file, row=row) from None
     warning = ""
+    if errors == "replace" and "\ufffd" in text:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        warning = f"Row {row} holds a byte that is not UTF-8, which was read as “\ufffd”."
     if not encoding and not chosen.startswith("utf"):
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         warning = (
@@ -81,7 +85,11 @@ def _find_encoding(data: bytes, file: str, whole: bool) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=whole)
     except UnicodeDecodeError:
-        return _guess_code_page(data)
+        # Text in a code page almost never forms valid sequences, so a few bad bytes are damage.
+        text = data.decode(errors="replace")
+        bad = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) - bad <= bad:
+            return _guess_code_page(data)
     return "utf-8"
 
 

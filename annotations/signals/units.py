@@ -47,6 +47,7 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, all_ in _SPELLINGS.items() for spelling in all_.split()}
 _BRACKETS = re.compile(r"^(.*?)[\s_]*[(\[{]\s*([^()\[\]{}]*?|m/\(s\^2\))\s*[)\]}]\s*(\S*)$")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _ENDINGS = (
     re.compile(r"^(.+?)(?:\s+in\s+|\s*/\s*|,\s*)(\S+)$", re.IGNORECASE),
     re.compile(r"^(.+?)[\s_]+([^\W_]+_s2?)$", re.IGNORECASE),
@@ -80,7 +81,7 @@ def tidy_unit(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """Part "Acc X (g)" into name and unit. An ending as in "acc_x_g" stays in the name."""
-    if (match := _BRACKETS.match(header)) and match[1]:
+    if (match := _BRACKETS.match(header.translate(_WIDE_BRACKETS))) and match[1]:
         is_index = re.fullmatch(r"[xyzwXYZW]|\d+", match[2])
         if not is_index and (not match[3] or known_unit(match[2])):
             return f"{match[1]} {match[3]}".strip(), tidy_unit(match[2])

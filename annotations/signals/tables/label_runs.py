@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from annotations.labels.names import name_key
 from annotations.signals.reading import LabelRows
 from annotations.signals.store import Store
 from harweb import limits
@@ -26,7 +27,7 @@ class LabelRuns:
         runs = cells.rle().struct.unnest()
         limits.LABELS.check(len(self._names) + runs.height - 1)
         for length, name in zip(runs["len"], tidy_categories(runs["value"]), strict=True):
-            if not self._names or name != self._names[-1]:
+            if not self._names or name_key(name) != name_key(self._names[-1]):
                 self._firsts.append(self._count)
                 self._names.append(name)
             self._count += length

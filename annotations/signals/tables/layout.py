@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from annotations.signals.dates import parse_moment
 from annotations.signals.dialect import BLANKS, COMMENT_MARKS, Row, is_value
 from annotations.signals.naming import guess_quantity
-from annotations.signals.numbers import is_missing
+from annotations.signals.numbers import is_missing, resembles_number
 from annotations.signals.tables.table import HEAD_ROWS, unique_names
 from annotations.signals.units import known_unit
 from harweb import limits
@@ -73,6 +73,10 @@ def find_layout(rows: Sequence[Row], separator: str) -> Layout:
     )
 
 
+def _is_valued(cell: str) -> bool:
+    return is_value(cell) or resembles_number(cell)
+
+
 def is_comment(cells: Sequence[str]) -> bool:
     return cells[0].startswith(COMMENT_MARKS) and not is_missing(cells[0])
 
@@ -90,8 +94,8 @@ def _value_columns(rows: Sequence[Sequence[str]]) -> frozenset[int]:
     valued = [cells for cells in rows if any(map(is_value, cells))]
     if not valued:
         raise InputError(
-            "There are no rows of numbers. A sensor table has a row for each sample; "
-            "if this is one, name what parts its cells with --separator."
+            "There are no rows of numbers, only a header or text. Export the file again, "
+            "or name what parts its cells with --separator."
         )
     usual = max(map(filled_width, valued[-3:]))
     full = [cells for cells in valued if 2 * filled_width(cells) > usual]
@@ -101,14 +105,16 @@ def _value_columns(rows: Sequence[Sequence[str]]) -> frozenset[int]:
     for cells in sample:
         for column, cell in enumerate(cells):
             if not is_missing(cell):
-                votes[column] += 2 if is_value(cell) else -1
+                votes[column] += 2 if _is_valued(cell) else -1
     return frozenset(column for column, vote in votes.items() if vote > 0)
 
 
 def _is_data(cells: Sequence[str], value_columns: frozenset[int]) -> bool:
     judged = [cell for column, cell in enumerate(cells) if cell and column in value_columns]
-    values = sum(is_missing(cell) or is_value(cell) for cell in judged)
-    return bool(values) and (2 * values > len(judged) or is_value(judged[0]))
+    present = [cell for cell in judged if not is_missing(cell)]
+    if not present:
+        return bool(judged)
+    return 2 * sum(map(_is_valued, present)) > len(present) or is_value(present[0])
 
 
 def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
@@ -177,7 +183,9 @@ def _is_unit_row(cells: Sequence[str]) -> bool:
     units = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)]
     blanks = sum(known_unit(cell) == "" for cell in filled)
     return (
-        bool(units) and 2 * (len(units) + blanks) > len(filled) and not any(map(is_value, filled))
+        bool(units or (blanks and set(filled) == {"-"}))
+        and 2 * (len(units) + blanks) > len(filled)
+        and not any(map(is_value, filled))
     )
 
 

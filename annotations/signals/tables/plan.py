@@ -9,7 +9,15 @@ import numpy as np
 import polars as pl
 
 from annotations.signals.channels import Channel, Kind
-from annotations.signals.naming import VECTORS, guess_channel, guess_kind, guess_placement, words
+from annotations.signals.naming import (
+    VECTORS,
+    guess_channel,
+    guess_kind,
+    guess_placement,
+    guess_quantity,
+    words,
+)
+from annotations.signals.numbers import is_number, resembles_number
 from annotations.signals.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.signals.questions import AmbiguityError
 from annotations.signals.reading import Remarks, Source
@@ -88,7 +96,8 @@ def make_plan(table: Table, source: Source) -> Plan:
     if not labels and not options.label_column and not table.has_header and len(texts) == 1:
         labels, texts = texts, []
     for column in texts:
-        remarks.note(f"“{table.names[column]}” holds no measurements and is left out.")
+        say = remarks.warn if guess_quantity(table.names[column]) in VECTORS else remarks.note
+        say(f"“{table.names[column]}” holds no measurements and is left out.")
     if not channels:
         raise InputError(
             "No column holds measurements: all are times, counters or text. "
@@ -193,7 +202,11 @@ def _sort_by_content(table: Table, columns: Sequence[int]) -> tuple[list[int], l
     channels, texts = [], []
     for column in columns:
         cells, text = table.cells(column), _text(table, column)
-        is_switch = bool(cells) and {cell.lower() for cell in cells} <= {"true", "false"}
+        # A column of spoilt numbers stays a channel, so that reading it names the bad cell.
+        numeric = sum(
+            is_number(cell) or resembles_number(cell) or cell.lower() in ("true", "false")
+            for cell in cells
+        )
         if text.split()[-1:] == ["id"] or (cells and not (len(table.numbers(column)) or is_switch)):
             texts.append(column)
         elif cells or (table.is_named(column) and not _REMARK.match(text)):

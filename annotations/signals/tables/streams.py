@@ -107,6 +107,14 @@ def _split(batch: Batch, plan: Plan) -> Iterator[tuple[Key, Batch]]:
         yield key, batch.take(places.to_numpy())
 
 
+def _filled_in(stamps: pl.Series, step_us: float) -> pl.Series:
+    known = stamps.is_not_null().arg_true().to_numpy().astype(np.int64)
+    places = np.arange(len(stamps))
+    beyond = places - places.clip(known[0], known[-1])
+    filled = np.interp(places, known, stamps.drop_nulls().to_numpy()) + beyond * step_us
+    return pl.Series(np.rint(filled).astype(np.int64))
+
+
 def _zone(plan: Plan, clock: Clock | None, source: Source) -> tuple[str, tzinfo | None]:
     name = source.options.zone or (clock and clock.zone) or plan.hints.zone
     zone = parse_zone(name) if name else None
@@ -248,7 +256,7 @@ class _StreamBuilder:
                 )
             message = "there is no timestamp, so the sample was placed by its neighbours."
             self._source.remarks.count(message, row, stamps.null_count())
-            stamps = stamps.interpolate().forward_fill().backward_fill().cast(pl.Int64)
+            stamps = _filled_in(stamps, clock.step_us)
         if not len(batch) or not self._repair:
             return batch, None
         times, order = self._repair.mend(stamps.to_numpy(), batch.rows)

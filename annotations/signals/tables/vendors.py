@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from annotations.signals.channels import Quantity
 from annotations.signals.dates import Moment, parse_moment
-from annotations.signals.naming import guess_quantity
+from annotations.signals.naming import guess_quantity, words
 from annotations.signals.numbers import parse_number
 from annotations.signals.options import is_rate
 from annotations.signals.tables.preamble import Hints
@@ -30,7 +30,7 @@ def _preamble(table: Table) -> str:
 
 
 def _names(table: Table) -> set[str]:
-    return {name.lower() for name in table.names}
+    return {"".join(words(name)) for name in table.names}
 
 
 def actigraph(table: Table, hints: Hints, stem: str) -> Hints | None:
@@ -56,9 +56,9 @@ def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
     """Row 1 is the start and row 2 the rate, once for each column."""
     if table.has_header or len(table.head) < 3 or len(table.names) not in (1, 3):
         return None
-    if any(len(set(row)) > 1 for row in table.head[:2]):
-        return None
     mark = table.marks.get(0, ".")
+    if any(len({parse_number(cell, mark) or cell for cell in row}) > 1 for row in table.head[:2]):
+        return None
     seconds, rate_hz = (parse_number(row[0], mark) for row in table.head[:2])
     start = parse_moment(table.head[0][0])
     if seconds and 1e9 < seconds < 4e9:
@@ -76,7 +76,7 @@ def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
 
 def xsens(table: Table, hints: Hints, stem: str) -> Hints | None:
     names = _names(table)
-    if "sampletimefine" not in names and not {"counter", "acc_x", "quat_w"} <= names:
+    if "sampletimefine" not in names and not {"counter", "accx", "quatw"} <= names:
         return None
     units = _SI | {Quantity.EULER_ANGLE.value: "deg", Quantity.MAGNETIC_FIELD.value: "a.u."}
     # MT Manager counts tenths of milliseconds and radians; the DOT, microseconds and degrees.
@@ -89,7 +89,7 @@ def xsens(table: Table, hints: Hints, stem: str) -> Hints | None:
 
 
 def sensor_logger(table: Table, hints: Hints, stem: str) -> Hints | None:
-    if not {"time", "seconds_elapsed"} <= _names(table):
+    if not {"time", "secondselapsed"} <= _names(table):
         return None
     # Its Accelerometer file leaves gravity out, and its uncalibrated one is in g on iPhones.
     sensor = "linear acceleration" if stem.lower() == "accelerometer" else ""

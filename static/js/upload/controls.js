@@ -32,6 +32,21 @@ export function field(control) {
   return h("label", { class: "field" }, control.ariaLabel, control);
 }
 
+let released = Promise.resolve();
+addEventListener("pointerdown", (event) => {
+  if (!(event.target instanceof Element && event.target.closest("button, a, input"))) return;
+  released = new Promise((resume) => {
+    for (const type of ["pointerup", "pointercancel"]) {
+      addEventListener(type, () => setTimeout(resume), { once: true });
+    }
+  });
+});
+
+/** Wait for a click under way: leaving a field starts a redraw, which would swallow it. */
+export function afterClick() {
+  return released;
+}
+
 /**
  * Replace an element's content, keeping the focus, half-typed text and open sections.
  * @param {HTMLElement} holder

@@ -4,7 +4,7 @@ import { api, messageOf } from "../lib/api.js";
 import { find, h, pageData, toast } from "../lib/dom.js";
 import { followJob } from "../lib/jobs.js";
 import { dropped, picked } from "./choosing.js";
-import { counted, redraw } from "./controls.js";
+import { afterClick, counted, redraw } from "./controls.js";
 import { details } from "./details.js";
 import { fileList, isSettled, needsAttention } from "./file_list.js";
 import { send } from "./sending.js";
@@ -108,6 +108,7 @@ async function follow(latest) {
     await followJob(job?.id ?? 0, (now) => showProgress(now.message || idle, now.progress, cancel));
     upload = await api("GET", `/api/v1/uploads/${id}/`);
   }
+  await afterClick();
   progress.hidden = true;
   draw();
   const items = upload?.items ?? [];
@@ -122,6 +123,7 @@ async function choose({ id }) {
   keepInAddress();
   drawList();
   const item = await api("GET", `/api/v1/upload-items/${id}/`);
+  await afterClick();
   if (id === currentId) redraw(panel, details(item, config, correct));
 }
 

@@ -1,19 +1,11 @@
 import io
 import tarfile
-import zipfile
 
 import pytest
 
 from annotations.layouts.archives import FoundFile, Unpacker
 from harweb.errors import InputError
-
-
-def zipped(members):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
+from tests.made_files import zipped
 
 
 def expand(tmp_path, content, name="study.zip"):

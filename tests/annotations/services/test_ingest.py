@@ -1,0 +1,269 @@
+"""Files in, trials out."""
+
+import json
+from datetime import UTC, datetime
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from annotations.layouts.archives import FoundFile, Unpacker
+from annotations.layouts.planning import plan_files
+from annotations.models import Original, Stream, Trial
+from annotations.services import trial_filling
+from annotations.services.erasure import erase_subject
+from annotations.services.ingest_path import Choices, ingest_path
+from annotations.services.loading import load_track, store_of
+from harweb.projects.models import Project
+from harweb.storage import data_path
+from tests.made_files import LABELS, sensor_csv, sound_wav, write_files, zipped
+from tests.shared_data import shared_path
+
+STUDY = {
+    "s1/t1/wrist_acc.csv": sensor_csv(),
+    "s1/t1/wrist_mic.wav": sound_wav(),
+    "s1/t1/labels.csv": LABELS,
+    "s2/t1/wrist_acc.csv": sensor_csv(seed=1),
+}
+
+
+@pytest.fixture
+def ingest(project, tmp_path_factory):
+    def run(files, **choices):
+        folder = write_files(tmp_path_factory.mktemp("in") / "study", files)
+        return ingest_path(project, folder, Choices(**choices))
+
+    return run
+
+
+def truth(trial, tier="Activities"):
+    rows = load_track(trial.tracks.get(is_truth=True, tier__name=tier)).rows()
+    return [(start / 1e6, end / 1e6, name) for start, end, name in rows]
+
+
+def offsets(trial):
+    return {stream.name: stream.offset_us / 1e6 for stream in trial.streams.all()}
+
+
+def dated(first_s):
+    return sensor_csv(stamp=lambda time_s: f"2024-03-25T10:00:{first_s + time_s:06.3f}+01:00")
+
+
+def test_a_zip_becomes_trials_with_their_originals(project, tmp_path):
+    members = {f"My study/{name}": content for name, content in STUDY.items()}
+    junk = {"My study/README.txt": "Hello", "__MACOSX/._x": "x"}
+    report = ingest_path(
+        project, write_files(tmp_path, {"a.zip": zipped(members | junk)}) / "a.zip"
+    )
+    first, second = project.trials.all()
+    assert (report.problems, str(first), str(second)) == ([], "s1/t1", "s2/t1")
+    described = [(s.name, s.kind, s.placement, s.rate_hz) for s in first.streams.all()]
+    assert described == [("wrist_acc", "motion", "wrist", 10), ("wrist_mic", "audio", "wrist", 800)]
+    assert (first.duration_us, truth(first)) == (4_000_000, [(0.5, 1.5, "walk"), (2, 3, "sit")])
+    kept = {str(each): (first.folder / each.file).read_bytes() for each in first.originals.all()}
+    assert (kept["wrist_mic.wav"], kept["labels.csv"]) == (sound_wav(), LABELS.encode())
+
+
+def test_the_same_files_again_add_nothing_even_after_a_renaming(project, ingest):
+    ingest(STUDY)
+    project.trials.update(name="renamed")
+    assert {outcome.status for outcome in ingest(STUDY).outcomes} == {"duplicate"}
+    assert (Trial.objects.count(), Stream.objects.count(), Original.objects.count()) == (2, 3, 4)
+
+
+def test_bad_files_are_named_and_the_good_ones_arrive(project, ingest):
+    bad = {"s1/t1/labels.csv": LABELS + "3,x,run\n4,5,a\n", "s3/t1/acc.wav": b"RIFFnonsense"}
+    report = ingest(STUDY | bad | {"s3/t1/labels.csv": LABELS})
+    assert report.problems[0].startswith("study/s1/t1/labels.csv, row 4: 'x' is not a time")
+    assert [problem.split(":")[0] for problem in report.problems[1:]] == [
+        "study/s3/t1/acc.wav",
+        "study/s3/t1/labels.csv",
+    ]
+    assert [str(trial) for trial in project.trials.all()] == ["s1/t1", "s2/t1"]
+    assert ingest(STUDY).problems == []
+    assert len(truth(project.trials.first())) == 2
+
+
+def test_a_failure_while_storing_leaves_no_rows_and_no_files(project, ingest, monkeypatch):
+    def fail(*arguments):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(trial_filling, "import_labels", fail)
+    with pytest.raises(OSError, match="No space"):
+        ingest(STUDY)
+    assert (project.subjects.count(), project.trials.count()) == (0, 0)
+    assert [*data_path("trials").iterdir(), *data_path("cache", "scratch").iterdir()] == []
+
+
+def test_other_content_never_takes_a_streams_place(ingest):
+    ingest({"s1/t1/acc.csv": sensor_csv()})
+    (problem,) = ingest({"s1/t1/acc.csv": sensor_csv(seed=2)}).problems
+    assert "already has another stream named 'acc'" in problem
+
+
+def test_new_labels_lie_beside_the_truth_unless_told_to_replace_it(project, ingest):
+    ingest({"s1/t1/acc.csv": sensor_csv(), "s1/t1/labels.csv": LABELS})
+    newer, trial = {"s1/t1/labels.csv": "start,end,label\n0,1,run\n"}, project.trials.get()
+    assert "beside it" in ingest(newer).outcomes[0].warnings[0]
+    assert (trial.tracks.count(), len(truth(trial))) == (2, 2)
+    ingest(newer, replace_labels=True)
+    assert truth(trial) == [(0, 1, "run")]
+
+
+def test_clock_times_line_up_and_a_later_stream_moves_nothing(project, ingest):
+    labels = "start,end,label\n2024-03-25 10:00:11,2024-03-25 10:00:12.5,walk\n"
+    ingest({"s/t/a.csv": dated(11.25), "s/t/b.csv": dated(10), "s/t/labels.csv": labels})
+    ingest({"s/t/c.csv": dated(9)})
+    trial = project.trials.get()
+    assert trial.started_at == datetime(2024, 3, 25, 9, 0, 10, tzinfo=UTC)
+    assert (offsets(trial), trial.duration_us) == ({"a": 1.25, "b": 0, "c": -1}, 5_250_000)
+    assert truth(trial) == [(1, 2.5, "walk")]
+
+
+@pytest.mark.parametrize("row", ["101,102,walk", "1,2,walk"])
+def test_labels_may_count_from_the_time_column_or_from_the_start(project, ingest, row):
+    late = sensor_csv(stamp=lambda time_s: f"{100 + time_s:.1f}")
+    ingest({"s/t/a.csv": late, "s/t/labels.csv": f"start,end,label\n{row}\n"})
+    assert truth(project.trials.get()) == [(1, 2, "walk")]
+
+
+def test_labels_wholly_outside_the_trial_are_refused(ingest):
+    files = {"s/t/a.csv": sensor_csv(), "s/t/labels.csv": "start,end,label\n500,1500,walk\n"}
+    assert "wholly outside" in ingest(files).problems[0]
+
+
+def test_overlaps_are_asked_about_and_activities_keep_their_tiers(project, ingest):
+    files = {"s/1/a.csv": sensor_csv(), "s/1/labels.csv": "0,4,sit\n1,2,wave\n"}
+    assert "--overlap" in ingest(files).problems[0]
+    ingest(files | {"s/2/a.csv": sensor_csv(), "s/2/labels.csv": "0,3,wave\n"}, overlap="tiers")
+    first, second = project.trials.all()
+    assert (truth(first), truth(first, "Tier 2")) == ([(0, 4, "sit")], [(1, 2, "wave")])
+    assert truth(second, "Tier 2") == [(0, 3, "wave")]
+
+
+def test_one_label_file_can_cover_several_trials(project, ingest):
+    events = "filename\tonset\toffset\tevent_label\nhall.wav\t0\t1\tdoor\nyard.wav\t1\t2\tdog\n"
+    ingest({"p1/hall.wav": sound_wav(), "p1/yard.wav": sound_wav(3), "truth.tsv": events})
+    assert {str(trial): truth(trial) for trial in project.trials.all()} == {
+        "p1/hall": [(0, 1, "door")],
+        "p1/yard": [(1, 2, "dog")],
+    }
+
+
+def test_columns_split_a_file_and_erasing_a_subject_removes_every_copy(
+    project, owner, ingest, django_capture_on_commit_callbacks
+):
+    rows = [
+        f"{subject},{step / 10},{step % 7},{'walk' if step < 10 else 'sit'}"
+        for subject in ("a", "b")
+        for step in range(20)
+    ]
+    ingest({"all.csv": "\n".join(["subject,time,acc_x,label", *rows]) + "\n"})
+    first, second = project.trials.all()
+    assert truth(second) == [(0, 1, "walk"), (1, 2, "sit")]
+    with django_capture_on_commit_callbacks(execute=True):
+        erase_subject(first.subject, owner)
+    assert second.originals.get().is_erased
+    assert list(data_path("trials").glob("*/originals/*")) == []
+
+
+def test_hapt_counts_samples_from_one(project, ingest):
+    samples = "".join(f"0.{step * step % 17} -0.1{step % 5} 0.9{step % 9}\n" for step in range(100))
+    files = {f"RawData/{sensor}_exp03_user02.txt": samples for sensor in ("acc", "gyro")}
+    ingest(files | {"activity_labels.txt": "1 WALKING  \n", "RawData/labels.txt": "3 2 1 11 50\n"})
+    trial = project.trials.get()
+    assert (str(trial), trial.duration_us) == ("user02/exp03", 2_000_000)
+    assert truth(trial) == [(0.2, 1, "WALKING")]
+    assert [stream.channels[2]["unit"] for stream in trial.streams.all()] == ["g", "rad/s"]
+
+
+def test_pamap2_gives_three_units_and_a_heart_rate(project, ingest):
+    rows = [
+        [8.38 + step / 100, 4 * (step >= 50), "NaN" if step % 11 else 90, *range(3, 54)]
+        for step in range(100)
+    ]
+    text = "".join(" ".join(map(str, row)) + "\n" for row in rows) + "9.38 4"
+    report = ingest({"Protocol/subject101.dat": text})
+    trial = project.trials.get()
+    assert (str(trial), truth(trial)) == ("subject101/protocol", [(0.5, 1, "walking")])
+    counts = {stream.name: stream.sample_count for stream in trial.streams.all()}
+    assert counts == {"hand": 100, "chest": 100, "ankle": 100, "heart_rate": 10}
+    assert store_of(trial.streams.get(name="chest")).samples.values[0, 1] == 21
+    assert "cut short" in report.outcomes[0].warnings[0]
+
+
+def test_a_phyphox_zip_is_one_dated_trial(project, ingest):
+    header = '"Time (s)",' + ",".join(f'"Acceleration {axis} (m/s^2)"' for axis in "xyz")
+    rows = sensor_csv(stamp=lambda time_s: f"{time_s + 0.25:.6E}").split("\n", 1)[1]
+    times = '"event","experiment time","system time","system time text"\n'
+    times += '"START",0.0E0,1711357200.5,"2024-03-25 10:00:00.500 UTC+01:00"\n'
+    ingest({"p1/walk.zip": zipped({"Raw Data.csv": f"{header}\n{rows}", "meta/time.csv": times})})
+    trial = project.trials.get()
+    assert (str(trial), trial.streams.get().kind) == ("p1/walk", "motion")
+    assert trial.started_at == datetime(2024, 3, 25, 9, 0, 0, 750_000, tzinfo=UTC)
+
+
+def test_a_sensor_logger_zip_lines_up_and_keeps_its_annotations(project, tmp_path):
+    def sensor(first_ms):
+        steps = range(first_ms, first_ms + 2000, 100)
+        rows = (
+            f"{(1711357200_000 + ms) * 10**6},{ms / 1000},{ms % 7},{ms % 3},0.{ms}" for ms in steps
+        )
+        return "\n".join(["time,seconds_elapsed,z,y,x", *rows]) + "\n"
+
+    members = {
+        "Metadata.csv": "version,recording time,recording timezone\n3,2024-03-25,Europe/Zurich\n",
+        "Accelerometer.csv": sensor(100),
+        "Gyroscope.csv": sensor(150),
+        "Location.csv": "",
+        "Annotation.csv": "time,seconds_elapsed,text\n1711357201100000000,1.1,clap\n",
+    }
+    report = ingest_path(project, write_files(tmp_path, {"run.zip": zipped(members)}) / "run.zip")
+    trial = project.trials.get()
+    assert (report.problems, trial.name, trial.zone) == ([], "run", "Europe/Zurich")
+    assert offsets(trial) == {"Accelerometer": 0, "Gyroscope": 0.05}
+    assert trial.streams.first().channels[0]["quantity"] == "linear_acceleration"
+    assert list(trial.tracks.values_list("labels__text", "labels__start_us")) == [("clap", 10**6)]
+
+
+@pytest.mark.parametrize(
+    ("manifest", "message"),
+    [
+        ({"version": 2}, "Upgrade harweb"),
+        ({"version": 1, "trials": [{"subject": "s"}]}, r"trials\[0\] lacks 'name'"),
+        ({"version": 1, "placements": {"a": 3}}, "placements.a must be text"),
+    ],
+)
+def test_a_manifest_that_cannot_be_trusted_is_refused(
+    transactional_db, tmp_path, manifest, message
+):
+    write_files(tmp_path, STUDY | {"harweb.json": json.dumps(manifest)})
+    with pytest.raises(CommandError, match=message):
+        call_command("ingest", tmp_path, "--project", "New")
+    assert not Project.objects.exists()
+
+
+def test_the_command_names_the_flag_that_settles_a_question(transactional_db, tmp_path, capsys):
+    rows = "".join(f"0.{step},0.{step % 7},1.{step % 3}\n" for step in range(50))
+    write_files(tmp_path, {"s1/t1/acc.csv": "x,y,z\n" + rows})
+    with pytest.raises(CommandError):
+        call_command("ingest", tmp_path, "--project", "New")
+    assert "--rate" in capsys.readouterr().err
+    call_command("ingest", tmp_path, "--project", "New", "--rate", "25", "--json")
+    assert json.loads(capsys.readouterr().out)["files"][0]["trials"] == ["s1/t1"]
+    assert Trial.objects.get().duration_us == 2_000_000
+
+
+@pytest.mark.parametrize(
+    ("name", "trials", "streams"),
+    [("hapt", 41, 82), ("sports", 16, 80), ("pocket", 24, 48), ("two-mics", 15, 45)],
+)
+def test_the_real_data_sets_are_planned_whole(tmp_path, name, trials, streams):
+    archive = FoundFile(f"{name}.zip", shared_path(f"{name}.zip"))
+    entries = plan_files(Unpacker(tmp_path).expand([archive])).entries
+    sensors = [(entry.subject, entry.trial) for entry in entries if entry.use == "sensor"]
+    assert (len(set(sensors)), len(sensors)) == (trials, streams)
+
+
+def test_a_real_label_column_becomes_the_ground_truth(project):
+    ingest_path(project, shared_path("exports/label-column.csv"))
+    assert len(truth(project.trials.get())) == 8

@@ -1,0 +1,42 @@
+import json
+
+import pytest
+
+from harweb.cli import main
+from tests.annotations.signals.made_files import CLEAN, VALUES, table
+
+
+@pytest.fixture
+def inspect(tmp_path, capsys):
+    def inspect(text, *flags):
+        (tmp_path / "wrist.csv").write_text(text, encoding="utf-8")
+        status = main(["inspect", str(tmp_path / "wrist.csv"), *flags])
+        return status, *capsys.readouterr()
+
+    return inspect
+
+
+def test_json_gives_samples_rate_channels_and_warnings(inspect):
+    status, output, errors = inspect(CLEAN[:-4], "--json")
+    found = json.loads(output)
+    assert (status, found["samples"], found["rate_hz"]) == (0, 119, 50)
+    assert [(c["name"], c["unit"]) for c in found["channels"]] == [
+        (f"acc_{a}", "m/s²") for a in "xyz"
+    ]
+    assert [c["mean"] for c in found["channels"]] == pytest.approx(VALUES[:-1].mean(axis=0), 1e-5)
+    assert found["warnings"][0] in errors
+
+
+def test_the_top_level_pools_the_streams_of_a_split_file(inspect):
+    found = json.loads(
+        inspect(table("user,t,x", lambda i: f"{i // 90},{{s}},{i // 90}.5"), "--json")[1]
+    )
+    assert (found["samples"], found["channels"][0]["mean"], len(found["streams"])) == (120, 0.75, 2)
+
+
+def test_a_question_names_its_flag_which_settles_it(inspect):
+    status, output, errors = inspect(table("x,y,z", "{xyz}"))
+    assert (status, output) == (1, "")
+    assert "wrist.csv: There is no time column" in errors
+    assert "--rate HZ" in errors
+    assert "120 samples at 30 Hz" in inspect(table("x,y,z", "{xyz}"), "--rate", "30")[1]
