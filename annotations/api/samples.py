@@ -38,7 +38,7 @@ class WindowQuery(StretchQuery):
     clock = serializers.ChoiceField(
         ["trial", "stream"],
         default="trial",
-        help_text="On the stream's own clock, zero is its first sample and alignment plays no part.",
+        help_text="On its own clock, a stream starts at zero and alignment plays no part.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

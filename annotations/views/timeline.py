@@ -103,7 +103,7 @@ def _read_only_reason(user: User, trial: Trial, track: Track | None) -> str:
 
 
 def _trial(trial: Trial) -> dict[str, Any]:
-    """A zone without summer time is added to the clock's zero, so that browsers need not know it."""
+    """A fixed zone is added to the clock's zero, so that browsers need not know it."""
     zone, zero = parse_zone(trial.zone), None
     named = isinstance(zone, ZoneInfo)
     if trial.started_at:

@@ -9,7 +9,7 @@ import { emptyColumns, widen } from "../view/trace.js";
 /** @typedef {Span & {tile: SampleTile}} Part */
 /** @typedef {{origin: number, perSecond: number, width: number}} Scale x = origin + own time × … */
 
-const LINE_FROM_PIXELS_PER_SAMPLE = 3;
+const LINE_FROM_PIXELS_PER_SAMPLE = 1.2;
 
 /**
  * The rows of a part that are in view, with one more on either side.
