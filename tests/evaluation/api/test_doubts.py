@@ -1,0 +1,46 @@
+import pytest
+
+from annotations.services.activities import main_tier
+from annotations.services.loading import load_track
+from tests.factories import LABELS, make_trial, run_jobs
+
+SWAPPED = [*LABELS[:2], (18, 24, "sit"), LABELS[3]]
+
+
+@pytest.fixture
+def mislabelled(project):
+    for subject in range(4):
+        make_trial(project, f"s{subject}/t1")
+    return make_trial(project, "s9/t1", labels=SWAPPED, signal=LABELS)
+
+
+def search(client, project):
+    url = f"/api/v1/tiers/{main_tier(project).pk}/doubts/"
+    client.post(url)
+    run_jobs()
+    return client.get(url).json()["results"]
+
+
+def settle(client, doubt, state):
+    return client.post(f"/api/v1/doubts/{doubt['id']}/settle/", {"state": state})
+
+
+def test_a_swapped_label_heads_the_queue_and_is_fixed_in_one_step(project, mislabelled, as_owner):
+    doubt = search(as_owner, project)[0]
+    assert (doubt["trial"], doubt["start"], doubt["suggested"]) == (mislabelled.pk, 18, "walk")
+    assert "s9/t1" in as_owner.get(f"/projects/{project.pk}/doubts/").text
+    settle(as_owner, doubt, "fixed")
+    truth = mislabelled.tracks.get()
+    assert [name for _, _, name in load_track(truth).rows()] == [name for _, _, name in LABELS]
+    assert truth.labels.get(added_in=2).origin == "model"
+    assert settle(as_owner, doubt, "dismissed").status_code == 409
+
+
+def test_a_dismissed_doubt_does_not_come_back(project, mislabelled, as_owner):
+    settle(as_owner, search(as_owner, project)[0], "dismissed")
+    assert (mislabelled.pk, 18) not in [(d["trial"], d["start"]) for d in search(as_owner, project)]
+
+
+def test_a_project_without_labels_is_told_so(project, as_owner):
+    reply = as_owner.post(f"/api/v1/tiers/{main_tier(project).pk}/doubts/")
+    assert "no labels to check" in reply.json()["detail"]

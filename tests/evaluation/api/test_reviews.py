@@ -1,0 +1,58 @@
+import pytest
+
+from evaluation.services.rescoring import rescore
+from tests.factories import LABELS, client_of
+from tests.reviewed import result_of
+
+
+@pytest.fixture
+def result(trial, annotator):
+    return result_of(trial, LABELS[:2], author=annotator)
+
+
+def judge(client, result, start, end, verdict):
+    body = {"trial": result.trials.get().trial_id, "start": start, "end": end, "verdict": verdict}
+    tally = client.post(f"/api/v1/results/{result.pk}/verdicts/", body).json()["tally"]
+    return {each["verdict"]: (each["count"], each["seconds"]) for each in tally if each["count"]}
+
+
+def test_verdicts_are_tallied_changed_and_taken_back(result, as_owner):
+    judge(as_owner, result, 18, 24, "label_wrong")
+    assert judge(as_owner, result, 24, 29, "label_wrong") == {"label_wrong": (2, 11)}
+    judge(as_owner, result, 24, 29, "unclear")
+    assert judge(as_owner, result, 18, 24, None) == {"unclear": (1, 5)}
+
+
+def test_verdicts_outlive_rescoring(trial, result, owner, as_owner):
+    judge(as_owner, result, 18, 24, "model_wrong")
+    edit = {"edit_id": "one", "base": 1, "finished": False}
+    as_owner.post(f"/api/v1/tracks/{trial.tracks.get().pk}/edits/", edit)
+    again = rescore(result, owner)
+    assert again != result
+    assert len(as_owner.get(f"/api/v1/results/{again.pk}/verdicts/").json()["verdicts"]) == 1
+
+
+def test_the_newest_decision_stands_and_the_author_is_told(result, reviewer, annotator):
+    client, url = client_of(reviewer), f"/api/v1/experiments/{result.experiment_id}/sign-offs/"
+    assert client.post(url, {"decision": "changes_requested"}).status_code == 400
+    client.post(url, {"decision": "changes_requested", "note": "Use five folds"})
+    client.post(url, {"decision": "signed_off"})
+    assert "Signed off by demo-reviewer" in client.get(result.get_absolute_url()).text
+    assert annotator.notifications.count() == 2
+
+
+def test_other_results_are_compared_with_the_pinned_baseline(project, trial, result, as_owner):
+    as_owner.post(f"/api/v1/projects/{project.pk}/baseline/", {"result": result.pk})
+    better = result_of(trial, LABELS[:3], name="Better")
+    page = as_owner.get(better.get_absolute_url()).text
+    assert '<span class="badge ok">+20.0 points</span>' in page
+    assert '<span class="badge ok">-20.0 points</span>' in page
+    assert "other trials or labels" not in page
+
+
+def test_a_binned_experiment_hides_its_result_until_restored(project, result, as_owner):
+    item = {"kind": "experiment", "id": result.experiment_id}
+    as_owner.post(f"/api/v1/projects/{project.pk}/bin/", item)
+    assert as_owner.get(result.get_absolute_url()).status_code == 404
+    as_owner.post(f"/api/v1/projects/{project.pk}/bin/restore/", item)
+    assert as_owner.get(result.get_absolute_url()).status_code == 200

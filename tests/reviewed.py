@@ -1,0 +1,29 @@
+"""Results and assignments for the tests of team review."""
+
+from annotations.labels.spans import to_us
+from annotations.labels.track import Track
+from annotations.services.activities import main_tier
+from annotations.services.loading import load_track
+from annotations.services.revisions import Done, Edit, apply_edit
+from annotations.services.tracks import truth_track
+from annotations.services.workflow import assign
+from evaluation.services.results import Outcome, save_result
+from tests.factories import new_labels
+
+
+def result_of(trial, predicted, name="Demo recogniser", author=None):
+    tier = main_tier(trial.project)
+    experiment = trial.project.experiments.create(
+        tier=tier, name=name, method="ensemble", created_by=author
+    )
+    rows = [(to_us(start), to_us(end), label) for start, end, label in predicted]
+    truth, prediction = truth_track(trial, tier), Track.from_rows(rows, trial.duration_us)
+    outcome = Outcome(trial.pk, truth.revisions.first().pk, load_track(truth), prediction)
+    return save_result(experiment, [outcome])
+
+
+def labelled_by(user, trial, rows, blind=False):
+    tier, owner = main_tier(trial.project), trial.project.members.get(role="owner").user
+    [track] = assign(tier, [trial], [user.username], blind, by=owner)
+    apply_edit(track, Edit(new_labels(tier, rows), done=Done(finished=True)), user)
+    return track
