@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
-from evaluation.reports.grid import Cell, Grid, Heading
+from annotations.labels.spans import US_PER_S, to_us
+from evaluation.reports.grid import Cell, Grid, Heading, round_step
 from evaluation.reports.study import Study
 from evaluation.scoring.events import boundary_offsets_us
 from evaluation.scoring.picks import Pick
@@ -74,8 +74,7 @@ def offset_bins(study: Study) -> Grid:
     offsets = boundary_offsets_us(study.score)
     sizes = np.abs(np.concatenate(list(offsets.values())))
     reach_us = np.percentile(sizes, 97) if len(sizes) else 0
-    round_steps = (factor * 10**power for power in range(4, 19) for factor in (1, 2, 5))
-    step_us = next(step for step in round_steps if step * _BINS_A_SIDE >= reach_us)
+    step_us = to_us(round_step(reach_us / US_PER_S / _BINS_A_SIDE))
     edges_us = np.arange(-_BINS_A_SIDE, _BINS_A_SIDE) * step_us + step_us // 2
     bounds = list(pairwise([None, *(edges_us / US_PER_S).tolist(), None]))
     counts = {

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from evaluation.reports import palette
 from evaluation.reports.event_grids import PREDICTED_LETTERS, TRUTH_LETTERS
 from evaluation.reports.glossary import TERMS
-from evaluation.reports.grid import Cell, Grid, Heading
+from evaluation.reports.grid import Cell, Grid, Heading, round_step
 from harweb.chart_text import plain
 
 Figure = dict[str, Any]
@@ -47,6 +47,7 @@ def ticks(names: Sequence[str], positions: Sequence[float] | None = None) -> dic
         "ticktext": [plain(name) for name in short],
         "ticklabelstandoff": 6,
         "showgrid": False,
+        "ticks": "",
     }
 
 
@@ -95,9 +96,16 @@ def _bars(grid: Grid, column: int, sign: int = 1) -> dict[str, Any]:
     }
 
 
+def _in_shares(grid: Grid) -> bool:
+    return any(cell and cell.unit == "share" for row in grid.cells for cell in row)
+
+
 def _amount_axis(grid: Grid) -> dict[str, Any]:
-    shares = any(cell and cell.unit == "share" for row in grid.cells for cell in row)
-    return {"tickformat": ".0%"} if shares else {"ticksuffix": " s"}
+    return {"tickformat": ".0%"} if _in_shares(grid) else {"ticksuffix": " s"}
+
+
+def _amount(grid: Grid, value: float) -> str:
+    return f"{100 * value:g}%" if _in_shares(grid) else f"{value:,.10g} s"
 
 
 def breakdown_bars(grid: Grid) -> Figure:
@@ -115,7 +123,8 @@ def breakdown_bars(grid: Grid) -> Figure:
             "line": {"width": 2},
         },
         "meta": {"token": "--text"},
-        **_marks(grid, last),
+        "name": TERMS[grid.columns[last].term].title,
+        "hoverinfo": "skip",  # It would take the clicks meant for the thin bars beside it.
     }
     levels = ticks([f"SEL {row[last]}" for row in grid.cells])
     return figure(
@@ -142,12 +151,15 @@ def opposed_bars(grid: Grid) -> Figure:
             trace["marker"]["opacity"] = 0.6
     sides = f"← {grid.columns[0].group.lower()}  ·  {grid.columns[-1].group.lower()} →"
     axis = {"title": {"text": sides}, "zeroline": True, "zerolinecolor": palette.MUTED}
+    reach = max((sum(c.value or 0 for c in row if c) for row in grid.cells), default=0)
+    marks = [round_step(reach / 8) * count for count in range(-8, 9)]
+    axis |= {"tickvals": marks, "ticktext": [_amount(grid, abs(mark)) for mark in marks]}
     return figure(
         data,
         _ROW_PX * len(grid.rows) + 80,
         barmode="relative",
         bargap=0.28,
-        xaxis=_amount_axis(grid) | axis,
+        xaxis=axis,
         yaxis=_rows_axis(grid.rows),
     )
 
@@ -179,7 +191,7 @@ def heat_map(grid: Grid) -> Figure:
         "ygap": 2,
     }
     if len(grid.columns) <= 25:
-        labels = each(lambda cell, *_: plain(str(cell)) if cell.value else "")
+        labels = each(lambda cell, *_: plain(str(cell).removesuffix(" s")) if cell.value else "")
         trace |= {
             "text": [[text or "" for text in row] for row in labels],
             "texttemplate": "%{text}",
@@ -229,7 +241,7 @@ def event_diagram(counts: Grid) -> Figure:
         barmode="overlay",
         bargap=0.12,
         uniformtext={"mode": "hide", "minsize": 10},
-        xaxis={"visible": False},
+        xaxis={"visible": False, "range": [0, reached or 1]},
         yaxis=_rows_axis([Heading(lane) for lane in lanes]),
     )
 
@@ -237,9 +249,7 @@ def event_diagram(counts: Grid) -> Figure:
 def offset_histograms(bins: Grid) -> Figure:
     """Draw starts beside ends. Early starts and late ends overfill; the others underfill."""
     middle = len(bins.rows) // 2
-    first_inner = bins.cells[1][0]
-    assert first_inner and first_inner.pick
-    step = (first_inner.pick.high or 0) - (first_inner.pick.low or 0)
+    step = 2 * min(abs(c.pick.low) for c, _ in bins.cells if c and c.pick and c.pick.low)
     data, axes = [], {}
     for column, kinds in enumerate([("overfill", "underfill"), ("underfill", "overfill")]):
         by_bin = [kinds[0]] * middle + ["correct"] + [kinds[1]] * middle

@@ -142,7 +142,8 @@ TERMS = {
     ),
     "set": Term(
         "SET",
-        "The Segment Error Table names each wrong segment twice: by its place in the predicted event (I, O, M) and in the true one (D, U, F).",
+        "The Segment Error Table names each wrong segment twice: by its place in the predicted "
+        "event (I, O, M) and in the true one (D, U, F).",
         _MIXED + ".x....x.xxx.",
     ),
     "accuracy": Term(
@@ -153,7 +154,8 @@ TERMS = {
     ),
     "serious_error_level": Term(
         "serious error level",
-        "SEL: the share of time lost to merge, fragmenting, insertion, deletion and substitution. Overfill and underfill only shift a boundary, and do not count.",
+        "SEL: the share of time lost to merge, fragmenting, insertion, deletion and "
+        "substitution. Overfill and underfill only shift a boundary, and do not count.",
         _MIXED + "........xxx.",
     ),
     "precision": Term(
@@ -176,7 +178,8 @@ TERMS = {
     ),
     "macro_f1": Term(
         "macro F1",
-        "The mean F1 of the activities, so that a rare one weighs as much as a common one. NULL is left out.",
+        "The mean F1 of the activities, so that a rare one weighs as much as a common one. NULL "
+        "is left out.",
         ".aaaaa.bb. ..aaaa..bb ..xxxx..x.",
         "correct",
     ),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal, NamedTuple
 
 from evaluation.reports.glossary import TERMS
@@ -83,5 +84,11 @@ def show(value: float | None, unit: Unit) -> str:
     return f"{value:,.{digits}f} s"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def round_step(least: float) -> float:
+    """Return the smallest of 0.01, 0.02, 0.05, 0.1 and so on that is at least this."""
+    steps = (factor * 10.0**power for power in count(-2) for factor in (1, 2, 5))
+    return next(step for step in steps if step >= least)

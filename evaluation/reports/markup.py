@@ -52,7 +52,7 @@ class Markup:
         values = {name: self.study.document[name] for name in HEADLINE_UNITS}
         tiles = "".join(
             f'<div><dt>{term_html(name)}</dt><dd data-measure="{name}">'
-            f"{escape(show(values[name], unit))}</dd></div>"
+            f"{self._headline(name, escape(show(values[name], unit)))}</dd></div>"
             for name, unit in HEADLINE_UNITS.items()
             if values[name] is not None or not self.study.score.per_class
         )
@@ -63,6 +63,10 @@ class Markup:
             for text, pick in sentences(self.study)
         )
         return f'<div class="verdict"><dl class="headline">{tiles}</dl><ul>{said}</ul></div>'
+
+    def _headline(self, name: str, text: str) -> str:
+        part = {"accuracy": "error", "serious_error_level": "serious"}.get(name)
+        return self._link(f"part={part}", text) if part else text
 
     def section(self, section: Section, view: View) -> str:
         content = section.content(self.study, view)
@@ -78,7 +82,8 @@ class Markup:
         )
 
     def _link(self, pick_query: str, text: str) -> str:
-        return f'<a href="{escape(self.base + pick_query)}" data-pick="{escape(pick_query)}">{text}</a>'
+        pick = escape(pick_query)
+        return f'<a href="{escape(self.base)}{pick}" data-pick="{pick}">{text}</a>'
 
     def _option(self, name: str, value: str, title: str, current: bool = False) -> str:
         choice = escape(urlencode({name: value}))
@@ -126,7 +131,8 @@ class Markup:
             if legend
         ) + (
             f'<div class="figure" role="img" aria-label="Chart: {section.heading}" '
-            f'style="height:{content.figure["layout"]["height"]}px">{json_script(content.figure)}</div>'
+            f'style="height:{content.figure["layout"]["height"]}px">'
+            f"{json_script(content.figure)}</div>"
         )
 
     def _activity(self, code: int, name: str) -> str:

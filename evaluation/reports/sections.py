@@ -219,7 +219,8 @@ SECTIONS = (
     Section(
         "strips",
         Heading("Strips"),
-        "Truth on top, prediction under it, errors last. Drag to zoom, and double-click to go back.",
+        "Truth on top, prediction under it, errors last. Drag to zoom, and double-click to "
+        "see all again.",
         [Switch("strips_order", "Order", {"name": "In order", "worst": "Worst first"})],
         _strips,
         needs_one_class=True,

@@ -18,7 +18,7 @@ BARS_A_FIGURE = 6_000
 
 _MOST_BARS_A_STRIP = 1_500
 _SAMPLES_A_STRIP = 1_000
-_LANES = {"truth": -0.27, "prediction": -0.01, "errors": 0.25}
+_LANES = {"truth": -0.3, "prediction": -0.08, "errors": 0.21}
 _TRIAL_PX = 46
 
 
@@ -80,7 +80,7 @@ def strips(study: Study, positions: Sequence[int]) -> Figure:
 def _trace(study: Study, is_error: bool, code: int, bars: Sequence[tuple]) -> dict[str, Any]:
     name = PARTS[code] if is_error else plain(study.score.classes[code])
     starts, lengths, lanes = zip(*bars, strict=True)
-    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}}
+    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}, "opacity": 0.55}
     look["marker"]["line"] = {"width": 0}
     return {
         "type": "bar",
@@ -89,7 +89,7 @@ def _trace(study: Study, is_error: bool, code: int, bars: Sequence[tuple]) -> di
         "base": starts,
         "x": lengths,
         "y": lanes,
-        "width": 0.22,
+        "width": 0.3 if is_error else 0.2,
         "hovertemplate": f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
         **look,
     }

@@ -1,6 +1,6 @@
 """From a number back to its moments: each bar and cell names a Pick, and a Pick finds its rows."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class Pick:
     of_trial: str = ""
 
     def parameters(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value not in ("", None)}
+        return {name: value for name, value in vars(self).items() if value not in ("", None)}
 
     @property
     def picks_events(self) -> bool:

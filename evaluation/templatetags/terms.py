@@ -1,4 +1,4 @@
-"""`{% load terms %}{% term "overfill" %}`: a term of art that shows its sketch on hover and focus."""
+"""`{% load terms %}{% term "overfill" %}`: a term of art with its sketch on hover and focus."""
 
 from django import template
 from django.utils.safestring import SafeString, mark_safe

@@ -1,4 +1,4 @@
-"""A slow scorer that follows the definitions one frame at a time. "." is NULL and "#" is ignored."""
+"""A slow scorer that follows the definitions frame by frame. "." is NULL and "#" is ignored."""
 
 from collections import Counter
 from itertools import groupby
@@ -26,7 +26,7 @@ def rows(frames):
 
 
 def place(frame, own, other, letters):
-    """Return the frame's letter, and the edge at which it lies if it is an overfill or underfill."""
+    """Return the frame's letter, and for an overfill or underfill the edge at which it lies."""
     event = next(span for _, span in runs(own) if frame in span)
     matches = [each for each in event if own[each] == other[each]]
     if not matches:
