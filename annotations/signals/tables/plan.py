@@ -207,7 +207,7 @@ def _sort_by_content(table: Table, columns: Sequence[int]) -> tuple[list[int], l
             is_number(cell) or resembles_number(cell) or cell.lower() in ("true", "false")
             for cell in cells
         )
-        if text.split()[-1:] == ["id"] or (cells and not (len(table.numbers(column)) or is_switch)):
+        if text.split()[-1:] == ["id"] or 2 * numeric < len(cells):
             texts.append(column)
         elif cells or (table.is_named(column) and not _REMARK.match(text)):
             channels.append(column)
