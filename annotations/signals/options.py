@@ -1,7 +1,7 @@
 """Corrections to what a reader works out, as JSON for pages and as flags for commands."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
@@ -24,6 +24,10 @@ US_PER_TIME_UNIT = {
 }
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1e-5, 1e6
 CHANNEL_FIELDS = ("name", "quantity", "axis", "unit")
+LABEL_OPTIONS = (
+    "rate_hz", "time_unit", "date_order", "zone", "encoding", "separator", "decimal", "sheet"
+)  # fmt: skip
+"""Those that apply to label files."""
 
 
 def _text(help: str, *choices: str) -> Any:
@@ -111,15 +115,17 @@ def is_rate(value: object) -> bool:
     return LOWEST_RATE_HZ <= value <= HIGHEST_RATE_HZ
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading sensor files", "Each is worked out if left out.")
+def add_flags(parser: argparse.ArgumentParser, only: Collection[str] = ()) -> None:
+    group = parser.add_argument_group("reading files", "Each is worked out if left out.")
     group.add_argument(
         "--rate", dest="rate_hz", type=float, metavar="HZ", help="for a file with no time column"
     )
     for option in fields(ReadOptions):
-        if option.metadata:
+        if option.metadata and (not only or option.name in only):
             choices = option.metadata["choices"] or None
             group.add_argument(flag_for(option.name), choices=choices, help=option.metadata["help"])
+    if only:
+        return
     group.add_argument(
         "--skip-column",
         dest="skip_columns",
