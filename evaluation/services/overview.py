@@ -1,0 +1,159 @@
+"""A project's experiments at a glance, in a number of queries that does not grow with them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Count, Q
+
+from annotations.services.tracks import blind_trial_ids
+from evaluation.models import Experiment, Result, ResultTrial, SignOff
+from evaluation.recognition.running.design import value_text
+from evaluation.scoring.groups import HEADLINES
+from evaluation.services.results import newest_results
+from evaluation.services.reviews import baseline_of
+from harweb.accounts.models import User
+from harweb.jobs.models import State
+from harweb.projects.models import Project
+
+
+@dataclass(frozen=True)
+class Entry:
+    experiment: Experiment
+    results: list[Result]
+    """The newest of each variant, the one that stands for the experiment first."""
+    sign_off: SignOff | None
+    telling: list[str]
+    """The parameters that differ between the project's experiments with this method."""
+    is_hidden: bool
+    """Whether its results are withheld, since the reader labels one of its trials blind."""
+
+    @property
+    def lead(self) -> Result | None:
+        return self.results[0] if self.results else None
+
+    @property
+    def state(self) -> str:
+        return self.experiment.job.state if self.experiment.job else State.DONE
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        return _parameter_texts(self.experiment)
+
+    def mentions(self, word: str) -> bool:
+        experiment = self.experiment
+        texts = (
+            *(experiment.name, experiment.notes, experiment.method, experiment.protocol),
+            *(str(experiment.created_by or ""), self.state),
+            self.sign_off.get_decision_display() if self.sign_off else "",
+            *(f"{name}={text}" for name, text in self.parameters.items()),
+            *(result.variant for result in self.results),
+        )
+        return any(word.casefold() in text.casefold() for text in texts)
+
+
+@dataclass(frozen=True)
+class Overview:
+    entries: list[Entry]
+    baseline: Result | None
+
+
+def _headline(name: str) -> Callable[[Entry], float | None]:
+    return lambda entry: getattr(entry.lead, name, None)
+
+
+SORT_KEYS: Mapping[str, Callable[[Entry], Any]] = {
+    "name": lambda entry: entry.experiment.name.casefold(),
+    "method": lambda entry: (entry.experiment.method, entry.experiment.protocol),
+    "state": lambda entry: (entry.state, entry.sign_off.decision if entry.sign_off else ""),
+    **{name: _headline(name) for name in HEADLINES},
+    "started": lambda entry: entry.experiment.pk,
+}
+NEWEST_FIRST = "-started"
+
+
+def overview(project: Project, user: User, search: str = "", sort: str = NEWEST_FIRST) -> Overview:
+    """`sort` is one of SORT_KEYS, after a minus sign for descending. Gaps come last either way."""
+    rows = project.experiments.select_related("job", "created_by")
+    experiments = list(rows.defer("folds", "activities", "versions", "warnings"))
+    hidden, baseline = _hidden_from(user, project), baseline_of(project)
+    if baseline and baseline.experiment_id in hidden:
+        baseline = None
+    results = defaultdict(list)
+    for result in newest_results(Result.objects.filter(experiment__project=project)):
+        if result.experiment_id not in hidden:
+            results[result.experiment_id].append(result)
+    decisions = SignOff.objects.filter(experiment__project=project).select_related("reviewer")
+    standing = {each.experiment_id: each for each in decisions.order_by("pk")}
+    telling = _telling_parameters(experiments)
+    entries = [
+        Entry(
+            each,
+            _lead_first(each, results[each.pk], baseline),
+            standing.get(each.pk),
+            [
+                name
+                for name in each.parameters
+                if name in telling[each.method] or name in each.sweep
+            ],
+            each.pk in hidden,
+        )
+        for each in experiments
+    ]
+    found = [entry for entry in entries if all(map(entry.mentions, search.split()))]
+    return Overview(_sorted(found, sort), baseline)
+
+
+def _hidden_from(user: User, project: Project) -> set[int]:
+    covering = ResultTrial.objects.filter(trial__in=blind_trial_ids(user, project)).order_by()
+    return set(covering.values_list("result__experiment", flat=True).distinct())
+
+
+def _lead_first(
+    experiment: Experiment, results: list[Result], baseline: Result | None
+) -> list[Result]:
+    """A sweep is led by its first point. Its best would be a choice made on the test trials."""
+    for result in results:
+        result.experiment = experiment
+    return sorted(results, key=lambda r: (bool(r.variant), r != baseline, ": " in r.variant))
+
+
+def _parameter_texts(experiment: Experiment) -> dict[str, str]:
+    fixed = {name: value_text(value) for name, value in experiment.parameters.items()}
+    return fixed | {
+        name: ", ".join(map(value_text, values)) for name, values in experiment.sweep.items()
+    }
+
+
+def _telling_parameters(experiments: Iterable[Experiment]) -> dict[str, set[str]]:
+    values: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for experiment in experiments:
+        for name, value in experiment.parameters.items():
+            if name not in experiment.sweep:
+                values[experiment.method, name].add(value_text(value))
+    telling = defaultdict(set)
+    for (method, name), seen in values.items():
+        if len(seen) > 1:
+            telling[method].add(name)
+    return telling
+
+
+def _sorted(entries: list[Entry], sort: str) -> list[Entry]:
+    key = SORT_KEYS[sort.removeprefix("-")]
+    known = [entry for entry in entries if key(entry) is not None]
+    unknown = [entry for entry in entries if key(entry) is None]
+    return sorted(known, key=key, reverse=sort.startswith("-")) + unknown
+
+
+def scored_unlike(baseline: Result, results: Sequence[Result]) -> set[int]:
+    """Return the ids of the results that were scored on other trials or labels than the baseline."""
+    scored = ResultTrial.objects.exclude(position=None).order_by()
+    pinned = scored.filter(result=baseline).values("revision")
+    counts = (
+        scored.filter(result__in=[baseline, *results])
+        .values_list("result")
+        .annotate(own=Count("revision"), shared=Count("pk", filter=Q(revision__in=pinned)))
+    )
+    found = {result: (own, shared) for result, own, shared in counts}
+    return {each.pk for each in results if found.get(each.pk) != found.get(baseline.pk)}

@@ -1,0 +1,87 @@
+"""The table of a project's experiments."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_GET
+
+from evaluation.models import Result
+from evaluation.reports.grid import show
+from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.services.overview import NEWEST_FIRST, SORT_KEYS, overview, scored_unlike
+from evaluation.services.reviews import changes_from
+from harweb.projects.access import fetch_project
+from harweb.web.requests import user_of
+
+_ROWS_A_PAGE = 50
+
+_COLUMNS = {
+    "name": "Experiment",
+    "method": "Method and parameters",
+    "state": "State",
+    "-accuracy": "Accuracy",
+    "serious_error_level": "SEL",
+    "-macro_f1": "Macro F1",
+    NEWEST_FIRST: "Started",
+}
+"""Each title, by the order that a first click on it gives."""
+
+
+@require_GET
+def experiments_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    project = fetch_project(user, pk)
+    search, sort = request.GET.get("q", ""), request.GET.get("sort", "")
+    if sort.removeprefix("-") not in SORT_KEYS:
+        sort = NEWEST_FIRST
+    found = overview(project, user, search, sort)
+    page = Paginator(found.entries, _ROWS_A_PAGE).get_page(request.GET.get("page"))
+    results = [result for entry in page for result in entry.results]
+    unlike = scored_unlike(found.baseline, results) if found.baseline else set()
+    rows = [
+        {
+            "entry": entry,
+            "telling": [(name, entry.parameters[name]) for name in entry.telling],
+            "results": [_scores(r, found.baseline, r.pk in unlike) for r in entry.results],
+        }
+        for entry in page
+    ]
+    context = {
+        "project": project,
+        "page": page,
+        "rows": rows,
+        "columns": [_column(first, title, sort) for first, title in _COLUMNS.items()],
+        "search": search,
+        "sort": sort,
+        "baseline": found.baseline,
+        "some_unlike": bool(unlike),
+        "has_trials": bool(page) or project.trials.exists(),
+    }
+    return render(request, "comparing/experiments.html", context)
+
+
+def _column(first: str, title: str, sort: str) -> dict[str, Any]:
+    key = first.removeprefix("-")
+    order = {key: "ascending", f"-{key}": "descending"}.get(sort, "")
+    return {
+        "title": title,
+        "term": key if key in HEADLINE_UNITS else "",
+        "order": order,
+        "sort": {"ascending": f"-{key}", "descending": key}.get(order, first),
+    }
+
+
+def _scores(result: Result, baseline: Result | None, is_unlike: bool) -> dict[str, Any]:
+    compared = changes_from(baseline, result) if baseline and baseline != result else []
+    changes = {change.term: change for change in compared}
+    return {
+        "result": result,
+        "is_baseline": result == baseline,
+        "is_unlike": is_unlike,
+        "cells": [
+            {"text": show(getattr(result, name), unit), "change": changes.get(name)}
+            for name, unit in HEADLINE_UNITS.items()
+        ],
+    }
