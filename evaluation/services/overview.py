@@ -147,7 +147,7 @@ def _sorted(entries: list[Entry], sort: str) -> list[Entry]:
 
 
 def scored_unlike(baseline: Result, results: Sequence[Result]) -> set[int]:
-    """Return the ids of the results that were scored on other trials or labels than the baseline."""
+    """Return the ids of those that were scored on other trials or labels than the baseline."""
     scored = ResultTrial.objects.exclude(position=None).order_by()
     pinned = scored.filter(result=baseline).values("revision")
     counts = (
