@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "score": "evaluation.scoring",
     "score_frames": "evaluation.scoring",
+    "pool": "evaluation.scoring",
     "make_scorer": "evaluation.scoring",
 }
 

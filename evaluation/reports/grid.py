@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, groupby
 from typing import Literal, NamedTuple
 
 from evaluation.reports.glossary import TERMS
@@ -38,9 +38,15 @@ class Cell(NamedTuple):
     """The cell's own name in the glossary, such as IU."""
     kind: str = ""
     """The part of the breakdown to which it counts."""
+    text: str = ""
+    """Words that stand in place of a number."""
+
+    @classmethod
+    def of_text(cls, text: str) -> "Cell":
+        return cls(None, "count", text=text)
 
     def __str__(self) -> str:
-        return show(self.value, self.unit)
+        return self.text or show(self.value, self.unit)
 
 
 @dataclass(frozen=True)
@@ -59,13 +65,17 @@ class Grid:
     def peak(self) -> float:
         return max((cell.value or 0 for row in self.cells for cell in row if cell), default=0)
 
-    def plain_rows(self) -> list[list[str | float | None]]:
-        """Return the header and the rows as text and bare numbers, for a spreadsheet."""
-        body: list[list[str | float | None]] = [
-            [str(heading), *(cell.value if cell else None for cell in cells)]
-            for heading, cells in zip(self.rows, self.cells, strict=True)
-        ]
-        return [[self.corner, *map(str, self.columns)], *body]
+    def units_in(self, column: int) -> set[Unit]:
+        return {cell.unit for row in self.cells if (cell := row[column])}
+
+
+def heading_groups(headings: Sequence[Heading]) -> dict[int, tuple[str, int]]:
+    """Return each group's name and size, by the index at which it starts."""
+    found, first = {}, 0
+    for name, members in groupby(heading.group for heading in headings):
+        found[first] = name, len(list(members))
+        first += found[first][1]
+    return found
 
 
 def show(value: float | None, unit: Unit) -> str:

@@ -7,19 +7,18 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
 from evaluation.reports import palette
-from evaluation.reports.figures import query
+from evaluation.reports.figures import Figure, query
 from evaluation.reports.glossary import term_html
-from evaluation.reports.grid import Cell, Grid, Heading, show
+from evaluation.reports.grid import Cell, Grid, Heading, heading_groups, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.sections import Content, Pager, Section, Switch, View
 from evaluation.reports.sentences import sentences
 from evaluation.reports.study import Study
-from evaluation.scoring.terms import NULL, PART_OF_LETTER
+from evaluation.scoring.terms import PART_OF_LETTER
 
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
 
@@ -40,6 +39,17 @@ def swatch(kind: str, faint: bool = False) -> str:
     if len(colours) > 1:
         fill = f"repeating-linear-gradient(135deg, {colours[0]} 0 3px, {colours[1]} 3px 6px)"
     return f'<i class="key{" faint" * faint}" style="background:{fill}"></i>'
+
+
+def _key(heading: Heading) -> str:
+    if not heading.kind:
+        return '<i class="key mark"></i>'
+    return swatch(heading.kind, faint=heading.term.endswith("_end"))
+
+
+def _key_list(entries: Sequence[str]) -> str:
+    items = "".join(f"<li>{entry}</li>" for entry in entries)
+    return f'<ul class="key-list">{items}</ul>' * bool(items)
 
 
 @dataclass(frozen=True)
@@ -76,7 +86,7 @@ class Markup:
             f'<section class="report-section" data-section="{section.key}">'
             f"<header><h2>{_heading(section.heading)}</h2>{switches}</header>"
             f'<p class="explanation">{escape(section.explanation)}</p>{note}'
-            f"{self._figure(content, section)}"
+            f"{self._chart(content, section)}"
             f'<div class="grids">{"".join(map(self.table, content.grids))}</div>'
             f"{self._pager(content.pager) if content.pager else ''}</section>"
         )
@@ -107,36 +117,24 @@ class Markup:
         place = f"Page {pager.page:,} of {pager.pages:,}"
         return f'<div class="section-pages">{place}<div class="switch">{links}</div></div>'
 
-    def _figure(self, content: Content, section: Section) -> str:
+    def _chart(self, content: Content, section: Section) -> str:
         if not content.figure:
             return ""
-        entries = [
-            (
-                swatch(each.kind, each.term.endswith("_end"))
-                if each.kind
-                else '<i class="key mark"></i>'
-            )
-            + _heading(each)
-            for each in content.legend
-        ]
-        legends = [entries]
-        if content.activity_legend:
-            classes = enumerate(self.study.score.classes)
-            legends.insert(
-                0, [self._activity(code, name) for code, name in classes if code != NULL]
-            )
-        return "".join(
-            f'<ul class="key-list">{"".join(f"<li>{entry}</li>" for entry in legend)}</ul>'
-            for legend in legends
-            if legend
-        ) + (
-            f'<div class="figure" role="img" aria-label="Chart: {section.heading}" '
-            f'style="height:{content.figure["layout"]["height"]}px">'
-            f"{json_script(content.figure)}</div>"
-        )
+        shown = self.study.score.activities if content.activity_legend else []
+        activities = _key_list([self._activity(code) for code in shown])
+        return activities + self.figure(content.figure, str(section.heading), content.legend)
 
-    def _activity(self, code: int, name: str) -> str:
-        return f'<i class="key" style="background:{escape(self.study.colour(code))}"></i>{escape(name)}'
+    def _activity(self, code: int) -> str:
+        colour, name = escape(self.study.colour(code)), escape(self.study.score.classes[code])
+        return f'<i class="key" style="background:{colour}"></i>{name}'
+
+    def figure(self, figure: Figure, label: str, legend: Sequence[Heading] = ()) -> str:
+        """Return what `static/js/results/charts.js` draws."""
+        return (
+            f"{_key_list([_key(each) + _heading(each) for each in legend])}"
+            f'<div class="figure" role="img" aria-label="Chart: {escape(label)}" '
+            f'style="height:{figure["layout"]["height"]}px">{json_script(figure)}</div>'
+        )
 
     def table(self, grid: Grid) -> str:
         corner = f'<th class="corner">{escape(grid.corner)}</th>' if grid.corner else "<td></td>"
@@ -145,9 +143,9 @@ class Markup:
         head = f"<tr>{pad}{corner}"
         head += "".join(f'<th scope="col">{_heading(column)}</th>' for column in grid.columns)
         if any(column.group for column in grid.columns):
-            groups = "".join(_group(*each, "colspan") for each in _groups(grid.columns).values())
+            groups = "".join(_group(*each, "colspan") for each in heading_groups(grid.columns).values())
             head = f"<tr>{pad}<td></td>{groups}</tr>{head}"
-        opens, peak = _groups(grid.rows), grid.peak if grid.heat else 0
+        opens, peak = heading_groups(grid.rows), grid.peak if grid.heat else 0
         body = "".join(
             "<tr>"
             + (_group(*opens[index], "rowspan") if grouped_rows and index in opens else "")
@@ -172,19 +170,12 @@ class Markup:
         if cell.term:
             name = term_html(cell.term, _LETTER_OF_PART.get(cell.term, cell.term))
             text = f"<small>{swatch(cell.kind) if cell.kind else ''}{name}</small>{text}"
+        if cell.text:
+            return f'<td class="words">{text}</td>'
         if not cell.value:
             return f'<td class="nothing">{text}</td>'
         shade = f' style="--heat:{(cell.value / peak) ** 0.5:.2f}"' if peak else ""
         return f"<td{shade}>{text}</td>"
-
-
-def _groups(headings: Sequence[Heading]) -> dict[int, tuple[str, int]]:
-    """Return each group's name and size, by the index at which it starts."""
-    found, first = {}, 0
-    for name, members in groupby(heading.group for heading in headings):
-        found[first] = name, len(list(members))
-        first += found[first][1]
-    return found
 
 
 def _group(name: str, size: int, span: str) -> str:

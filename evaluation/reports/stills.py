@@ -1,0 +1,196 @@
+"""A figure as SVG or PNG. Plotly draws only in a browser, so Matplotlib draws the same JSON here.
+
+It reads what the reports use: bars, markers and heat maps, on one plot or several side by side.
+"""
+
+import io
+import re
+import threading
+from collections import defaultdict
+from html import unescape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evaluation.reports.figures import Figure
+from evaluation.reports.palette import INK, MUTED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+STILL_SUFFIXES = ("svg", "png")
+
+_PX_PER_INCH = 96
+_WIDTH_PX = 960
+_LEGEND_ROW_PX = 20
+_LEGEND_COLUMNS = 5
+_DPI = 200
+_TALLEST_PNG_PX = 8000
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "text.color": INK,
+    "axes.axisbelow": True,
+    "xtick.major.size": 0,
+    "ytick.major.size": 0,
+    **{f"axes.spines.{side}": False for side in ("left", "right", "top", "bottom")},
+}
+_one_at_a_time = threading.Lock()  # Matplotlib's settings are global.
+
+Trace = dict[str, Any]
+
+
+def still(figure: Figure, suffix: str) -> bytes:
+    import matplotlib.figure
+
+    layout = figure["layout"]
+    named = [each for each in figure["data"] if "name" in each and layout.get("showlegend", True)]
+    height_px = layout["height"] + _LEGEND_ROW_PX * -(-len(named) // _LEGEND_COLUMNS)
+    content = io.BytesIO()
+    with _one_at_a_time, matplotlib.rc_context(_STYLE):
+        size = _WIDTH_PX / _PX_PER_INCH, height_px / _PX_PER_INCH
+        sheet = matplotlib.figure.Figure(size, layout="constrained")
+        names = sorted(name for name in layout if name.startswith("xaxis"))
+        legend = {}
+        for name, plot in zip(names, sheet.subplots(1, len(names), squeeze=False)[0], strict=True):
+            own = [t for t in figure["data"] if t.get("xaxis", "x") == name.replace("axis", "")]
+            drawn = zip(own, _draw(plot, own, layout), strict=True)
+            legend |= {_text(trace["name"]): mark for trace, mark in drawn if trace in named}
+            _dress(plot, layout[name], layout)
+        if legend:
+            where: dict[str, Any] = {"loc": "outside lower center", "ncols": _LEGEND_COLUMNS}
+            # Matplotlib would leave out a name that starts with "_", but not one set afterwards.
+            box = sheet.legend(legend.values(), ["-"] * len(legend), frameon=False, **where)
+            for text, name in zip(box.get_texts(), legend, strict=True):
+                text.set_text(name)
+        sheet.savefig(content, format=suffix, dpi=min(_DPI, _TALLEST_PNG_PX / size[1]))
+    return content.getvalue()
+
+
+def _text(plotly_text: object) -> str:
+    return "".join(each if each.isprintable() else " " for each in unescape(str(plotly_text)))
+
+
+def _colour(css: str) -> Any:
+    if not css.startswith("rgba"):
+        return css
+    *channels, alpha = map(float, re.findall(r"[\d.]+", css))
+    return (*(channel / 255 for channel in channels), alpha)
+
+
+def _draw(plot: "Axes", traces: list[Trace], layout: dict[str, Any]) -> list[Any]:
+    """Return what stands for each trace in a legend."""
+    stacks: defaultdict[tuple[float, bool], float] = defaultdict(float)
+    marks = []
+    for trace in traces:
+        if trace["type"] == "bar":
+            marks.append(_bars(plot, trace, layout, stacks))
+        else:
+            marks.append((_heat_map if trace["type"] == "heatmap" else _markers)(plot, trace))
+    return marks
+
+
+def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, float]) -> Any:
+    from matplotlib.collections import PolyCollection
+
+    across, along = "yx" if trace.get("orientation") == "h" else "xy"
+    places, lengths = np.array(trace[across], float), np.array(trace[along], float)
+    bases = np.zeros(len(places)) + trace.get("base", 0)
+    if layout.get("barmode") in ("stack", "relative"):
+        for index, (place, length) in enumerate(zip(places, lengths, strict=True)):
+            bases[index] = stacks[place, length < 0]
+            stacks[place, length < 0] += length
+    spacing = np.diff(places).min() if len(places) > 1 else 1
+    half = trace.get("width", spacing * (1 - layout.get("bargap", 0.2))) / 2
+    corners = {
+        along: np.column_stack([bases, bases + lengths, bases + lengths, bases]),
+        across: places[:, None] + [-half, -half, half, half],
+    }
+    marker = trace["marker"]
+    bars = PolyCollection(
+        list(np.stack([corners["x"], corners["y"]], axis=2)),
+        facecolors=marker["color"],
+        alpha=marker.get("opacity", trace.get("opacity")),
+        linewidths=0,
+    )
+    if "pattern" in marker:
+        bars.set(hatch="///", edgecolor=marker["pattern"]["fgcolor"], hatch_linewidth=3)
+    getattr(bars.sticky_edges, along).append(0)
+    plot.add_collection(bars)
+    whole = layout["xaxis"].get("range", [0, 0])[1]
+    for text, base, length, place in zip(trace.get("text", ()), bases, lengths, places, strict=False):
+        if length * _WIDTH_PX > 9 * len(text) * whole:
+            ink = trace["textfont"]["color"]
+            plot.text(base + length / 2, place, _text(text), color=ink, ha="center", va="center")
+    return bars
+
+
+def _markers(plot: "Axes", trace: Trace) -> Any:
+    marker = trace.get("marker", {})
+    reach = trace.get("error_x", {})
+    return plot.errorbar(
+        *(np.array(trace[axis], float) for axis in "xy"),
+        xerr=np.array([reach.get("arrayminus", reach["array"]), reach["array"]], float)
+        if reach
+        else None,
+        fmt="|" if marker.get("symbol") == "line-ns-open" else "o",
+        color=_colour(marker.get("color", INK)),
+        alpha=marker.get("opacity", trace.get("opacity")),
+        markersize=0.75 * marker.get("size", 6),
+        markeredgewidth=1.5,
+    )
+
+
+def _heat_map(plot: "Axes", trace: Trace) -> Any:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    if not trace["z"]:
+        return None
+    values = np.array(trace["z"], float)
+    scale = [(stop, _colour(colour)) for stop, colour in trace["colorscale"]]
+    for row, texts in enumerate(trace.get("text", ())):
+        for column, text in enumerate(texts):
+            size = 0.75 * trace["textfont"]["size"]
+            plot.text(column, row, _text(text), size=size, ha="center", va="center")
+    return plot.pcolormesh(
+        *(np.arange(count + 1) - 0.5 for count in values.shape[::-1]),
+        values,
+        cmap=LinearSegmentedColormap.from_list("", scale),
+        vmin=trace["zmin"],
+        vmax=trace["zmax"],
+        edgecolors="white",
+    )
+
+
+def _dress(plot: "Axes", x_axis: dict[str, Any], layout: dict[str, Any]) -> None:
+    plot.autoscale_view()
+    _dress_axis(plot, "x", x_axis)
+    _dress_axis(plot, "y", layout["yaxis"])
+    if "yaxis2" in layout:
+        _dress_axis(plot.twinx(), "y", layout["yaxis2"])
+    names = [_text(each) for each in x_axis.get("ticktext", ())]
+    if x_axis.get("side") == "top":
+        plot.xaxis.tick_top()
+        plot.xaxis.set_label_position("top")
+        if len(names) * max(map(len, names), default=0) * 8 > _WIDTH_PX:
+            plot.set_xticks(x_axis["tickvals"], names, rotation=35, ha="left", rotation_mode="anchor")
+    if x_axis.get("zeroline"):
+        plot.axvline(0, color=MUTED, linewidth=0.8)
+
+
+def _dress_axis(plot: "Axes", name: str, given: dict[str, Any]) -> None:
+    axis = getattr(plot, f"{name}axis")
+    limits = given.get("range", getattr(plot, f"get_{name}lim")())
+    if "tickvals" in given:
+        axis.set_ticks(given["tickvals"], [*map(_text, given["ticktext"])])
+    elif given.get("tickformat", "").endswith("%"):
+        axis.set_major_formatter(lambda value, _: f"{100 * value:g}%")
+    else:
+        axis.set_major_formatter(lambda value, _: f"{value:,.10g}{given.get('ticksuffix', '')}")
+    if limits[0] != limits[1]:
+        getattr(plot, f"set_{name}lim")(limits)
+    if given.get("showgrid", True):
+        axis.grid(color=MUTED, alpha=0.2)
+    axis.set_label_text(_text(given.get("title", {}).get("text", "")))
+    axis.set_visible(given.get("visible", True))
