@@ -1,3 +1,4 @@
+from evaluation.models.assistance import SegmentSet, Suggestion
 from evaluation.models.experiments import Experiment, ExperimentTrial, Run
 from evaluation.models.results import Result, ResultTrial
 from evaluation.models.reviews import Baseline, DoubtfulLabel, SignOff, Verdict
@@ -10,6 +11,8 @@ __all__ = [
     "Result",
     "ResultTrial",
     "Run",
+    "SegmentSet",
     "SignOff",
+    "Suggestion",
     "Verdict",
 ]
