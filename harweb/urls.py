@@ -1,8 +1,8 @@
-"""Every route module offers two lists: `pages`, and `api`, which is mounted under /api/v1/."""
+"""A route module offers `pages`, `api` or both. The latter is mounted under /api/v1/."""
 
 from importlib import import_module
 
-from django.urls import include, path
+from django.urls import URLPattern, include, path
 
 from harweb.discovery import import_submodules
 
@@ -13,10 +13,12 @@ _modules = [
     *import_submodules("evaluation.urls"),
 ]
 
-urlpatterns = [
-    *(route for module in _modules for route in module.pages),
-    path("api/v1/", include(([route for module in _modules for route in module.api], "api"))),
-]
+
+def _routes(kind: str) -> list[URLPattern]:
+    return [route for module in _modules for route in getattr(module, kind, [])]
+
+
+urlpatterns = [*_routes("pages"), path("api/v1/", include((_routes("api"), "api")))]
 
 handler403 = "harweb.web.error_pages.forbidden"
 handler404 = "harweb.web.error_pages.not_found"

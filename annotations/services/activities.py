@@ -140,7 +140,7 @@ def live_labels(activity: Activity) -> QuerySet[Label]:
     return activity.labels.filter(removed_in=None)
 
 
-def usage(tracks: QuerySet[Track]) -> dict[int, dict[str, int]]:
+def usage(tracks: QuerySet[Track]) -> dict[int, dict[str, Any]]:
     """Return, for each activity id, its `labels`, `trials` and `time_us` in these tracks."""
     labels = Label.objects.filter(track__in=tracks.order_by(), removed_in=None)
     totals = labels.values("activity").annotate(

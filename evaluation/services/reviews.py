@@ -33,7 +33,8 @@ def give_verdict(
     """Set the verdict on one stretch, or with None take it back."""
     if not 0 <= start_us < end_us <= trial.duration_us:
         raise InputError(f"Give a stretch inside {trial}, with its start before its end.")
-    error = {"trial": trial, "start_us": start_us, "end_us": end_us, "variant": result.variant}
+    error: dict[str, Any] = {"trial": trial, "start_us": start_us, "end_us": end_us}
+    error["variant"] = result.variant
     if verdict is None:
         result.experiment.verdicts.filter(**error).delete()
     else:

@@ -4,7 +4,7 @@ A project's things do not exist for those outside it (404). Inside, a role that 
 told so (403). Admins are owners everywhere.
 """
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet
@@ -73,7 +73,7 @@ def fetch(
     if found is None or found.owning_project is None:
         raise Http404
     require(user, found.owning_project, role)
-    return found
+    return cast(Part, found)
 
 
 def pick(rows: QuerySet[Part], ids: list[int]) -> list[Part]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from harweb.accounts.models import User
@@ -21,6 +22,10 @@ class BinKind:
     erase: Callable[[Any, User], None]
     """Removes one for good, with its files."""
 
+    def rows(self, project: Project, binned: bool) -> QuerySet[Any]:
+        rows: QuerySet[Any] = self.model.with_binned.all()
+        return rows.filter(project=project, deleted_at__isnull=not binned)
+
 
 kinds: dict[str, BinKind] = {}
 
@@ -33,7 +38,7 @@ def contents(project: Project) -> list[dict[str, Any]]:
     items = [
         {"kind": name, "id": thing.pk, "name": str(thing), "deleted_at": thing.deleted_at}
         for name, kind in kinds.items()
-        for thing in kind.model.with_binned.filter(project=project).exclude(deleted_at=None)
+        for thing in kind.rows(project, binned=True)
     ]
     return sorted(items, key=lambda item: item["deleted_at"], reverse=True)
 

@@ -18,7 +18,7 @@ class SecondsField(serializers.FloatField):
             raise serializers.ValidationError("Give a number of seconds, at most a billion.")
         return round(seconds * _US_PER_S)
 
-    def to_representation(self, value: Any) -> float:
+    def to_representation(self, value: Any) -> float:  # type: ignore[override]
         return value / _US_PER_S
 
 

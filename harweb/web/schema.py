@@ -8,7 +8,7 @@ from rest_framework.settings import APISettings
 
 class _FormatParameter(DefaultContentNegotiation):
     # Elsewhere in the API, `format` names a file format and is no business of the renderer's.
-    settings = APISettings({"URL_FORMAT_OVERRIDE": "format"})
+    settings = APISettings({"URL_FORMAT_OVERRIDE": "format"})  # type: ignore[assignment]
 
 
 class Schema(SpectacularAPIView):

@@ -27,8 +27,7 @@ class _BinRoute(InProject):
     def named_thing(self, binned: bool) -> tuple[project_bin.BinKind, Any]:
         asked = validated(BinItemSerializer, self.request.data)
         kind = project_bin.kinds[asked["kind"]]
-        rows = kind.model.with_binned.filter(project=self.project, deleted_at__isnull=not binned)
-        return kind, pick(rows, [asked["id"]])[0]
+        return kind, pick(kind.rows(self.project, binned), [asked["id"]])[0]
 
 
 class Bin(_BinRoute):
