@@ -1,13 +1,14 @@
 """The base of every command that uses stored data."""
 
 import json
+from contextlib import nullcontext
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import OperationalError
 
 from harweb.errors import InputError
-from harweb.hosting.upgrade import prepare_database
+from harweb.hosting.upgrade import data_in_use
 
 _DJANGO_OPTIONS = {
     *("--version", "--verbosity", "--settings", "--pythonpath"),
@@ -27,9 +28,8 @@ class HarwebCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> str | None:
         try:
-            if self.prepares_database:
-                prepare_database()
-            return super().execute(*args, **options)
+            with data_in_use() if self.prepares_database else nullcontext():
+                return super().execute(*args, **options)
         except InputError as error:
             raise _Refusal(str(error)) from error
         except OperationalError as error:
