@@ -27,7 +27,9 @@ def write_video(path, seconds):
 def write_sound(path, seconds):
     """A 1 kHz tone in the first half, and silence after."""
     times = np.arange(seconds * SOUND_RATE_HZ) / SOUND_RATE_HZ
-    soundfile.write(path, 0.5 * np.sin(2_000 * np.pi * times) * (times < seconds / 2), SOUND_RATE_HZ)
+    soundfile.write(
+        path, 0.5 * np.sin(2_000 * np.pi * times) * (times < seconds / 2), SOUND_RATE_HZ
+    )
 
 
 def write_motion(path, seconds, early_s=0.0):

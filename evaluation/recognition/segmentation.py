@@ -3,14 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from annotations.labels.spans import Spans, to_us
+import numpy as np
+
+from annotations.labels.spans import US_PER_S, Spans, to_us
+from annotations.signals.change_points import change_points
 from annotations.signals.recording import Recording
 from evaluation.recognition.outputs import Bands, Curves, Log
 from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.sensors import find_sensors, require_sensors
 from evaluation.recognition.sound_motion import intensity, smoothing
 from evaluation.recognition.sound_motion.parameters import INTENSITY, WINDOWS
 from evaluation.recognition.sound_motion.picking import microphone_pair
 from harweb.errors import InputError
+
+_CHANGES_BLOCK_US = 60 * US_PER_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,35 @@ def _by_windows(recording: Recording, settings: Settings, log: Log) -> Segmentat
     )
 
 
+def _check_sensor(recording: Recording, settings: Settings) -> None:
+    require_sensors([recording], settings["sensor"])
+
+
+def _by_changes(recording: Recording, settings: Settings, log: Log) -> Segmentation:
+    sensor = min(find_sensors(recording, settings["sensor"]), key=lambda each: each.is_sound)
+    shortest_us, end_us = to_us(settings["shortest_s"]), recording.duration_us
+    cuts = [0]
+    for start_us in range(0, end_us, _CHANGES_BLOCK_US):
+        block = start_us, start_us + _CHANGES_BLOCK_US
+        for at_us in change_points(sensor.stream, *block, settings["per_minute"]).tolist():
+            if cuts[-1] + shortest_us <= at_us <= end_us - shortest_us:
+                cuts.append(at_us)
+    if len(cuts) == 1:
+        log.warn(f"{sensor.stream.name} shows no clear change. Try another sensor.")
+    return Segmentation(np.column_stack([cuts, [*cuts[1:], end_us]]).astype(np.int64))
+
+
+_CHANGES = (
+    Parameter(
+        "sensor",
+        "",
+        "A placement or a stream's name. Empty takes the first that is no microphone.",
+        Stage.FEATURES,
+    ),
+    Parameter("per_minute", 12, "The most cuts in a minute.", Stage.PREDICT, 1, 60),
+    Parameter("shortest_s", 1.0, "The shortest segment.", Stage.PREDICT, 0.1, 600, unit="s"),
+)
+
 _SMOOTHING = Parameter(
     "smoothing",
     "binary",
@@ -77,6 +112,14 @@ SEGMENTERS = {
             (_SMOOTHING, *INTENSITY),
             _check_microphones,
             _by_intensity,
+        ),
+        Segmenter(
+            "changes",
+            "Changes in the signal",
+            "Cuts wherever a sensor's level or liveliness changes, as between sitting and walking.",
+            _CHANGES,
+            _check_sensor,
+            _by_changes,
         ),
         Segmenter(
             "windows",

@@ -186,7 +186,9 @@ def test_a_random_run_of_edits_is_undone_to_the_start_and_redone_to_the_end(stud
             studio.press(chance.choice(["w", "s", "w", "s", "Shift+I", "Delete"]))
         elif how == "drag":
             label = chance.choice(studio.stored())
-            grip = chance.choice([label.start_us, label.end_us, (label.start_us + label.end_us) / 2])
+            grip = chance.choice(
+                [label.start_us, label.end_us, (label.start_us + label.end_us) / 2]
+            )
             studio.drag(grip / 1e6, grip / 1e6 + chance.uniform(-2, 2), "labels")
         else:
             studio.click(moment(), "labels")
@@ -212,7 +214,9 @@ def test_a_random_run_of_edits_is_undone_to_the_start_and_redone_to_the_end(stud
     assert state() == states[-1]
 
 
-def test_two_tabs_merge_edits_to_different_stretches_and_ask_about_a_conflict(studio, console_errors):
+def test_two_tabs_merge_edits_to_different_stretches_and_ask_about_a_conflict(
+    studio, console_errors
+):
     other = TimelinePage(studio.page.context.new_page(), studio.trial)
     for tab in (studio, other):  # Each learns of the other only by saving, as when both are quick.
         tab.page.route("**/changes/*", lambda route: route.abort())

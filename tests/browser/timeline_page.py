@@ -25,7 +25,9 @@ class TimelinePage:
         self.next_frame()
 
     def next_frame(self):
-        self.page.evaluate("new Promise(f => requestAnimationFrame(() => requestAnimationFrame(f)))")
+        self.page.evaluate(
+            "new Promise(f => requestAnimationFrame(() => requestAnimationFrame(f)))"
+        )
 
     def reload(self):
         self.page.reload()
@@ -45,7 +47,9 @@ class TimelinePage:
 
     def drag(self, start, end, lane=MOTION, holding="Alt"):
         """Alt is held unless told otherwise, so that nothing snaps."""
-        self._holding(holding, lambda: self.drag_between(*(self.point(t, lane) for t in (start, end))))
+        self._holding(
+            holding, lambda: self.drag_between(*(self.point(t, lane) for t in (start, end)))
+        )
 
     def drag_between(self, start, end):
         self.page.mouse.move(*start)

@@ -104,7 +104,9 @@ def test_history_names_the_author_shows_the_difference_and_restores(as_owner, ow
     as_owner.post(url(track, "edits/"), {"remove": [before[1]["uid"]], "summary": "Delete sit"})
 
     history = as_owner.get(url(track, "revisions/?limit=1")).json()
-    assert [(r["author"], r["summary"]) for r in history["revisions"]] == [(str(owner), "Delete sit")]
+    assert [(r["author"], r["summary"]) for r in history["revisions"]] == [
+        (str(owner), "Delete sit")
+    ]
     assert history["more"]
     assert not as_owner.get(url(track, "revisions/?before=2")).json()["more"]
     difference = as_owner.get(url(track, "revisions/2/")).json()

@@ -1,0 +1,76 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from annotations.api.samples import StretchQuery
+from evaluation.models import Suggestion
+from evaluation.services import suggestions
+from evaluation.services.suggestions import LearnFrom, fetch_track_to_assist
+from harweb.jobs.api import JobSerializer
+from harweb.web.fields import SecondsField
+from harweb.web.requests import user_of, validated
+
+
+class SuggestionSerializer(serializers.ModelSerializer[Suggestion]):
+    start = SecondsField(source="start_us")
+    end = SecondsField(source="end_us")
+
+    class Meta:
+        model = Suggestion
+        fields = ["start", "end", "activity", "confidence"]
+
+
+class SuggestionsSerializer(serializers.Serializer[Any]):
+    job = JobSerializer(allow_null=True, help_text="The latest.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    suggestions = SuggestionSerializer(many=True)
+
+
+class SuggestSerializer(serializers.Serializer[Any]):
+    learn_from = serializers.ChoiceField(
+        LearnFrom.values,
+        default=LearnFrom.PROJECT.value,
+        help_text="This track alone, or also the ground truth of the project's other trials.",
+    )
+
+
+class TrackSuggestions(APIView):
+    @extend_schema(responses=SuggestionsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """Model-labelled proposals. To accept one, add it in an edit with the origin `model`."""
+        track = fetch_track_to_assist(user_of(request), pk)
+        job = suggestions.last_job(track)
+        state = {
+            "job": job,
+            "warnings": job.result["warnings"] if job and job.result else [],
+            "suggestions": suggestions.open_suggestions(track),
+        }
+        return Response(SuggestionsSerializer(state).data)
+
+    @extend_schema(request=SuggestSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Train on what is labelled so far, and replace the open suggestions."""
+        user = user_of(request)
+        track = fetch_track_to_assist(user, pk)
+        learn_from = validated(SuggestSerializer, request.data)["learn_from"]
+        job = suggestions.start_suggesting(track, learn_from, user)
+        return Response(JobSerializer(job).data, status=202)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Drop all suggestions, and forget which were rejected."""
+        fetch_track_to_assist(user_of(request), pk).suggestions.all().delete()
+        return Response(status=204)
+
+
+class Reject(APIView):
+    @extend_schema(request=StretchQuery, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Reject what is suggested within a range, so that it is not proposed again."""
+        track = fetch_track_to_assist(user_of(request), pk)
+        suggestions.reject(track, **validated(StretchQuery, request.data))
+        return Response(status=204)

@@ -1,0 +1,71 @@
+"""Segments to start labelling from. They need no labels, so blind labellers may have them too."""
+
+from collections.abc import Mapping, Sequence
+
+from annotations.models import Trial
+from evaluation.models import SegmentSet
+from evaluation.recognition.outputs import Bands, Curves
+from evaluation.recognition.parameters import resolve
+from evaluation.recognition.segmentation import SEGMENTERS, Segmenter
+from evaluation.services.pins import outline_of, stage_cache
+from harweb.accounts.models import User
+from harweb.errors import InputError
+from harweb.jobs import ledger
+from harweb.jobs.models import Job
+from harweb.projects.news import key_of
+
+SEGMENT = "segment"
+
+
+def last_job(trial: Trial, user: User) -> Job | None:
+    return Job.objects.filter(kind=SEGMENT, about=key_of(trial), started_by=user).first()
+
+
+def obstacle(segmenter: Segmenter, trial: Trial) -> str:
+    """Say why the segmenter cannot run on this trial with its defaults, if it cannot."""
+    try:
+        segmenter.check(outline_of(trial), resolve(segmenter.parameters, {}))
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def start_segmenting(
+    trial: Trial, segmenter_name: str, given: Mapping[str, object], user: User, link: str
+) -> Job:
+    segmenter = SEGMENTERS[segmenter_name]
+    settings = resolve(segmenter.parameters, given)
+    segmenter.check(outline_of(trial), settings)
+    _cancel_unfinished(trial, user)
+    return ledger.start_job(
+        SEGMENT,
+        f"Finding segments in {trial}",
+        {"trial": trial.pk, "segmenter": segmenter.name, "parameters": settings},
+        project=trial.project,
+        user=user,
+        link=link,
+        about=trial,
+    )
+
+
+def keep_stages(found: SegmentSet, lanes: Sequence[Curves | Bands]) -> None:
+    stage_cache(found.trial.project_id).put(_stages_key(found), lanes)
+
+
+def stages_behind(found: SegmentSet) -> Sequence[Curves | Bands]:
+    """They are only cached. Finding the segments again brings back those that were lost."""
+    return stage_cache(found.trial.project_id).get(_stages_key(found)) or ()
+
+
+def _stages_key(found: SegmentSet) -> str:
+    return f"segments-{found.trial.key.hex}-{found.user_id}"
+
+
+def forget_segments(trial: Trial, user: User) -> None:
+    _cancel_unfinished(trial, user)
+    trial.segment_sets.filter(user=user).delete()
+
+
+def _cancel_unfinished(trial: Trial, user: User) -> None:
+    if job := last_job(trial, user):
+        ledger.cancel(job)

@@ -1,0 +1,122 @@
+"""Labels that a model proposes for a track. Accepting one is an ordinary edit of origin `model`."""
+
+from bisect import bisect_right
+from collections import defaultdict
+
+from django.db import transaction
+from django.db.models import QuerySet, TextChoices
+
+from annotations.models import Track
+from annotations.services.loading import truth_tracks
+from annotations.services.tracks import blind_trial_ids, fetch_track_to_edit, refuse_if_blind
+from evaluation.models import Suggestion
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.jobs.ledger import start_job
+from harweb.jobs.models import Job
+from harweb.projects.models import Project
+from harweb.projects.news import key_of
+
+SUGGEST = "suggest"
+
+
+class LearnFrom(TextChoices):
+    TRIAL = "trial"
+    PROJECT = "project"
+
+
+def fetch_track_to_assist(user: User, pk: int) -> Track:
+    """A suggestion is a prediction, so blind labellers get none, not even from their own labels."""
+    track = fetch_track_to_edit(user, pk)
+    refuse_if_blind(user, [track.trial_id])
+    return track
+
+
+def last_job(track: Track) -> Job | None:
+    jobs = Job.objects.filter(kind=SUGGEST, about=key_of(track.trial))
+    return jobs.filter(arguments__track=track.pk).first()
+
+
+def open_suggestions(track: Track) -> QuerySet[Suggestion]:
+    return track.suggestions.filter(rejected=False, activity__archived=False)
+
+
+@transaction.atomic
+def start_suggesting(track: Track, learn_from: str, user: User) -> Job:
+    track.hold()
+    if (running := last_job(track)) and running.is_unfinished:
+        return running
+    if track.is_locked:
+        raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
+    trial = track.trial
+    if not trial.streams.exclude(store="").exists():
+        raise InputError(f"{trial} has no sensor data for a model to read. Add a stream to it.")
+    others = _other_labelled(track, user) if learn_from == LearnFrom.PROJECT else []
+    if not (others or track.labelled_until_us):
+        where = "this project" if learn_from == LearnFrom.PROJECT else "this trial"
+        raise InputError(
+            f"There are no labels in {where} to learn from. Label from the start of the trial "
+            "until each activity has come up, then ask again."
+        )
+    return start_job(
+        SUGGEST,
+        f"Suggesting labels for {trial}",
+        {"track": track.pk, "revisions": [(track.pk, track.head), *others]},
+        project=trial.project,
+        user=user,
+        link=track.get_absolute_url(),
+        about=trial,
+    )
+
+
+def _other_labelled(track: Track, user: User) -> list[tuple[int, int]]:
+    left_out = {track.trial_id, *blind_trial_ids(user, track.trial.project_id)}
+    labelled = truth_tracks(track.tier).filter(labelled_until_us__gt=0)
+    readable = labelled.filter(trial__streams__store__gt="").exclude(trial__in=left_out)
+    return list(readable.order_by("trial").values_list("pk", "head").distinct())
+
+
+def refill(track: Track, found: list[Suggestion]) -> None:
+    """Replace the open suggestions. One whose middle was rejected as the same activity is not."""
+    track.suggestions.filter(rejected=False).delete()
+    rejected: defaultdict[int, list[Suggestion]] = defaultdict(list)
+    for old in track.suggestions.all():
+        rejected[old.activity_id].append(old)
+
+    def was_rejected(new: Suggestion) -> bool:
+        alike, middle_us = rejected[new.activity_id], (new.start_us + new.end_us) // 2
+        begun = bisect_right(alike, middle_us, key=lambda old: old.start_us)
+        return begun > 0 and middle_us < alike[begun - 1].end_us
+
+    Suggestion.objects.bulk_create(new for new in found if not was_rejected(new))
+
+
+@transaction.atomic
+def reject(track: Track, start_us: int, end_us: int) -> None:
+    """Reject what is suggested within a range. What reaches beyond it stays open there."""
+    track.hold()
+    met = track.suggestions.filter(rejected=False, start_us__lt=end_us, end_us__gt=start_us)
+    parts = [
+        Suggestion(
+            track=track,
+            start_us=first_us,
+            end_us=stop_us,
+            activity_id=old.activity_id,
+            confidence=old.confidence,
+            rejected=rejected,
+        )
+        for old in met
+        for first_us, stop_us, rejected in (
+            (old.start_us, start_us, False),
+            (max(old.start_us, start_us), min(old.end_us, end_us), True),
+            (end_us, old.end_us, False),
+        )
+        if first_us < stop_us
+    ]
+    met.delete()
+    Suggestion.objects.bulk_create(parts)
+
+
+def forget_suggestions(project: Project) -> None:
+    """Any of them may come from a model that learnt from a trial that is being erased."""
+    Suggestion.objects.filter(track__trial__project=project, rejected=False).delete()

@@ -1,0 +1,26 @@
+from annotations.models import Trial
+from annotations.services.loading import open_recording
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.segmentation import SEGMENTERS
+from evaluation.services.segments import keep_stages
+from harweb.errors import InputError
+from harweb.jobs.attempt import Attempt
+
+MOST_SEGMENTS = 100_000
+
+
+def segment(attempt: Attempt) -> None:
+    trial = Trial.with_binned.get(pk=attempt.arguments["trial"])
+    asked, log = {key: attempt.arguments[key] for key in ("segmenter", "parameters")}, Log()
+    segmenter = SEGMENTERS[asked["segmenter"]]
+    found = segmenter.find(open_recording(trial), asked["parameters"], log)
+    segments = found.segments
+    if len(segments) > MOST_SEGMENTS:
+        raise InputError(
+            f"That gives {len(segments):,} segments, and at most {MOST_SEGMENTS:,} are kept. "
+            "Choose longer ones."
+        )
+    fields = {**asked, "spans_us": segments.tolist(), "warnings": log.warnings}
+    with attempt.committing():
+        kept, _ = trial.segment_sets.update_or_create(user=attempt.job.started_by, defaults=fields)
+        keep_stages(kept, found.lanes)

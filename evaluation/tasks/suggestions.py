@@ -1,0 +1,66 @@
+"""Suggesting labels: features per trial, then one model of the default method, then its answer."""
+
+from dataclasses import replace
+from typing import Any
+
+from annotations.labels.names import name_key
+from annotations.labels.spans import Spans, subtract, unite
+from annotations.models import Track
+from annotations.models.tracks import LabelKind
+from annotations.services.revisions import labels_at
+from evaluation.models import Suggestion
+from evaluation.recognition.method import Example, Training
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.suggesting import Proposal, propose
+from evaluation.services.suggestions import open_suggestions, refill
+from evaluation.tasks.track_features import feature_steps, stages_of
+from harweb.errors import InputError
+from harweb.jobs.attempt import Attempt
+from harweb.jobs.kinds import Steps
+
+
+def suggest(attempt: Attempt) -> Steps | dict[str, Any]:
+    """The track to suggest for comes first among the revisions."""
+    if attempt.phase == 0:
+        return Steps(feature_steps(attempt.arguments["revisions"]), "Reading the signals", 0.5)
+    track, log = Track.objects.get(pk=attempt.arguments["track"]), Log()
+    attempt.report(0.55, "Learning from the labels")
+    activities = {activity.key: activity for activity in track.tier.activities.all()}
+    found = [
+        Suggestion(
+            track=track,
+            start_us=proposal.start_us,
+            end_us=proposal.end_us,
+            activity=activity,
+            confidence=round(proposal.confidence, 4),
+        )
+        for proposal in _proposals(attempt, track, log)
+        if (activity := activities.get(name_key(proposal.name)))
+    ]
+    with attempt.committing():
+        refill(track, found)
+    return {"warnings": log.warnings}
+
+
+def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
+    stages = stages_of(attempt, attempt.arguments["revisions"])
+    settings, method = stages.design.settings(), stages.method
+    labels = labels_at(track).exclude(kind=LabelKind.MARKER)
+    taken = unite(list(labels.values_list("start_us", "end_us")))
+    truths = [source.truth for source in stages.sources]
+    truths[0] = replace(truths[0], known=subtract(truths[0].known, _undecided(track, taken)))
+    examples = [Example(stages.features(settings, at)[0], one) for at, one in enumerate(truths)]
+    learnable = [example for example in examples if len(example.truth.known)]
+    if not learnable:
+        raise InputError("All labelled time is ignored or not done. Label some more first.")
+    model = method.fit(learnable, settings, Training(), log)
+    attempt.report(0.9, "Predicting the rest")
+    prediction = method.predict(model, examples[0].features, settings, log)
+    assert prediction.probabilities
+    done_us = track.done_us(track.trial.duration_us)
+    return propose(prediction.track, prediction.probabilities, taken, done_us)
+
+
+def _undecided(track: Track, taken: Spans) -> Spans:
+    """Accepting a late suggestion makes the time under earlier ones done, but it is not NULL."""
+    return subtract(unite(list(open_suggestions(track).values_list("start_us", "end_us"))), taken)

@@ -1,0 +1,152 @@
+/** Segments found with no labels and no classifier, to be named one key press each. */
+
+import { api } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { StageLanes } from "../stages/lanes.js";
+import { overlapping, spanAt } from "../timeline/spans.js";
+import { counted } from "../timeline/view/controls.js";
+import { askForSegments } from "./segmenter-dialog.js";
+import { Work } from "./work.js";
+
+/** @import {Job} from "../lib/jobs.js" */
+/** @import {LaneHandle, Studio} from "../timeline/studio.js" */
+/** @import {Span} from "../timeline/types.js" */
+/** @import {Segmenting} from "./segmenter-dialog.js" */
+/** @typedef {Segmenting & {segments: Span[], warnings: string[]}} Found */
+/** @typedef {{url: string, segmentersUrl: string}} Config */
+
+const GROUP = "Segments";
+
+class Segments {
+  /** @type {Found | null} */
+  #found = null;
+  /** @type {LaneHandle | undefined} */
+  #lane;
+  /** @type {Span | undefined} The one that "Next segment" went to. Labelling it goes on. */
+  #visited;
+  #threshold = 0;
+  #count = h("span", { class: "muted", role: "status" });
+  #studio;
+  #config;
+  #work;
+  #stages;
+  #again;
+  #choices;
+
+  /**
+   * @param {Studio} studio
+   * @param {Config} config
+   */
+  constructor(studio, config) {
+    this.#studio = studio;
+    this.#config = config;
+    this.#work = new Work(studio);
+    this.#stages = new StageLanes(studio, `${config.url}stages/`, {
+      id: "segments",
+      onThreshold: (value) => this.#offerThreshold(value),
+    });
+    studio.addButton({
+      label: "Find segments",
+      title: "Cut the trial into stretches to label, with no labels to learn from",
+      run: () => this.#ask(),
+    });
+    studio.toolbar.append(this.#work.element, this.#count);
+    this.#again = studio.addButton({ label: "", primary: true, run: () => this.#useThreshold() });
+    this.#choices = [
+      { label: "Next segment", key: "Shift+O", group: GROUP, run: () => this.#next() },
+      { label: "Remove segments", run: () => this.#remove() },
+    ].map((choice) => studio.addButton(choice));
+    // Later, since whoever made the label goes on to select it.
+    studio.on("labels", () => queueMicrotask(() => this.#goOnIfLabelled()));
+    this.#show(null);
+  }
+
+  async load() {
+    /** @type {{job: Job | null, found: Found | null}} */
+    const { job, found } = await api("GET", this.#config.url);
+    this.#show(found);
+    if (found) await this.#stages.show();
+    if (job && !job.ended_at) this.#follow(job);
+  }
+
+  get #segments() {
+    return this.#found?.segments ?? [];
+  }
+
+  async #ask() {
+    const segmenters = await this.#work.attempt(api("GET", this.#config.segmentersUrl));
+    if (segmenters) askForSegments(segmenters, this.#found, (asked) => this.#start(asked));
+  }
+
+  /** @param {Segmenting} asked */
+  async #start(asked) {
+    this.#follow(await api("POST", this.#config.url, asked));
+  }
+
+  /** @param {Job} job */
+  async #follow(job) {
+    if (!(await this.#work.follow(job))) return;
+    if ((await this.#work.attempt(this.load())) === false) return;
+    const advice = "Press Shift+O for the next segment, then an activity's key.";
+    this.#studio.notify(this.#found?.warnings.join(" ") || advice);
+  }
+
+  /** @param {Found | null} found */
+  #show(found) {
+    this.#found = found;
+    this.#lane?.remove();
+    this.#stages.remove();
+    const bands = this.#segments.map((span, index) => ({
+      ...span,
+      label: String(index + 1),
+      colour: "--series-8",
+    }));
+    this.#lane = found ? this.#studio.addBands({ id: "segments", title: GROUP, bands }) : undefined;
+    this.#count.textContent = counted(bands.length, "segment");
+    for (const control of [this.#count, ...this.#choices]) control.hidden = !found;
+    this.#again.hidden = true;
+  }
+
+  /** @param {number} value */
+  #offerThreshold(value) {
+    this.#threshold = value;
+    this.#again.textContent = `Use threshold ${value}`;
+    this.#again.hidden = value === this.#stages.threshold;
+  }
+
+  #useThreshold() {
+    if (!this.#found) return;
+    const { segmenter, parameters } = this.#found;
+    const asked = { segmenter, parameters: { ...parameters, threshold: this.#threshold } };
+    this.#work.attempt(this.#start(asked));
+  }
+
+  async #remove() {
+    if ((await this.#work.attempt(api("DELETE", this.#config.url))) !== false) this.#show(null);
+  }
+
+  /** @param {Span} segment */
+  #isLabelled({ start, end }) {
+    return Boolean(spanAt(this.#studio.labels(), (start + end) / 2));
+  }
+
+  #next() {
+    const after = this.#studio.selection?.end ?? this.#studio.playhead;
+    const later = overlapping(this.#segments, { start: after, end: Infinity });
+    this.#visited = later.find((segment) => !this.#isLabelled(segment));
+    if (this.#visited) this.#studio.reveal(this.#visited.start, this.#visited.end);
+    else this.#studio.notify("There is no unlabelled segment after this point.");
+  }
+
+  #goOnIfLabelled() {
+    const [segment, { selection }] = [this.#visited, this.#studio];
+    if (!segment || !this.#isLabelled(segment)) return;
+    this.#visited = undefined;
+    if (selection?.start === segment.start && selection.end === segment.end) this.#next();
+  }
+}
+
+/** @type {(studio: Studio, config: Config) => Promise<void>} */
+export default function setUp(studio, config) {
+  return new Segments(studio, config).load();
+}

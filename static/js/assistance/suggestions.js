@@ -1,0 +1,208 @@
+/** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
+
+import { api } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
+import { counted } from "../timeline/view/controls.js";
+import { openMenu } from "../timeline/view/menu.js";
+import { Work } from "./work.js";
+
+/** @import {Job} from "../lib/jobs.js" */
+/** @import {LaneHandle, Studio} from "../timeline/studio.js" */
+/** @import {Span} from "../timeline/types.js" */
+/** @typedef {Span & {activity: number, confidence: number}} Suggestion */
+/** @typedef {{job: Job | null, warnings: string[], suggestions: Suggestion[]}} Answer */
+
+const GROUP = "Suggestions";
+/** Less than this, left beside a person's label, is a difference over an edge and no event. */
+const SLIVER_S = 0.2;
+const SURE_FROM = 0.9;
+
+class Suggestions {
+  /** @type {Suggestion[]} */
+  #all = [];
+  /** @type {Suggestion[]} The parts that no label covers. */
+  #open = [];
+  /** @type {LaneHandle | undefined} */
+  #lane;
+  /** @type {Suggestion | undefined} The one that "Least certain" last went to. */
+  #visited;
+  #count = h("span", { class: "muted", role: "status" });
+  #studio;
+  #url;
+  #work;
+  #ask;
+  #choices;
+
+  /**
+   * @param {Studio} studio
+   * @param {string} url
+   */
+  constructor(studio, url) {
+    this.#studio = studio;
+    this.#url = url;
+    this.#work = new Work(studio);
+    const sources = [
+      { label: "Learn from the whole project", run: () => this.#start("project") },
+      { label: "Learn from this trial alone", run: () => this.#start("trial") },
+    ];
+    this.#ask = studio.addButton({
+      label: "Suggest labels",
+      title: "Train a model on what is labelled so far, and let it propose the rest",
+      run: () => openMenu(this.#ask, [sources]),
+    });
+    studio.toolbar.append(this.#work.element, this.#count);
+    this.#choices = this.#addChoices();
+    studio.on("labels", () => this.#show());
+    this.#show();
+  }
+
+  async load() {
+    /** @type {Answer} */
+    const { job, suggestions } = await api("GET", this.#url);
+    this.#take(suggestions);
+    if (job && !job.ended_at) this.#follow(job);
+  }
+
+  #addChoices() {
+    const all = () =>
+      openMenu(buttons[3], [
+        [
+          { label: "Accept all", run: () => this.#fill(this.#open) },
+          { label: `Accept all from ${100 * SURE_FROM}%`, run: () => this.#acceptSure() },
+          { label: "Reject all", run: () => this.#rejectAll() },
+        ],
+      ]);
+    /** @type {HTMLButtonElement[]} */
+    const buttons = [
+      { label: "Accept", title: "Accept the selected", key: "Shift+Y", run: () => this.#accept() },
+      { label: "Reject", title: "Reject the selected", key: "Shift+R", run: () => this.#reject() },
+      {
+        label: "Least certain",
+        title: "Go to the least certain",
+        key: ";",
+        run: () => this.#leastCertain(),
+      },
+      { label: "All…", title: "Accept or reject all suggestions", run: all },
+    ].map((choice) => this.#studio.addButton({ ...choice, group: GROUP }));
+    return buttons;
+  }
+
+  /** @param {"trial" | "project"} learn_from */
+  async #start(learn_from) {
+    this.#ask.disabled = true;
+    await this.#studio.saved();
+    const job = await this.#work.attempt(api("POST", this.#url, { learn_from }));
+    this.#ask.disabled = false;
+    if (job) await this.#follow(job);
+  }
+
+  /** @param {Job} job */
+  async #follow(job) {
+    this.#ask.disabled = true;
+    const done = await this.#work.follow(job);
+    /** @type {Answer | false} */
+    const answer = done && (await this.#work.attempt(api("GET", this.#url)));
+    this.#ask.disabled = false;
+    if (!answer) return;
+    this.#take(answer.suggestions);
+    const outcome = this.#open.length
+      ? "Click a suggestion, then press Shift+Y to accept it or Shift+R to reject it."
+      : "The model found nothing to add.";
+    this.#studio.notify([...answer.warnings, outcome].join(" "));
+  }
+
+  /** @param {Suggestion[]} suggestions */
+  #take(suggestions) {
+    this.#all = suggestions;
+    this.#show();
+  }
+
+  #show() {
+    const labels = this.#studio.labels();
+    this.#open = this.#all.flatMap((one) =>
+      gapsIn(labels, one)
+        .filter(({ start, end }) => end - start >= Math.min(SLIVER_S, one.end - one.start))
+        .map((gap) => ({ ...one, ...gap })),
+    );
+    const names = new Map(this.#studio.tier.activities.map(({ id, name }) => [id, name]));
+    const bands = this.#open.map((one) => ({
+      ...one,
+      label: `${names.get(one.activity) ?? ""} ${Math.floor(one.confidence * 100)}%`,
+      strength: one.confidence,
+      detail: "model-labelled",
+    }));
+    if (bands.length) {
+      const lane = { id: "suggestions", title: GROUP, badge: "model-labelled", bands };
+      this.#lane ??= this.#studio.addBands(lane);
+      this.#lane.update({ bands });
+    } else {
+      this.#lane?.remove();
+      this.#lane = undefined;
+    }
+    for (const control of [this.#count, ...this.#choices]) control.hidden = !bands.length;
+    this.#count.textContent = counted(bands.length, "suggestion");
+  }
+
+  /** The selection, or else the suggestion at the playhead. */
+  #chosen() {
+    const range = this.#studio.selection ?? spanAt(this.#open, this.#studio.playhead);
+    if (range && overlapping(this.#open, range).length) return range;
+    this.#studio.notify("Click a suggestion first, or drag across several.");
+    return undefined;
+  }
+
+  #accept() {
+    const range = this.#chosen();
+    if (range && this.#fill(clipped(this.#open, range))) this.#goOn(range);
+  }
+
+  #acceptSure() {
+    const sure = this.#open.filter(({ confidence }) => confidence >= SURE_FROM);
+    if (sure.length) this.#fill(sure);
+    else this.#studio.notify("The model is not that sure of any.");
+  }
+
+  /** @param {Suggestion[]} accepted */
+  #fill(accepted) {
+    const pieces = accepted.map((one) => ({ ...one, origin: "model" }));
+    return this.#studio.fill(pieces, `Accept ${counted(pieces.length, "suggestion")}`);
+  }
+
+  /** It shows at once, so that the next key already meets the next suggestion. */
+  async #reject() {
+    const range = this.#chosen();
+    if (!range) return;
+    const { start, end } = range;
+    this.#take(this.#all.flatMap((one) => gapsIn([range], one).map((gap) => ({ ...one, ...gap }))));
+    this.#goOn(range);
+    const sent = await this.#work.attempt(api("POST", `${this.#url}reject/`, { start, end }));
+    if (sent === false) await this.#work.attempt(this.load());
+  }
+
+  async #rejectAll() {
+    if ((await this.#work.attempt(api("DELETE", this.#url))) !== false) this.#take([]);
+  }
+
+  /** @param {Span} settled Select the next, by time or by doubt, so that keys alone review all. */
+  #goOn(settled) {
+    const next = this.#open.find(({ start }) => start >= settled.end);
+    if (this.#open.length && settled.start === this.#visited?.start) this.#leastCertain();
+    else if (next) this.#studio.reveal(next.start, next.end);
+    else this.#studio.select(null);
+  }
+
+  /** Pressed again, it goes on to the next least certain. */
+  #leastCertain() {
+    const ranked = [...this.#open].sort((a, b) => a.confidence - b.confidence);
+    const stillThere = this.#studio.selection?.start === this.#visited?.start;
+    const at = stillThere ? ranked.findIndex(({ start }) => start === this.#visited?.start) : -1;
+    this.#visited = ranked[(at + 1) % ranked.length];
+    this.#studio.reveal(this.#visited.start, this.#visited.end);
+  }
+}
+
+/** @type {(studio: Studio, config: {url: string}) => Promise<void>} */
+export default function setUp(studio, { url }) {
+  return new Suggestions(studio, url).load();
+}

@@ -1,0 +1,52 @@
+import { api, messageOf } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { followJob } from "../lib/jobs.js";
+import { button } from "../timeline/view/controls.js";
+
+/** @import {Job} from "../lib/jobs.js" */
+
+/** A job that the labeller waits for: its progress in the toolbar, and a way to cancel it. */
+export class Work {
+  #bar = h("progress", { "aria-label": "Progress" });
+  #text = h("span", { role: "status" });
+  #cancel = button("Cancel", () => this.attempt(api("POST", `/api/v1/jobs/${this.#id}/cancel/`)));
+  element = h("span", { class: "toolbar-work", hidden: true }, this.#bar, this.#text, this.#cancel);
+  #id = 0;
+  #studio;
+
+  /** @param {import("../timeline/studio.js").Studio} studio */
+  constructor(studio) {
+    this.#studio = studio;
+  }
+
+  /**
+   * A request's answer, or false once the user has been told why it failed.
+   * @param {Promise<any>} request
+   */
+  attempt(request) {
+    return request.catch((error) => {
+      this.#studio.notify(messageOf(error), "error");
+      return false;
+    });
+  }
+
+  /**
+   * Resolves with whether the job was done. A failure has been told by then.
+   * @param {Job} job
+   */
+  async follow(job) {
+    this.#id = job.id;
+    this.#show(job);
+    this.element.hidden = false;
+    const ended = await this.attempt(followJob(job.id, (now) => this.#show(now)));
+    this.element.hidden = this.#id === job.id;
+    if (ended.state === "failed") this.#studio.notify(ended.error, "error");
+    return ended.state === "done";
+  }
+
+  /** @param {Job} job */
+  #show({ state, progress, message }) {
+    this.#bar.value = progress;
+    this.#text.textContent = message || (state === "queued" ? "Waiting for a worker" : "Working");
+  }
+}
