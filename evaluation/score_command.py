@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from annotations.signals.options import ReadOptions
+from annotations.signals.options import LABEL_OPTIONS, add_flags, options_from_flags
 from evaluation.scoring.files import FileScorer
 from evaluation.scoring.overlaps import OVERLAP_RULES
 from harweb.errors import InputError
@@ -40,29 +40,17 @@ def _parser() -> argparse.ArgumentParser:
         "first or last win, or score each class against its absence",
     )
     add("--tier", metavar="NAME", help="the tier to score, in files that have several")
-    add("--rate", type=float, metavar="HZ", help="for files with one label per frame and no times")
-    add("--date-order", choices=("dmy", "mdy"), help="for dates that could be either")
-    add("--decimal", choices=(".", ","), help="the decimal mark, where numbers could be either")
-    add("--encoding", help="the files' text encoding, if it is guessed wrongly")
     add("--edit-distance", action="store_true", help="add the measures that take quadratic time")
     add("--json", action="store_true", help="print every measure as JSON")
     add("--html", type=Path, metavar="FILE", help="write a self-contained interactive report")
+    add_flags(parser, LABEL_OPTIONS)
     return parser
 
 
 def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
-    reading = {"rate_hz": options.rate}
-    reading |= {name: getattr(options, name) for name in ("date_order", "decimal", "encoding")}
-    scorer = FileScorer(
-        options.duration,
-        options.null,
-        options.overlap,
-        options.tier,
-        ReadOptions.from_json(
-            {name: value for name, value in reading.items() if value is not None}
-        ),
-    )
+    reading = options_from_flags(vars(options))
+    scorer = FileScorer(options.duration, options.null, options.overlap, options.tier, reading)
     score = scorer.score(options.truth, options.prediction)
     for warning in score.warnings:
         print(f"warning: {warning}", file=sys.stderr)

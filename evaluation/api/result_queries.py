@@ -7,6 +7,7 @@ from django.http import QueryDict
 from rest_framework import serializers
 
 from evaluation.reports.listing import ORDERS
+from evaluation.reports.sections import SECTIONS
 from evaluation.scoring.picks import CHOICES, Pick
 from evaluation.services.exploring import Filters
 from harweb.errors import InputError
@@ -37,7 +38,7 @@ class ScoreQuery(FilterQuery):
     edit_distance = serializers.BooleanField(default=False)
 
 
-class ListQuery(FilterQuery):
+class PickQuery(FilterQuery):
     part = _choice("part", "A part of the breakdown, or a family of them.")
     block = _choice("block", "A block of the full SET.")
     cell = _choice("cell", "A cell of the SET, or one letter for every cell that has it.")
@@ -53,8 +54,27 @@ class ListQuery(FilterQuery):
     of_subject = _name("One subject, by name.")
     of_trial = IdField(required=False)
     order = serializers.ChoiceField(list(ORDERS), default="longest")
+
+
+class ListQuery(PickQuery):
     offset = serializers.IntegerField(min_value=0, max_value=2**31, default=0)
     limit = serializers.IntegerField(min_value=1, max_value=10_000, default=20)
+
+
+class FileQuery(PickQuery):
+    def get_fields(self) -> dict[str, Any]:
+        """Add the page's switches and pagers, so that a file shows what the page does."""
+        switches = {
+            switch.name: serializers.ChoiceField(list(switch.options), required=False)
+            for section in SECTIONS
+            for switch in section.switches
+            if not switch.name.endswith("_as")
+        }
+        pagers = {
+            f"{key}_page": serializers.IntegerField(min_value=1, max_value=2**20, required=False)
+            for key in ("breakdown", "set", "strips")
+        }
+        return {**super().get_fields(), **switches, **pagers}
 
 
 class MomentQuery(serializers.Serializer[Any]):

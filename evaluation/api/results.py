@@ -4,13 +4,22 @@ from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
+from django.http import FileResponse, Http404
+from django.utils.text import slugify
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from evaluation.api import result_serializers as shapes
-from evaluation.api.result_queries import ListQuery, ScoreQuery, filters_in, pick_in, read_query
+from evaluation.api.result_queries import (
+    FileQuery,
+    ListQuery,
+    ScoreQuery,
+    filters_in,
+    pick_in,
+    read_query,
+)
 from evaluation.models import Result
 from evaluation.reports.listing import listing
 from evaluation.reports.sections import MOST_ALIGNMENT_STEPS, TOO_LONG_TO_ALIGN
@@ -23,8 +32,10 @@ from evaluation.scoring.statistics import spread
 from evaluation.scoring.terms import NULL
 from evaluation.services.exploring import Explorer
 from evaluation.services.rescoring import moved_on, realigned, rescore
+from evaluation.services.result_files import FILE_NAMES, result_file
 from evaluation.services.results import fetch_result, load_prediction, unpredicted_trials
 from harweb.errors import InputError
+from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.views import InProject, OfOne
 
 
@@ -123,6 +134,24 @@ class ResultTrialDetail(OfResult):
             "moved_on": any(trial.id == trial_id for trial in moved_on(explorer.result)),
         }
         return Response(shapes.TrialOutcomeSerializer(outcome).data)
+
+
+class ResultFile(SendsFiles, OfResult):
+    @extend_schema(
+        parameters=[OpenApiParameter("name", str, "path", enum=FILE_NAMES), FileQuery],
+        responses=FILE,
+    )
+    def get(self, request: Request, pk: int, name: str) -> FileResponse:
+        """Download a section's tables or figure, the whole report, or the list behind a number."""
+        result = self.get_object()
+        if name not in FILE_NAMES:
+            raise Http404
+        asked = read_query(FileQuery, request.query_params)
+        view = {key: str(value) for key, value in asked.items()}
+        content = result_file(
+            Explorer(result), name, filters_in(asked), view, pick_in(asked), asked["order"]
+        )
+        return attachment(content, f"{slugify(str(result))[:80] or 'result'}-{name}")
 
 
 class ResultRescore(OfResult):

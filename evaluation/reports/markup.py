@@ -4,7 +4,7 @@ Everything that comes from a user passes through `escape` here.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 
 from evaluation.reports import palette
 from evaluation.reports.figures import Figure, query
+from evaluation.reports.files import suffixes_of
 from evaluation.reports.glossary import term_html
 from evaluation.reports.grid import Cell, Grid, Heading, heading_groups, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
@@ -21,6 +22,13 @@ from evaluation.reports.study import Study
 from evaluation.scoring.terms import PART_OF_LETTER
 
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
+_FILE_TITLES = {
+    "csv": "Table as CSV",
+    "xlsx": "Table as XLSX",
+    "tex": "Table as LaTeX",
+    "svg": "Figure as SVG",
+    "png": "Figure as PNG",
+}
 
 
 def json_script(value: Any, name: str = "", kind: str = "application/json") -> str:
@@ -57,6 +65,8 @@ class Markup:
     study: Study
     base: str = "?"
     """What each link starts with: a path and the filters, ready for one more parameter."""
+    file_url: Callable[[str, View], str] | None = None
+    """Where to download a file such as "set.csv" in a view, if there is a server to ask."""
 
     def summary(self) -> str:
         values = {name: self.study.document[name] for name in HEADLINE_UNITS}
@@ -84,11 +94,29 @@ class Markup:
         note = f'<p class="notice">{escape(content.note)}</p>' * bool(content.note)
         return (
             f'<section class="report-section" data-section="{section.key}">'
-            f"<header><h2>{_heading(section.heading)}</h2>{switches}</header>"
+            f"<header><h2>{_heading(section.heading)}</h2>{switches}"
+            f"{self._downloads(section, view, content)}</header>"
             f'<p class="explanation">{escape(section.explanation)}</p>{note}'
             f"{self._chart(content, section)}"
             f'<div class="grids">{"".join(map(self.table, content.grids))}</div>'
             f"{self._pager(content.pager) if content.pager else ''}</section>"
+        )
+
+    def _downloads(self, section: Section, view: View, content: Content) -> str:
+        if not self.file_url:
+            return ""
+        shown = {switch.name: switch.chosen(view) for switch in section.switches}
+        if content.pager:
+            shown[content.pager.name] = str(content.pager.page)
+        links = "".join(
+            f'<a href="{escape(self.file_url(f"{section.key}.{suffix}", shown))}">'
+            f"{_FILE_TITLES[suffix]}</a>"
+            for suffix in suffixes_of(section)
+        )
+        label = escape(f"Export: {section.heading}")
+        return (
+            f'<details class="menu"><summary class="button quiet small" aria-label="{label}">'
+            f"Export</summary><div>{links}</div></details>"
         )
 
     def _link(self, pick_query: str, text: str) -> str:
@@ -143,7 +171,9 @@ class Markup:
         head = f"<tr>{pad}{corner}"
         head += "".join(f'<th scope="col">{_heading(column)}</th>' for column in grid.columns)
         if any(column.group for column in grid.columns):
-            groups = "".join(_group(*each, "colspan") for each in heading_groups(grid.columns).values())
+            groups = "".join(
+                _group(*each, "colspan") for each in heading_groups(grid.columns).values()
+            )
             head = f"<tr>{pad}<td></td>{groups}</tr>{head}"
         opens, peak = heading_groups(grid.rows), grid.peak if grid.heat else 0
         body = "".join(

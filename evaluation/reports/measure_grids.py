@@ -41,6 +41,13 @@ _OVERALL: tuple[tuple[str, Heading, Unit], ...] = (
 )
 
 
+def headline(study: Study) -> Grid:
+    cells = [[Cell(study.document[name], unit)] for name, unit in HEADLINE_UNITS.items()]
+    cells.append([Cell(study.score.duration, "seconds")])
+    rows = [*map(Heading.of, HEADLINE_UNITS), Heading("scored seconds")]
+    return Grid("Headline measures", "Measure", [Heading("value")], rows, cells)
+
+
 def class_measures(study: Study) -> Grid:
     score, document = study.score, study.document
     ratios = ("precision", "recall", "f1")

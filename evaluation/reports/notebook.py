@@ -3,7 +3,6 @@
 from html import escape
 from typing import TYPE_CHECKING
 
-from evaluation.reports.figures import Figure
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import Grid, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
@@ -21,22 +20,15 @@ if TYPE_CHECKING:
 _LEGEND_PX = 60
 
 
-def report_figures(study: Study, **view: str) -> dict[str, Figure]:
-    """Return each section's figure by the section's key, with room for Plotly's own legend."""
-    found = {}
-    for section in sections_of(study):
-        if figure := section.content(study, {**view, f"{section.key}_as": "chart"}).figure:
-            figure["layout"]["height"] += _LEGEND_PX
-            found[section.key] = figure
-    return found
-
-
 def plotly_figures(score: Score, **view: str) -> dict[str, "graph_objects.Figure"]:
-    from plotly.graph_objects import Figure as PlotlyFigure
+    """Return each section's figure by the section's key, with room for Plotly's own legend."""
+    from plotly.graph_objects import Figure
 
-    return {
-        key: PlotlyFigure(each) for key, each in report_figures(Study.of(score), **view).items()
-    }
+    study = Study.of(score)
+    found = {s.key: Figure(s.figure(study, view)) for s in sections_of(study) if s.has_figure}
+    for figure in found.values():
+        figure.layout.height += _LEGEND_PX
+    return found
 
 
 def notebook_html(score: Score) -> str:

@@ -19,6 +19,7 @@ View = Mapping[str, str]
 
 ALL_PAGES = "all"
 _ROWS_A_PAGE = 50
+_BREAKDOWN_ROWS = ("activity", "subject", "trial")
 
 MOST_ALIGNMENT_STEPS = 10**9
 """A few seconds' work."""
@@ -33,6 +34,8 @@ class Switch(NamedTuple):
     label: str
     options: Mapping[str, str]
     """Titles by value. The first is the default."""
+    changes_rows: bool = False
+    """Whether each option is a table of its own, and not the same one shown differently."""
 
     def chosen(self, view: View) -> str:
         return view[self.name] if view.get(self.name) in self.options else next(iter(self.options))
@@ -63,6 +66,8 @@ class Section:
     build: Callable[[Study, View], Content]
     needs_one_class: bool = False
     """Whether it has no meaning for a score made per class."""
+    has_tables: bool = True
+    has_figure: bool = True
 
     @property
     def short_title(self) -> str:
@@ -71,6 +76,13 @@ class Section:
     def content(self, study: Study, view: View) -> Content:
         chosen = {switch.name: switch.chosen(view) for switch in self.switches}
         return self.build(study, {**view, **chosen})
+
+    def tables(self, study: Study, view: View) -> Sequence[Grid]:
+        whole = {f"{self.key}_as": "table", f"{self.key}_page": ALL_PAGES}
+        return self.content(study, {**view, **whole}).grids if self.has_tables else ()
+
+    def figure(self, study: Study, view: View) -> figures.Figure:
+        return self.content(study, {**view, f"{self.key}_as": "chart"}).figure or {}
 
 
 def sections_of(study: Study) -> list[Section]:
@@ -96,6 +108,7 @@ def _breakdown(study: Study, view: View) -> Content:
     rows = time_grids.breakdown_rows(study, view["by"])
     shown, pager = _page(rows, view, "breakdown_page", _ROWS_A_PAGE)
     grid = time_grids.breakdown(study, shown, cast(Unit, view["breakdown_unit"]))
+    grid = replace(grid, title=f"Breakdown by {view['by']}")
     return replace(_either(grid, figures.breakdown_bars, view["breakdown_as"]), pager=pager)
 
 
@@ -167,7 +180,7 @@ SECTIONS = (
         "All time, in nine parts. The mark stands where the serious errors end. A wrong segment "
         "counts to its true activity, or to the predicted one where the truth is NULL.",
         [
-            Switch("by", "Rows", {by: f"By {by}" for by in ("activity", "subject", "trial")}),
+            Switch("by", "Rows", {by: f"By {by}" for by in _BREAKDOWN_ROWS}, changes_rows=True),
             _unit("breakdown", "share", "seconds"),
             _shape("breakdown"),
         ],
@@ -180,7 +193,7 @@ SECTIONS = (
         "Each wrong segment, by its place in the predicted event and in the true one. Per cent "
         "are of all scored time.",
         [
-            Switch("set", "View", {"reduced": "", **set_grids.VIEWS}),
+            Switch("set", "View", {"reduced": "", **set_grids.VIEWS}, changes_rows=True),
             _unit("set", "seconds", "count", "share"),
             _shape("set", first="table"),
         ],
@@ -224,6 +237,7 @@ SECTIONS = (
         [Switch("strips_order", "Order", {"name": "In order", "worst": "Worst first"})],
         _strips,
         needs_one_class=True,
+        has_tables=False,
     ),
     Section(
         "measures",
@@ -231,5 +245,6 @@ SECTIONS = (
         "Seconds and counts are pooled over trials before any ratio is taken. A dash is undefined.",
         [Switch("edits", "Edit distance", {"off": "Without edit distance", "on": "With"})],
         _measures,
+        has_figure=False,
     ),
 )

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Sequence
 from html import escape, unescape
 from importlib.util import find_spec
 from itertools import product
@@ -26,13 +27,15 @@ _MOST_ROWS_SEARCHED = 10**9
 _PICKS = re.compile(r'data-pick="([^"]+)"')
 
 
-def standalone_html(study: Study, title: str, appendix: str = "") -> str:
+def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendix: str = "") -> str:
     """Hold every view of every section, and the longest moments behind each number.
 
     `appendix` is HTML, which must be escaped already.
     """
     markup = Markup(study, "#")
-    warnings = "".join(f'<p class="notice warning">{escape(w)}</p>' for w in study.score.warnings)
+    warnings = "".join(
+        f'<p class="notice warning">{escape(each)}</p>' for each in (*study.score.warnings, *notes)
+    )
     cards = [markup.summary(), *(_every_view(markup, section) for section in sections_of(study))]
     body = "".join(f'<div class="card">{card}</div>' for card in [*cards, appendix] if card)
     styles = "".join(_static(f"css/{name}.css") for name in _STYLES)

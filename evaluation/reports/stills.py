@@ -119,7 +119,9 @@ def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, 
     getattr(bars.sticky_edges, along).append(0)
     plot.add_collection(bars)
     whole = layout["xaxis"].get("range", [0, 0])[1]
-    for text, base, length, place in zip(trace.get("text", ()), bases, lengths, places, strict=False):
+    for text, base, length, place in zip(
+        trace.get("text", ()), bases, lengths, places, strict=False
+    ):
         if length * _WIDTH_PX > 9 * len(text) * whole:
             ink = trace["textfont"]["color"]
             plot.text(base + length / 2, place, _text(text), color=ink, ha="center", va="center")
@@ -174,7 +176,9 @@ def _dress(plot: "Axes", x_axis: dict[str, Any], layout: dict[str, Any]) -> None
         plot.xaxis.tick_top()
         plot.xaxis.set_label_position("top")
         if len(names) * max(map(len, names), default=0) * 8 > _WIDTH_PX:
-            plot.set_xticks(x_axis["tickvals"], names, rotation=35, ha="left", rotation_mode="anchor")
+            plot.set_xticks(
+                x_axis["tickvals"], names, rotation=35, ha="left", rotation_mode="anchor"
+            )
     if x_axis.get("zeroline"):
         plot.axvline(0, color=MUTED, linewidth=0.8)
 

@@ -119,13 +119,16 @@ class FileScorer:
 
 
 def _label_files(folder: Path) -> dict[str, Path]:
+    """Beside a `labels.*`, as in a project's folder layout, other files are sensor data."""
     found = {path.relative_to(folder): path for path in sorted(folder.rglob("*")) if path.is_file()}
+    trials = {path.parent for path in found.values() if path.stem.lower() == "labels"}
     return {
         relative.as_posix(): path
         for relative, path in found.items()
         if path.suffix.lower() in _SUFFIXES
         and not any(part.startswith((".", "__MACOSX", "~$")) for part in relative.parts)
         and path.stem.lower() not in ("readme", "license", "harweb")
+        and (path.parent not in trials or "label" in path.stem.lower())
     }
 
 

@@ -23,5 +23,6 @@ api = [
         routes.ResultTrialDetail.as_view(),
         name="result-trial",
     ),
+    path("results/<int:pk>/files/<str:name>", routes.ResultFile.as_view(), name="result-file"),
     path("results/<int:pk>/rescore/", routes.ResultRescore.as_view(), name="result-rescore"),
 ]

@@ -1,6 +1,7 @@
 """The explorer of one result, and the parts of it that load on their own."""
 
 from dataclasses import fields
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -23,13 +24,15 @@ from evaluation.api.result_queries import (
 from evaluation.models import Result
 from evaluation.reports.listing import ORDERS, Moment, listing
 from evaluation.reports.markup import Markup, swatch
-from evaluation.reports.sections import SECTIONS
+from evaluation.reports.sections import SECTIONS, View
 from evaluation.reports.study import Study
 from evaluation.scoring.picks import Pick
 from evaluation.services.exploring import Explorer, Filters, timeline_url
 from evaluation.services.rescoring import moved_on, realigned
 from evaluation.services.results import current_results, fetch_result, unpredicted_trials
 from harweb.web.requests import id_parameter, user_of
+
+_MOST_PICTURES = 200
 
 
 def _explorer(request: HttpRequest, pk: int) -> Explorer:
@@ -131,7 +134,8 @@ def _report(
     request: HttpRequest, explorer: Explorer, study: Study, filters: Filters, only: str = ""
 ) -> dict[str, Any]:
     query = filters.query()
-    markup = Markup(study, f"{explorer.result.get_absolute_url()}?{query}{'&' * bool(query)}")
+    base = f"{explorer.result.get_absolute_url()}?{query}{'&' * bool(query)}"
+    markup = Markup(study, base, partial(_file_url, explorer.result, filters))
     wanted = [each for each in SECTIONS if only in ("", each.key) and study.score.duration_us]
     view = request.GET.dict()
     return {
@@ -142,13 +146,13 @@ def _report(
     }
 
 
+def _file_url(result: Result, filters: Filters, name: str, view: View) -> str:
+    return f"{reverse('api:result-file', args=[result.pk, name])}?{filters.query(**view)}"
+
+
 def _list(explorer: Explorer, study: Study, asked: dict[str, Any]) -> dict[str, Any]:
-    pick, order, offset, limit = (
-        pick_in(asked),
-        asked["order"],
-        asked["offset"],
-        min(asked["limit"], 200),
-    )
+    pick, order = pick_in(asked), asked["order"]
+    offset, limit = asked["offset"], min(asked["limit"], _MOST_PICTURES)
     found = listing(study, pick, order, offset, limit)
     filters = filters_in(asked)
     list_query = filters.query(**pick.parameters(), order=order)
@@ -168,6 +172,7 @@ def _list(explorer: Explorer, study: Study, asked: dict[str, Any]) -> dict[str, 
             link(title, order=key) | {"current": key == order} for key, title in ORDERS.items()
         ],
         "steps": steps,
+        "list_query": list_query,
     }
 
 

@@ -39,7 +39,9 @@ def test_the_listed_segments_add_up_to_every_cell_of_the_set(page, result):
         assert len(cells) >= 6
         for cell in cells:
             open_list(page, cell)
-            listed = page.locator("#moments li").evaluate_all("rows => rows.map(r => +r.dataset.seconds)")
+            listed = page.locator("#moments li").evaluate_all(
+                "rows => rows.map(r => +r.dataset.seconds)"
+            )
             assert sum(listed) == float(cell.inner_text().removesuffix(" s"))
 
 

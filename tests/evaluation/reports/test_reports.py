@@ -49,7 +49,9 @@ def test_the_list_behind_every_cell_adds_up_to_it(study, filters):
 
 @pytest.mark.parametrize("by", ["activity", "subject", "trial"])
 def test_the_rows_of_a_breakdown_add_up_to_the_overall_errors(study, by):
-    overall, *rows = time_grids.breakdown(study, time_grids.breakdown_rows(study, by), "seconds").cells
+    overall, *rows = time_grids.breakdown(
+        study, time_grids.breakdown_rows(study, by), "seconds"
+    ).cells
     assert sum(row[-1].value for row in rows) == overall[-1].value > 0
 
 
@@ -72,7 +74,9 @@ def test_each_sketch_shows_what_the_scorer_means_by_its_term():
     for key, pick in picks.items():
         truth, prediction, marks = TERMS[key].sketch.split()
         rows = picked(sketched(truth, prediction), pick)
-        frames = [((rows.start_us <= n * 1e6) & (n * 1e6 < rows.end_us)).any() for n in range(len(marks))]
+        frames = [
+            ((rows.start_us <= n * 1e6) & (n * 1e6 < rows.end_us)).any() for n in range(len(marks))
+        ]
         assert "".join(".x"[int(marked)] for marked in frames) == marks, key
 
 
@@ -84,9 +88,15 @@ def test_the_stylesheet_has_the_same_colours():
 
 def test_names_stay_text_in_pages_figures_and_notebooks():
     rows = [(2 * n, 2 * n + 1, name) for n, name in enumerate(ODD_NAMES)]
-    odd = pool({"<b>s</b>/t": score(rows, [(start + 0.5, end + 1.5, name) for start, end, name in rows])})
+    odd = pool(
+        {"<b>s</b>/t": score(rows, [(start + 0.5, end + 1.5, name) for start, end, name in rows])}
+    )
     markup = Markup(Study.of(odd))
-    views = [{f"{s.key}_as": shape, "set": "multi-class"} for s in SECTIONS for shape in ("chart", "table")]
+    views = [
+        {f"{s.key}_as": shape, "set": "multi-class"}
+        for s in SECTIONS
+        for shape in ("chart", "table")
+    ]
     html = markup.summary() + "".join(markup.section(s, view) for s in SECTIONS for view in views)
     charts = str([figure.to_dict() for figure in odd.figures(by="trial").values()])
     for text in html, charts, odd._repr_html_():

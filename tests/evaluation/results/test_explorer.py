@@ -65,7 +65,9 @@ def test_filters_change_the_score(result, first_trial, as_owner, owner):
 
 def test_segments_come_longest_first_a_page_at_a_time(result, as_owner):
     def listed(**query):
-        return as_owner.get(f"/api/v1/results/{result.pk}/segments/", {"part": "error", **query}).json()
+        return as_owner.get(
+            f"/api/v1/results/{result.pk}/segments/", {"part": "error", **query}
+        ).json()
 
     whole = listed(limit=1000)
     lengths = [each["end"] - each["start"] for each in whole["results"]]
@@ -76,20 +78,26 @@ def test_segments_come_longest_first_a_page_at_a_time(result, as_owner):
 
 
 def test_a_moment_opens_the_ground_truth_with_the_error_marked(result, first_trial, as_owner):
-    reply = as_owner.get(f"/results/{result.pk}/trials/{first_trial.pk}/?start=3&end=4&at=2&list=cell%3DM")
+    reply = as_owner.get(
+        f"/results/{result.pk}/trials/{first_trial.pk}/?start=3&end=4&at=2&list=cell%3DM"
+    )
     query = {name: values[0] for name, values in parse_qs(urlsplit(reply.url).query).items()}
     assert (query["mark"], query["list"]) == ("3.0,4.0", "cell=M")
     assert int(query["track"]) == first_trial.tracks.get().pk
 
 
 def test_a_picture_holds_the_signal_and_both_sides(result, first_trial, as_owner):
-    picture = as_owner.get(f"/results/{result.pk}/trials/{first_trial.pk}/picture.svg?start=3&end=4")
+    picture = as_owner.get(
+        f"/results/{result.pk}/trials/{first_trial.pk}/picture.svg?start=3&end=4"
+    )
     shapes = ElementTree.fromstring(picture.content)
     assert len(shapes.findall("{*}path")) == 3
     assert [text.text for text in shapes.findall("{*}text")] == ["drawer"] * 3
 
 
-def test_only_reviewers_rescore_and_the_old_page_points_on(result, first_trial, annotator, reviewer):
+def test_only_reviewers_rescore_and_the_old_page_points_on(
+    result, first_trial, annotator, reviewer
+):
     page, route = f"/results/{result.pk}/", f"/api/v1/results/{result.pk}/rescore/"
     relabel(first_trial, PREDICTION)
     assert "The labels have moved on in 1 trial" in client_of(annotator).get(page).text

@@ -1,0 +1,52 @@
+"""A result's tables, figures and whole report as files."""
+
+from dataclasses import asdict
+
+from evaluation.reports import files
+from evaluation.reports.grid import counted
+from evaluation.reports.sections import SECTIONS, View
+from evaluation.reports.standalone import standalone_html
+from evaluation.reports.study import Study
+from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
+from evaluation.scoring.picks import Pick
+from evaluation.services.exploring import Explorer, Filters
+from evaluation.services.results import unpredicted_trials
+from harweb.errors import InputError
+
+FILE_NAMES = (
+    *(f"report.{suffix}" for suffix in ("html", *TABLE_SUFFIXES)),
+    *(f"{each.key}.{suffix}" for each in SECTIONS for suffix in files.suffixes_of(each)),
+    "list.csv",
+)
+
+
+def result_file(
+    explorer: Explorer, name: str, filters: Filters, view: View, pick: Pick, order: str
+) -> bytes:
+    """Return one of FILE_NAMES. `pick` and `order` say what the list holds."""
+    study = explorer.study(filters)
+    if not study.score.duration_us:
+        raise InputError("No time is scored here, so there is nothing to export. Clear a filter.")
+    part, suffix = name.split(".")
+    if name == "report.html":
+        return _report_html(explorer, study, filters).encode(errors="replace")
+    if part == "report":
+        return table_file([*files.every_table(study, view)], suffix)
+    if part == "list":
+        return table_file([files.list_table(study, pick, order)], suffix)
+    return files.section_file(study, part, suffix, view)
+
+
+def _report_html(explorer: Explorer, study: Study, filters: Filters) -> str:
+    """A file travels without its page, so it says itself what it leaves out and how it was made."""
+    result, notes = explorer.result, []
+    if filters:
+        chosen = asdict(filters) | {"trial": [t.title for t in study.trials if filters.trial]}
+        kept = (f"{name} {', '.join(values)}" for name, values in chosen.items() if values)
+        notes.append(f"Filtered to {'; '.join(kept)}.")
+    if missing := unpredicted_trials(result):
+        names = ", ".join(map(str, missing))
+        notes.append(
+            f"Not scored, for lack of a prediction: {counted(len(missing), 'trial')} ({names})."
+        )
+    return standalone_html(study, str(result), notes)
