@@ -22,7 +22,7 @@ NOTHING_FOUND = "No segment passed the threshold. Check near and far, or lower i
 
 _QUIET_PERCENTILE = 10
 _MISMATCH_DB = 1.5
-_SHOWN_RATIO = 10.0
+_SHOWN_RATIO = 6.0
 
 
 def measure(

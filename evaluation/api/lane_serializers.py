@@ -1,0 +1,101 @@
+"""The shapes in which the API gives a method's lanes: curves and bands over a trial's time."""
+
+from typing import Any
+
+import numpy as np
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_field
+from numpy.typing import NDArray
+from rest_framework import serializers
+
+from annotations.labels.spans import US_PER_S
+from evaluation.recognition.excerpts import Excerpt
+from evaluation.recognition.outputs import Bands, Curves
+from harweb.web.fields import SecondsField
+
+_DECIMALS = 5
+_END_OF_TIME_US = 10**15
+
+
+class LanesQuery(serializers.Serializer[Any]):
+    """Its values are the arguments of `excerpt`."""
+
+    start = SecondsField(source="start_us", min_value=0, default=0)
+    end = SecondsField(source="end_us", min_value=0, default=lambda: _END_OF_TIME_US)
+    points = serializers.IntegerField(
+        min_value=2, max_value=100_000, default=4000, help_text="The most values or bands a lane."
+    )
+
+
+class CurveSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    activity = serializers.IntegerField(allow_null=True)
+    values = serializers.SerializerMethodField(help_text="One for each time; null in gaps.")
+
+    def get_values(self, curve: dict[str, Any]) -> list[float | None]:
+        values: NDArray[Any] = curve["values"].astype(float).round(_DECIMALS)
+        return np.where(np.isfinite(values), values, np.array(None)).tolist()
+
+
+class CurvesLaneSerializer(serializers.Serializer[Curves]):
+    kind = serializers.CharField(default="curves", read_only=True)
+    title = serializers.CharField()
+    times = serializers.SerializerMethodField()
+    curves = serializers.SerializerMethodField()
+    threshold = serializers.FloatField(
+        allow_null=True, help_text="The next lane holds the times at which the curve exceeds it."
+    )
+
+    def get_times(self, lane: Curves) -> list[float]:
+        return (lane.times_us / US_PER_S).tolist()
+
+    @extend_schema_field(CurveSerializer(many=True))
+    def get_curves(self, lane: Curves) -> Any:
+        ids = self.context.get("activities", {})
+        curves = [
+            {"name": name, "activity": ids.get(name), "values": values}
+            for name, values in zip(lane.names, lane.values.T, strict=True)
+        ]
+        return CurveSerializer(curves, many=True).data
+
+
+class BandSerializer(serializers.Serializer[Any]):
+    start = SecondsField()
+    end = SecondsField()
+    label = serializers.CharField()
+    activity = serializers.IntegerField(allow_null=True)
+    detail = serializers.CharField(allow_blank=True, help_text="Such as a classifier's ranking.")
+
+
+class BandsLaneSerializer(serializers.Serializer[Bands]):
+    kind = serializers.CharField(default="bands", read_only=True)
+    title = serializers.CharField()
+    bands = serializers.SerializerMethodField()
+
+    @extend_schema_field(BandSerializer(many=True))
+    def get_bands(self, lane: Bands) -> Any:
+        ids, details = self.context.get("activities", {}), lane.details or [""] * len(lane.track)
+        bands = [
+            {"start": start, "end": end, "label": name, "activity": ids.get(name), "detail": detail}
+            for (start, end, name), detail in zip(lane.track.rows(), details, strict=True)
+        ]
+        return BandSerializer(bands, many=True).data
+
+
+class LanesSerializer(serializers.Serializer[Excerpt]):
+    """The context may give the id of each of the `activities` by its name."""
+
+    lanes = serializers.SerializerMethodField()
+    thinned = serializers.BooleanField(help_text="Whether a shorter stretch would show more.")
+
+    @extend_schema_field(
+        PolymorphicProxySerializer(
+            "Lane", {"curves": CurvesLaneSerializer, "bands": BandsLaneSerializer}, "kind", True
+        )
+    )
+    def get_lanes(self, found: Excerpt) -> list[Any]:
+        return [
+            CurvesLaneSerializer(lane, context=self.context).data
+            if isinstance(lane, Curves)
+            else BandsLaneSerializer(lane, context=self.context).data
+            for lane in found.lanes
+        ]

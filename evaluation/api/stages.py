@@ -1,0 +1,22 @@
+"""The stages of a run through the API."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from evaluation.api.lane_serializers import LanesQuery, LanesSerializer
+from evaluation.api.result_queries import read_query
+from evaluation.api.results import OfResult
+from evaluation.recognition.excerpts import excerpt
+from evaluation.services.results import activities_of
+from evaluation.services.stages import stages_of
+
+
+class ResultStages(OfResult):
+    @extend_schema(parameters=[LanesQuery], responses=LanesSerializer)
+    def get(self, request: Request, pk: int, trial_id: int) -> Response:
+        """Return the stages behind one trial's prediction, as curves and bands over time."""
+        result = self.get_object()
+        shown = excerpt(stages_of(result, trial_id), **read_query(LanesQuery, request.query_params))
+        ids = {name: activity.pk for name, activity in activities_of(result).items()}
+        return Response(LanesSerializer(shown, context={"activities": ids}).data)

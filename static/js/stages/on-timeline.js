@@ -1,0 +1,91 @@
+/** "Show stages": how a run came to the prediction that lies under the truth. */
+
+import { ApiError, api, messageOf } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { followJob } from "../lib/jobs.js";
+import { StageLanes } from "./lanes.js";
+
+/**
+ * @param {import("../timeline/studio.js").Studio} studio
+ * @param {{url: string, resumeUrl: string | null}} config
+ */
+export default async function setUp(studio, { url, resumeUrl }) {
+  const lanes = new StageLanes(studio, url, { id: "stages", onThreshold: reflect });
+  const toggle = studio.addButton({
+    label: "Show stages",
+    title: "Show or hide a lane for each stage of the method",
+    run: () => (toggle.ariaPressed === "true" ? hide() : show()),
+  });
+  const box = h("input", { type: "number", step: "any", class: "small", oninput: typed });
+  box.style.width = "9ch";
+  const field = h("label", { class: "row", hidden: true }, "Threshold", box);
+  studio.toolbar.append(field);
+  const reset = studio.addButton({
+    label: "Reset",
+    title: "Go back to the threshold of the run",
+    run: () => move(lanes.threshold ?? 0),
+  });
+  const again = studio.addButton({ label: "Compute the stages again", run: computeAgain });
+  toggle.ariaPressed = "false";
+  reset.hidden = again.hidden = true;
+
+  /** @param {number} value */
+  function reflect(value) {
+    if (box.valueAsNumber !== value) box.valueAsNumber = value;
+    reset.hidden = value === lanes.threshold;
+    studio.setParam("threshold", reset.hidden ? null : value);
+  }
+
+  /** @param {number} value */
+  function move(value) {
+    lanes.setThreshold(value);
+    reflect(value);
+  }
+
+  function typed() {
+    if (Number.isFinite(box.valueAsNumber)) move(box.valueAsNumber);
+  }
+
+  function hide() {
+    lanes.remove();
+    toggle.ariaPressed = "false";
+    field.hidden = reset.hidden = true;
+    studio.setParam("stages", null);
+    studio.setParam("threshold", null);
+  }
+
+  async function show() {
+    toggle.ariaPressed = "true";
+    studio.setParam("stages", 1);
+    try {
+      if (!(await lanes.show())) studio.notify("This method shows no stages.");
+    } catch (error) {
+      hide();
+      again.hidden = !(resumeUrl && error instanceof ApiError && error.status === 409);
+      return studio.notify(messageOf(error), "error");
+    }
+    if (lanes.threshold === null) return;
+    const previewed = Number.parseFloat(studio.param("threshold") ?? "");
+    field.hidden = false;
+    move(Number.isFinite(previewed) ? previewed : lanes.threshold);
+  }
+
+  async function computeAgain() {
+    again.disabled = true;
+    try {
+      const { id } = await api("POST", resumeUrl ?? "");
+      const job = await followJob(id, ({ progress }) => {
+        studio.notify(`Computing the stages again: ${Math.round(100 * progress)}%`);
+      });
+      if (job.state !== "done") throw new Error(job.error || "The job was cancelled.");
+      again.hidden = true;
+      await show();
+    } catch (error) {
+      studio.notify(messageOf(error), "error");
+    } finally {
+      again.disabled = false;
+    }
+  }
+
+  if (studio.param("stages")) await show();
+}
