@@ -4,69 +4,40 @@ The composite pairs real sounds (ESC-10) with real arm motion (UCI 256) artifici
 run starts with an empty cache, and its time includes starting the command and storing results.
 """
 
-import json
-import os
-import resource
 import shutil
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
-
-import django
-import psutil
 
 from benchmarks import ward_peer
+from benchmarks.commands import Finished, data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement, timed
-from evaluation.recognition.method import Example, Features, Observation
+from evaluation.recognition.method import Example, Features
 from evaluation.recognition.methods.two_mic import TwoMic
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.sound_motion import roc
+from evaluation.recognition.sound_motion.roc import AREAS_TITLE
 from evaluation.scoring import Score, pool, score_tracks
 
 DEFAULTS = resolve(TwoMic.parameters, {})
 NINE_THRESHOLDS = "threshold=0,0.1,0.3,0.5,1,1.5,2,3,5"
 
 
-@dataclass(frozen=True)
-class Run:
-    score: Any
-    seconds: float
-    cpu_seconds: float
-    peak_mb: float
-    """Of the command and its workers together."""
-
-
 def run() -> Iterator[Measurement]:
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("DATABASE_URL", None)
-        os.environ |= {"HARWEB_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "harweb.settings"}
-        django.setup()
-        from harweb.hosting.upgrade import prepare_database
-
-        prepare_database()
+    with data_folder():
+        start_django()
         if (SHARED_DATA / "two-mics.zip").exists():
             yield from _accuracy()
         yield from _speed()
 
 
 def _accuracy() -> Iterator[Measurement]:
-    from annotations.services.ingest_path import ingest_path
-    from harweb.projects.services import project_named
+    from evaluation.models import Result, Run
 
-    ingest_path(project_named("composite", create=True), SHARED_DATA / "two-mics.zip")
-    observed = roc.observe(Observation(_examples("composite"), []), DEFAULTS)
-    area = roc.curves([observed])[0].area
-    yield Measurement("Intensity analysis on the composite: ROC area", area, at_least=0.9)
-
-    comp = _harweb_run("composite", "two-mic").score
-    sound = _harweb_run("composite", "two-mic", "--set", "fusion=sound").score
-    by_sound = 100 * sound["serious_error_level"]
+    harweb("ingest", SHARED_DATA / "two-mics.zip", "--project", "composite")
+    comp = _run("composite", "two-mic").json
+    areas = next(each for each in Run.objects.get().pictures if each["title"] == AREAS_TITLE)
+    overall = areas["rows"][0][-1]
+    by_sound = 100 * (Result.objects.get(variant="sound").serious_error_level or 0)
+    yield Measurement("Intensity analysis on the composite: ROC area", overall, at_least=0.9)
     yield Measurement("`two-mic`, `comp`: accuracy", 100 * comp["accuracy"], "%", at_least=84)
     yield Measurement(
         "`two-mic`, `comp`: serious error level",
@@ -76,8 +47,14 @@ def _accuracy() -> Iterator[Measurement]:
         beside=f"`sound` alone: {by_sound:.1f}%",
     )
     for method in ("sliding-fusion", "low-power"):
-        level = 100 * _harweb_run("composite", method).score["serious_error_level"]
-        yield Measurement(f"`{method}`: serious error level", level, "%", at_most=9)
+        score = _run("composite", method).json
+        yield Measurement(
+            f"`{method}`: serious error level",
+            100 * score["serious_error_level"],
+            "%",
+            at_most=9,
+            beside=f"accuracy {score['accuracy']:.1%}",
+        )
 
 
 def _speed() -> Iterator[Measurement]:
@@ -87,9 +64,9 @@ def _speed() -> Iterator[Measurement]:
 
     project = project_named("workshop", create=True)
     load_trials(project, lambda share, message: None)
-    once = _harweb_run("workshop", "two-mic")
+    once = _run("workshop", "two-mic")
     shutil.rmtree(project_cache(project.pk))
-    sweep = _harweb_run("workshop", "two-mic", "--sweep", NINE_THRESHOLDS)
+    sweep = _run("workshop", "two-mic", "--sweep", NINE_THRESHOLDS)
     peer_score, peer_seconds = timed(_peer_run)
 
     yield Measurement(
@@ -98,7 +75,7 @@ def _speed() -> Iterator[Measurement]:
         "× faster",
         at_least=5,
         beside=f"{once.seconds:.1f} s ({once.cpu_seconds:.1f} s of CPU) for six fusions, against "
-        f"{peer_seconds:.0f} s for one; accuracy {once.score['accuracy']:.1%} and "
+        f"{peer_seconds:.0f} s for one; accuracy {once.json['accuracy']:.1%} and "
         f"{peer_score.accuracy:.1%}",
     )
     yield Measurement("Its peak memory, all processes", once.peak_mb, "MB", at_most=2000)
@@ -107,7 +84,8 @@ def _speed() -> Iterator[Measurement]:
         sweep.seconds / once.seconds,
         "× one run",
         at_most=2,
-        beside=f"{sweep.seconds:.1f} s against {once.seconds:.1f} s",
+        beside=f"{sweep.seconds:.1f} s ({sweep.cpu_seconds:.1f} s of CPU) against "
+        f"{once.seconds:.1f} s",
     )
 
 
@@ -135,25 +113,6 @@ def _peer_run() -> Score:
     return pool(scores)
 
 
-def _harweb_run(project_name: str, method: str, *options: str) -> Run:
-    command = [sys.executable, "-m", "harweb", "run", "--project", project_name, "--method", method]
-    command += ["--protocol", "user-dependent", "--json", *options]
-    began, cpu_before, peak_bytes = time.perf_counter(), _children_cpu_seconds(), 0
-    with tempfile.TemporaryFile() as output:
-        process = psutil.Popen(command, stdout=output)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = (process, *process.children(recursive=True))
-                peak_bytes = max(peak_bytes, sum(one.memory_info().rss for one in family))
-            time.sleep(0.1)
-        seconds = time.perf_counter() - began
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        output.seek(0)
-        score = json.load(output)
-    return Run(score, seconds, _children_cpu_seconds() - cpu_before, peak_bytes / 1e6)
-
-
-def _children_cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def _run(project_name: str, method: str, *options: str) -> Finished:
+    chosen = ("--project", project_name, "--method", method, "--protocol", "user-dependent")
+    return harweb("run", *chosen, *options, "--json")

@@ -19,6 +19,8 @@ from harweb.chart_text import plain
 # From -5 to 5, closest around 0, where distant sounds crowd.
 THRESHOLDS = np.unique(np.r_[np.arange(-20, 21) / 4, np.arange(-20, 21) / 20].round(2))
 
+AREAS_TITLE = "Area under the ROC of intensity analysis"
+
 Counts = NDArray[np.int64]
 """All frames, then those above each threshold."""
 
@@ -82,7 +84,7 @@ def draw(folds: Sequence[Mapping[str, Any]], threshold: float) -> list[Picture]:
         for kind in dict.fromkeys(curve.kind for curve in others)
     ]
     table = Table(
-        "Area under the ROC of intensity analysis",
+        AREAS_TITLE,
         "1 parts activity from NULL perfectly; 0.5 is chance.",
         ("By", "Name", "Area"),
         tuple((curve.kind, curve.name, round(curve.area, 3)) for curve in found),
