@@ -32,7 +32,8 @@ class Blocks:
 
     def known(self, truth: Track) -> NDArray[np.float32]:
         middles_us = (np.arange(len(self.values)) + 0.5) * US_PER_S / self.rate_hz
-        return self.values[contains(truth.known, middles_us)]
+        # The last block may reach past the trial's end.
+        return self.values[contains(truth.known, np.minimum(middles_us, truth.duration_us - 1))]
 
     def windows(
         self, series: NDArray[Any], centres_us: NDArray[np.int64], window_s: float, outside: float

@@ -163,11 +163,24 @@ def test_euler_angles_meet_quaternions():
     assert Trained("quaternion-sax").accuracy(replace(TEST[0], streams=(euler,))) > 0.85
 
 
+def facing(recording, headings):
+    """Turn the wearer about the vertical, by another angle in each quarter of the trial."""
+
+    def turn(name, values):
+        if name != "quat":
+            return values
+        angles = np.repeat(headings, len(values) // len(headings))[:, None]
+        turned = Rotation.from_euler("z", angles) * Rotation.from_quat(values, scalar_first=True)
+        return turned.as_quat(scalar_first=True)
+
+    return changed(recording, turn)
+
+
 def test_without_the_heading_a_wearer_may_face_any_way():
-    turned = (Rotation.from_euler("z", 2.5) * hip_rotations()).as_quat(scalar_first=True)
-    facing_away = changed(TEST[0], lambda name, values: turned if name == "quat" else values)
-    assert Trained("quaternion-sax", remove_heading=True).accuracy(facing_away) > 0.85
-    assert Trained("quaternion-sax", remove_heading=False).accuracy(facing_away) < 0.7
+    trials = [(facing(recording, [0, 1.5, 3, 4.5]), truth) for recording, truth in TRAINING]
+    facing_away = facing(TEST[0], [3, 4.5, 0, 1.5])
+    assert Trained("quaternion-sax", trials, remove_heading=True).accuracy(facing_away) > 0.85
+    assert Trained("quaternion-sax", trials, remove_heading=False).accuracy(facing_away) < 0.7
 
 
 @pytest.mark.parametrize(
@@ -207,7 +220,8 @@ def test_svd_keeps_a_diary_and_the_k_that_did_best_in_training():
     pictures = trained.pictures()
     diary = pictures["Activity diary"].rows
     assert [row[1] for row in diary] == ["sit", "walk", "run"]
-    assert [row[4] for row in diary] == pytest.approx([20, 20, 20], abs=2)
+    # A window that straddles an edge may go either way: half a window at each end.
+    assert [row[4] for row in diary] == pytest.approx([20] * 3, abs=trained.settings["window_s"])
     search = pictures["Accuracy against k"].plotly["data"][0]
     assert search["y"][search["x"].index(trained.model.k)] == max(search["y"])
 
