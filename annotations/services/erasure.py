@@ -11,7 +11,8 @@ from annotations.models import Subject, Trial
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
 from harweb.jobs import ledger
-from harweb.jobs.models import UNFINISHED, Job
+from harweb.jobs.models import UNFINISHED
+from harweb.projects.models import Project
 from harweb.projects.news import forget, key_of, record
 from harweb.storage import data_path
 
@@ -51,13 +52,24 @@ def _erase(subject: Subject, trials: list[Trial]) -> None:
     for job in project.jobs.filter(parent=None, state__in=UNFINISHED):
         ledger.cancel(job, "Recordings were erased from the project meanwhile. Start it again.")
     erasing.send(Subject, project=project, trials=trials)
-    jobs = Job.objects.filter(about__in=[key_of(trial) for trial in trials])
-    forget([*trials, *jobs])
-    jobs.delete()
+    _forget_jobs(project, trials)
+    forget(trials)
     delete_threads(trials)
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
     Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()
+
+
+def _forget_jobs(project: Project, trials: list[Trial]) -> None:
+    """A step's title and result may name any trial, and so may the reason for a failure."""
+    project.jobs.exclude(parent=None).delete()
+    own = project.jobs.filter(about__in=[key_of(trial) for trial in trials])
+    failed = project.jobs.exclude(error="")
+    naming = [job for job in failed if any(str(trial) in job.error for trial in trials)]
+    forget([*own, *naming])
+    own.delete()
+    reason = "It failed on a recording that has since been erased."
+    project.jobs.filter(pk__in=[job.pk for job in naming]).update(error=reason)
 
 
 def _flush_database_log() -> None:

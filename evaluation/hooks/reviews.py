@@ -12,7 +12,6 @@ from harweb.projects.bin import register_binnable
 from harweb.web.slots import register_panel, register_tab
 
 register_job(FIND_DOUBTS, "evaluation.tasks.doubts:search")
-register_job("doubts-features", "evaluation.tasks.doubts:extract_features")
 register_job("doubts-fold", "evaluation.tasks.doubts:judge")
 register_target(Experiment, is_hidden_from=covers_blind_trial)
 register_binnable(Experiment, erase_experiment)

@@ -4,30 +4,16 @@ from dataclasses import asdict
 from typing import Any
 
 from annotations.labels.names import name_key
-from annotations.models import Tier, Track
-from annotations.services.loading import load_track
+from annotations.models import Tier
 from evaluation.models import DoubtfulLabel
 from evaluation.recognition.doubt import DOUBTFUL, DoubtFold, doubt_folds, judge_fold
 from evaluation.recognition.method import Example
 from evaluation.recognition.outputs import Log
-from evaluation.recognition.running.classes import Classes
-from evaluation.recognition.running.design import Design
-from evaluation.recognition.running.stages import Source, Stages
+from evaluation.recognition.running.stages import Stages
 from evaluation.services.doubts import refill
-from evaluation.services.pins import pin_streams, source_of, stage_cache
+from evaluation.tasks.track_features import feature_steps, stages_of
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step, Steps
-
-
-def _source(track_id: int, revision: int) -> Source:
-    track = Track.objects.select_related("trial__subject").get(pk=track_id)
-    return source_of(track.trial, pin_streams(track.trial), load_track(track, revision))
-
-
-def _stages(attempt: Attempt, revisions: list[list[int]]) -> Stages:
-    """The default recogniser's, so that its experiments and this search share features."""
-    sources = [_source(*pin) for pin in revisions]
-    return Stages(Design(), sources, Classes(), stage_cache(attempt.job.project_id or 0))
 
 
 def _folds(stages: Stages) -> list[DoubtFold]:
@@ -38,10 +24,9 @@ def _folds(stages: Stages) -> list[DoubtFold]:
 def search(attempt: Attempt) -> Steps | None:
     revisions = attempt.arguments["revisions"]
     if attempt.phase == 0:
-        steps = [Step("doubts-features", "Features", {"revision": pin}) for pin in revisions]
-        return Steps(steps, "Computing features", 0.3)
+        return Steps(feature_steps(revisions), "Computing features", 0.3)
     if attempt.phase == 1:
-        folds = range(len(_folds(_stages(attempt, revisions))))
+        folds = range(len(_folds(stages_of(attempt, revisions))))
         steps = [Step("doubts-fold", f"Fold {at + 1}", {"fold": at}) for at in folds]
         return Steps(steps, "Judging each label by a model that never saw it", 0.98)
     tier = Tier.objects.get(pk=attempt.arguments["tier"])
@@ -63,14 +48,9 @@ def search(attempt: Attempt) -> Steps | None:
     return None
 
 
-def extract_features(attempt: Attempt) -> None:
-    stages = _stages(attempt, [attempt.arguments["revision"]])
-    stages.features(stages.design.settings(), 0)
-
-
 def judge(attempt: Attempt) -> list[dict[str, Any]]:
     revisions = (attempt.job.parent or attempt.job).arguments["revisions"]
-    stages = _stages(attempt, revisions)
+    stages = stages_of(attempt, revisions)
     settings = stages.design.settings()
     examples = [
         Example(stages.features(settings, at)[0], source.truth)
