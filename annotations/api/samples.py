@@ -6,13 +6,13 @@ from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import serializers
-from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Stream
 from annotations.services import viewing
 from annotations.services.playback import open_media
+from harweb.web.downloads import SendsFiles
 from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response
 from harweb.web.requests import validated
@@ -109,16 +109,7 @@ class ChangePoints(OfStream):
         return Response({"times": viewing.change_points(stream, **query)})
 
 
-class _WhateverIsAccepted(DefaultContentNegotiation):
-    """Players ask for audio or video only. Errors are JSON all the same."""
-
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
-
-
-class Media(OfStream):
-    content_negotiation_class = _WhateverIsAccepted
-
+class Media(SendsFiles, OfStream):
     @extend_schema(
         parameters=[OpenApiParameter("Range", str, OpenApiParameter.HEADER)],
         responses={

@@ -97,7 +97,7 @@ def _edit(sent: dict[str, Any], done: Done) -> Edit:
     if sent.keys() & {"finished", "done_until"}:
         finished = sent.pop("finished", done.finished)
         sent["done"] = Done(finished, sent.pop("done_until", done.until_us))
-    return Edit(**sent | {"add": [NewLabel(**label) for label in sent.get("add", ())]})
+    return Edit([NewLabel(**label) for label in sent.pop("add", ())], **sent)
 
 
 class TrackRevisions(APIView):

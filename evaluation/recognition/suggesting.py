@@ -9,8 +9,8 @@ from annotations.labels.spans import Spans, contains, subtract, unite
 from annotations.labels.track import Track
 from evaluation.recognition.outputs import Curves
 
-SHORTEST_US = 200_000
-"""Less than this is what two opinions on one edge leave over, and no event."""
+_SHORTEST_PART_US = 1_000_000
+"""Less than this, left beside a label, is a difference over an edge and no event."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,6 @@ def propose(predicted: Track, probabilities: Curves, taken: Spans, done_us: int)
     return [
         Proposal(start_us, end_us, name, _confidence(probabilities, name, start_us, end_us))
         for start_us, end_us, name in _free_parts(predicted, taken, done_us)
-        if end_us - start_us >= SHORTEST_US
     ]
 
 
@@ -44,8 +43,9 @@ def _free_parts(predicted: Track, taken: Spans, done_us: int) -> Iterator[tuple[
             yield start_us, end_us, name
             continue
         met = taken[first // 2 : (stop + 1) // 2]
-        for part in subtract(unite([max(start_us, done_us), end_us]), met).tolist():
-            yield *part, name
+        for from_us, to_us in subtract(unite([max(start_us, done_us), end_us]), met).tolist():
+            if to_us - from_us >= _SHORTEST_PART_US:
+                yield from_us, to_us, name
 
 
 def _confidence(probabilities: Curves, name: str, start_us: int, end_us: int) -> float:

@@ -1,4 +1,4 @@
-"""Labelling, and never losing it. The standing trial has walk 2–8, sit 10–16, walk 18–24, sit 24–29."""
+"""Labelling, and never losing it. The trial has walk 2–8, sit 10–16, walk 18–24, sit 24–29."""
 
 import random
 import re

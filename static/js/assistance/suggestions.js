@@ -15,7 +15,7 @@ import { Work } from "./work.js";
 
 const GROUP = "Suggestions";
 /** Less than this, left beside a person's label, is a difference over an edge and no event. */
-const SLIVER_S = 0.2;
+const SLIVER_S = 1;
 const SURE_FROM = 0.9;
 
 class Suggestions {
