@@ -20,8 +20,11 @@ def take_job(queue: str) -> None:
 
 
 @worker_ready.connect
-@heartbeat_sent.connect
-def _announce_worker(**_: Any) -> None:
+def _keep_announcing(sender: Any, **_: Any) -> None:
     from harweb.jobs.broker import announce_worker
 
-    announce_worker(queues=sorted(app.amqp.queues.consume_from))
+    def announce(**_: Any) -> None:
+        announce_worker(sorted(app.amqp.queues.consume_from), sender.controller.concurrency)
+
+    announce()
+    heartbeat_sent.connect(announce, weak=False)

@@ -9,8 +9,24 @@ import environ
 
 from harweb import __version__
 from harweb.data_folder import broker_socket, open_data_folder, secret_key
+from harweb.errors import InputError
 
 env = environ.Env()
+
+
+def _number(variable: str, default: int, least: int = 1) -> int:
+    text = os.environ.get(variable, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < least:
+        raise InputError(f"{variable} must be a whole number from {least} up, not {text!r}.")
+    return int(text)
+
+
+def _url(variable: str, *schemes: str) -> str:
+    url = os.environ.get(variable, "").strip()
+    if url and url.partition("://")[0] not in schemes:
+        raise InputError(f"{variable} must start with {' or '.join(f'{s}://' for s in schemes)}.")
+    return url
+
 
 # Storage
 
@@ -18,7 +34,7 @@ DATA_DIR = open_data_folder()
 os.environ["HARWEB_DATA_DIR"] = str(DATA_DIR)  # child processes may start in another folder
 SECRET_KEY = os.environ.get("HARWEB_SECRET_KEY") or secret_key(DATA_DIR)
 
-if os.environ.get("DATABASE_URL"):
+if _url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
     _database = env.db_url("DATABASE_URL")
 else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "harweb.sqlite3"}
@@ -36,7 +52,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Jobs
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+REDIS_URL = _url("REDIS_URL", "redis", "rediss")
 BROKER_SOCKET = None if REDIS_URL else broker_socket(DATA_DIR)
 CELERY_BROKER_URL = REDIS_URL or f"redis+socket://{quote(str(BROKER_SOCKET))}"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -47,18 +63,18 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 
-JOB_MEMORY_MB = env.int("HARWEB_JOB_MEMORY_MB", 8192)
-JOB_SECONDS = env.float("HARWEB_JOB_SECONDS", 6 * 3600)
-JOB_SILENCE_SECONDS = env.float("HARWEB_JOB_SILENCE_SECONDS", 45)
-JOB_ATTEMPTS = env.int("HARWEB_JOB_ATTEMPTS", 3)
-THREADS_PER_WORKER = env.int("HARWEB_THREADS_PER_WORKER", 1)
+JOB_MEMORY_MB = _number("HARWEB_JOB_MEMORY_MB", 8192)
+JOB_SECONDS = _number("HARWEB_JOB_SECONDS", 6 * 3600)
+JOB_SILENCE_SECONDS = _number("HARWEB_JOB_SILENCE_SECONDS", 45, least=5)
+JOB_ATTEMPTS = _number("HARWEB_JOB_ATTEMPTS", 3)
+THREADS_PER_WORKER = _number("HARWEB_THREADS_PER_WORKER", 1)
 _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-WORKERS = env.int("HARWEB_WORKERS", min(_cores, 4))
-WEB_PROCESSES = env.int("HARWEB_WEB_PROCESSES", min(_cores, 2))
+WORKERS = _number("HARWEB_WORKERS", min(_cores, 4), least=0)
+WEB_PROCESSES = _number("HARWEB_WEB_PROCESSES", min(_cores, 2))
 
 # The address that people use
 
-PUBLIC_URL = os.environ.get("HARWEB_URL", "").rstrip("/")
+PUBLIC_URL = _url("HARWEB_URL", "https", "http").rstrip("/")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("HARWEB_ALLOWED_HOSTS", default=[])]
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
@@ -73,7 +89,7 @@ if PUBLIC_URL.startswith("https://"):
 SENDS_EMAIL = bool(os.environ.get("EMAIL_URL"))
 if SENDS_EMAIL:
     vars().update(env.email_url("EMAIL_URL"))
-DEFAULT_FROM_EMAIL = os.environ.get("HARWEB_EMAIL_FROM", "harweb@localhost")
+DEFAULT_FROM_EMAIL = os.environ.get("HARWEB_EMAIL_FROM") or "harweb@localhost"
 EMAIL_TIMEOUT = 10
 
 # The application
@@ -98,6 +114,7 @@ INSTALLED_APPS = [
     "evaluation",
 ]
 MIDDLEWARE = [
+    "harweb.hosting.logs.RequestLog",
     "django.middleware.security.SecurityMiddleware",
     "harweb.web.middleware.ContentSecurityPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -113,7 +130,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "harweb.urls"
 USE_I18N = False
-TIME_ZONE = os.environ.get("HARWEB_TIME_ZONE", "UTC")
+TIME_ZONE = os.environ.get("HARWEB_TIME_ZONE") or "UTC"
 FORMAT_MODULE_PATH = "harweb.web.formats"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024**2
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
@@ -185,11 +202,16 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "harweb.hosting.logs.WithoutSecrets",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "harweb": {"level": os.environ.get("HARWEB_LOG_LEVEL", "WARNING").upper()},
+        "harweb": {"level": (os.environ.get("HARWEB_LOG_LEVEL") or "WARNING").upper()},
         "django": {"handlers": [], "level": "ERROR"},
     },
 }

@@ -4,6 +4,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
 from harweb.jobs import broker
+from harweb.jobs.kinds import RUNS, UPLOADS
 
 
 def _database_answers() -> bool:
@@ -18,9 +19,10 @@ def _database_answers() -> bool:
 @login_not_required
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
+    served = {queue for worker in broker.live_workers() for queue in worker.queues}
     parts = {
         "database": _database_answers(),
         "broker": broker.is_reachable(),
-        "worker": bool(broker.live_workers()),
+        "worker": served >= {RUNS, UPLOADS},
     }
     return JsonResponse(parts, status=200 if all(parts.values()) else 503)

@@ -3,13 +3,14 @@
 import os
 import sys
 import threading
+from collections.abc import Callable, Sequence
 
 from django.conf import settings
 
 from harweb.errors import InputError
-from harweb.hosting.supervisor import Child
+from harweb.hosting.supervisor import Child, supervise
 from harweb.jobs.kinds import RUNS, UPLOADS
-from harweb.jobs.sweeper import sweep
+from harweb.jobs.sweeper import hand_back, sweep
 from harweb.jobs.threads import thread_caps
 
 # -P keeps a user's own evaluation.py, in the folder they started from, from hiding ours.
@@ -65,6 +66,16 @@ def _worker(queue: str, count: int) -> Child:
     return Child(f"worker for {queue}", command, thread_caps() | environment)
 
 
-def keep_sweeping(stopping: threading.Event) -> None:
+def run(
+    children: Sequence[Child],
+    beside: Sequence[Callable[[threading.Event], None]] = (),
+    needed_by_all: Sequence[Child] = (),
+) -> None:
+    """Supervise the children, with a sweeper beside them, until a signal stops them all."""
+    supervise(children, [_keep_sweeping, *beside], needed_by_all)
+    hand_back()
+
+
+def _keep_sweeping(stopping: threading.Event) -> None:
     while not stopping.wait(_SWEEP_EVERY_S):
         sweep()

@@ -12,6 +12,10 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+import psutil
+
+from harweb.jobs.identity import is_alive
+
 logger = logging.getLogger(__name__)
 
 _LOOK_EVERY_S = 0.2
@@ -94,8 +98,17 @@ def supervise(
             time.sleep(_LOOK_EVERY_S)
     finally:
         stopping.set()
+        descendants = psutil.Process().children(recursive=True)
         _stop(children)
         _stop(needed_by_all)
+        _outlive(descendants)
+
+
+def _outlive(killed: Sequence[psutil.Process]) -> None:
+    """A process takes a moment to die, and holds its port and its job until then."""
+    deadline = time.monotonic() + _STOP_WITHIN_S
+    while any(is_alive(process.pid) for process in killed) and time.monotonic() < deadline:
+        time.sleep(0.02)
 
 
 def _stop(children: Sequence[Child]) -> None:

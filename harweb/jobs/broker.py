@@ -2,17 +2,17 @@
 
 import json
 import logging
-import os
-import socket
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 
 import redis
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
+from harweb import __version__
 from harweb.celery import take_job
+from harweb.jobs import identity
 
 logger = logging.getLogger(__name__)
 
@@ -24,16 +24,14 @@ _WORKER_SILENCE_S = 15
 class Worker:
     name: str
     queues: list[str]
+    processes: int
+    version: str
 
 
 @cache
 def _client() -> redis.Redis:
     url = settings.REDIS_URL or f"unix://{settings.BROKER_SOCKET}"
     return redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=None)
-
-
-def process_name() -> str:
-    return f"{socket.gethostname()}:{os.getpid()}"
 
 
 def is_reachable() -> bool:
@@ -58,18 +56,16 @@ def messages_waiting(queue: str) -> int:
     return _client().llen(queue)  # type: ignore[return-value]
 
 
-def announce_worker(queues: list[str]) -> None:
+def announce_worker(queues: list[str], processes: int) -> None:
+    worker = Worker(identity.this_process(), queues, processes, __version__)
     with suppress(redis.RedisError):
-        _client().set(_WORKER_KEY + process_name(), json.dumps(queues), ex=_WORKER_SILENCE_S)
+        _client().set(_WORKER_KEY + worker.name, json.dumps(asdict(worker)), ex=_WORKER_SILENCE_S)
 
 
 def live_workers() -> list[Worker]:
     try:
-        found = {key: _client().get(key) for key in _client().scan_iter(f"{_WORKER_KEY}*")}
+        found = [_client().get(key) for key in sorted(_client().scan_iter(f"{_WORKER_KEY}*"))]
     except redis.RedisError:
         return []
-    return [
-        Worker(key.decode().removeprefix(_WORKER_KEY), json.loads(queues))
-        for key, queues in sorted(found.items())
-        if isinstance(queues, bytes)
-    ]
+    workers = (Worker(**json.loads(text)) for text in found if isinstance(text, bytes))
+    return [worker for worker in workers if not identity.has_died(worker.name)]

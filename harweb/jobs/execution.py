@@ -47,7 +47,10 @@ def _execute(job: Job) -> None:
     except Exception as error:
         if isinstance(error, OperationalError | InterfaceError) and not is_disk_full(error):
             raise
-        ledger.fail(job, _reason(job, error))
+        reason = _reason(job, error)
+        logger.info("Job %s (%s) failed: %s", job.pk, job.kind, reason)
+        ledger.fail(job, reason)
+        return
     logger.info("Job %s (%s) took %.1f s", job.pk, job.kind, time.monotonic() - began)
 
 

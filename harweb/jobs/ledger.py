@@ -12,7 +12,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from harweb.accounts.models import User
-from harweb.jobs import broker
+from harweb.jobs import broker, identity
 from harweb.jobs.kinds import LOCAL, Steps, kinds
 from harweb.jobs.models import UNFINISHED, Job, State
 from harweb.projects.models import Project
@@ -71,7 +71,7 @@ def claim_next(jobs: QuerySet[Job]) -> Job | None:
         if Job.objects.filter(pk=job.pk, state=State.QUEUED, attempt=job.attempt).update(
             state=State.RUNNING,
             attempt=job.attempt + 1,
-            worker=broker.process_name(),
+            worker=identity.this_process(),
             claimed_at=now,
             beat_at=now,
         ):
@@ -139,8 +139,9 @@ def wait_for(job: Job, asked: Steps) -> None:
     _resume_if_ready(job)
 
 
-def requeue(job: Job) -> None:
-    if held(job).update(state=State.QUEUED, interruptions=F("interruptions") + 1, worker=""):
+def requeue(job: Job, interrupted: bool = True) -> None:
+    interruptions = F("interruptions") + int(interrupted)
+    if held(job).update(state=State.QUEUED, interruptions=interruptions, worker=""):
         _wake_after_commit([job])
 
 

@@ -1,6 +1,7 @@
 """Mends what crashes leave behind. Any number of sweepers may run at once."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 
 import redis
@@ -8,7 +9,7 @@ from django.conf import settings
 from django.db import Error, connection
 from django.utils import timezone
 
-from harweb.jobs import broker, ledger
+from harweb.jobs import broker, identity, ledger
 from harweb.jobs.kinds import LOCAL, RUNS, UPLOADS
 from harweb.jobs.models import UNFINISHED, Job, State
 
@@ -17,6 +18,8 @@ logger = logging.getLogger(__name__)
 
 def sweep() -> None:
     try:
+        for job in _orphans():
+            recover(job)
         _recover_silent_jobs()
         _replace_lost_messages()
     except redis.RedisError as error:
@@ -37,6 +40,18 @@ def recover(job: Job) -> None:
             f"Its worker stopped {settings.JOB_ATTEMPTS} times while running it. "
             "The machine may be short of memory; see the server's log.",
         )
+
+
+def hand_back() -> None:
+    """Queue the jobs of workers that were stopped on purpose, which does not count against them."""
+    with suppress(Error):
+        for job in _orphans():
+            ledger.requeue(job, interrupted=False)
+
+
+def _orphans() -> list[Job]:
+    running = Job.objects.filter(state=State.RUNNING).exclude(queue=LOCAL)
+    return [job for job in running if identity.has_died(job.worker)]
 
 
 def _recover_silent_jobs() -> None:

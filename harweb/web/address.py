@@ -11,8 +11,11 @@ def remember_address(url: str) -> None:
     data_path("run", "address").write_text(url)
 
 
+def was_served() -> bool:
+    return data_path("run", "address").exists()
+
+
 def absolute_url(path: str) -> str:
     """Prefix HARWEB_URL, or else the address at which this data folder was last served."""
-    last_served = data_path("run", "address")
-    base = settings.PUBLIC_URL or (last_served.read_text() if last_served.exists() else _DEFAULT)
-    return base + path
+    last_served = data_path("run", "address").read_text() if was_served() else _DEFAULT
+    return (settings.PUBLIC_URL or last_served) + path

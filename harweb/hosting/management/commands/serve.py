@@ -15,7 +15,6 @@ from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.hosting import processes
 from harweb.hosting.locks import folder_lock
-from harweb.hosting.supervisor import supervise
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job, State
 from harweb.projects.services import create_project
@@ -59,9 +58,9 @@ class Command(HarwebCommand):
                 _queue_demo_once()
             greet = partial(_when_listening, host, port, partial(self._greet, no_link))
             web = processes.web_server(host, port, self._network_environment(host))
-            supervise(
+            processes.run(
                 [web, *processes.workers(workers)],
-                beside=[processes.keep_sweeping, greet],
+                beside=[greet],
                 needed_by_all=processes.embedded_broker(),
             )
 
@@ -109,6 +108,7 @@ def _address(host: str, port: int) -> str:
 def _when_listening(
     host: str, port: int, then: Callable[[], None], stopping: threading.Event
 ) -> None:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     while not stopping.wait(0.2):
         try:
             socket.create_connection((host, port), timeout=1).close()
