@@ -19,12 +19,19 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("django_db") or {"db", "transactional_db"} & {
+            *item.fixturenames
+        }:
+            item.add_marker(pytest.mark.database)
+
+
 @pytest.fixture(autouse=True)
 def _own_data_folder(request, settings, tmp_path_factory):
     """Ids repeat from test to test, so files must not. A running server keeps its one folder."""
-    marked = request.node.get_closest_marker("django_db")
-    uses_database = marked or {"db", "transactional_db"} & set(request.fixturenames)
-    if uses_database and "server" not in request.fixturenames:
+    if request.node.get_closest_marker("database") and "server" not in request.fixturenames:
         settings.DATA_DIR = tmp_path_factory.mktemp("data")
         (settings.DATA_DIR / "run").mkdir()
 

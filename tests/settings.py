@@ -17,6 +17,8 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright runs an event loop b
 from harweb.settings import *  # noqa: E402, F403
 from harweb.settings import DATA_DIR, DATABASES  # noqa: E402
 
+# A command that a test starts gets the embedded pair, unless the test names another.
+os.environ.update(DATABASE_URL="", REDIS_URL="")
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, so that a real server can share it.
     DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
