@@ -1,6 +1,12 @@
-"""The scorer beside ward-metrics, and on a million events a side."""
+"""The scorer beside ward-metrics, on a million events a side, and as a command."""
 
+import statistics
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -21,6 +27,27 @@ def random_events(count: int, classes: int, seed: int) -> tuple[np.ndarray, ...]
 def _score_a_million() -> float:
     truth, prediction = (random_events(1_000_000, 9, seed) for seed in (1, 2))
     return timed(lambda: score(truth, prediction).to_dict())[1]
+
+
+def _command_seconds(*arguments: str | Path) -> float:
+    start = partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
+    return statistics.median(timed(start)[1] for _ in range(5))
+
+
+def _commands() -> Iterator[Measurement]:
+    beside = f"Python importing NumPy alone: {_command_seconds('-c', 'import numpy'):.2f} s"
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder) / f"{seed}.csv" for seed in (1, 2)]
+        for seed, file in enumerate(files):
+            rows = zip(*random_events(100, 9, seed), strict=True)
+            file.write_text("start,end,label\n" + "".join(f"{a},{b},{n}\n" for a, b, n in rows))
+        commands: dict[str, list[str | Path]] = {
+            "`harweb --help`": ["--help"],
+            "`harweb score` on 100 events a side": ["score", *files],
+        }
+        for what, arguments in commands.items():
+            seconds = _command_seconds("-m", "harweb", *arguments)
+            yield Measurement(what, seconds, "s", at_most=1, beside=beside)
 
 
 def run() -> Iterator[Measurement]:
@@ -44,3 +71,4 @@ def run() -> Iterator[Measurement]:
     what = "Scoring a million events a side, as arrays, with every linear measure"
     yield Measurement(what, seconds, "s", at_most=2)
     yield Measurement(f"{what}: peak memory", peak_mb, "MB", at_most=1000)
+    yield from _commands()

@@ -68,7 +68,6 @@ class FileQuery(PickQuery):
             switch.name: serializers.ChoiceField(list(switch.options), required=False)
             for section in SECTIONS
             for switch in section.switches
-            if not switch.name.endswith("_as")
         }
         pagers = {
             f"{key}_page": serializers.IntegerField(min_value=1, max_value=2**20, required=False)

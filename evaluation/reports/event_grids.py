@@ -73,7 +73,7 @@ def offset_bins(study: Study) -> Grid:
     """Count correct events by offset, in round bins about zero. The outer two take all beyond."""
     offsets = boundary_offsets_us(study.score)
     sizes = np.abs(np.concatenate(list(offsets.values())))
-    reach_us = np.percentile(sizes, 97) if len(sizes) else 0
+    reach_us = np.percentile(sizes, 95) if len(sizes) else 0
     step_us = to_us(round_step(reach_us / US_PER_S / _BINS_A_SIDE))
     edges_us = np.arange(-_BINS_A_SIDE, _BINS_A_SIDE) * step_us + step_us // 2
     bounds = list(pairwise([None, *(edges_us / US_PER_S).tolist(), None]))

@@ -12,10 +12,13 @@ from harweb.chart_text import plain
 
 Figure = dict[str, Any]
 
-_ROW_PX = 26
+_ROW_PX = 23
 _LONGEST_TICK = 32
 _GRID_LINES = "rgba(123,135,148,0.2)"
-_DARK_KINDS = ("insertion", "deletion", "substitution")
+_MOST_NUMBERED_COLUMNS = 25
+_UNIT_WORDS = {"seconds": "seconds", "count": "segments"}
+_BRIGHT_KINDS = ("merge", "fragmenting", palette.STRIPED)
+"""Plotly's own choice of text colour is too faint on these."""
 
 
 def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
@@ -25,6 +28,8 @@ def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
         name: axis | layout.pop(name, {})
         for name in ("xaxis", "yaxis", *(key for key in list(layout) if key.endswith("axis2")))
     }
+    for title in (each["title"] for each in axes.values() if "title" in each):
+        title["font"] = {"size": 12}
     shared = {
         "height": height,
         "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
@@ -118,7 +123,7 @@ def breakdown_bars(grid: Grid) -> Figure:
         "y": list(range(len(grid.rows))),
         "marker": {
             "symbol": "line-ns-open",
-            "size": 17,
+            "size": 15,
             "color": palette.INK,
             "line": {"width": 2},
         },
@@ -126,10 +131,10 @@ def breakdown_bars(grid: Grid) -> Figure:
         "name": TERMS[grid.columns[last].term].title,
         "hoverinfo": "skip",  # It would take the clicks meant for the thin bars beside it.
     }
-    levels = ticks([f"SEL {row[last]}" for row in grid.cells])
+    levels = ticks([f"SEL {row[last]}" for row in grid.cells]) | {"tickfont": {"size": 11}}
     return figure(
         [*(_bars(grid, column) for column in range(last)), level | {"yaxis": "y2"}],
-        _ROW_PX * len(grid.rows) + 50,
+        _ROW_PX * len(grid.rows) + 40,
         barmode="stack",
         bargap=0.28,
         xaxis=_amount_axis(grid) | {"range": [0, max(map(_stacked, grid.cells)) or 1]},
@@ -152,7 +157,7 @@ def opposed_bars(grid: Grid) -> Figure:
     sides = f"← {grid.columns[0].group.lower()}  ·  {grid.columns[-1].group.lower()} →"
     axis = {"title": {"text": sides}, "zeroline": True, "zerolinecolor": palette.MUTED}
     reach = max((sum(c.value or 0 for c in row if c) for row in grid.cells), default=0)
-    marks = [round_step(reach / 8) * count for count in range(-8, 9)]
+    marks = [round_step(reach / 5) * count for count in range(-5, 6)]
     axis |= {"tickvals": marks, "ticktext": [_amount(grid, abs(mark)) for mark in marks]}
     return figure(
         data,
@@ -165,7 +170,10 @@ def opposed_bars(grid: Grid) -> Figure:
 
 
 def heat_map(grid: Grid) -> Figure:
-    """Shade by the square root, so that small cells show beside a large one."""
+    """Shade right and wrong time each on a scale of its own, by the square root.
+
+    That way a small confusion still shows beside a large diagonal.
+    """
 
     def each(describe: Any) -> list[list[Any]]:
         return [
@@ -178,32 +186,43 @@ def heat_map(grid: Grid) -> Figure:
 
     trace = {
         "type": "heatmap",
-        "z": each(lambda cell, *_: (cell.value or 0) ** 0.5),
+        "z": each(lambda cell, *_: grid.heat_of(cell) * (-1 if cell.is_right else 1)),
         "customdata": each(lambda cell, *_: query(cell)),
         "hovertext": each(lambda cell, row, column: plain(f"{row} → {column}: {cell}")),
         "hoverinfo": "text",
         "hoverongaps": False,
         "colorscale": palette.HEAT,
-        "zmin": 0,
-        "zmax": grid.peak**0.5 or 1,
+        "zmin": -1,
+        "zmax": 1,
         "showscale": False,
         "xgap": 2,
         "ygap": 2,
     }
-    if len(grid.columns) <= 25:
-        labels = each(lambda cell, *_: plain(str(cell).removesuffix(" s")) if cell.value else "")
+    if len(grid.columns) <= _MOST_NUMBERED_COLUMNS:
+        labels = each(lambda cell, *_: plain(_brief(cell)))
         trace |= {
             "text": [[text or "" for text in row] for row in labels],
             "texttemplate": "%{text}",
+            "textfont": {"size": 11 if len(grid.columns) <= 14 else 9, "color": palette.INK},
         }
-        trace["textfont"] = {"size": 11 if len(grid.columns) <= 14 else 9, "color": palette.INK}
     names = [str(column) for column in grid.columns]
+    units = {_UNIT_WORDS.get(cell.unit, "") for row in grid.cells for cell in row if cell}
+    title = {"text": plain("  ·  ".join(filter(None, [grid.corner, *units]))), "standoff": 10}
     return figure(
         [trace],
-        30 * len(grid.rows) + 70 + 3 * min(max(map(len, names)), _LONGEST_TICK),
-        xaxis=ticks(names) | {"side": "top", "title": {"text": plain(grid.corner)}},
+        25 * len(grid.rows) + 60 + 3 * min(max(map(len, names)), _LONGEST_TICK),
+        xaxis=ticks(names) | {"title": title, "autotickangles": [0, -30, -90]},
         yaxis=_rows_axis(grid.rows),
     )
+
+
+def _brief(cell: Cell) -> str:
+    """Fit a cell of a heat map. Its hover has the number in full."""
+    if not cell.value:
+        return ""
+    if cell.unit == "seconds" and abs(cell.value) >= 100:
+        return f"{cell.value:,.0f}"
+    return str(cell).removesuffix(" s")
 
 
 def event_diagram(counts: Grid) -> Figure:
@@ -229,15 +248,15 @@ def event_diagram(counts: Grid) -> Figure:
                 "textposition": "inside",
                 "insidetextanchor": "middle",
                 "textangle": 0,
-                "textfont": {"color": "#fff" if heading.kind in _DARK_KINDS else palette.INK},
-                "marker": paint(heading.kind)["marker"],
+                "textfont": {"color": palette.INK} if heading.kind in _BRIGHT_KINDS else {},
+                **paint(heading.kind),
                 **_marks(counts, column, [0]),
             }
         )
         reached += count
     return figure(
         data,
-        120,
+        84,
         barmode="overlay",
         bargap=0.12,
         uniformtext={"mode": "hide", "minsize": 10},
@@ -260,12 +279,13 @@ def offset_histograms(bins: Grid) -> Figure:
                 "x": [(row - middle) * step for row in range(len(bins.rows))],
                 "y": _values(bins, column),
                 "marker": {"color": [palette.KINDS[kind] for kind in by_bin]},
+                "meta": {"token": [*map(palette.token, by_bin)]},
                 "xaxis": f"x{suffix}",
                 **_marks(bins, column),
             }
         )
         axes[f"xaxis{suffix}"] = {
-            "domain": [0.52 * column, 0.48 + 0.52 * column],
+            "domain": [0.54 * column, 0.46 + 0.54 * column],
             "anchor": "y",
             "ticksuffix": " s",
             "title": {"text": f"← early  ·  {bins.columns[column]}  ·  late →"},

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count, groupby
 from typing import Literal, NamedTuple
 
@@ -45,6 +46,10 @@ class Cell(NamedTuple):
     def of_text(cls, text: str) -> "Cell":
         return cls(None, "count", text=text)
 
+    @property
+    def is_right(self) -> bool:
+        return self.kind == "correct"
+
     def __str__(self) -> str:
         return self.text or show(self.value, self.unit)
 
@@ -61,9 +66,16 @@ class Grid:
     heat: bool = False
     """Whether the cells are alike enough to be shaded by their size."""
 
-    @property
-    def peak(self) -> float:
-        return max((cell.value or 0 for row in self.cells for cell in row if cell), default=0)
+    def heat_of(self, cell: Cell) -> float:
+        """Return a shade from 0 to 1. Right time and wrong time each have their own peak."""
+        return round((abs(cell.value or 0) / (self._peaks[cell.is_right] or 1)) ** 0.5, 3)
+
+    @cached_property
+    def _peaks(self) -> list[float]:
+        peaks = [0.0, 0.0]
+        for cell in (cell for row in self.cells for cell in row if cell):
+            peaks[cell.is_right] = max(peaks[cell.is_right], abs(cell.value or 0))
+        return peaks
 
     def units_in(self, column: int) -> set[Unit]:
         return {cell.unit for row in self.cells if (cell := row[column])}

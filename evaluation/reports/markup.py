@@ -13,12 +13,13 @@ from urllib.parse import urlencode
 from evaluation.reports import palette
 from evaluation.reports.figures import Figure, query
 from evaluation.reports.files import suffixes_of
-from evaluation.reports.glossary import term_html
+from evaluation.reports.glossary import TERMS, term_html
 from evaluation.reports.grid import Cell, Grid, Heading, heading_groups, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.sections import Content, Pager, Section, Switch, View
 from evaluation.reports.sentences import sentences
 from evaluation.reports.study import Study
+from evaluation.reports.time_grids import STACKED_PARTS
 from evaluation.scoring.terms import PART_OF_LETTER
 
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
@@ -77,29 +78,49 @@ class Markup:
             if values[name] is not None or not self.study.score.per_class
         )
         said = "".join(
-            f"<li>{escape(text)} "
-            + (self._link(urlencode(pick.parameters()), "Show") if pick else "")
-            + "</li>"
+            f"<li>{self._link(urlencode(pick.parameters()), escape(text))}</li>"
+            if pick
+            else f"<li>{escape(text)}</li>"
             for text, pick in sentences(self.study)
         )
-        return f'<div class="verdict"><dl class="headline">{tiles}</dl><ul>{said}</ul></div>'
+        return (
+            f'<div class="verdict"><div><dl class="headline">{tiles}</dl>{self._all_time()}</div>'
+            f"<ul>{said}</ul></div>"
+        )
 
     def _headline(self, name: str, text: str) -> str:
         part = {"accuracy": "error", "serious_error_level": "serious"}.get(name)
         return self._link(f"part={part}", text) if part else text
+
+    def _all_time(self) -> str:
+        """Draw the nine parts as one bar, which needs no script and so shows at once."""
+        score = self.study.score
+        if score.accuracy is None:
+            return ""
+        pieces = "".join(
+            f'<a href="{escape(self.base)}part={part}" data-pick="part={part}" '
+            f'title="{TERMS[part].title} {escape(show(share, "share"))}" '
+            f'style="flex:{share:.6f};background:var({palette.token(part)})"></a>'
+            for part in STACKED_PARTS
+            if (share := score.share([part]))
+        )
+        return (
+            f'<div class="all-time" style="--serious:{score.serious_error_level:.2%}">{pieces}</div>'
+            '<p class="explanation">Click any bar or cell to see the moments behind it.</p>'
+        )
 
     def section(self, section: Section, view: View) -> str:
         content = section.content(self.study, view)
         switches = "".join(self._switch(switch, view) for switch in section.switches)
         note = f'<p class="notice">{escape(content.note)}</p>' * bool(content.note)
         return (
-            f'<section class="report-section" data-section="{section.key}">'
-            f"<header><h2>{_heading(section.heading)}</h2>{switches}"
+            f'<section class="report-section{" wide" * content.wide}" data-section="{section.key}">'
+            f'<header><h2>{_heading(section.heading)}</h2><div class="switches">{switches}</div>'
             f"{self._downloads(section, view, content)}</header>"
-            f'<p class="explanation">{escape(section.explanation)}</p>{note}'
-            f"{self._chart(content, section)}"
+            f"{note}{self._chart(content, section)}"
             f'<div class="grids">{"".join(map(self.table, content.grids))}</div>'
-            f"{self._pager(content.pager) if content.pager else ''}</section>"
+            f"{self._pager(content.pager) if content.pager else ''}"
+            f'<p class="explanation">{escape(section.explanation)}</p></section>'
         )
 
     def _downloads(self, section: Section, view: View, content: Content) -> str:
@@ -175,12 +196,12 @@ class Markup:
                 _group(*each, "colspan") for each in heading_groups(grid.columns).values()
             )
             head = f"<tr>{pad}<td></td>{groups}</tr>{head}"
-        opens, peak = heading_groups(grid.rows), grid.peak if grid.heat else 0
+        opens = heading_groups(grid.rows)
         body = "".join(
             "<tr>"
             + (_group(*opens[index], "rowspan") if grouped_rows and index in opens else "")
             + f'<th scope="row">{_heading(row)}</th>'
-            + "".join(self._cell(cell, peak) for cell in cells)
+            + "".join(self._cell(cell, grid) for cell in cells)
             + "</tr>"
             for index, (row, cells) in enumerate(zip(grid.rows, grid.cells, strict=True))
         )
@@ -191,7 +212,7 @@ class Markup:
             f"<thead>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         )
 
-    def _cell(self, cell: Cell | None, peak: float) -> str:
+    def _cell(self, cell: Cell | None, grid: Grid) -> str:
         if cell is None:
             return '<td class="impossible"></td>'
         text = escape(str(cell))
@@ -204,8 +225,10 @@ class Markup:
             return f'<td class="words">{text}</td>'
         if not cell.value:
             return f'<td class="nothing">{text}</td>'
-        shade = f' style="--heat:{(cell.value / peak) ** 0.5:.2f}"' if peak else ""
-        return f"<td{shade}>{text}</td>"
+        if not grid.heat:
+            return f"<td>{text}</td>"
+        tint = f";--tint:var({palette.token(cell.kind)})" * bool(cell.kind)
+        return f'<td style="--heat:{grid.heat_of(cell)}{tint}">{text}</td>'
 
 
 def _group(name: str, size: int, span: str) -> str:

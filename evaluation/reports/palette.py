@@ -5,8 +5,8 @@ errors are pale and serious errors strong.
 """
 
 KINDS = {
-    "correct": "#8fa39b",
-    "true_negative": "#e3e6e8",
+    "correct": "#b9cfc6",
+    "true_negative": "#e9ecef",
     "overfill": "#f6cf8a",
     "underfill": "#a9d3f0",
     "merge": "#e08a00",
@@ -20,7 +20,13 @@ INK = "#1f2933"
 MUTED = "#7b8794"
 """Readable on both light and dark ground."""
 
-HEAT = ((0, "rgba(42,128,113,0.04)"), (1, "rgba(42,128,113,0.62)"))
+HEAT = (
+    (0, "rgba(74,150,120,0.5)"),
+    (0.499, "rgba(74,150,120,0.07)"),
+    (0.5, "rgba(123,135,148,0.07)"),
+    (1, "rgba(112,100,200,0.62)"),
+)
+"""From the most right time, through none, to the most wrong time."""
 
 ACTIVITIES = (
     *("#2a8071", "#8a63c7", "#6f8f2a", "#d46aa8", "#64798c", "#8c6239"),

@@ -18,7 +18,9 @@ View = Mapping[str, str]
 """The chosen option of each switch, and of each pager, by its parameter's name."""
 
 ALL_PAGES = "all"
-_ROWS_A_PAGE = 50
+_BARS_A_PAGE = 50
+_ROWS_A_PAGE = 12
+_MOST_NARROW_COLUMNS = 6
 _BREAKDOWN_ROWS = ("activity", "subject", "trial")
 
 MOST_ALIGNMENT_STEPS = 10**9
@@ -55,6 +57,8 @@ class Content:
     pager: Pager | None = None
     activity_legend: bool = False
     note: str = ""
+    wide: bool = False
+    """Whether it needs the page's whole width. Others stand two abreast."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,8 @@ class Section:
         return self.content(study, {**view, **whole}).grids if self.has_tables else ()
 
     def figure(self, study: Study, view: View) -> figures.Figure:
-        return self.content(study, {**view, f"{self.key}_as": "chart"}).figure or {}
+        drawn = self.content(study, view).figure
+        return drawn or self.content(study, {**view, f"{self.key}_as": "chart"}).figure or {}
 
 
 def sections_of(study: Study) -> list[Section]:
@@ -99,17 +104,20 @@ def _page(rows: Sequence[T], view: View, name: str, size: int) -> tuple[Sequence
 
 
 def _either(grid: Grid, draw: Callable[[Grid], figures.Figure], shape: str) -> Content:
+    wide = len(grid.columns) > _MOST_NARROW_COLUMNS
     if shape == "table":
-        return Content(grids=[grid])
-    return Content(draw(grid), () if grid.heat else grid.columns)
+        return Content(grids=[grid], wide=wide)
+    return Content(draw(grid), wide=wide) if grid.heat else Content(draw(grid), grid.columns)
 
 
 def _breakdown(study: Study, view: View) -> Content:
     rows = time_grids.breakdown_rows(study, view["by"])
-    shown, pager = _page(rows, view, "breakdown_page", _ROWS_A_PAGE)
-    grid = time_grids.breakdown(study, shown, cast(Unit, view["breakdown_unit"]))
+    shown, pager = _page(rows, view, "breakdown_page", _BARS_A_PAGE)
+    shape = view["breakdown_as"]
+    parts = time_grids.STACKED_ERRORS if shape == "errors" else time_grids.STACKED_PARTS
+    grid = time_grids.breakdown(study, shown, cast(Unit, view["breakdown_unit"]), parts)
     grid = replace(grid, title=f"Breakdown by {view['by']}")
-    return replace(_either(grid, figures.breakdown_bars, view["breakdown_as"]), pager=pager)
+    return replace(_either(grid, figures.breakdown_bars, shape), pager=pager)
 
 
 def _set(study: Study, view: View) -> Content:
@@ -132,7 +140,7 @@ def _class_errors(study: Study, view: View) -> Content:
 def _events(study: Study, view: View) -> Content:
     counts = event_grids.event_counts(study)
     terms = map(event_grids.outcome_term, event_grids.TRUTH_LETTERS | event_grids.PREDICTED_LETTERS)
-    return Content(figures.event_diagram(counts), [*map(Heading.of, terms)], [counts])
+    return Content(figures.event_diagram(counts), [*map(Heading.of, terms)], [counts], wide=True)
 
 
 def _offsets(study: Study, view: View) -> Content:
@@ -149,7 +157,9 @@ def _strips(study: Study, view: View) -> Content:
         order = np.argsort(-study.by_trial.share(SERIOUS_PARTS), kind="stable").tolist()
     shown, pager = _page(order, view, "strips_page", strips.trials_a_page(study))
     legend = [*map(Heading.of, ERROR_PARTS)]
-    return Content(strips.strips(study, shown), legend, pager=pager, activity_legend=True)
+    return Content(
+        strips.strips(study, shown), legend, pager=pager, activity_legend=True, wide=True
+    )
 
 
 def _measures(study: Study, view: View) -> Content:
@@ -157,10 +167,10 @@ def _measures(study: Study, view: View) -> Content:
     if not study.score.per_class and len(study.by_subject.names) > 1:
         grids.append(measure_grids.subject_spread(study))
     if study.score.per_class or view["edits"] == "off":
-        return Content(grids=grids)
+        return Content(grids=grids, wide=True)
     if alignment_steps(study.score) > MOST_ALIGNMENT_STEPS:
-        return Content(grids=grids, note=TOO_LONG_TO_ALIGN)
-    return Content(grids=[*grids, measure_grids.edit_distance(study)])
+        return Content(grids=grids, note=TOO_LONG_TO_ALIGN, wide=True)
+    return Content(grids=[*grids, measure_grids.edit_distance(study)], wide=True)
 
 
 def _shape(key: str, first: str = "chart") -> Switch:
@@ -177,12 +187,18 @@ SECTIONS = (
     Section(
         "breakdown",
         Heading("Breakdown"),
-        "All time, in nine parts. The mark stands where the serious errors end. A wrong segment "
-        "counts to its true activity, or to the predicted one where the truth is NULL.",
+        "The mark is the serious error level. A wrong segment counts to its true activity, or to "
+        "the predicted one where the truth is NULL.",
         [
-            Switch("by", "Rows", {by: f"By {by}" for by in _BREAKDOWN_ROWS}, changes_rows=True),
+            Switch(
+                "by", "Rows", {by: by.capitalize() for by in _BREAKDOWN_ROWS}, changes_rows=True
+            ),
             _unit("breakdown", "share", "seconds"),
-            _shape("breakdown"),
+            Switch(
+                "breakdown_as",
+                "Show as",
+                {"errors": "Errors", "chart": "All time", "table": "Table"},
+            ),
         ],
         _breakdown,
         needs_one_class=True,
@@ -201,19 +217,26 @@ SECTIONS = (
         needs_one_class=True,
     ),
     Section(
+        "activities",
+        Heading("Time errors by activity"),
+        "Each activity against all the rest. Per cent are of its true time.",
+        [_unit("activities", "seconds", "share"), _shape("activities")],
+        _class_errors,
+    ),
+    Section(
+        "offsets",
+        Heading("Boundary offsets", "offset"),
+        "How early or late the correct events start and end. The outer bars hold all beyond.",
+        [_shape("offsets")],
+        _offsets,
+    ),
+    Section(
         "confusion",
         Heading("Confusion matrix"),
         "Each true class, by what was predicted during it. Per cent are of the row.",
         [_unit("confusion", "seconds", "share"), _shape("confusion")],
         _confusion,
         needs_one_class=True,
-    ),
-    Section(
-        "activities",
-        Heading("Time errors by activity"),
-        "Each activity against all the rest. Per cent are of its true time.",
-        [_unit("activities", "seconds", "share"), _shape("activities")],
-        _class_errors,
     ),
     Section(
         "events",
@@ -223,11 +246,12 @@ SECTIONS = (
         _events,
     ),
     Section(
-        "offsets",
-        Heading("Boundary offsets", "offset"),
-        "How early or late the correct events start and end. The outer bars hold all beyond.",
-        [_shape("offsets")],
-        _offsets,
+        "measures",
+        Heading("Measures"),
+        "Seconds and counts are pooled over trials before any ratio is taken. A dash is undefined.",
+        [Switch("edits", "Edit distance", {"off": "Without edit distance", "on": "With"})],
+        _measures,
+        has_figure=False,
     ),
     Section(
         "strips",
@@ -238,13 +262,5 @@ SECTIONS = (
         _strips,
         needs_one_class=True,
         has_tables=False,
-    ),
-    Section(
-        "measures",
-        Heading("Measures"),
-        "Seconds and counts are pooled over trials before any ratio is taken. A dash is undefined.",
-        [Switch("edits", "Edit distance", {"off": "Without edit distance", "on": "With"})],
-        _measures,
-        has_figure=False,
     ),
 )

@@ -89,7 +89,7 @@ def _events(study: Study) -> Sentence | None:
     if not true["total"] + predicted["total"]:
         return None
     outcomes = {
-        "found one to one": true["correct"],
+        "correct": true["correct"],
         "fragmented": true["fragmented"] + true["fragmented_merged"],
         "merged": true["merged"],
         "deleted": true["deleted"],
@@ -98,7 +98,7 @@ def _events(study: Study) -> Sentence | None:
     text = f"Of {counted(true['total'], 'true event')}: {listed}." if listed else ""
     if predicted["inserted"]:
         text += f" The prediction inserts {counted(predicted['inserted'], 'event')}."
-    return Sentence(text.strip())
+    return Sentence(text.strip(), Pick(truth_event="total") if listed else None)
 
 
 def _timing(study: Study) -> Sentence | None:

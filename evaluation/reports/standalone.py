@@ -18,7 +18,7 @@ from evaluation.reports.sections import ALL_PAGES, Section, sections_of
 from evaluation.reports.study import Study
 from evaluation.scoring.picks import Pick
 
-_STYLES = ("tokens", "harweb", "frame", "terms", "report")
+_STYLES = ("tokens", "harweb", "components", "frame", "terms", "report")
 _MODULES = ("charts", "terms")
 _LISTED = 15
 _MOST_ROWS_SEARCHED = 10**9
@@ -45,7 +45,8 @@ def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendi
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<title>{escape(title)}</title><link rel="icon" href="data:,"><style>{styles}</style>'
         f"<script>{_static('js/theme.js')}</script></head><body>"
-        f'<main class="page explorer"><div class="stack"><h1>{escape(title)}</h1>{warnings}{body}'
+        f'<main class="page explorer"><div class="stack"><h1>{escape(title)}</h1>{warnings}'
+        f'<div class="report">{body}</div>'
         '</div><aside class="moments card" aria-label="Moments" hidden></aside></main>'
         f"{json_script(_listings(study, body), 'listings')}"
         f"{json_script({'imports': imports}, kind='importmap')}<script>{_plotly_js()}</script>"

@@ -17,6 +17,7 @@ from evaluation.reports.palette import INK, MUTED
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Sheet
 
 STILL_SUFFIXES = ("svg", "png")
 
@@ -24,6 +25,8 @@ _PX_PER_INCH = 96
 _WIDTH_PX = 960
 _LEGEND_ROW_PX = 20
 _LEGEND_COLUMNS = 5
+_DARKEST_UNDER_INK = 0.45
+_LETTER_PX = 9
 _DPI = 200
 _TALLEST_PNG_PX = 8000
 _STYLE: dict[Any, Any] = {
@@ -45,27 +48,46 @@ def still(figure: Figure, suffix: str) -> bytes:
     import matplotlib.figure
 
     layout = figure["layout"]
-    named = [each for each in figure["data"] if "name" in each and layout.get("showlegend", True)]
-    height_px = layout["height"] + _LEGEND_ROW_PX * -(-len(named) // _LEGEND_COLUMNS)
+    legend_rows = -(
+        -sum(_is_in_legend(trace, layout) for trace in figure["data"]) // _LEGEND_COLUMNS
+    )
+    inches = (
+        _WIDTH_PX / _PX_PER_INCH,
+        (layout["height"] + _LEGEND_ROW_PX * legend_rows) / _PX_PER_INCH,
+    )
     content = io.BytesIO()
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
-        size = _WIDTH_PX / _PX_PER_INCH, height_px / _PX_PER_INCH
-        sheet = matplotlib.figure.Figure(size, layout="constrained")
-        names = sorted(name for name in layout if name.startswith("xaxis"))
-        legend = {}
-        for name, plot in zip(names, sheet.subplots(1, len(names), squeeze=False)[0], strict=True):
-            own = [t for t in figure["data"] if t.get("xaxis", "x") == name.replace("axis", "")]
-            drawn = zip(own, _draw(plot, own, layout), strict=True)
-            legend |= {_text(trace["name"]): mark for trace, mark in drawn if trace in named}
-            _dress(plot, layout[name], layout)
-        if legend:
-            where: dict[str, Any] = {"loc": "outside lower center", "ncols": _LEGEND_COLUMNS}
-            # Matplotlib would leave out a name that starts with "_", but not one set afterwards.
-            box = sheet.legend(legend.values(), ["-"] * len(legend), frameon=False, **where)
-            for text, name in zip(box.get_texts(), legend, strict=True):
-                text.set_text(name)
-        sheet.savefig(content, format=suffix, dpi=min(_DPI, _TALLEST_PNG_PX / size[1]))
+        sheet = matplotlib.figure.Figure(inches, layout="constrained")
+        _fill(sheet, figure["data"], layout)
+        sheet.savefig(content, format=suffix, dpi=min(_DPI, _TALLEST_PNG_PX / inches[1]))
     return content.getvalue()
+
+
+def _is_in_legend(trace: Trace, layout: dict[str, Any]) -> bool:
+    return "name" in trace and trace.get("showlegend", True) and layout.get("showlegend", True)
+
+
+def _fill(sheet: "Sheet", traces: list[Trace], layout: dict[str, Any]) -> None:
+    suffixes = sorted(name.removeprefix("xaxis") for name in layout if name.startswith("xaxis"))
+    row = sheet.subplots(1, len(suffixes), sharey=True, squeeze=False)[0]
+    plots = dict(zip(suffixes, row, strict=True))
+    stacks: defaultdict[tuple[float, bool], float] = defaultdict(float)
+    marks, names = [], []
+    for trace in traces:
+        plot = plots[trace.get("xaxis", "x")[1:]]
+        if trace["type"] == "heatmap":
+            _heat_map(plot, trace)
+            continue
+        is_bar = trace["type"] == "bar"
+        mark = _bars(plot, trace, layout, stacks) if is_bar else _markers(plot, trace)
+        if _is_in_legend(trace, layout):
+            marks.append(mark)
+            names.append(_text(trace["name"]))
+    for suffix, plot in plots.items():
+        _dress(plot, layout[f"xaxis{suffix}"], layout)
+    if marks:
+        look: dict[str, Any] = {"loc": "outside lower center", "ncols": _LEGEND_COLUMNS}
+        sheet.legend(marks, names, frameon=False, **look)
 
 
 def _text(plotly_text: object) -> str:
@@ -77,18 +99,6 @@ def _colour(css: str) -> Any:
         return css
     *channels, alpha = map(float, re.findall(r"[\d.]+", css))
     return (*(channel / 255 for channel in channels), alpha)
-
-
-def _draw(plot: "Axes", traces: list[Trace], layout: dict[str, Any]) -> list[Any]:
-    """Return what stands for each trace in a legend."""
-    stacks: defaultdict[tuple[float, bool], float] = defaultdict(float)
-    marks = []
-    for trace in traces:
-        if trace["type"] == "bar":
-            marks.append(_bars(plot, trace, layout, stacks))
-        else:
-            marks.append((_heat_map if trace["type"] == "heatmap" else _markers)(plot, trace))
-    return marks
 
 
 def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, float]) -> Any:
@@ -122,8 +132,8 @@ def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, 
     for text, base, length, place in zip(
         trace.get("text", ()), bases, lengths, places, strict=False
     ):
-        if length * _WIDTH_PX > 9 * len(text) * whole:
-            ink = trace["textfont"]["color"]
+        if length * _WIDTH_PX > _LETTER_PX * len(text) * whole:
+            ink = INK if bars.get_facecolor()[0][:3].mean() > _DARKEST_UNDER_INK else "white"
             plot.text(base + length / 2, place, _text(text), color=ink, ha="center", va="center")
     return bars
 
@@ -144,18 +154,18 @@ def _markers(plot: "Axes", trace: Trace) -> Any:
     )
 
 
-def _heat_map(plot: "Axes", trace: Trace) -> Any:
+def _heat_map(plot: "Axes", trace: Trace) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
     if not trace["z"]:
-        return None
+        return
     values = np.array(trace["z"], float)
     scale = [(stop, _colour(colour)) for stop, colour in trace["colorscale"]]
     for row, texts in enumerate(trace.get("text", ())):
         for column, text in enumerate(texts):
             size = 0.75 * trace["textfont"]["size"]
             plot.text(column, row, _text(text), size=size, ha="center", va="center")
-    return plot.pcolormesh(
+    plot.pcolormesh(
         *(np.arange(count + 1) - 0.5 for count in values.shape[::-1]),
         values,
         cmap=LinearSegmentedColormap.from_list("", scale),
@@ -169,16 +179,14 @@ def _dress(plot: "Axes", x_axis: dict[str, Any], layout: dict[str, Any]) -> None
     plot.autoscale_view()
     _dress_axis(plot, "x", x_axis)
     _dress_axis(plot, "y", layout["yaxis"])
+    plot.label_outer()
     if "yaxis2" in layout:
         _dress_axis(plot.twinx(), "y", layout["yaxis2"])
-    names = [_text(each) for each in x_axis.get("ticktext", ())]
     if x_axis.get("side") == "top":
         plot.xaxis.tick_top()
-        plot.xaxis.set_label_position("top")
-        if len(names) * max(map(len, names), default=0) * 8 > _WIDTH_PX:
-            plot.set_xticks(
-                x_axis["tickvals"], names, rotation=35, ha="left", rotation_mode="anchor"
-            )
+    names = [_text(each) for each in x_axis.get("ticktext", ())]
+    if len(names) * max(map(len, names), default=0) * _LETTER_PX > _WIDTH_PX:
+        plot.set_xticks(x_axis["tickvals"], names, rotation=35, ha="right", rotation_mode="anchor")
     if x_axis.get("zeroline"):
         plot.axvline(0, color=MUTED, linewidth=0.8)
 

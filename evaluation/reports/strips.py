@@ -8,6 +8,7 @@ import numpy as np
 
 from annotations.labels.spans import US_PER_S
 from evaluation.reports.figures import Figure, figure, paint, ticks
+from evaluation.reports.palette import MUTED
 from evaluation.reports.study import Study
 from evaluation.scoring.tables import Segments, Stretches
 from evaluation.scoring.terms import ERROR_PARTS, NULL, PARTS
@@ -18,8 +19,11 @@ BARS_A_FIGURE = 6_000
 
 _MOST_BARS_A_STRIP = 1_500
 _SAMPLES_A_STRIP = 1_000
-_LANES = {"truth": -0.3, "prediction": -0.08, "errors": 0.21}
-_TRIAL_PX = 46
+_LANES = {"truth": -0.29, "prediction": -0.06, "errors": 0.24}
+_TRIAL_PX = 40
+
+Bar = tuple[float, float, float]
+"""Its start and length in seconds, and its place down the figure."""
 
 
 def trials_a_page(study: Study) -> int:
@@ -54,20 +58,22 @@ def thinned(segments: Segments, most: int, samples: int) -> Segments:
 def strips(study: Study, positions: Sequence[int]) -> Figure:
     """Draw these trials. The layout's `meta.trials` gives the key of the trial in each row."""
     score = study.score
-    bars: defaultdict[tuple[bool, int], list[tuple[float, float, float]]] = defaultdict(list)
+    scored = []
+    bars: defaultdict[tuple[bool, int], list[Bar]] = defaultdict(list)
     for row, position in enumerate(positions):
         segments = score.segments.take(of_trial(score.segments, position))
         segments = thinned(segments, _MOST_BARS_A_STRIP, _SAMPLES_A_STRIP)
+        scored += _bars_of(*runs(segments, segments.trial)[:2], row)
         values = segments.truth, segments.predicted, segments.part
         for (lane, shift), own in zip(_LANES.items(), values, strict=True):
             is_error = lane == "errors"
-            for start, end, code in zip(*(a.tolist() for a in runs(segments, own)), strict=True):
+            starts, ends, codes = runs(segments, own)
+            for bar, code in zip(_bars_of(starts, ends, row + shift), codes.tolist(), strict=True):
                 if PARTS[code] in ERROR_PARTS if is_error else code != NULL:
-                    bar = start / US_PER_S, (end - start) / US_PER_S, round(row + shift, 2)
                     bars[is_error, code].append(bar)
     trials = [study.trials[position] for position in positions]
     return figure(
-        [_trace(study, *key, bars[key]) for key in sorted(bars)],
+        [_backdrop(scored), *(_trace(study, *key, bars[key]) for key in sorted(bars))],
         _TRIAL_PX * len(trials) + 60,
         barmode="overlay",
         meta={"trials": [trial.key for trial in trials]},
@@ -77,19 +83,27 @@ def strips(study: Study, positions: Sequence[int]) -> Figure:
     )
 
 
-def _trace(study: Study, is_error: bool, code: int, bars: Sequence[tuple]) -> dict[str, Any]:
+def _bars_of(starts_us: np.ndarray, ends_us: np.ndarray, lane: float) -> list[Bar]:
+    spans = zip(
+        (starts_us / US_PER_S).tolist(), ((ends_us - starts_us) / US_PER_S).tolist(), strict=True
+    )
+    return [(start, length, round(lane, 2)) for start, length in spans]
+
+
+def _placed(bars: Sequence[Bar], width: float) -> dict[str, Any]:
+    base, x, y = ([bar[part] for bar in bars] for part in range(3))
+    return {"type": "bar", "orientation": "h", "base": base, "x": x, "y": y, "width": width}
+
+
+def _backdrop(scored: Sequence[Bar]) -> dict[str, Any]:
+    """Shade the scored time, so that NULL can be told from time that is not scored."""
+    look = {"marker": {"color": MUTED, "line": {"width": 0}}, "opacity": 0.09}
+    return _placed(scored, 0.86) | look | {"hoverinfo": "skip", "showlegend": False}
+
+
+def _trace(study: Study, is_error: bool, code: int, bars: Sequence[Bar]) -> dict[str, Any]:
     name = PARTS[code] if is_error else plain(study.score.classes[code])
-    starts, lengths, lanes = zip(*bars, strict=True)
-    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}, "opacity": 0.55}
+    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}, "opacity": 0.5}
     look["marker"]["line"] = {"width": 0}
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "name": name,
-        "base": starts,
-        "x": lengths,
-        "y": lanes,
-        "width": 0.3 if is_error else 0.2,
-        "hovertemplate": f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
-        **look,
-    }
+    hover = f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>"
+    return _placed(bars, 0.3 if is_error else 0.2) | look | {"name": name, "hovertemplate": hover}

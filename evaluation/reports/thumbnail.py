@@ -17,7 +17,7 @@ _SIGNAL_HEIGHT = 50
 _BAR_HEIGHT = 14
 _TRACE_COLOURS = ("#4a86d4", "#dd7f30", "#35a06b")
 _LEAST_CONTEXT_US = 2_000_000
-_LETTER_WIDTH = 6
+_LETTER_WIDTH = 6.8
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from evaluation.scoring.picks import PART_GROUPS, Pick, owners
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import NULL, PARTS, ratio
 
-STACKED_PARTS = (*terms.SERIOUS_PARTS[::-1], *terms.TIMING_PARTS, *terms.RIGHT_PARTS)
+STACKED_ERRORS = (*terms.SERIOUS_PARTS[::-1], *terms.TIMING_PARTS)
+STACKED_PARTS = (*STACKED_ERRORS, *terms.RIGHT_PARTS)
 """Worst first, so that the serious errors end where the serious error level is marked."""
 
 CLASS_ERRORS = (*terms.TRUTH_TIMES[1:], *terms.PREDICTED_TIMES[1:])
@@ -43,8 +44,13 @@ def breakdown_rows(study: Study, by: str) -> list[Row]:
     ]
 
 
-def breakdown(study: Study, rows: Sequence[Row] = (), unit: Unit = "share") -> Grid:
-    """Return the nine parts and the serious error level, overall and for each of `rows`."""
+def breakdown(
+    study: Study,
+    rows: Sequence[Row] = (),
+    unit: Unit = "share",
+    parts: Sequence[str] = STACKED_PARTS,
+) -> Grid:
+    """Return the parts and the serious error level, overall and for each of `rows`."""
     overall = "Overall", Pick(), np.array(list(study.score.parts_us.values()))
     cells = []
     for _, scope, lengths in (overall, *rows):
@@ -53,11 +59,11 @@ def breakdown(study: Study, rows: Sequence[Row] = (), unit: Unit = "share") -> G
         cells.append(
             [
                 time_cell(sum(map(by_part.__getitem__, PART_GROUPS[part])), whole, unit, pick)
-                for part in (*STACKED_PARTS, "serious")
+                for part in (*parts, "serious")
                 for pick in [replace(scope, part=part)]
             ]
         )
-    columns = [*map(Heading.of, STACKED_PARTS), Heading("SEL", "serious_error_level")]
+    columns = [*map(Heading.of, parts), Heading("SEL", "serious_error_level")]
     return Grid("Breakdown", "", columns, [Heading(row[0]) for row in (overall, *rows)], cells)
 
 
@@ -84,13 +90,15 @@ def confusion(study: Study, unit: Unit = "seconds") -> Grid:
     """Return the matrix with the truth in rows. A share is of its row."""
     codes, matrix = confusion_us(study.score)
     names = [study.score.classes[code] for code in codes]
+
+    def cell(true: str, predicted: str, length: int, whole: int) -> Cell:
+        if not length:
+            return Cell(0, unit)
+        found = time_cell(length, whole, unit, Pick(truth=true, predicted=predicted))
+        return found._replace(kind="correct") if true == predicted else found
+
     cells = [
-        [
-            time_cell(length, sum(lengths), unit, Pick(truth=true, predicted=predicted))
-            if length
-            else Cell(0, unit)
-            for predicted, length in zip(names, lengths, strict=True)
-        ]
+        [cell(true, *each, sum(lengths)) for each in zip(names, lengths, strict=True)]
         for true, lengths in zip(names, matrix.tolist(), strict=True)
     ]
     headings = [*map(Heading, names[:-1]), Heading.of("null")]

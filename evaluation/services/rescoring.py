@@ -6,12 +6,12 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 
 from annotations.labels.names import name_key
-from annotations.labels.spans import unite
 from annotations.labels.track import Track
 from annotations.models import Revision, Stream
 from annotations.services.loading import load_tracks, truth_tracks
 from evaluation.models import Experiment, Result
 from evaluation.scoring.archive import read_predictions
+from evaluation.services.pins import as_scored, no_labels
 from evaluation.services.results import (
     Outcome,
     ScoredTrial,
@@ -22,8 +22,6 @@ from evaluation.services.results import (
 )
 from harweb.accounts.models import User
 from harweb.projects.news import record
-
-_NOTHING_KNOWN = Track.from_rows([], 0, unite([]))
 
 
 def _truth_revisions(experiment: Experiment) -> QuerySet[Revision]:
@@ -82,12 +80,11 @@ def _outcomes(result: Result, truths: dict[int, tuple[int | None, Track]]) -> li
         replace(track, names=tuple(renamed.get(name_key(name), name) for name in track.names))
         for track in read_predictions(result.folder)
     ]
-    return [
-        Outcome(
-            row.trial_id,
-            *truths.get(row.trial_id, (None, _NOTHING_KNOWN)),
-            None if row.position is None else predictions[row.position],
-            row.alignments,
-        )
-        for row in result.trials.filter(trial__deleted_at=None)
-    ]
+    experiment, outcomes = result.experiment, []
+    in_classes = None if experiment.is_imported else as_scored(experiment, result.variant)
+    for row in result.trials.filter(trial__deleted_at=None):
+        revision, truth = truths.get(row.trial_id, (None, no_labels(0)))
+        truth = in_classes(truth) if in_classes else truth
+        prediction = None if row.position is None else predictions[row.position]
+        outcomes.append(Outcome(row.trial_id, revision, truth, prediction, row.alignments))
+    return outcomes

@@ -1,15 +1,17 @@
 """A result's tables, figures and whole report as files."""
 
+import json
 from dataclasses import asdict
+from html import escape
 
 from evaluation.reports import files
-from evaluation.reports.grid import counted
 from evaluation.reports.sections import SECTIONS, View
 from evaluation.reports.standalone import standalone_html
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
 from evaluation.scoring.picks import Pick
 from evaluation.services.exploring import Explorer, Filters
+from evaluation.services.records import record_of
 from evaluation.services.results import unpredicted_trials
 from harweb.errors import InputError
 
@@ -45,8 +47,12 @@ def _report_html(explorer: Explorer, study: Study, filters: Filters) -> str:
         kept = (f"{name} {', '.join(values)}" for name, values in chosen.items() if values)
         notes.append(f"Filtered to {'; '.join(kept)}.")
     if missing := unpredicted_trials(result):
-        names = ", ".join(map(str, missing))
-        notes.append(
-            f"Not scored, for lack of a prediction: {counted(len(missing), 'trial')} ({names})."
+        notes.append(f"No prediction, so not scored: {', '.join(map(str, missing))}.")
+    appendix = ""
+    if not result.experiment.is_imported:
+        record = json.dumps(record_of(result.experiment), indent=2, ensure_ascii=False)
+        appendix = (
+            "<details><summary>The record of this run, which <code>harweb run --record</code> "
+            f"runs again</summary><pre>{escape(record)}</pre></details>"
         )
-    return standalone_html(study, str(result), notes)
+    return standalone_html(study, str(result), notes, appendix)

@@ -54,6 +54,7 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
     newest = next(each for each in variants if each.variant == result.variant)
     context = {
         "tab": "experiments",
+        "trial_count": len(explorer.trials),
         "variants": variants if len(variants) > 1 else [],
         "newer": newest if newest != result else None,
         "moved_on": moved_on(result),

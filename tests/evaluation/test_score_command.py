@@ -3,6 +3,7 @@ import json
 import pytest
 
 from harweb.cli import main
+from tests.evaluation.scoring.frame_by_frame import flatten
 from tests.shared_data import shared_path
 
 HEADER = "start,end,label\n"
@@ -64,6 +65,30 @@ def test_folders_pair_by_path_and_nothing_is_dropped_in_silence(run):
     _, found, warnings = run(files | {"p/s1/a.txt": "0\t4\tsaw\n"}, "t", "p", "--json")
     assert (found["accuracy"], found["trials_without_prediction"]) == (0.5, ["s2/a.csv"])
     assert "No truth, so not scored: extra.csv" in warnings
+
+
+def test_sensor_files_beside_the_labels_are_not_read_as_labels(run):
+    files = dict.fromkeys(["t/s1/a/labels.csv", "p/s1/a/labels.csv"], HEADER + "0,4,saw\n")
+    _, found, warnings = run(files | {"t/s1/a/wrist_acc.csv": "x,y,z\n1,0,0\n"}, "t", "p", "--json")
+    assert (found["accuracy"], warnings) == (1, "")
+
+
+def test_every_worked_case_passes_as_files(run):
+    cases = json.loads(shared_path("scoring-cases.json").read_text())
+    assert cases
+    for case in cases:
+        files = {
+            f"{side}.csv": HEADER + "".join(f"{a},{b},{name}\n" for a, b, name in case[side])
+            for side in ("truth", "prediction")
+        }
+        found = flatten(run(files, *files, "--duration", case["duration"], "--json")[1])
+        expected = flatten(case["expected"])
+        assert {path: found[path] for path in expected} == pytest.approx(expected), case["name"]
+
+
+def test_a_decimal_comma_can_be_named(run):
+    files = {"t.csv": "start;end;label\n0;1,500;saw\n", "p.csv": ""}
+    assert run(files, "t.csv", "p.csv", "--decimal", "comma", "--json")[1]["duration"] == 1.5
 
 
 def test_recordings_in_one_file_are_scored_apart(run):

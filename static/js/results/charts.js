@@ -22,7 +22,7 @@ export const plotly = new Promise((resolve) => {
  * @param {Element} element
  * @returns {{data: any[], layout: any}}
  */
-export function figureOf(element) {
+function figureOf(element) {
   if (!sources.has(element)) sources.set(element, element.firstElementChild?.textContent ?? "");
   return JSON.parse(sources.get(element) ?? "");
 }
@@ -31,14 +31,16 @@ export function figureOf(element) {
 function themed(element) {
   const { data, layout } = figureOf(element);
   const style = getComputedStyle(element);
+  const colour = (/** @type {string} */ token) => style.getPropertyValue(token);
   for (const trace of data) {
-    if (trace.meta?.token) trace.marker.color = style.getPropertyValue(trace.meta.token);
+    const token = trace.meta?.token;
+    if (token) trace.marker.color = Array.isArray(token) ? token.map(colour) : colour(token);
     if (trace.type === "heatmap" && trace.textfont) trace.textfont.color = style.color;
   }
   layout.font = { ...layout.font, color: style.color, family: style.fontFamily };
   layout.hoverlabel = {
-    bgcolor: style.getPropertyValue("--surface"),
-    bordercolor: style.getPropertyValue("--border-strong"),
+    bgcolor: colour("--surface"),
+    bordercolor: colour("--border-strong"),
     font: layout.font,
   };
   layout.showlegend = "legend" in /** @type {HTMLElement} */ (element).dataset;

@@ -20,6 +20,7 @@ def addresses(result):
     pages = ["", "?cell=IU", "report/?activity=saw", "list/?part=error"]
     pages += [f"trials/{trial}/picture.svg?start=3&end=4", f"trials/{trial}/?start=3&end=4"]
     routes = ["", "score/", "segments/", f"trials/{trial}/"]
+    routes += ["files/report.csv", "files/list.csv?part=error", "files/breakdown.tex?by=trial"]
     return [page + each for each in pages] + [f"/api/v1{page}{each}" for each in routes]
 
 

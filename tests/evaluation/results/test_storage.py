@@ -3,10 +3,12 @@ import json
 import pytest
 from django.utils import timezone
 
-from annotations.services.activities import retire_activity, update_activity
+from annotations.services.activities import main_tier, retire_activity, update_activity
 from annotations.services.erasure import erase_subject
 from annotations.services.revisions import Done, Edit, apply_edit
+from evaluation.recognition.running.design import Design
 from evaluation.scoring import score
+from evaluation.services.experiments import start_experiment
 from evaluation.services.rescoring import moved_on, realigned, rescore
 from evaluation.services.results import (
     current_results,
@@ -16,6 +18,7 @@ from evaluation.services.results import (
     score_document,
 )
 from harweb.errors import InputError
+from harweb.jobs.local import run_locally
 from tests.evaluation.results.examples import PREDICTION, TRUTH, outcome, predicted, relabel
 from tests.factories import make_trial
 
@@ -67,6 +70,17 @@ def test_predictions_follow_activities_that_are_renamed_or_merged(result, owner)
     retire_activity(activities["drill"], owner, into=activities["saw"])
     assert list(score_document(rescore(result, owner))["classes"]) == ["drawer", "tool"]
     assert list(score_document(result)["classes"]) == ["drawer", "drill", "saw"]
+
+
+def test_rescoring_keeps_the_classes_that_the_experiment_chose(project, owner):
+    trials = [make_trial(project, f"s{number}/t", TRUTH) for number in (1, 2)]
+    design = Design("ensemble", drop=["drawer"], merge={"tool": ["saw", "drill"]})
+    experiment = start_experiment(main_tier(project), design, owner, local=True)
+    run_locally(experiment.job, processes=0)
+    relabel(trials[0], [*TRUTH, (29, 30, "drawer")])
+    first = current_results(experiment)[0]
+    newer = score_document(rescore(first, owner))
+    assert (list(newer["classes"]), newer["duration"]) == (["tool"], first.duration_us / 1e6 - 1)
 
 
 def test_a_binned_trial_leaves_at_the_next_rescoring(result, first_trial, owner):
