@@ -38,22 +38,21 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     trial = fetch(user, Trial.objects.select_related("project", "subject"), pk)
     tier, track = _tier_and_track(request, trial)
+    tiers = trial.project.tiers.all()
     links = {
         "activities": f"{reverse('activities', args=[trial.project_id])}?tier={tier.pk}",
         **_neighbours(trial, tier),
     }
     read_only_reason = _read_only_reason(user, trial, track)
     data = {
-        "user": user.pk,
+        "user": f"{user.pk}-{user.created_at:%Y%m%d%H%M%S}",
         "trial": _trial(trial),
-        "tier": {
-            "id": tier.pk,
-            "name": tier.name,
-            "activities": list(tier.activities.values(*_ACTIVITY_FIELDS)),
-        },
+        "tier": _tier(tier),
+        "other_tiers": [_other_tier(user, trial, other) for other in tiers if other != tier],
         "track": track and {"id": track.pk, "name": track.name, "editable": not read_only_reason},
         "read_only_reason": read_only_reason,
         "may_align": has_role(user, trial.project_id, Role.ANNOTATOR),
+        "may_add_activities": has_role(user, trial.project_id, Role.REVIEWER),
         "streams": [_stream(stream) for stream in trial.streams.all()],
         "layout": layout_of(user, trial.project),
         "links": links,
@@ -67,7 +66,7 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
         "tab": "project",
         "trial": trial,
         "tier": tier,
-        "tiers": trial.project.tiers.all(),
+        "tiers": tiers,
         "track": track,
         "tracks": visible_tracks(user, trial).filter(tier=tier),
         "links": links,
@@ -88,6 +87,17 @@ def _tier_and_track(request: HttpRequest, trial: Trial) -> tuple[Tier, Track | N
         assigned = trial.tracks.filter(assignee=user).order_by("tier").first()
         tier = assigned.tier if assigned else main_tier(trial.project)
     return tier, working_track(user, trial, tier)
+
+
+def _tier(tier: Tier) -> dict[str, Any]:
+    activities = list(tier.activities.values(*_ACTIVITY_FIELDS))
+    return {"id": tier.pk, "name": tier.name, "activities": activities}
+
+
+def _other_tier(user: User, trial: Trial, tier: Tier) -> dict[str, Any]:
+    """With the user's own track if they have one, or else the ground truth."""
+    tracks = visible_tracks(user, trial).filter(Q(assignee=user) | Q(is_truth=True), tier=tier)
+    return _tier(tier) | {"track": tracks.values_list("pk", flat=True).last()}
 
 
 def _read_only_reason(user: User, trial: Trial, track: Track | None) -> str:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from annotations.services.trial_building import create_trial
@@ -118,6 +119,20 @@ def test_video_shows_the_frame_at_the_playhead_however_it_got_there(filmed):
     filmed.click(4.02)
     expect_frame(filmed, 100)
 
+    mouse = filmed.page.mouse
+    mouse.move(*filmed.point(6))
+    mouse.down()
+    mouse.move(*filmed.point(7.02), steps=2)
+    expect_frame(filmed, 175)
+    mouse.up()
+    expect_frame(filmed, 100)
+    filmed.type_into("End", "6.5")
+    filmed.press("Space")
+    expect(filmed.page.get_by_label("Playhead", exact=True)).to_have_value("0:06.500")
+    expect(filmed.button("Play")).to_be_visible()
+    expect_frame(filmed, 162)
+    filmed.click(4.02)
+
     filmed.press("Shift+A")
     filmed.page.get_by_role("combobox", name="Stream").select_option("camera")
     filmed.type_into("Offset (s)", "1")
@@ -172,3 +187,15 @@ def test_a_stream_is_aligned_by_dragging_by_moments_and_by_correlation(filmed):
     jolts = [inked(filmed, lane)[:20, 30:].any(axis=0).argmax() for lane in (ANKLE, MOTION)]
     assert jolts[0] == pytest.approx(jolts[1], abs=2)
     assert jolts[0] > 0
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_every_panel_is_accessible(open_as, owner, trial, scheme):
+    studio = TimelinePage(open_as(owner, color_scheme=scheme), trial)
+    studio.click(5, "labels")
+    for key in ("Escape", "/", "Shift+A", "Shift+H", "?"):
+        studio.press("Escape", key)
+        studio.next_frame()
+        violations = Axe().run(studio.page).response["violations"]
+        serious = [one for one in violations if one["impact"] in ("serious", "critical")]
+        assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == []

@@ -7,9 +7,16 @@ import av
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from annotations.services.activities import ensure_activities, main_tier
 from annotations.services.revisions import labels_at
 
 MOTION = "stream/wrist_acc/acceleration"
+
+
+def give_hotkeys(project):
+    for name, activity in ensure_activities(main_tier(project), ["walk", "sit"]).items():
+        activity.hotkey, activity.start_criterion = name[0], f"The {name} begins."
+        activity.save()
 
 
 class TimelinePage:
@@ -39,7 +46,9 @@ class TimelinePage:
     def point(self, seconds, lane=MOTION, height=0.35):
         box = self.lane(lane).locator("canvas").bounding_box()
         share = (seconds - self.view[0]) / (self.view[1] - self.view[0])
-        x = min(max(share * box["width"], 0.5), box["width"] - 0.5)
+        x = share * box["width"]
+        if 0 <= share <= 1:
+            x = min(max(x, 0.5), box["width"] - 0.5)
         return box["x"] + x, box["y"] + height * box["height"]
 
     def click(self, seconds, lane=MOTION, holding=None):

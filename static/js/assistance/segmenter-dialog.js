@@ -29,9 +29,9 @@ const rowFor = (parameter, value) =>
   h(
     "label",
     {},
-    h("span", {}, parameter.name, parameter.unit && ` (${parameter.unit})`),
+    h("span", {}, parameter.name),
     controlFor(parameter, value),
-    h("small", {}, parameter.help),
+    h("small", {}, parameter.help, parameter.unit && ` In ${parameter.unit}.`),
   );
 
 /**
@@ -69,7 +69,7 @@ export function askForSegments(segmenters, last, start) {
   const form = h(
     "form",
     { class: "stack tight", onsubmit },
-    h("label", { class: "field" }, "Way", choice, summary),
+    h("label", { class: "field" }, "Method", choice, summary),
     rows,
     problem,
     h("div", { class: "row end" }, cancel, h("button", { class: "primary" }, "Find")),

@@ -16,6 +16,7 @@ import { Work } from "./work.js";
 /** @typedef {{url: string, segmentersUrl: string}} Config */
 
 const GROUP = "Segments";
+const ADVICE = "An activity's key labels it, Shift+O goes to the next, Space plays it.";
 
 class Segments {
   /** @type {Found | null} */
@@ -101,7 +102,9 @@ class Segments {
       label: String(index + 1),
       colour: "--series-8",
     }));
-    this.#lane = found ? this.#studio.addBands({ id: "segments", title: GROUP, bands }) : undefined;
+    this.#lane = found
+      ? this.#studio.addBands({ id: "segments", title: GROUP, advice: ADVICE, bands })
+      : undefined;
     this.#count.textContent = counted(bands.length, "segment");
     for (const control of [this.#count, ...this.#choices]) control.hidden = !found;
     this.#again.hidden = true;

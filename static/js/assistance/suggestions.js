@@ -17,6 +17,7 @@ const GROUP = "Suggestions";
 /** Less than this, left beside a person's label, is a difference over an edge and no event. */
 const SLIVER_S = 1;
 const SURE_FROM = 0.9;
+const ADVICE = "Shift+Y accepts, Shift+R rejects, an activity's key overrules, Space plays.";
 
 class Suggestions {
   /** @type {Suggestion[]} */
@@ -107,7 +108,7 @@ class Suggestions {
     if (!answer) return;
     this.#take(answer.suggestions);
     const outcome = this.#open.length
-      ? "Click a suggestion, then press Shift+Y to accept it or Shift+R to reject it."
+      ? "Click a suggestion to accept or reject it."
       : "The model found nothing to add.";
     this.#studio.notify([...answer.warnings, outcome].join(" "));
   }
@@ -133,7 +134,13 @@ class Suggestions {
       detail: "model-labelled",
     }));
     if (bands.length) {
-      const lane = { id: "suggestions", title: GROUP, badge: "model-labelled", bands };
+      const lane = {
+        id: "suggestions",
+        title: GROUP,
+        badge: "model-labelled",
+        advice: ADVICE,
+        bands,
+      };
       this.#lane ??= this.#studio.addBands(lane);
       this.#lane.update({ bands });
     } else {

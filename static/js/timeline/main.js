@@ -4,45 +4,33 @@ import { find, h, pageData } from "../lib/dom.js";
 import { bindKeys } from "./commands/bindings.js";
 import { LabelsLane } from "./lanes/labels-lane.js";
 import { lanesOf } from "./lanes/signal-lane.js";
+import { addOtherTiers } from "./lanes/tier-lane.js";
 import { AlignPanel } from "./panels/align.js";
 import { History } from "./panels/history.js";
 import { Inspector } from "./panels/inspector.js";
-import { addPalette } from "./panels/palette.js";
+import { Palette } from "./panels/palette.js";
 import { LabelTable } from "./panels/table.js";
 import { buildToolbar } from "./panels/toolbar.js";
-import { Outbox } from "./saving/outbox.js";
-import { Saver } from "./saving/saver.js";
-import { server } from "./server.js";
+import { saverFor, sendLeftOver } from "./saving/savers.js";
 import { Studio } from "./studio.js";
 import { Timeline } from "./timeline.js";
 import { followAddress } from "./view/address.js";
 
+/** @import {Saver} from "./saving/saver.js" */
 /** @import {PageData} from "./types.js" */
 
 const REFRESH_MS = 4000;
-
-/** @param {PageData} data */
-function saverFor({ track, user, trial }) {
-  const id = track?.id ?? 0;
-  const empty = { revision: 0, added: [], removed: [], done_until: null, finished: false };
-  return new Saver(
-    {
-      changes: async (since) => (track ? server.changes(id, since) : empty),
-      send: (entry, base, since) => server.edit(id, entry, base, since),
-    },
-    new Outbox(`${user}.${trial.id}.${id}`),
-  );
-}
 
 /** @param {Timeline} timeline */
 function assemble(timeline) {
   const { stack, side, streams, data, overlay, notice } = timeline;
   bindKeys(timeline);
   stack.add(new LabelsLane(timeline), "track");
+  addOtherTiers(timeline);
   for (const lane of streams.flatMap((stream) => lanesOf(timeline, stream)))
     stack.add(lane, "streams");
   stack.overview.sketch = timeline.topSignal?.sketcher(timeline.redrawAll);
-  addPalette(timeline);
+  new Palette(timeline);
   new LabelTable(timeline);
   if (data.may_align && streams.length) new AlignPanel(timeline);
   if (data.track) new History(timeline, data.track.id);
@@ -95,7 +83,6 @@ function firstPaint({ painted, stack, redraw }, root) {
 
 /** @param {Timeline} timeline */
 async function extend(timeline) {
-  const studio = new Studio(timeline, find("#timeline-extensions"));
   const loading = timeline.data.extensions.map(({ module, config }) => ({
     config,
     loaded: import(module),
@@ -104,6 +91,8 @@ async function extend(timeline) {
   // Started in turn, so that buttons and lanes come in the same order each time.
   for (const { config, loaded } of loading) {
     await loaded.catch(() => {});
+    const toolbar = find("#timeline-extensions").appendChild(h("div", { class: "extension" }));
+    const studio = new Studio(timeline, toolbar);
     running.push(loaded.then(({ default: setUp }) => setUp(studio, config)));
   }
   for (const outcome of await Promise.allSettled(running)) {
@@ -116,7 +105,7 @@ async function extend(timeline) {
 const root = find("#timeline");
 /** @type {PageData} */
 const data = pageData("timeline-data");
-const saver = saverFor(data);
+const saver = saverFor(data.user, data.track?.id ?? 0);
 const loaded = saver.load();
 const timeline = new Timeline(data, saver);
 assemble(timeline);
@@ -127,8 +116,10 @@ timeline.editor.readOnlyReason ||= "The labels have not loaded. Reload the page.
 if (await timeline.attempt(loaded.then(() => true))) {
   timeline.editor.readOnlyReason = data.read_only_reason;
   saver.stateChanged.emit();
+  timeline.settled.emit();
   keepInStep(saver);
   firstPaint(timeline, root).then(() => performance.mark("timeline-painted"));
   await extend(timeline);
   root.dataset.ready = "";
+  sendLeftOver(timeline);
 }

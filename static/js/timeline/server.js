@@ -3,7 +3,7 @@
 import { api } from "../lib/api.js";
 import { exact } from "./spans.js";
 
-/** @import {Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */
+/** @import {Activity, Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */
 /** @typedef {(number | null)[][]} Columns */
 
 /**
@@ -59,6 +59,12 @@ export const server = {
    *   Promise<{offset: number, correlation: number, confident: boolean}>}
    */
   suggestOffset: (stream, reference) => get(`/streams/${stream}/suggested-offset/`, { reference }),
+
+  /** @type {(tier: number, name: string) => Promise<Activity>} */
+  addActivity: (tier, name) => api("POST", `${ROOT}/tiers/${tier}/activities/`, { name }),
+
+  /** @type {(track: number) => Promise<{trial: number}>} */
+  track: (track) => get(`/tracks/${track}/`),
 
   /** @type {(track: number, since: number) => Promise<Difference>} */
   changes: (track, since) => get(`/tracks/${track}/changes/`, { since }),

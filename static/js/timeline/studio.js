@@ -28,7 +28,7 @@ export class Studio {
 
   /**
    * @param {import("./timeline.js").Timeline} timeline
-   * @param {HTMLElement} toolbar The row for extensions' controls.
+   * @param {HTMLElement} toolbar This extension's own part of the row of controls.
    */
   constructor(timeline, toolbar) {
     this.#timeline = timeline;

@@ -73,14 +73,19 @@
  * @property {boolean} snap
  * @property {number} side_width
  *
+ * @typedef {{id: number, name: string, activities: Activity[]}} Tier
+ * @typedef {Tier & {track: number | null}} OtherTier
+ *
  * @typedef {object} PageData What the server puts in the page.
- * @property {number} user
+ * @property {string} user Unlike an id, it is not reused by another harweb at the same address.
  * @property {{id: number, name: string, duration: number, project: number,
  *   clock_zero: number | null, zone: string}} trial
- * @property {{id: number, name: string, activities: Activity[]}} tier
+ * @property {Tier} tier
+ * @property {OtherTier[]} other_tiers
  * @property {{id: number, name: string, editable: boolean} | null} track
  * @property {string} read_only_reason
  * @property {boolean} may_align
+ * @property {boolean} may_add_activities
  * @property {StreamInfo[]} streams
  * @property {Layout} layout
  * @property {{activities: string, next: string | null, previous: string | null}} links

@@ -11,7 +11,6 @@ export function bindKeys(timeline) {
   bindPlayback(timeline);
   bindMoving(timeline);
   bindEditing(timeline);
-  bindHotkeys(timeline);
 }
 
 /** @param {KeyboardEvent} event */
@@ -95,7 +94,12 @@ function bindPlayback(timeline) {
   const shift = (event) =>
     go.jump(timeline, transport.now + directionOf(event) * ARROW_PIXELS * view.secondsPerPixel);
   keys.add("Play", [
-    { key: "Space", does: "Play or pause", run: () => transport.toggle(), once: true },
+    {
+      key: "Space",
+      does: "Play or pause; with a range, play just that",
+      run: () => transport.toggle(),
+      once: true,
+    },
     { key: "Shift+L", does: "Loop the selection", run: () => transport.toggleLoop(), once: true },
     {
       key: ["<", ">"],
@@ -147,20 +151,4 @@ function bindMoving(timeline) {
     },
     { key: "?", does: "List the keys", run: () => showHelp(keys.bindings) },
   ]);
-}
-
-/** @param {Timeline} timeline */
-function bindHotkeys({ keys, labelling, live, activities }) {
-  keys.add(
-    "Activities",
-    activities.all
-      .filter(({ hotkey }) => hotkey)
-      .map((activity) => ({
-        key: activity.hotkey,
-        does: activity.name,
-        once: true,
-        run: (event) => labelling.assign(activity, event.timeStamp),
-        release: (event) => live.release(activity, event.timeStamp),
-      })),
-  );
 }

@@ -71,6 +71,12 @@ export class Keys {
     this.bindings.push(...bindings.map((binding) => ({ ...binding, group })));
   }
 
+  /** @param {KeyboardEvent} held A key that was pressed earlier, and had to wait. */
+  tap({ key, code, shiftKey }) {
+    this.#pressed(new KeyboardEvent("keydown", { key, code, shiftKey }));
+    this.#released(code, new KeyboardEvent("keyup"));
+  }
+
   /** @param {KeyboardEvent} event */
   #pressed(event) {
     if (event.defaultPrevented || event.isComposing || belongsToControl(event)) return;

@@ -8,7 +8,18 @@ export class Activities {
   /** @param {Activity[]} all */
   constructor(all) {
     this.all = all;
-    for (const activity of all) this.#known.set(activity.id, activity).set(activity.name, activity);
+    for (const activity of all) this.#index(activity);
+  }
+
+  /** @param {Activity} activity */
+  add(activity) {
+    this.all.push(activity);
+    this.#index(activity);
+  }
+
+  /** @param {Activity} activity */
+  #index(activity) {
+    this.#known.set(activity.id, activity).set(activity.name, activity);
   }
 
   /**

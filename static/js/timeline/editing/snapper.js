@@ -37,13 +37,16 @@ export class Snapper {
   }
 
   /**
+   * Where a dragged edge lands. The video shows that moment until the drag ends.
    * @param {Point} point
    * @param {Label[]} held Labels that are being dragged, and so are no targets.
    */
   snap(point, held = []) {
     const time = clamp(point.time, 0, this.#timeline.view.duration);
     this.#show(this.#nearest(time, point, held));
-    return exact(this.guide?.time ?? time);
+    const snapped = exact(this.guide?.time ?? time);
+    this.#timeline.player.peek(snapped);
+    return snapped;
   }
 
   /**
@@ -65,6 +68,7 @@ export class Snapper {
   }
 
   release() {
+    this.#timeline.player.peek(null);
     this.#show(null);
   }
 

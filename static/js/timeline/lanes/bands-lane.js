@@ -16,7 +16,8 @@ import { Lane } from "./lane.js";
  * @property {string | string[]} [detail] Shown on hover.
  * @property {number} [strength] From 0 to 1, drawn as the bar's height.
  *
- * @typedef {LaneOptions & {bands: Band[], onClick?: (band: any) => void}} BandsOptions
+ * @typedef {LaneOptions & {bands: Band[], advice?: string, onClick?: (band: any) => void}} BandsOptions
+ *   The advice is shown while one of the bands is selected.
  */
 
 const PAD = 4;
@@ -26,6 +27,7 @@ export class BandsLane extends Lane {
   /** @type {Band[]} */
   bands = [];
   #onClick;
+  #advice;
 
   /**
    * @param {import("../timeline.js").Timeline} timeline
@@ -34,6 +36,7 @@ export class BandsLane extends Lane {
   constructor(timeline, options) {
     super(timeline, { height: options.badge ? 44 : 32, ...options });
     this.#onClick = options.onClick;
+    this.#advice = options.advice;
     this.update(options);
   }
 
@@ -86,6 +89,13 @@ export class BandsLane extends Lane {
   doubleClick(point) {
     const band = this.#bandAt(point);
     if (band) this.timeline.view.frame(band);
+  }
+
+  /** @param {import("../types.js").Span} range */
+  describe({ start, end }) {
+    const band = spanAt(this.bands, start);
+    if (!this.#advice || band?.start !== start || band.end !== end) return "";
+    return `${this.title}: ${this.#look(band).label}. ${this.#advice}`;
   }
 
   snapSpans() {

@@ -123,7 +123,11 @@ export class CurvesLane extends Lane {
     pen.fillStyle = colour("--danger");
     for (let x = 0; x < width; x += 10) pen.fillRect(x, at, 6, 1.5);
     pen.font = SMALL_FONT;
-    pen.fillText(text, width - pen.measureText(text).width - 8, at < 18 ? at + 9 : at - 8);
+    const [across, middle] = [pen.measureText(text).width + 8, at < 18 ? at + 9 : at - 8];
+    pen.fillStyle = colour("--surface");
+    pen.fillRect(width - across, middle - 7, across, 14);
+    pen.fillStyle = colour("--danger");
+    pen.fillText(text, width - across + 4, middle);
   }
 
   /** @param {number} time */

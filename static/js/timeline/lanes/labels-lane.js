@@ -3,6 +3,7 @@ import { move, moveEdge } from "../editing/edits.js";
 import { doneUntil } from "../editing/labels.js";
 import { extent, overlapping, spanAt } from "../spans.js";
 import { lengthText } from "../view/clock.js";
+import { counted } from "../view/controls.js";
 import { drawBar, drawCaption, drawFlags, drawHatched, eachVisible } from "../view/drawing.js";
 import { colour } from "../view/theme.js";
 import { Lane } from "./lane.js";
@@ -23,13 +24,14 @@ export class LabelsLane extends Lane {
 
   /** @param {Timeline} timeline */
   constructor(timeline) {
-    super(timeline, { id: "labels", title: "Labels", height: 62 });
+    const { tier, other_tiers } = timeline.data;
+    super(timeline, { id: "labels", title: other_tiers.length ? tier.name : "Labels", height: 62 });
     this.details.append(this.#progress);
     timeline.saver.changed.on(() => {
       const { labels } = timeline.editor;
       const share = doneUntil(labels, timeline.view.duration) / timeline.view.duration;
       const done = labels.progress.finished ? "finished" : `${Math.floor(share * 100)}% done`;
-      this.#progress.textContent = `${labels.activity.length.toLocaleString("en")} · ${done}`;
+      this.#progress.textContent = `${counted(labels.activity.length, "label")} · ${done}`;
     });
   }
 

@@ -114,6 +114,11 @@ export class Lane {
     return [];
   }
 
+  /** @type {(range: Span) => string} What this lane shows at just that range, if anything. */
+  describe(_range) {
+    return "";
+  }
+
   /** @returns {Span[]} Sorted spans to whose edges a drag may snap. */
   snapSpans() {
     return [];

@@ -51,7 +51,7 @@ export class Overview extends Lane {
     const top = height - LABEL_HEIGHT;
     this.sketch?.({ ...frame, height: top - 1 });
     const rest = { start: doneUntil(labels, view.duration), end: view.duration };
-    drawHatched(frame, rest.start < rest.end ? [rest] : [], "--border");
+    drawHatched(frame, rest.start < rest.end ? [rest] : [], "--border-strong", top, LABEL_HEIGHT);
     eachVisible(view, labels.activity, (label, left, width) => {
       pen.fillStyle = this.timeline.activities.get(label.activity).colour;
       pen.fillRect(left, top, width, LABEL_HEIGHT);

@@ -86,17 +86,22 @@ export class Inspector {
       }
       box.dataset.shown = text;
     }
+    for (const action of this.#actions.querySelectorAll("button")) action.disabled = !span;
     this.#hint.textContent = this.#hint.title = this.#advice();
   }
 
   #advice() {
-    const { selection, editor, transport, live, activities } = this.#timeline;
+    const { selection, editor, transport, live, activities, stack } = this.#timeline;
     if (editor.readOnlyReason) return editor.readOnlyReason;
     const activity = live.activity ?? activities.get(this.#label?.activity ?? null);
     const criteria = criteriaOf(activity).join("   ");
     if (criteria) return criteria;
     if (live.activity) return `Labelling ${activity.name}. Let go, or tap its key again, to stop.`;
-    if (selection.range) return "Press an activity's key to label this range.";
+    const { range } = selection;
+    if (range) {
+      const band = stack.lanes.map((lane) => lane.describe(range)).find(Boolean);
+      return band ?? "Press an activity's key to label this range, or Space to play it.";
+    }
     if (selection.inPoint !== null) return "Press ] or an activity's key at the end.";
     if (this.#label?.kind === "marker") return "Type a note for this marker, or drag it.";
     if (selection.labels.length)

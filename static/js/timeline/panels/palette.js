@@ -1,7 +1,8 @@
 import { h } from "../../lib/dom.js";
-import { doneUntil } from "../editing/labels.js";
+import { server } from "../server.js";
 import { lengthText } from "../view/clock.js";
 import { button, swatch, textBox } from "../view/controls.js";
+import { progressControls } from "./progress.js";
 
 /** @import {Timeline} from "../timeline.js" */
 /** @import {Activity} from "../types.js" */
@@ -10,15 +11,54 @@ import { button, swatch, textBox } from "../view/controls.js";
 export const criteriaOf = ({ start_criterion: start, stop_criterion: stop }) =>
   [start && `Starts: ${start}`, stop && `Stops: ${stop}`].filter(Boolean);
 
-/**
- * The activities with their keys and criteria, and how much of the trial is done.
- * @param {Timeline} timeline
- */
-export function addPalette(timeline) {
-  const { activities, labelling, side, keys, saver, data } = timeline;
-  const rows = activities.all.map((activity) => {
+/** The activities with their keys, criteria and totals. A name that is new can be added here. */
+export class Palette {
+  /** @type {{activity: Activity, element: HTMLElement, total: HTMLElement}[]} */
+  #rows = [];
+  #list = h("div", {});
+  #filter = textBox(() => {}, { "aria-label": "Find an activity" });
+  #create = button("", () => this.#createTyped(), { class: "new-activity" });
+  #empty = h("span", {});
+  #timeline;
+
+  /** @param {Timeline} timeline */
+  constructor(timeline) {
+    this.#timeline = timeline;
+    const { activities, side, keys, saver, data } = timeline;
+    const mayAdd = data.may_add_activities;
+    this.#filter.placeholder = `Find${mayAdd ? " or add" : ""} an activity (Enter)`;
+    this.#empty.textContent = `There is nothing to label with yet. ${
+      mayAdd ? "Type a name above and press Enter." : "A reviewer can add activities."
+    } `;
+    this.#filter.addEventListener("input", () => this.#narrow());
+    this.#filter.addEventListener("keydown", (event) => this.#pressed(event));
+    saver.changed.on(() => this.#showTotals());
+
+    const editor = h("a", { href: data.links.activities }, "Edit activities");
+    const note = h("p", { class: "panel-note" }, this.#empty, editor);
+    const scroller = h("div", { class: "panel-scroll" }, this.#list, this.#create, note);
+    const element = h(
+      "div",
+      { class: "panel" },
+      this.#filter,
+      scroller,
+      progressControls(timeline),
+    );
+    side.add({ id: "activities", title: "Activities", element });
+    const pick = () => {
+      side.show("activities");
+      this.#filter.focus();
+    };
+    keys.add("Label", [{ key: "Enter", does: "Pick an activity by name", run: pick }]);
+    for (const activity of activities.all) this.#offer(activity);
+    this.#narrow();
+  }
+
+  /** @param {Activity} activity */
+  #offer(activity) {
+    const { labelling, live, keys } = this.#timeline;
     const total = h("span", { class: "activity-total" });
-    const element = button("", () => labelling.assign(activity), { class: "activity" });
+    const element = button("", () => this.#choose(activity), { class: "activity" });
     element.append(
       activity.hotkey ? h("kbd", {}, activity.hotkey) : h("span", {}),
       swatch(activity.colour),
@@ -26,84 +66,81 @@ export function addPalette(timeline) {
       total,
       ...criteriaOf(activity).map((line) => h("small", {}, line)),
     );
-    return { activity, element, total };
-  });
-  saver.changed.on(() => {
+    this.#rows.push({ activity, element, total });
+    this.#list.append(element);
+    if (!activity.hotkey) return;
+    keys.add("Activities", [
+      {
+        key: activity.hotkey,
+        does: activity.name,
+        once: true,
+        run: (event) => labelling.assign(activity, event.timeStamp),
+        release: (event) => live.release(activity, event.timeStamp),
+      },
+    ]);
+  }
+
+  #showTotals() {
     const seconds = new Map();
-    for (const { activity, start, end } of saver.labels.activity) {
+    for (const { activity, start, end } of this.#timeline.saver.labels.activity) {
       seconds.set(activity, (seconds.get(activity) ?? 0) + end - start);
     }
-    for (const { activity, total } of rows) {
+    for (const { activity, total } of this.#rows) {
       const sum = seconds.get(activity.id);
       total.textContent = sum ? lengthText(Number(sum.toFixed(1))) : "";
     }
-  });
+  }
 
-  const filter = textBox(() => {}, {
-    placeholder: "Find an activity (Enter)",
-    "aria-label": "Find an activity",
-  });
-  const narrow = () => {
-    const wanted = filter.value.trim().toLowerCase();
-    for (const row of rows) row.element.hidden = !row.activity.name.toLowerCase().includes(wanted);
-  };
-  filter.addEventListener("input", narrow);
-  filter.addEventListener("keydown", ({ key }) => {
-    if (key !== "Enter" && key !== "Escape") return;
-    const wanted = filter.value.trim().toLowerCase();
-    const shown = rows.filter(({ element }) => !element.hidden).map(({ activity }) => activity);
-    const best = shown.find(({ name }) => name.toLowerCase() === wanted) ?? shown[0];
-    if (key === "Enter" && wanted && best) labelling.assign(best);
-    filter.value = "";
-    narrow();
-  });
-  const pick = () => {
-    side.show("activities");
-    filter.focus();
-  };
-  keys.add("Label", [{ key: "Enter", does: "Pick an activity by name", run: pick }]);
+  get #typed() {
+    return this.#filter.value.trim();
+  }
 
-  const link = h(
-    "a",
-    { href: data.links.activities },
-    rows.length ? "Edit activities" : "Add activities",
-  );
-  const list = h("div", { class: "panel-scroll" }, ...rows.map(({ element }) => element));
-  list.append(
-    h(
-      "p",
-      { class: "panel-note" },
-      rows.length ? "" : "There is nothing to label with yet. ",
-      link,
-    ),
-  );
-  filter.hidden = !rows.length;
-  side.add({
-    id: "activities",
-    title: "Activities",
-    element: h("div", { class: "panel" }, filter, list, progressControls(timeline)),
-  });
-}
+  /** The activities that fit what is typed, an exact match first. */
+  get #matches() {
+    const wanted = this.#typed.toLowerCase();
+    const fitting = this.#rows
+      .map(({ activity }) => activity)
+      .filter(({ name }) => name.toLowerCase().includes(wanted));
+    return fitting.sort((a, b) => a.name.length - b.name.length);
+  }
 
-/** @param {Timeline} timeline */
-function progressControls({ labelling, transport, saver, clock, view, editor }) {
-  const state = h("span", {});
-  const finish = button("Finished", () => labelling.toggleFinished(), { title: "Shift+F" });
-  const here = button("Done up to playhead", () => labelling.setDoneUntil(transport.time), {
-    title: "Shift+D",
-  });
-  const reset = button("Follow the labels", () => labelling.setDoneUntil(null));
-  saver.changed.on(() => {
-    const { finished, done_until } = saver.labels.progress;
-    const until = clock.format(doneUntil(saver.labels, view.duration), 1);
-    state.textContent = finished
-      ? "Finished. All unlabelled time is NULL."
-      : `Done up to ${until}. Later time is neither trained on nor scored.`;
-    finish.setAttribute("aria-pressed", String(finished));
-    here.hidden = finished;
-    reset.hidden = finished || done_until === null;
-  });
-  const buttons = h("div", { class: "panel-buttons" }, finish, here, reset);
-  buttons.hidden = Boolean(editor.readOnlyReason);
-  return h("div", { class: "panel-foot" }, state, buttons);
+  #narrow() {
+    const matches = this.#matches;
+    for (const { activity, element } of this.#rows) element.hidden = !matches.includes(activity);
+    const isNew = this.#typed.length > 0 && matches[0]?.name.length !== this.#typed.length;
+    this.#create.hidden = !(isNew && this.#timeline.data.may_add_activities);
+    this.#create.textContent = `Add “${this.#typed}”${matches.length ? "" : " (Enter)"}`;
+    this.#empty.hidden = this.#rows.length > 0;
+  }
+
+  /** @param {KeyboardEvent} event */
+  #pressed({ key }) {
+    const [best] = this.#matches;
+    if (key === "Escape") this.#clear();
+    else if (key !== "Enter" || !this.#typed) return;
+    else if (best) this.#choose(best);
+    else if (!this.#create.hidden) this.#createTyped();
+  }
+
+  /** @param {Activity} activity */
+  #choose(activity) {
+    this.#clear();
+    this.#timeline.labelling.assign(activity);
+  }
+
+  #clear() {
+    this.#filter.value = "";
+    this.#narrow();
+  }
+
+  async #createTyped() {
+    const { activities, selection, labelling, data, notify } = this.#timeline;
+    const activity = await this.#timeline.attempt(server.addActivity(data.tier.id, this.#typed));
+    if (!activity) return;
+    activities.add(activity);
+    this.#offer(activity);
+    this.#clear();
+    if (selection.range) labelling.assign(activity);
+    notify(`Added ${activity.name}${activity.hotkey && `, on the key ${activity.hotkey}`}.`);
+  }
 }

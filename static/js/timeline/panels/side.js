@@ -3,7 +3,13 @@ import { Signal } from "../signal.js";
 import { clamp } from "../spans.js";
 import { button, dragOn } from "../view/controls.js";
 
-/** @typedef {{id: string, title: string, element: HTMLElement}} Panel */
+/**
+ * @typedef {object} Panel
+ * @property {string} id
+ * @property {string} title
+ * @property {HTMLElement} element
+ * @property {boolean} [onDemand] It has a tab only while it is shown.
+ */
 
 const WIDTHS = { least: 260, most: 900 };
 
@@ -11,7 +17,7 @@ const WIDTHS = { least: 260, most: 900 };
 export class Side {
   changed = new Signal();
   current = "";
-  /** @type {Map<string, {tab: HTMLElement, body: HTMLElement}>} */
+  /** @type {Map<string, {tab: HTMLElement, body: HTMLElement, onDemand: boolean}>} */
   #panels = new Map();
   #tabs = h("div", { class: "side-tabs", role: "tablist", "aria-label": "Panels" });
   #wanted;
@@ -39,11 +45,12 @@ export class Side {
   }
 
   /** @param {Panel} panel */
-  add({ id, title, element }) {
+  add({ id, title, element, onDemand = false }) {
     const tab = button(title, () => this.show(id), { role: "tab", "aria-selected": "false" });
     const body = h("div", { class: "side-panel", role: "tabpanel", "aria-label": title }, element);
     body.hidden = true;
-    this.#panels.set(id, { tab, body });
+    tab.hidden = onDemand;
+    this.#panels.set(id, { tab, body, onDemand });
     this.#tabs.append(tab);
     this.element.append(body);
     if (!this.current || id === this.#wanted) this.show(id);
@@ -52,9 +59,10 @@ export class Side {
   /** @param {string} id */
   show(id) {
     this.current = id;
-    for (const [key, { tab, body }] of this.#panels) {
+    for (const [key, { tab, body, onDemand }] of this.#panels) {
       tab.setAttribute("aria-selected", String(key === id));
       body.hidden = key !== id;
+      tab.hidden = onDemand && body.hidden;
     }
     this.changed.emit();
   }

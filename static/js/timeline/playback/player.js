@@ -16,6 +16,8 @@ export class Player {
   element = h("div", { class: "videos" });
   /** @type {Map<Stream, HTMLMediaElement>} */
   #media = new Map();
+  /** @type {number | null} */
+  #peeked = null;
   #transport;
 
   /**
@@ -54,6 +56,13 @@ export class Player {
     if (media) media.muted = !media.muted;
   }
 
+  /** @param {number | null} time While paused, show this moment in place of the playhead's. */
+  peek(time) {
+    if (time === this.#peeked) return;
+    this.#peeked = time;
+    this.sync(false);
+  }
+
   /** @param {boolean} jumped */
   sync(jumped) {
     for (const [stream, media] of this.#media) this.#follow(stream, media, jumped);
@@ -77,7 +86,7 @@ export class Player {
   #follow(stream, media, jumped) {
     if (!media.readyState) return;
     const { now, playing, speed } = this.#transport;
-    const own = stream.toOwn(now);
+    const own = stream.toOwn(playing ? now : (this.#peeked ?? now));
     const inside = own > -INSIDE_FRAME_S && own < media.duration - 2 * INSIDE_FRAME_S;
     const running = playing && inside;
     media.classList.toggle("absent", !inside);

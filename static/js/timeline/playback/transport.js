@@ -23,6 +23,7 @@ export class Transport {
   lead = () => undefined;
   #anchor = { time: 0, at: 0 };
   #frame = 0;
+  #stopAt = Infinity;
   #steps = Promise.resolve();
   #view;
   #selection;
@@ -48,6 +49,7 @@ export class Transport {
     this.time = exact(clamp(time, 0, this.#view.duration));
     this.#anchor = { time: this.time, at: performance.now() };
     this.leapt = leapt;
+    if (leapt) this.#stopAt = Infinity;
     this.moved.emit();
     this.jumped.emit();
     this.leapt = false;
@@ -55,9 +57,11 @@ export class Transport {
 
   play() {
     if (this.playing) return;
-    const { start, end } = this.#loop ?? { start: 0, end: this.#view.duration };
+    const { range } = this.#selection;
+    const { start, end } = this.#loop ?? range ?? { start: 0, end: this.#view.duration };
     this.playing = true;
     this.seek(this.time >= start && this.time < end ? this.time : start);
+    if (range && !this.looping) this.#stopAt = end;
     this.keepInSight();
     this.#frame = requestAnimationFrame(() => this.#tick());
   }
@@ -67,7 +71,7 @@ export class Transport {
     const { now } = this;
     cancelAnimationFrame(this.#frame);
     this.playing = false;
-    this.seek(now, false);
+    this.seek(Math.min(now, this.#stopAt), false);
   }
 
   toggle() {
@@ -126,7 +130,7 @@ export class Transport {
       this.moved.emit();
       this.seek(loop.start);
       if (wasInSight) this.keepInSight();
-    } else if (this.time >= view.duration) this.pause();
+    } else if (this.time >= Math.min(this.#stopAt, view.duration)) this.pause();
     else if (wasInSight && this.time > view.end) view.pan(this.time - view.time(view.width / 20));
     this.moved.emit();
   }

@@ -13,31 +13,43 @@
 
 const FORMAT = 1;
 
+/** @param {string} user */
+const prefixOf = (user) => `harweb.outbox.${FORMAT}.${user}.`;
+
+/** @param {string} prefix Reading `localStorage` throws where it is switched off. */
+function keptUnder(prefix) {
+  try {
+    return Object.entries(localStorage).filter(([key]) => key.startsWith(prefix));
+  } catch {
+    return [];
+  }
+}
+
 export class Outbox {
   /** False once the browser has refused to keep an edit. */
   durable = true;
   #prefix;
-  #storage;
 
   /**
-   * @param {string} owner Tells this user's edits of this track from all others.
-   * @param {() => Storage} storage May throw, as `localStorage` does where it is switched off.
+   * @param {string} user
+   * @param {number} track
    */
-  constructor(owner, storage = () => localStorage) {
-    this.#prefix = `harweb.outbox.${FORMAT}.${owner}.`;
-    this.#storage = storage;
+  constructor(user, track) {
+    this.#prefix = `${prefixOf(user)}${track}.`;
+  }
+
+  /** @param {string} user Gives the tracks for which edits wait. */
+  static tracksOf(user) {
+    const prefix = prefixOf(user);
+    const tracks = keptUnder(prefix).map(([key]) => Number.parseInt(key.slice(prefix.length), 10));
+    return [...new Set(tracks)];
   }
 
   /** @returns {Entry[]} */
   read() {
-    try {
-      return Object.entries(this.#storage())
-        .filter(([key]) => key.startsWith(this.#prefix))
-        .map(([, text]) => JSON.parse(text))
-        .sort((a, b) => a.order - b.order);
-    } catch {
-      return [];
-    }
+    return keptUnder(this.#prefix)
+      .map(([, text]) => JSON.parse(text))
+      .sort((a, b) => a.order - b.order);
   }
 
   /** @param {Entry} entry */
@@ -53,7 +65,7 @@ export class Outbox {
   /** @param {(storage: Storage) => void} write */
   #write(write) {
     try {
-      write(this.#storage());
+      write(localStorage);
     } catch {
       this.durable = false;
     }

@@ -65,11 +65,25 @@ export function drawCaption(pen, [left, top, width, height], ink, text) {
   if (!text || room < 18) return;
   pen.font = height < 16 ? SMALL_FONT : FONT;
   pen.fillStyle = ink;
-  const needed = pen.measureText(text).width;
-  const letters = Math.floor((text.length * room) / needed) - 1;
-  if (needed > room && letters < 2) return;
-  const fitting = needed <= room ? text : `${text.slice(0, letters)}…`;
-  pen.fillText(fitting, from, top + height / 2 + 0.5, room);
+  pen.fillText(
+    shortened(text, room / pen.measureText(text).width),
+    from,
+    top + height / 2 + 0.5,
+    room,
+  );
+}
+
+/**
+ * @param {string} text
+ * @param {number} share How much of it fits. A little more is squeezed in.
+ */
+function shortened(text, share) {
+  if (share > 0.85) return text;
+  const letters = Math.floor(text.length * share);
+  if (/[ ·]/.test(text.slice(letters - 2, letters + 1))) {
+    return text.slice(0, letters + 1).replace(/[ ·]+[^ ·]*$/, "");
+  }
+  return letters < 3 ? "" : `${text.slice(0, letters - 1)}…`;
 }
 
 /**

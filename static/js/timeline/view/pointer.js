@@ -32,9 +32,13 @@ function farEdge({ selection: { range }, view }, { x }) {
 /** @type {(timeline: Timeline, from: Point) => Drag} */
 function selectRange(timeline, from) {
   const { selection, snapper, transport } = timeline;
-  const anchor = farEdge(timeline, from) ?? snapper.snap(from);
+  /** @type {number | undefined} */
+  let anchor;
   return {
-    move: (point) => selection.setRange(between(anchor, snapper.snap(point))),
+    move: (point) => {
+      anchor ??= farEdge(timeline, from) ?? snapper.snap(from);
+      selection.setRange(between(anchor, snapper.snap(point)));
+    },
     cancel: () => selection.clear(),
     click: () => {
       if (from.event.shiftKey) selection.setRange(between(transport.time, snapper.snap(from)));
@@ -70,6 +74,8 @@ function follow(lane, press) {
   const { signal } = listening;
   let latest = press;
   let moved = false;
+  /** @type {KeyboardEvent | undefined} */
+  let earlyKey;
 
   /** @param {(() => void) | undefined} finish */
   const stop = (finish) => {
@@ -94,12 +100,16 @@ function follow(lane, press) {
     if (moved) drag.move?.(pointOf(lane, event));
   };
   /** @param {PointerEvent} event */
-  const onUp = (event) => stop(moved ? () => drag.end?.(pointOf(lane, event)) : drag.click);
+  const onUp = (event) => {
+    stop(moved ? () => drag.end?.(pointOf(lane, event)) : drag.click);
+    if (earlyKey && moved && drag.move === selecting.move) timeline.keys.tap(earlyKey);
+  };
   /** @param {KeyboardEvent} event Other keys wait, so that nothing changes under the drag. */
   const onKey = (event) => {
     event.stopPropagation();
     event.preventDefault();
     if (event.key === "Escape") stop(drag.cancel);
+    else if (event.key.length === 1 && !event.repeat) earlyKey = event;
   };
 
   overlay.tip(null);
