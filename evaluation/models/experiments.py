@@ -44,6 +44,11 @@ class Experiment(Binnable):
     def get_absolute_url(self) -> str:
         return reverse("experiment", args=[self.pk])
 
+    @property
+    def is_imported(self) -> bool:
+        """Whether its predictions were made elsewhere, so that harweb cannot run it."""
+        return not self.folds
+
 
 class ExperimentTrial(models.Model):
     """A trial exactly as an experiment uses it, whatever has changed since."""

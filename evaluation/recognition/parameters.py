@@ -36,6 +36,8 @@ class Parameter:
     maximum: float | None = None
     choices: tuple[str, ...] = ()
     unit: str = ""
+    sweep: tuple[Value, ...] = ()
+    """Values worth sweeping, which the form suggests."""
 
     @property
     def allowed(self) -> str:
@@ -45,6 +47,15 @@ class Parameter:
         low = "" if self.minimum is None else f" from {self.minimum:g}"
         high = "" if self.maximum is None else f" up to {self.maximum:g}"
         return kind[type(self.default)] + low + high
+
+    @property
+    def suggested_sweep(self) -> tuple[Value, ...]:
+        if self.sweep or isinstance(self.default, str):
+            return self.sweep or self.choices
+        if isinstance(self.default, bool):
+            return False, True
+        around = (type(self.default)(self.default * factor) for factor in (0.5, 1, 2))
+        return tuple(value for value in dict.fromkeys(around) if self._is_in_range(value))
 
     def parse(self, given: object) -> Value:
         try:
@@ -60,12 +71,15 @@ class Parameter:
                 {choice: choice for choice in self.choices}[text.lower()] if self.choices else text
             )
         number = float(text)
-        low = -math.inf if self.minimum is None else self.minimum
-        high = math.inf if self.maximum is None else self.maximum
         whole = isinstance(self.default, int)
-        if not (math.isfinite(number) and low <= number <= high) or (whole and number % 1):
+        if not self._is_in_range(number) or (whole and number % 1):
             raise ValueError(text)
         return int(number) if whole else number
+
+    def _is_in_range(self, number: float) -> bool:
+        low = -math.inf if self.minimum is None else self.minimum
+        high = math.inf if self.maximum is None else self.maximum
+        return math.isfinite(number) and low <= number <= high
 
 
 def resolve(parameters: Sequence[Parameter], given: Mapping[str, object]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The methods on offer: ours, and those that installed packages add through an entry point."""
 
+import logging
 from functools import cache
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
@@ -7,6 +8,8 @@ from typing import Any
 
 from evaluation.recognition.method import Method
 from harweb.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 ENTRY_POINT_GROUP = "harweb.methods"
 DEFAULT_METHOD = "ensemble"
@@ -25,8 +28,9 @@ _BUILT_IN = {
 
 @cache
 def _locations() -> dict[str, str]:
-    added = {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
-    return _BUILT_IN | {name: value for name, value in added.items() if name not in _BUILT_IN}
+    points = sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: point.name)
+    added = {point.name: f"{point.module}:{point.attr}" for point in points}
+    return _BUILT_IN | {name: place for name, place in added.items() if name not in _BUILT_IN}
 
 
 def method_names() -> list[str]:
@@ -36,4 +40,25 @@ def method_names() -> list[str]:
 def get_method(name: str) -> Method[Any]:
     if name not in _locations():
         raise InputError(f"There is no method {name!r}. Choose from: {', '.join(method_names())}.")
-    return resolve_name(_locations()[name])()
+    place = _locations()[name]
+    try:
+        method = resolve_name(place)()
+    except Exception as error:
+        raise InputError(
+            f"The method {name} cannot be loaded from {place} ({type(error).__name__}: {error}). "
+            "Mend or uninstall its package."
+        ) from error
+    if not (isinstance(method, Method) and getattr(method, "name", None) == name):
+        raise InputError(f"{place} must be a subclass of Method whose name is {name!r}.")
+    return method
+
+
+def all_methods() -> list[Method[Any]]:
+    """Return the methods that load, so that one broken package does not hide the others."""
+    methods = []
+    for name in method_names():
+        try:
+            methods.append(get_method(name))
+        except InputError as error:
+            logger.warning("%s", error)
+    return methods

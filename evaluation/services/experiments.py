@@ -1,7 +1,7 @@
 """Checking, starting and finding experiments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -11,24 +11,23 @@ from annotations.models import Revision, Tier, Trial
 from annotations.services.activities import groups_of
 from annotations.services.loading import load_track, load_tracks, truth_tracks
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind
-from evaluation.models import Experiment, ExperimentTrial, Run
+from evaluation.models import Experiment, ExperimentTrial, ResultTrial, Run
+from evaluation.recognition.method import Groups
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import versions_of
-from evaluation.recognition.running.design import Design, Protocol, Split, point_name
+from evaluation.recognition.running.design import Design, Protocol, point_name
 from evaluation.recognition.running.planning import Offer, Plan, make_plan
 from evaluation.services.pins import (
-    classes_of,
-    design_of,
     no_labels,
     outline_of,
     pin_streams,
-    todays_names,
 )
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
 from harweb.projects.access import fetch
+from harweb.projects.models import Project
 from harweb.projects.news import record
 from harweb.projects.roles import Role
 
@@ -39,12 +38,15 @@ _LONGEST_POINT_NAME = 150
 
 @dataclass(frozen=True)
 class AsOf:
-    """What to use in place of today's, to repeat a recorded run. Both are by SUBJECT/TRIAL."""
+    """What to use in place of today's, to repeat a recorded run."""
 
     revisions: Mapping[str, int] = field(default_factory=dict)
-    """The number of the ground truth's revision; 0 for none."""
+    """The number of the ground truth's revision, by SUBJECT/TRIAL; 0 for none."""
     alignments: Mapping[str, Mapping[str, Sequence[float]]] = field(default_factory=dict)
-    """`[offset_us, drift_ppm]` by the stream's name."""
+    """`[offset_us, drift_ppm]` by SUBJECT/TRIAL, then by the stream's name."""
+    groups: Groups | None = None
+    versions: Mapping[str, str] = field(default_factory=dict)
+    """Those of the recorded run. They cannot be had back, so a difference is warned of."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,12 @@ class Checked:
     """The plan's folds give positions in this."""
     revisions: dict[int, int]
     """The id of each labelled trial's revision, by the trial's id."""
+    groups: Groups
 
 
-def check_experiment(tier: Tier, design: Design, as_of: AsOf | None = None) -> Checked:
+def check_experiment(
+    tier: Tier, design: Design, user: User | None = None, as_of: AsOf | None = None
+) -> Checked:
     """Raise InputError for all that can be known to fail, so that it is never queued."""
     as_of = as_of or AsOf()
     trials = list(tier.project.trials.select_related("subject").prefetch_related("streams"))
@@ -70,7 +75,22 @@ def check_experiment(tier: Tier, design: Design, as_of: AsOf | None = None) -> C
         for t in trials
     ]
     activities = list(tier.activities.values_list("name", flat=True))
-    return Checked(make_plan(design, offers, activities, groups_of(tier)), trials, revisions)
+    groups = groups_of(tier) if as_of.groups is None else as_of.groups
+    plan = make_plan(design, offers, activities, groups)
+    if user:
+        refuse_if_blind(user, {trials[at].pk for at in plan.used})
+    plan.warnings.extend(_version_warnings(design, as_of.versions))
+    return Checked(plan, trials, revisions, groups)
+
+
+def _version_warnings(design: Design, recorded: Mapping[str, str]) -> list[str]:
+    today = versions_of(type(get_method(design.method)))
+    changes = ", ".join(
+        f"{name} was {recorded[name]} and is {version}"
+        for name, version in today.items()
+        if recorded.get(name, version) != version
+    )
+    return [f"The result may differ from the recorded one: {changes}."] if changes else []
 
 
 def _ground_truths(
@@ -105,7 +125,7 @@ def start_experiment(
     local: bool = False,
 ) -> Experiment:
     """Pin the labels, names, alignments and versions, and queue the job."""
-    checked = check_experiment(tier, design, as_of)
+    checked = check_experiment(tier, design, user, as_of)
     plan, trials = checked.plan, checked.trials
     experiment = Experiment(
         project=tier.project,
@@ -123,7 +143,7 @@ def start_experiment(
             {side: [trials[at].pk for at in places] for side, places in vars(fold).items()}
             for fold in plan.folds
         ],
-        activities=list(tier.activities.values("id", "name", "groups")),
+        activities=_pin_activities(tier, checked.groups),
         versions=versions_of(type(get_method(design.method))),
         warnings=plan.warnings,
         applied_from=applied_from,
@@ -150,16 +170,21 @@ def start_experiment(
     return experiment
 
 
+def _pin_activities(tier: Tier, groups: Groups) -> list[dict[str, object]]:
+    return [
+        {
+            "id": pk,
+            "name": name,
+            "groups": {grouping: of[name] for grouping, of in groups.items() if name in of},
+        }
+        for pk, name in tier.activities.values_list("pk", "name")
+    ]
+
+
 def _default_name(design: Design) -> str:
-    defaults = Design(design.method).settings()
-    changed = {
-        name: value
-        for name, value in design.settings().items()
-        if value != defaults[name] and name not in design.sweep
-    }
     parts = (
         design.method,
-        point_name(changed),
+        point_name(design.changed()),
         "fixed split" if design.protocol == Protocol.FIXED else design.protocol,
         f"{design.folds} folds" if design.folds else "",
         "isolated" if design.isolated else "",
@@ -203,35 +228,14 @@ def resume_experiment(experiment: Experiment, user: User) -> Job:
     return _queue(experiment, user)
 
 
-def apply_experiment(experiment: Experiment, trial: Trial, user: User) -> Experiment:
-    """Refit on all of an experiment's trials, with today's labels, and predict another."""
-    if not applicable(experiment.project.experiments.filter(pk=experiment.pk)).exists():
-        raise ConflictError(
-            "Only a finished run of a method, with one setting, can be applied. "
-            "From a sweep, run the point that you want on its own first."
-        )
-    pins = experiment.trials.filter(trial__deleted_at=None).exclude(trial=trial)
-    train = [str(pin.trial) for pin in pins.select_related("trial__subject")]
-    if not train:
-        raise InputError(f"{experiment} has no other trial left to train on.")
-    classes = classes_of(experiment).renamed(todays_names(experiment))
-    design = replace(
-        design_of(experiment),
-        protocol=Protocol.FIXED,
-        splits=[Split(train, [str(trial)])],
-        folds=None,
-        trials=(),
-        without=(),
-        drop=classes.drop,
-        merge=classes.merge,
-        isolated=False,
-    )
-    name = f"Applied to {trial}: {experiment}"
-    return start_experiment(experiment.tier, design, user, name=name, applied_from=experiment)
-
-
-def applicable(experiments: QuerySet[Experiment]) -> QuerySet[Experiment]:
-    return experiments.filter(runs__name="", results__variant="").distinct()
+def visible_experiments(user: User, project: Project) -> QuerySet[Experiment]:
+    """Leave out those that cover a trial which the user is labelling blind."""
+    experiments = project.experiments.all()
+    if blind := blind_trial_ids(user, project):
+        pinned = ExperimentTrial.objects.filter(trial__in=blind).values("experiment")
+        scored = ResultTrial.objects.filter(trial__in=blind).values("result__experiment")
+        return experiments.exclude(pk__in=pinned).exclude(pk__in=scored)
+    return experiments
 
 
 def fetch_experiment(user: User, pk: int, role: Role = Role.VIEWER) -> Experiment:
@@ -240,5 +244,6 @@ def fetch_experiment(user: User, pk: int, role: Role = Role.VIEWER) -> Experimen
     experiment = fetch(user, rows, pk, role)
     if blind_trial_ids(user, experiment.project_id):
         pinned = experiment.trials.values_list("trial", flat=True)
-        refuse_if_blind(user, {*pinned, *experiment.results.values_list("trials__trial", flat=True)})
+        scored = experiment.results.values_list("trials__trial", flat=True)
+        refuse_if_blind(user, {*pinned, *scored})
     return experiment

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -91,6 +92,12 @@ def todays_names(experiment: Experiment) -> dict[str, str]:
     return {then[activity.pk]: activity.name for activity in today}
 
 
+def design_for_today(experiment: Experiment) -> Design:
+    """Return an experiment's design, with the names that its activities have today."""
+    classes = classes_of(experiment).renamed(todays_names(experiment))
+    return replace(design_of(experiment), drop=classes.drop, merge=classes.merge)
+
+
 def _renamed(track: Track, names: dict[str, str]) -> Track:
     rows = ((start, end, names.get(name, name)) for start, end, name in track.rows())
     return Track.from_rows(rows, track.duration_us, track.known)
@@ -103,10 +110,22 @@ def pins_of(experiment: Experiment) -> list[ExperimentTrial]:
 def folds_of(experiment: Experiment, pins: list[ExperimentTrial]) -> list[Fold]:
     """Return the folds as positions in `pins`. Trials that were erased are gone from them."""
     places = {pin.trial_id: place for place, pin in enumerate(pins)}
-    return [
-        Fold(*(tuple(places[pk] for pk in fold[side] if pk in places) for side in ("train", "test")))
-        for fold in experiment.folds
-    ]
+
+    def placed(ids: list[int]) -> tuple[int, ...]:
+        return tuple(places[pk] for pk in ids if pk in places)
+
+    return [Fold(placed(fold["train"]), placed(fold["test"])) for fold in experiment.folds]
+
+
+def named_folds(experiment: Experiment) -> list[Split]:
+    """Return the folds as they were made, by the names that their trials have today."""
+    rows = experiment.trials.values_list("trial", "trial__subject__name", "trial__name")
+    names = {pk: f"{subject}/{name}" for pk, subject, name in rows}
+
+    def named(ids: list[int]) -> list[str]:
+        return [names[pk] for pk in ids if pk in names]
+
+    return [Split(named(fold["train"]), named(fold["test"])) for fold in experiment.folds]
 
 
 def open_stages(experiment: Experiment, pins: list[ExperimentTrial]) -> Stages:

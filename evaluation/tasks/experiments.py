@@ -7,6 +7,7 @@ from functools import lru_cache
 from evaluation.models import Experiment, ExperimentTrial, Run
 from evaluation.recognition.parameters import Stage
 from evaluation.recognition.running.cache import digest
+from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.findings import Findings, gather
 from evaluation.recognition.running.options import settings_up_to
 from evaluation.recognition.running.protocols import Fold
@@ -49,6 +50,8 @@ def _load(job: Job, _started_at: object) -> Work:
     experiment = Experiment.with_binned.filter(pk=job.arguments["experiment"]).first()
     if experiment is None:
         raise InputError("The experiment was deleted.")
+    # A later harweb may know parameters that the experiment never had.
+    experiment.parameters = Design(experiment.method).settings() | experiment.parameters
     pins, runs = pins_of(experiment), {run.pk: run for run in experiment.runs.defer("pictures")}
     return Work(experiment, runs, pins, folds_of(experiment, pins), open_stages(experiment, pins))
 
@@ -83,7 +86,9 @@ def _fold_steps(work: Work) -> Steps:
 
 
 def _scoring_steps(work: Work) -> Steps:
-    return Steps([Step("experiment-score", "Scoring", {"run": pk}) for pk in work.runs], "Scoring", 1)
+    return Steps(
+        [Step("experiment-score", "Scoring", {"run": pk}) for pk in work.runs], "Scoring", 1
+    )
 
 
 def extract_features(attempt: Attempt) -> None:
@@ -93,9 +98,10 @@ def extract_features(attempt: Attempt) -> None:
 
 def run_fold(attempt: Attempt) -> None:
     """Fit once, and predict for each of the runs that share the model."""
-    work, runs = _work(attempt), attempt.arguments["runs"]
-    for done, pk in enumerate(runs, start=1):
-        work.stages.tested(work.runs[pk].settings, work.folds[attempt.arguments["fold"]])
+    work = _work(attempt)
+    runs = [work.runs[pk].settings for pk in attempt.arguments["runs"]]
+    tested = work.stages.tested_under(runs, work.folds[attempt.arguments["fold"]])
+    for done, _ in enumerate(tested, start=1):
         attempt.report(done / len(runs))
 
 

@@ -1,20 +1,111 @@
-"""One experiment's page, and the form that starts one."""
+"""One experiment's page."""
+
+import shlex
+from dataclasses import replace
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
+from evaluation.models import Experiment, Result, Run
+from evaluation.recognition.registry import get_method
+from evaluation.recognition.running.design import value_text
+from evaluation.recognition.running.flags import flags_of
+from evaluation.recognition.running.options import parameters_of
+from evaluation.reports import sweeps
+from evaluation.reports.sweeps import Point
+from evaluation.services.applying import applicable
 from evaluation.services.experiments import fetch_experiment
-from evaluation.services.results import current_results
-from harweb.web.requests import user_of
+from evaluation.services.pins import design_for_today
+from evaluation.services.sweeps import points_of
+from evaluation.views.experiment_charts import breakdown_chart, picture_view, sweep_view
+from harweb.errors import InputError
+from harweb.web.requests import id_parameter, user_of
+
+_MOST_TRIALS_LISTED = 200
 
 
 @require_GET
 def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
     experiment = fetch_experiment(user_of(request), pk)
+    points = points_of(experiment)
+    scored = [point for point in points if point.measures["accuracy"] is not None]
+    sweep = sweep_view(experiment, scored, request.GET) if experiment.sweep and scored else {}
+    run = _shown_run(experiment, id_parameter(request, "run"), sweep.get("best"))
+    own = [point for point in points if run is None or point.run_id in (run.pk, None)]
+    main = next((point for point in own if point.is_main), None)
+    result = experiment.results.filter(variant=run.name if run else "").last()
     context = {
         "project": experiment.project,
+        "tab": "experiments",
         "experiment": experiment,
-        "results": current_results(experiment),
+        "job": experiment.job,
+        "run": run,
+        "main": main,
+        "result": result,
+        "warnings": [*experiment.warnings, *(run.warnings if run else ())],
+        "sweep": sweep,
+        "chosen_on_test_data": sweeps.CHOSEN_ON_TEST_DATA,
+        "breakdown_key": sweeps.BREAKDOWN_KEY,
+        "points": own if main in scored else [],
+        "breakdown": breakdown_chart(own, [point.variant for point in own])
+        if main in scored
+        else None,
+        "pictures": list(map(picture_view, run.pictures if run else ())),
     }
+    if not experiment.is_imported:
+        context |= _setup(experiment) | _trials(experiment, result)
     return render(request, "experiments/page.html", context)
+
+
+def _shown_run(experiment: Experiment, asked: int | None, best: Point | None) -> Run | None:
+    wanted = (experiment.runs.filter(pk=pk).first() for pk in (asked, best and best.run_id) if pk)
+    return next(filter(None, wanted), None) or experiment.runs.first()
+
+
+def _setup(experiment: Experiment) -> dict[str, Any]:
+    try:
+        method = get_method(experiment.method)
+    except InputError:
+        method = None  # Its package may have been uninstalled since.
+    declared = {each.name: each for each in parameters_of(method)} if method else {}
+    values = {name: experiment.parameters.get(name) for name in declared} | experiment.parameters
+    rows = [
+        {
+            "name": name,
+            "text": ", ".join(map(value_text, experiment.sweep.get(name, [value]))),
+            "declared": declared.get(name),
+            "is_changed": name in experiment.sweep
+            or name not in declared
+            or value != declared[name].default,
+        }
+        for name, value in values.items()
+        if value is not None
+    ]
+    changed = {row["name"]: values[row["name"]] for row in rows if row["is_changed"]}
+    words = ["harweb", "run", "--project", experiment.project.name]
+    if experiment.project.tiers.count() > 1:
+        words += ["--tier", experiment.tier.name]
+    words += flags_of(replace(design_for_today(experiment), parameters=changed))
+    return {
+        "method": method,
+        "parameters": rows,
+        "command": shlex.join(words),
+        "versions": sorted(experiment.versions.items()),
+    }
+
+
+def _trials(experiment: Experiment, result: Result | None) -> dict[str, Any]:
+    fold_of = {pk: at for at, fold in enumerate(experiment.folds, start=1) for pk in fold["test"]}
+    pins = experiment.trials.select_related("trial__subject", "revision").defer("streams")
+    tested = pins.filter(trial__in=list(fold_of)[:_MOST_TRIALS_LISTED])
+    others = experiment.project.trials.exclude(pk__in=experiment.trials.values("trial"))
+    may_apply = applicable(Experiment.objects.filter(pk=experiment.pk)).exists()
+    newest = others.select_related("subject").order_by("-pk")[:_MOST_TRIALS_LISTED]
+    return {
+        "trial_count": pins.count(),
+        "tested_count": len(fold_of),
+        "tested": [(pin, fold_of[pin.trial_id]) for pin in tested] if result else [],
+        "other_trials": newest if may_apply else [],
+    }

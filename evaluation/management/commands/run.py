@@ -1,47 +1,120 @@
+import json
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
 
-from annotations.services.activities import main_tier, tier_named
-from evaluation.models import Experiment
-from evaluation.recognition.running.flags import add_design_flags, design_from_flags
-from evaluation.reports.terminal import as_text
-from evaluation.services.experiments import start_experiment
+from annotations.services.activities import tier_named
+from evaluation.api.design_shapes import read_record
+from evaluation.models import Experiment, Result, Run
+from evaluation.recognition.registry import all_methods, get_method
+from evaluation.recognition.running.flags import add_design_flags, design_from_flags, given_flags
+from evaluation.recognition.running.reference import as_markdown
+from evaluation.reports import sweeps
+from evaluation.reports.terminal import as_text, grid_text
+from evaluation.scoring.groups import HEADLINES
+from evaluation.services import records
+from evaluation.services.experiments import AsOf, start_experiment
 from evaluation.services.results import load_score, score_document
+from evaluation.services.sweeps import points_of
 from harweb.commands import HarwebCommand
+from harweb.errors import InputError
 from harweb.jobs.local import run_locally
+from harweb.projects.models import Project
 from harweb.projects.services import project_named
 
 
 class Command(HarwebCommand):
-    help = "Train and test a recogniser on a project."
+    help = "Train and test a recogniser on a project. The result also shows in the browser."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--project", required=True, metavar="NAME")
+        add = parser.add_argument
+        wanted = parser.add_mutually_exclusive_group(required=True)
+        wanted.add_argument("--project", metavar="NAME")
+        wanted.add_argument("--describe", action="store_true", help="list the parameters, and stop")
         add_design_flags(parser)
-        parser.add_argument("--tier", default="", metavar="NAME", help="if there are several")
-        parser.add_argument("--name", default="", help="of the experiment")
-        parser.add_argument("--workers", type=int, metavar="N", help="processes to work in")
-        parser.add_argument("--json", action="store_true", help="print the score as JSON")
+        add("--record", type=Path, metavar="FILE", help="run a saved record.json again")
+        add("--tier", default="", metavar="NAME", help="where a project has several")
+        add("--name", default="", help="of the experiment")
+        add("--workers", type=int, metavar="N", help="how many processes share the work")
+        add("--save", type=Path, metavar="FOLDER", help="write the record, folds and predictions")
+        add("--json", action="store_true", help="print the score as JSON; for a sweep, a list")
+
+    def execute(self, *args: Any, **flags: Any) -> str | None:
+        self.prepares_database = not flags["describe"]
+        return super().execute(*args, **flags)
 
     def handle(self, *args: Any, **flags: Any) -> None:
-        project = project_named(flags["project"])
-        tier = tier_named(project, flags["tier"]) if flags["tier"] else main_tier(project)
-        experiment = start_experiment(tier, design_from_flags(flags), name=flags["name"], local=True)
-        for warning in experiment.warnings:
-            self.note(f"warning: {warning}")
+        if flags["describe"]:
+            methods = [get_method(flags["method"])] if flags["method"] else all_methods()
+            self.stdout.write(as_markdown(methods))
+            return
+        if (flags["workers"] or 0) < 0:
+            raise InputError(f"--workers must be 1 or more, not {flags['workers']}.")
+        if flags["save"]:
+            flags["save"].mkdir(parents=True, exist_ok=True)
+        experiment = _start(project_named(flags["project"]), flags)
+        self._warn(experiment.warnings)
         assert experiment.job
         run_locally(experiment.job, self.note, flags["workers"])
-        self._print(experiment, flags["json"])
-
-    def _print(self, experiment: Experiment, as_json: bool) -> None:
-        runs = list(experiment.runs.all())
-        results = [experiment.results.get(variant=run.name) for run in runs]
-        if not as_json:
-            for result in results:
-                self.stdout.write(f"{result}\n{as_text(load_score(result))}\n")
+        runs = list(experiment.runs.defer("pictures"))
+        self._warn([warning for run in runs for warning in run.warnings])
+        results = {result.variant: result for result in experiment.results.all()}
+        if flags["save"]:
+            _save(flags["save"], experiment, [results[run.name] for run in runs])
+        if not flags["json"]:
+            self._print_tables(experiment, results)
         elif experiment.sweep:
-            pairs = zip(runs, results, strict=True)
-            self.print_json([score_document(b) | {"parameters": a.settings} for a, b in pairs])
+            self.print_json([_document(r, results) | {"parameters": r.settings} for r in runs])
         else:
-            self.print_json(score_document(results[0]))
+            self.print_json(_document(runs[0], results))
+
+    def _warn(self, warnings: list[str]) -> None:
+        for warning in dict.fromkeys(warnings):
+            self.note(f"warning: {warning}")
+
+    def _print_tables(self, experiment: Experiment, results: dict[str, Result]) -> None:
+        blocks, points = [], points_of(experiment)
+        if experiment.sweep:
+            points = [point for point in points if point.is_main]
+        else:
+            blocks.append(as_text(load_score(results[""])))
+        if len(points) > 1 or experiment.sweep:
+            blocks.append(grid_text(sweeps.headlines(points)))
+        if experiment.sweep and (best := sweeps.best(points)):
+            blocks.append(f"Best macro F1: {best.title}, {sweeps.CHOSEN_ON_TEST_DATA}.")
+        self.stdout.write("\n\n".join(blocks))
+        self.note(f"`harweb serve` shows this experiment at {experiment.get_absolute_url()}")
+
+
+def _start(project: Project, flags: dict[str, Any]) -> Experiment:
+    tier_name, name, as_of = flags["tier"], flags["name"], AsOf()
+    if flags["record"]:
+        if given := given_flags(flags):
+            raise InputError(f"A record says all that is to be run. Leave {given[0]} out.")
+        asked = read_record(flags["record"])
+        design, as_of = asked.design, asked.as_of
+        tier_name, name = tier_name or asked.tier_name, name or asked.name
+    else:
+        design = design_from_flags(flags)
+    tier = tier_named(project, tier_name)
+    return start_experiment(tier, design, name=name, as_of=as_of, local=True)
+
+
+def _document(run: Run, results: dict[str, Result]) -> dict[str, Any]:
+    variants = {
+        each["name"]: {name: getattr(results[each["result"]], name) for name in HEADLINES}
+        for each in run.variants
+        if each["name"]
+    }
+    return score_document(results[run.name]) | ({"variants": variants} if variants else {})
+
+
+def _save(folder: Path, experiment: Experiment, results: list[Result]) -> None:
+    record = json.dumps(records.record_of(experiment), indent=2, ensure_ascii=False)
+    files = {"record.json": record + "\n", "folds.csv": records.folds_csv(experiment)}
+    for number, result in enumerate(results, start=1):
+        name = f"predictions-{number}.csv" if experiment.sweep else "predictions.csv"
+        files[name] = records.predictions_csv(result)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")

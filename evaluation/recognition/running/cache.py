@@ -25,6 +25,7 @@ from evaluation import recognition
 from evaluation.recognition.method import Method
 from evaluation.recognition.outputs import Log
 from harweb import __version__
+from harweb.errors import InputError
 from harweb.files import atomic_file, atomic_folder
 
 T = TypeVar("T")
@@ -63,11 +64,20 @@ def versions_of(method: type[Method[Any]]) -> dict[str, str]:
 class Cache:
     folder: Path
 
+    def __post_init__(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def _to_write(self, key: str) -> Path:
+        """Erasure removes the folder, and a worker that has yet to hear must not fill it again."""
+        if not self.folder.is_dir():
+            raise InputError("The cache was emptied while this was running. Start it again.")
+        return self.folder / key
+
     def has(self, key: str) -> bool:
         return (self.folder / key).exists()
 
     def put(self, key: str, value: object) -> None:
-        with atomic_file(self.folder / key) as partial, partial.open("wb") as file:
+        with atomic_file(self._to_write(key)) as partial, partial.open("wb") as file:
             pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
 
     def get(self, key: str) -> Any:
@@ -87,7 +97,7 @@ class Cache:
         folder = self.folder / key
         if not self.has(key):
             arrays, log = make()
-            with atomic_folder(folder) as partial:
+            with atomic_folder(self._to_write(key)) as partial:
                 for place, values in enumerate(arrays.values()):
                     np.save(partial / f"{place}.npy", values, allow_pickle=False)
                 index = {"names": list(arrays), "log": asdict(log)}

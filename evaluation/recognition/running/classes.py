@@ -21,6 +21,8 @@ class Classes:
     groups: Groups = field(default_factory=dict)
 
     def check(self, activities: Collection[str], target: str) -> None:
+        if not all(into.strip() for into in self.merge):
+            raise InputError("Name the class that the activities are merged into, or write NULL.")
         named = [*self.drop, *(name for names in self.merge.values() for name in names)]
         known, seen = {name_key(name) for name in activities}, set()
         for name in named:
@@ -60,7 +62,7 @@ class Classes:
         return Classes(
             [new(name) for name in self.drop],
             {new(into): [new(name) for name in merged] for into, merged in self.merge.items()},
-            {by: {new(name): new(group) for name, group in of.items()} for by, of in self.groups.items()},
+            {by: {new(a): new(group) for a, group in of.items()} for by, of in self.groups.items()},
         )
 
     def _class_of(self, target: str) -> dict[str, str]:

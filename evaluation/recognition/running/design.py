@@ -58,6 +58,15 @@ class Design:
             raise InputError(f"The seed must be from 0 up to {LARGEST_SEED}, not {self.seed}.")
         return resolve(parameters_of(get_method(self.method)), self.parameters)
 
+    def changed(self) -> dict[str, Any]:
+        """Return the parameters that are neither at their defaults nor swept."""
+        defaults = Design(self.method).settings()
+        return {
+            name: value
+            for name, value in self.settings().items()
+            if value != defaults[name] and name not in self.sweep
+        }
+
     def swept_values(self) -> dict[str, list[Value]]:
         """Check the sweep, and drop repeated values."""
         declared = parameters_of(get_method(self.method))

@@ -1,12 +1,12 @@
 """Run a method on recordings that are in hand, with no database, as a test or a notebook would."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from annotations.labels.track import Track
-from annotations.signals.recording import Recording
+from annotations.signals.recording import Recording, Stream
 from evaluation.recognition.method import Groups
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.running.cache import Cache, digest
@@ -59,9 +59,9 @@ def run_design(
 
 
 def _source(recording: Recording, truth: Track) -> Source:
-    streams = [
-        [s.name, s.kind, s.placement, list(map(asdict, s.channels)), *map(vars, (s.alignment, s.samples))]
-        for s in recording.streams
-    ]
-    fingerprint = digest(recording.duration_us, streams)
+    def described(stream: Stream) -> list[object]:
+        parts = (*stream.channels, stream.alignment, stream.samples)
+        return [stream.name, stream.kind, stream.placement, *map(vars, parts)]
+
+    fingerprint = digest(recording.duration_us, *map(described, recording.streams))
     return Source(recording.name, recording.subject, truth, fingerprint, lambda: recording)

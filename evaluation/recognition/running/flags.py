@@ -2,10 +2,13 @@
 
 from argparse import ArgumentParser
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+from annotations.signals.text import decode
 from evaluation.recognition.registry import DEFAULT_METHOD, method_names
-from evaluation.recognition.running.design import Design, Protocol, Split
+from evaluation.recognition.running.design import Design, Protocol, Split, value_text
+from evaluation.recognition.running.split_files import read_splits
 from harweb.errors import InputError
 
 
@@ -25,6 +28,7 @@ def add_design_flags(parser: ArgumentParser) -> None:
     repeatable("--without", "PICK", "leave these trials out")
     repeatable("--train", "PICK", "a fixed split: train on these")
     repeatable("--test", "PICK", "a fixed split: predict these, labelled or not")
+    add("--split", type=Path, metavar="FILE", help="a fixed split, as a saved folds.csv has it")
     repeatable("--drop", "ACTIVITY", "neither train on nor score its time")
     repeatable("--merge", "CLASS=A,B,...", "treat these activities as one class, or as NULL")
     add("--seed", type=int, metavar="N", help="(default: 0)")
@@ -32,6 +36,8 @@ def add_design_flags(parser: ArgumentParser) -> None:
 
 def design_from_flags(flags: Mapping[str, Any]) -> Design:
     splits = [Split(flags["train"], flags["test"])] if flags["train"] or flags["test"] else []
+    if file := flags["split"]:
+        splits += read_splits(decode(file.read_bytes(), file=str(file)).text, str(file))
     return Design(
         method=flags["method"] or DEFAULT_METHOD,
         parameters=dict(_pairs("--set", flags["set"])),
@@ -48,6 +54,41 @@ def design_from_flags(flags: Mapping[str, Any]) -> Design:
     )
 
 
+def given_flags(flags: Mapping[str, Any]) -> list[str]:
+    """Return those of the design's options that were given."""
+    parser = ArgumentParser()
+    add_design_flags(parser)
+    defaults = vars(parser.parse_args([]))
+    return [f"--{name}" for name, default in defaults.items() if flags[name] != default]
+
+
+def flags_of(design: Design) -> list[str]:
+    """Return the options that ask for this design. Several splits are left to a folds.csv."""
+    given = {name: value for name, value in design.parameters.items() if name not in design.sweep}
+    one_split = design.splits[0] if len(design.splits) == 1 else Split()
+    values: dict[str, Sequence[object]] = {
+        "--method": [design.method],
+        "--protocol": [design.protocol],
+        "--folds": [design.folds] if design.folds else [],
+        "--set": [f"{name}={value_text(value)}" for name, value in given.items()],
+        "--sweep": _joined(design.sweep),
+        "--trials": design.trials,
+        "--without": design.without,
+        "--train": one_split.train,
+        "--test": one_split.test,
+        "--split": ["folds.csv"] if len(design.splits) > 1 else [],
+        "--drop": design.drop,
+        "--merge": _joined(design.merge),
+        "--seed": [design.seed] if design.seed else [],
+    }
+    words = [word for flag, each in values.items() for one in each for word in (flag, str(one))]
+    return words + ["--isolated"] * design.isolated
+
+
+def _joined(lists: Mapping[str, Sequence[object]]) -> list[str]:
+    return [f"{key}={','.join(map(value_text, values))}" for key, values in lists.items()]
+
+
 def _pairs(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
     if bare := [pair for pair in given if "=" not in pair]:
         raise InputError(f"Write {flag} {bare[0]} as {flag} KEY=VALUE.")
@@ -57,5 +98,5 @@ def _pairs(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
 def _lists(flag: str, given: Sequence[str]) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
     for key, values in _pairs(flag, given):
-        lists.setdefault(key, []).extend(filter(None, map(str.strip, values.split(","))))
+        lists.setdefault(key, []).extend(map(str.strip, values.split(",")))
     return lists

@@ -15,12 +15,13 @@ from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.reading import read
 from evaluation.recognition.sensors import Sensor, find_sensors
 
+ALL_SENSORS = "all"
+
 OPTIONS = (
     Parameter(
         "sensors",
-        "",
-        "The placements, quantities or streams to use, such as wrist+ankle/acceleration. "
-        "Empty takes them all.",
+        ALL_SENSORS,
+        "The placements, quantities or streams to use, such as wrist+ankle/acceleration.",
         Stage.FEATURES,
     ),
     Parameter(
@@ -32,6 +33,7 @@ OPTIONS = (
         0,
         100_000,
         unit="Hz",
+        sweep=(2.5, 5.0, 10.0, 25.0, 50.0),
     ),
     Parameter(
         "target",
@@ -57,9 +59,14 @@ def settings_up_to(stage: Stage, method: Method[Any], settings: Settings) -> dic
     return {p.name: settings[p.name] for p in parameters_of(method) if p.stage <= stage}
 
 
+def sensor_pick(settings: Settings) -> str:
+    """Return the pick as `find_sensors` takes it."""
+    return "" if settings["sensors"].lower() == ALL_SENSORS else settings["sensors"]
+
+
 def as_worn(recording: Recording, settings: Settings) -> Recording:
     """Return the recording as if only the chosen sensors had been worn, at the chosen rate."""
-    picked = only_sensors(recording, settings["sensors"])
+    picked = only_sensors(recording, sensor_pick(settings))
     return at_rate(picked, settings["sample_rate_hz"]) if settings["sample_rate_hz"] else picked
 
 

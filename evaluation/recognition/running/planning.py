@@ -11,7 +11,7 @@ from evaluation.recognition.parameters import Settings, Value
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.classes import Classes, classes_in
 from evaluation.recognition.running.design import Design
-from evaluation.recognition.running.options import only_sensors
+from evaluation.recognition.running.options import only_sensors, sensor_pick
 from evaluation.recognition.running.protocols import (
     Candidate,
     Fold,
@@ -62,15 +62,18 @@ def make_plan(
     if left and not design.splits:
         plan.warnings.append(f"Left out, for lack of labels or of samples: {listing(left)}.")
 
-    for target in dict.fromkeys((settings | point)["target"] for point in points):
+    runs: list[Settings] = [settings | point for point in points]
+    for target in dict.fromkeys(run["target"] for run in runs):
         classes.check(activities, target)
         present = {at: classes_in(classes.apply(offers[at].truth, target)) for at in used}
         plan.warnings.extend(_check_classes(plan.folds, present, candidates, design.isolated))
     method, recordings = get_method(design.method), [offers[at].recording for at in plan.used]
-    for point in points:
-        pick = (settings | point)["sensors"]
-        require_sensors(recordings, pick)
-        method.check([only_sensors(each, pick) for each in recordings], settings | point)
+    worn = {}
+    for run in runs:
+        if (pick := sensor_pick(run)) not in worn:
+            require_sensors(recordings, pick)
+            worn[pick] = [only_sensors(each, pick) for each in recordings]
+        method.check(worn[pick], run)
     return plan
 
 
@@ -89,8 +92,8 @@ def _check_classes(
         learnt = set[str]().union(*(present[at] for at in fold.train))
         if not learnt:
             raise InputError(
-                f"No labels are left to learn from in {listing(trials[at].name for at in fold.train)}"
-                ". Label an activity there, drop fewer classes, or choose other trials."
+                f"{listing(trials[at].name for at in fold.train)}: no labels are left to learn "
+                "from. Label an activity there, drop fewer classes, or choose other trials."
             )
         for at in fold.test:
             if isolated and not trials[at].labelled:

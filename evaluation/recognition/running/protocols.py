@@ -64,7 +64,7 @@ def make_folds(trials: Sequence[Candidate], design: Design) -> list[Fold]:
     chosen = chosen_trials(trials, design)
     labelled = [at for at in chosen if trials[at].labelled]
     if not labelled:
-        which = "None of the chosen trials has" if design.trials or design.without else "No trial has"
+        which = "No chosen trial has" if design.trials or design.without else "No trial has"
         raise InputError(
             f"{which} labels, so there is nothing to learn from. Label a trial on its timeline, "
             "or upload a labels.csv beside its sensor files."
@@ -103,7 +103,8 @@ def _user_independent(subjects: Mapping[str, list[int]], folds: int | None) -> l
     if len(subjects) < 2:
         raise InputError(
             f"user-independent needs labelled trials of at least two subjects, and only "
-            f"{listing(subjects)} has any. Label another subject, or use user-dependent."
+            f"{listing(subjects)} has any. Label another subject, or use user-dependent or a "
+            "fixed split."
         )
     count = len(subjects) if folds is None else folds
     if not 2 <= count <= len(subjects):

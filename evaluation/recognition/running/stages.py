@@ -1,8 +1,8 @@
 """An experiment's stages. Each finds its work in the cache or does it, so any order is right."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 from annotations.labels.track import Track
@@ -57,6 +57,7 @@ class Stages:
     sources: Sequence[Source]
     classes: Classes
     cache: Cache
+    _digests: dict[tuple[str, int], str] = field(default_factory=dict, init=False)
 
     @cached_property
     def method(self) -> Method[Any]:
@@ -71,12 +72,13 @@ class Stages:
         return f"{stage.name.lower()}-{digest(code, own, *inputs)}"
 
     def _examples_digest(self, settings: Settings, trials: Sequence[int]) -> str:
-        def described(at: int) -> list[object]:
-            source, truth = self.sources[at], self.truth(settings, at)
-            labels = truth.starts_us, truth.ends_us, truth.codes, truth.names, truth.known
-            return [source.name, source.fingerprint, labels]
-
-        return digest(*map(described, trials))
+        for at in trials:
+            if (settings["target"], at) not in self._digests:
+                source, truth = self.sources[at], self.truth(settings, at)
+                labels = truth.starts_us, truth.ends_us, truth.codes, truth.names, truth.known
+                described = digest(source.name, source.fingerprint, labels)
+                self._digests[settings["target"], at] = described
+        return digest(*(self._digests[settings["target"], at] for at in trials))
 
     def features_key(self, settings: Settings, at: int) -> str:
         return self._key(Stage.FEATURES, settings, self.sources[at].fingerprint)
@@ -112,16 +114,24 @@ class Stages:
 
     def tested(self, settings: Settings, fold: Fold) -> Tested:
         """Fit on a fold's training trials, and predict its test trials."""
-        model_key = self._model_key(settings, fold)
-        tests = self._examples_digest(settings, fold.test)
-        key = self._key(
-            Stage.PREDICT, settings, model_key, tests, self.design.isolated, self.classes.groups
-        )
-        found = self.cache.get(key)
-        if found is None or not all(self.cache.has(answer.key) for answer in found.answers):
-            model, log = self.cache.value(model_key, lambda: self._fit(settings, fold))
-            self.cache.put(key, found := self._test(model, log, settings, fold, key))
-        return found
+        return next(self.tested_under([settings], fold))
+
+    def tested_under(self, runs: Iterable[Settings], fold: Fold) -> Iterator[Tested]:
+        """Like `tested` for each, keeping a model in memory for as long as it is shared."""
+        held_key, held = "", (None, Log())
+        for settings in runs:
+            model_key = self._model_key(settings, fold)
+            tests = self._examples_digest(settings, fold.test)
+            key = self._key(
+                Stage.PREDICT, settings, model_key, tests, self.design.isolated, self.classes.groups
+            )
+            found = self.cache.get(key)
+            if found is None or not all(self.cache.has(answer.key) for answer in found.answers):
+                if held_key != model_key:
+                    fit = partial(self._fit, settings, fold)
+                    held_key, held = model_key, self.cache.value(model_key, fit)
+                self.cache.put(key, found := self._test(*held, settings, fold, key))
+            yield found
 
     def _test(self, model: Any, training: Log, settings: Settings, fold: Fold, key: str) -> Tested:
         answers, scored, predictions = [], [], []

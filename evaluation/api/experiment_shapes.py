@@ -1,0 +1,137 @@
+"""The shapes in which experiments and methods are returned."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from evaluation.api.design_shapes import ValueField
+from evaluation.api.result_serializers import ResultSerializer
+from evaluation.models import Experiment, Run
+from evaluation.recognition.parameters import Parameter
+from evaluation.recognition.running.options import parameters_of
+from evaluation.recognition.running.reference import JSON_TYPES
+from evaluation.services.results import current_results
+from harweb.jobs.models import State
+from harweb.web.fields import IdField, PersonField
+
+
+class CheckShape(serializers.Serializer[Any]):
+    problem = serializers.CharField(allow_null=True, help_text="Why it would be refused.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    trials = serializers.IntegerField()
+    tested = serializers.IntegerField(help_text="How many of the trials would be predicted.")
+    folds = serializers.IntegerField()
+    runs = serializers.IntegerField()
+
+
+class ApplyShape(serializers.Serializer[Any]):
+    trial = IdField()
+
+
+class ExperimentShape(serializers.ModelSerializer[Experiment]):
+    url = serializers.CharField(source="get_absolute_url", read_only=True)
+    state = serializers.SerializerMethodField()
+    error = serializers.SerializerMethodField()
+    parameters = serializers.DictField(child=ValueField(), read_only=True)
+    sweep = serializers.DictField(child=serializers.ListField(child=ValueField()), read_only=True)
+    job = serializers.IntegerField(source="job_id", read_only=True, allow_null=True)
+    applied_from = serializers.IntegerField(
+        source="applied_from_id", read_only=True, allow_null=True
+    )
+    created_by = PersonField()
+
+    class Meta:
+        model = Experiment
+        read_only_fields = ["project", "tier", "method", "protocol", "isolated", "seed"]
+        fields = [
+            *("id", "name", "notes", "url", "state", "error", "job", *read_only_fields),
+            *("parameters", "sweep", "applied_from", "created_by", "created_at"),
+        ]
+
+    @extend_schema_field(serializers.ChoiceField(State.values))
+    def get_state(self, experiment: Experiment) -> str:
+        return experiment.job.state if experiment.job else State.DONE
+
+    def get_error(self, experiment: Experiment) -> str:
+        return experiment.job.error if experiment.job else ""
+
+    def update(self, experiment: Experiment, changes: dict[str, Any]) -> Experiment:
+        Experiment.objects.filter(pk=experiment.pk).update(**changes)
+        vars(experiment).update(changes)
+        return experiment
+
+
+class VariantShape(serializers.Serializer[Any]):
+    name = serializers.CharField(allow_blank=True, help_text="Such as a fusion.")
+    result = serializers.CharField(allow_blank=True, help_text="The `variant` of its result.")
+
+
+class TimingShape(serializers.Serializer[Any]):
+    stage = serializers.CharField()
+    step = serializers.CharField(allow_blank=True, help_text="Empty for the whole stage.")
+    ms_per_s = serializers.FloatField(help_text="Processor time for each second of its data.")
+
+
+class RunShape(serializers.ModelSerializer[Run]):
+    swept = serializers.DictField(child=ValueField())
+    variants = VariantShape(many=True)
+    timings = TimingShape(many=True)
+    warnings = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Run
+        fields = ["id", "experiment", "name", "swept", "variants", "timings", "warnings"]
+
+
+class RunDetailShape(RunShape):
+    pictures = serializers.ListField(
+        child=serializers.DictField(),
+        help_text="Each has a title and a caption, and a `plotly` figure or `columns` and `rows`.",
+    )
+
+    class Meta(RunShape.Meta):
+        fields = [*RunShape.Meta.fields, "pictures"]
+
+
+class ExperimentDetailShape(ExperimentShape):
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+    versions = serializers.DictField(child=serializers.CharField(), read_only=True)
+    runs = RunShape(many=True, read_only=True)
+    results = serializers.SerializerMethodField(help_text="The newest of each variant.")
+
+    class Meta(ExperimentShape.Meta):
+        fields = [*ExperimentShape.Meta.fields, "warnings", "versions", "runs", "results"]
+
+    @extend_schema_field(ResultSerializer(many=True))
+    def get_results(self, experiment: Experiment) -> Any:
+        return ResultSerializer(current_results(experiment), many=True).data
+
+
+class ParameterShape(serializers.Serializer[Parameter]):
+    name = serializers.CharField()
+    type = serializers.SerializerMethodField()
+    default = ValueField()  # type: ignore[assignment]
+    help = serializers.CharField()
+    stage = serializers.SerializerMethodField(help_text="The first stage that it changes.")
+    minimum = serializers.FloatField(allow_null=True)
+    maximum = serializers.FloatField(allow_null=True)
+    choices = serializers.ListField(child=serializers.CharField())
+    unit = serializers.CharField(allow_blank=True)
+
+    def get_type(self, parameter: Parameter) -> str:
+        return JSON_TYPES[type(parameter.default)]
+
+    def get_stage(self, parameter: Parameter) -> str:
+        return parameter.stage.name.lower()
+
+
+class MethodShape(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    summary = serializers.CharField()
+    parameters = serializers.SerializerMethodField()
+
+    @extend_schema_field(ParameterShape(many=True))
+    def get_parameters(self, method: Any) -> Any:
+        return [ParameterShape(each).data for each in parameters_of(method)]

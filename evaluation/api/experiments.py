@@ -1,0 +1,191 @@
+"""Experiments through the API: checking, starting, following and taking away."""
+
+import json
+from typing import Any
+
+from django.db.models import Prefetch, QuerySet, prefetch_related_objects
+from django.http import FileResponse
+from django.utils.text import slugify
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from annotations.models import Tier
+from annotations.services.activities import tier_asked_for, tier_named
+from evaluation.api import experiment_shapes as shapes
+from evaluation.api.design_shapes import Asked, NewExperimentShape, RecordShape
+from evaluation.models import Experiment, Run
+from evaluation.recognition.registry import all_methods
+from evaluation.services import records
+from evaluation.services.applying import apply_experiment
+from evaluation.services.experiments import (
+    check_experiment,
+    fetch_experiment,
+    resume_experiment,
+    start_experiment,
+    visible_experiments,
+)
+from evaluation.services.results import fetch_result
+from harweb.errors import InputError
+from harweb.jobs.api import JobSerializer
+from harweb.projects.access import fetch, pick
+from harweb.projects.models import Project
+from harweb.web.downloads import FILE, SendsFiles, attachment
+from harweb.web.requests import user_of, validated
+from harweb.web.views import InProject, OfOne
+
+_STARTED = {201: shapes.ExperimentDetailShape}
+
+
+def _reply(experiment: Experiment, status: int = 200) -> Response:
+    prefetch_related_objects([experiment], Prefetch("runs", Run.objects.defer("pictures")))
+    return Response(shapes.ExperimentDetailShape(experiment).data, status)
+
+
+def _tier(project: Project, asked: Asked) -> Tier:
+    if asked.tier is None:
+        return tier_named(project, asked.tier_name)
+    return tier_asked_for(project, asked.tier)
+
+
+def _file_name(thing: object, ending: str) -> str:
+    return f"{slugify(str(thing))[:80] or 'experiment'}-{ending}"
+
+
+class Methods(APIView):
+    @extend_schema(responses=shapes.MethodShape(many=True))
+    def get(self, request: Request) -> Response:
+        """List the methods that this server can run, with their parameters."""
+        return Response(shapes.MethodShape(all_methods(), many=True).data)
+
+
+class Experiments(mixins.ListModelMixin, InProject):
+    queryset = Experiment.objects.all()
+    serializer_class = shapes.ExperimentShape
+
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        visible = visible_experiments(self.user, self.project)
+        return visible.select_related("job", "created_by").defer("folds", "choices", "activities")
+
+    def get(self, request: Request, pk: int) -> Response:
+        """List a project's experiments, newest first."""
+        return self.list(request)
+
+    @extend_schema(request=NewExperimentShape, responses=_STARTED)
+    def post(self, request: Request, pk: int) -> Response:
+        """Queue an experiment. Follow its `job`, then read its `results`."""
+        asked: Asked = validated(NewExperimentShape, request.data)
+        experiment = start_experiment(
+            _tier(self.project, asked),
+            asked.design,
+            self.user,
+            name=asked.name,
+            notes=asked.notes,
+            as_of=asked.as_of,
+        )
+        return _reply(experiment, 201)
+
+
+class Check(InProject):
+    @extend_schema(request=NewExperimentShape, responses=shapes.CheckShape)
+    def post(self, request: Request, pk: int) -> Response:
+        """Say what an experiment would do, or why it would be refused. Nothing is queued."""
+        try:
+            asked: Asked = validated(NewExperimentShape, request.data)
+            tier = _tier(self.project, asked)
+            plan = check_experiment(tier, asked.design, self.user, asked.as_of).plan
+        except InputError as error:
+            nothing = dict.fromkeys(("trials", "tested", "folds", "runs"), 0)
+            return Response({"problem": str(error), "warnings": [], **nothing})
+        counts = {
+            "trials": len(plan.used),
+            "tested": sum(len(fold.test) for fold in plan.folds),
+            "folds": len(plan.folds),
+            "runs": len(plan.points),
+        }
+        return Response({"problem": None, "warnings": plan.warnings, **counts})
+
+
+class OfExperiment(OfOne):
+    queryset = Experiment.objects.all()
+
+    def get_object(self) -> Experiment:
+        return fetch_experiment(self.user, self.kwargs["pk"], self.role_needed)
+
+
+class OneExperiment(OfExperiment):
+    serializer_class = shapes.ExperimentDetailShape
+
+    def get(self, request: Request, pk: int) -> Response:
+        """Return an experiment with its runs, timings, warnings and results."""
+        return _reply(self.get_object())
+
+    def patch(self, request: Request, pk: int) -> Response:
+        """Change its name or notes."""
+        change = self.get_serializer(self.get_object(), data=request.data, partial=True)
+        change.is_valid(raise_exception=True)
+        return _reply(change.save())
+
+
+class Resume(OfExperiment):
+    @extend_schema(request=None, responses=JobSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Do what a failure or a cancel left undone, or what the cache has lost. Results stay."""
+        return Response(JobSerializer(resume_experiment(self.get_object(), self.user)).data)
+
+
+class Repeat(OfExperiment):
+    @extend_schema(request=None, responses=_STARTED)
+    def post(self, request: Request, pk: int) -> Response:
+        """Start a new experiment from this one's record, on the labels as they were."""
+        return _reply(records.repeat_experiment(self.get_object(), self.user), 201)
+
+
+class Apply(OfExperiment):
+    @extend_schema(request=shapes.ApplyShape, responses=_STARTED)
+    def post(self, request: Request, pk: int) -> Response:
+        """Refit on all of this experiment's trials and predict another, labelled or not."""
+        experiment = self.get_object()
+        asked = validated(shapes.ApplyShape, request.data)
+        [trial] = pick(experiment.project.trials.all(), [asked["trial"]])
+        return _reply(apply_experiment(experiment, trial, self.user), 201)
+
+
+class Record(OfExperiment):
+    @extend_schema(responses=RecordShape)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """Download the method, parameters, seed, versions and label revisions, to run again."""
+        experiment = self.get_object()
+        text = json.dumps(records.record_of(experiment), indent=2, ensure_ascii=False)
+        response = attachment(text.encode(), _file_name(experiment, "record.json"))
+        response["Content-Type"] = "application/json"
+        return response
+
+
+class Folds(SendsFiles, OfExperiment):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """Download which trials each fold trained and tested on, as CSV."""
+        experiment = self.get_object()
+        text = records.folds_csv(experiment)
+        return attachment(text.encode(), _file_name(experiment, "folds.csv"))
+
+
+class Predictions(SendsFiles):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """Download a result's predictions, as CSV."""
+        result = fetch_result(user_of(request), pk)
+        text = records.predictions_csv(result)
+        return attachment(text.encode(), _file_name(result, "predictions.csv"))
+
+
+class OneRun(APIView):
+    @extend_schema(responses=shapes.RunDetailShape)
+    def get(self, request: Request, pk: int) -> Response:
+        """Return one setting of an experiment, with the method's own pictures."""
+        run = fetch(user_of(request), Run, pk)
+        fetch_experiment(user_of(request), run.experiment_id)
+        return Response(shapes.RunDetailShape(run).data)

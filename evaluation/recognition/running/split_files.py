@@ -1,0 +1,51 @@
+"""Folds as a table: one row for each trial that a fold trains or tests on."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from evaluation.recognition.running.design import Split
+from harweb.errors import InputError
+from harweb.spreadsheet_text import guard, unguard
+
+_COLUMNS = ("fold", "role", "trial")
+_ROLES = ("train", "test")
+
+
+def write_splits(splits: Sequence[Split]) -> str:
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(_COLUMNS)
+    for number, split in enumerate(splits, start=1):
+        for role in _ROLES:
+            table.writerows((number, role, guard(pick)) for pick in getattr(split, role))
+    return text.getvalue()
+
+
+def read_splits(text: str, file: str = "The split") -> list[Split]:
+    """`trial` may be any pick. Without a `fold` column, the table is one fold."""
+    header, *rows = _rows(text, file) or [[]]
+    names = [name.strip().lower() for name in header]
+    if not {"role", "trial"} <= set(names):
+        raise InputError(f"Name the columns {', '.join(_COLUMNS)}.", file=file, row=1)
+    folds: dict[str, dict[str, list[str]]] = {}
+    for number, row in enumerate(rows, start=2):
+        cells = dict(zip(names, map(str.strip, row), strict=False))
+        if not any(cells.values()):
+            continue
+        role, pick = cells.get("role", "").lower(), cells.get("trial", "")
+        if role not in _ROLES or not pick:
+            raise InputError("Give a trial, and train or test as its role.", file=file, row=number)
+        folds.setdefault(cells.get("fold", ""), {}).setdefault(role, []).append(unguard(pick))
+    if not folds:
+        raise InputError("It names no trials. Add a row for each.", file=file)
+    return [Split(**sides) for sides in folds.values()]
+
+
+def _rows(text: str, file: str) -> list[list[str]]:
+    lines = text.lstrip("\ufeff").splitlines()
+    delimiter = max(",;\t", key=lines[0].count) if lines else ","
+    try:
+        return list(csv.reader(lines, delimiter=delimiter))
+    except csv.Error as error:
+        raise InputError(f"It is not a CSV table ({error}).", file=file) from None

@@ -1,0 +1,43 @@
+"""Applying a finished experiment to another trial."""
+
+from dataclasses import replace
+
+from django.db.models import QuerySet
+
+from annotations.models import Trial
+from evaluation.models import Experiment
+from evaluation.recognition.running.design import Protocol, Split
+from evaluation.services.experiments import start_experiment
+from evaluation.services.pins import design_for_today
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+
+
+def applicable(experiments: QuerySet[Experiment]) -> QuerySet[Experiment]:
+    """Keep the finished runs of a method with one setting. Only those have an unnamed result."""
+    finished = experiments.filter(results__variant="", trials__isnull=False)
+    return experiments.filter(pk__in=finished.values("pk"))
+
+
+def apply_experiment(experiment: Experiment, trial: Trial, user: User) -> Experiment:
+    """Refit on all of an experiment's trials, with today's labels, and predict another."""
+    if not applicable(Experiment.objects.filter(pk=experiment.pk)).exists():
+        raise ConflictError(
+            "Only a finished run of a method, with one setting, can be applied. "
+            "From a sweep, run the point that you want on its own first."
+        )
+    pins = experiment.trials.filter(trial__deleted_at=None).exclude(trial=trial)
+    train = [str(pin.trial) for pin in pins.select_related("trial__subject")]
+    if not train:
+        raise InputError(f"{experiment} has no other trial left to train on.")
+    design = replace(
+        design_for_today(experiment),
+        protocol=Protocol.FIXED,
+        splits=[Split(train, [str(trial)])],
+        folds=None,
+        trials=(),
+        without=(),
+        isolated=False,
+    )
+    name = f"Applied to {trial}: {experiment.applied_from or experiment}"
+    return start_experiment(experiment.tier, design, user, name=name, applied_from=experiment)

@@ -1,0 +1,55 @@
+"""Taking erased trials out of what experiments keep beside their results."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from annotations.models import Trial
+from evaluation.models import Experiment, Run
+from harweb.comments.services import delete_threads
+from harweb.jobs.models import Job
+from harweb.projects.models import Project
+from harweb.projects.news import forget, key_of
+
+
+def forget_trials(project: Project, trials: Sequence[Trial]) -> None:
+    erased = {trial.pk for trial in trials}
+    others = Trial.with_binned.filter(project=project).exclude(pk__in=erased)
+    staying = set(others.values_list("subject", flat=True))
+    names = {str(trial) for trial in trials}
+    names |= {trial.subject.name for trial in trials if trial.subject_id not in staying}
+    if not names:
+        return
+    mention = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, names))})(?!\w)", re.IGNORECASE)
+    for experiment in Experiment.with_binned.filter(project=project):
+        tested = {pk for fold in experiment.folds for pk in fold["test"]}
+        if tested and tested <= erased:
+            _delete(experiment)
+            continue
+        used = tested.union(*(fold["train"] for fold in experiment.folds))
+        if used & erased:
+            # Pictures hold examples and diaries, which cannot be told apart by trial.
+            Run.objects.filter(experiment=experiment).update(pictures=[], warnings=[])
+            failed = Job.objects.filter(about=key_of(experiment)).exclude(error="")
+            failed.update(error="Some of its trials have been erased since. Start a new one.")
+        experiment.warnings = [text for text in experiment.warnings if not mention.search(text)]
+        experiment.choices = _without_picks(experiment.choices, mention)
+        experiment.save(update_fields=["warnings", "choices"])
+
+
+def _delete(experiment: Experiment) -> None:
+    """It predicted nothing but erased trials, and its name may be theirs."""
+    jobs = Job.objects.filter(about=key_of(experiment))
+    forget([experiment, *jobs])
+    delete_threads([experiment])
+    jobs.delete()
+    experiment.delete()
+
+
+def _without_picks(choices: dict[str, Any], erased: re.Pattern[str]) -> dict[str, Any]:
+    def kept(picks: list[str]) -> list[str]:
+        return [pick for pick in picks if not erased.fullmatch(pick)]
+
+    cleaned = {key: kept(choices[key]) for key in ("trials", "without") if key in choices}
+    splits = [{role: kept(picks) for role, picks in s.items()} for s in choices.get("splits", ())]
+    return choices | cleaned | ({"splits": splits} if splits else {})

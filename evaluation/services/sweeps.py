@@ -1,0 +1,40 @@
+"""An experiment's results, as points to set side by side."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from evaluation.models import Experiment, Result, Run
+from evaluation.reports.sweeps import Point, measures_of
+from evaluation.scoring.archive import read_score
+from evaluation.services.results import current_results
+
+
+def points_of(experiment: Experiment) -> list[Point]:
+    """Return the newest results, in the order of the runs and of each run's variants."""
+    results = {result.variant: result for result in current_results(experiment)}
+    points = [
+        _point(results.pop(each["result"]), run, each["name"])
+        for run in experiment.runs.defer("pictures", "predictions")
+        for each in run.variants
+        if each["result"] in results
+    ]
+    return points + [_point(result, None, variant) for variant, result in results.items()]
+
+
+def _point(result: Result, run: Run | None, variant: str) -> Point:
+    run_name = run.name if run else ""
+    return Point(
+        title=": ".join(filter(None, (run_name, variant))) or result.experiment.method,
+        url=result.get_absolute_url(),
+        measures=_measures(result.folder),
+        run_id=run.pk if run else None,
+        swept=run.swept if run else {},
+        variant=variant,
+        is_main=result.variant == run_name,
+    )
+
+
+@lru_cache(maxsize=5000)
+def _measures(folder: Path) -> dict[str, float | None]:
+    """A result's folder never changes, and pooled measures need no names of trials."""
+    return measures_of(read_score(folder, trials=()))
