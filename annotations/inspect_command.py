@@ -1,66 +1,135 @@
-"""`harweb inspect`: say what is understood of a sensor file. Needs no database."""
+"""`harweb inspect`: say what is understood of a file. Needs no database."""
 
 import argparse
 import json
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from annotations.labels.files import read_labels
 from annotations.labels.spans import US_PER_S
-from annotations.signals.options import add_flags, options_from_flags
+from annotations.layouts.archives import FoundFile, Unpacker, is_archive
+from annotations.layouts.entry import Use
+from annotations.layouts.planning import plan_files
+from annotations.layouts.previews import describe_labels
+from annotations.layouts.reading import stream_name
+from annotations.layouts.sorting import use_of
+from annotations.signals.channels import Kind
+from annotations.signals.options import ReadOptions, add_flags, options_from_flags
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
+from harweb.errors import InputError
+
+Json = dict[str, Any]
 
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(
-        prog="harweb inspect", description="Say what is understood of a sensor file."
+        prog="harweb inspect",
+        description="Say what is understood of a sensor file, a label file or an app's zip.",
     )
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_flags(parser)
     arguments = parser.parse_args(argv)
-    options = options_from_flags(vars(arguments))
-    with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
-        reading = read_file(arguments.file, Path(scratch, "read"), options)
-    print(json.dumps(as_json(reading)) if arguments.json else "\n".join(as_lines(reading)))
-    for warning in reading.warnings:
+    found, lines = _inspect(arguments.file, options_from_flags(vars(arguments)))
+    text = json.dumps(found) if arguments.json else "\n".join(lines)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+    for warning in found["warnings"]:
         print(f"Warning: {warning}", file=sys.stderr)
     return 0
 
 
-def as_json(reading: Reading) -> dict[str, Any]:
-    """The top level speaks for the whole file, and `streams` for each part that it splits into."""
+def _inspect(path: Path, options: ReadOptions) -> tuple[Json, Iterator[str]]:
+    if path.is_dir():
+        raise InputError("It is a folder. Name one file, or use harweb ingest.", file=str(path))
+    if (
+        path.is_file()
+        and path.stat().st_size
+        and use_of(FoundFile(path.name, path))[0] == Use.LABELS
+    ):
+        file = read_labels(path, options, path.name)
+        found = describe_labels(file) | {"warnings": list(file.warnings)}
+        del found["bands"]
+        return {"samples": 0, "rate_hz": None, "channels": [], **found}, _label_lines(found)
+    with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
+        read = _read_archive if is_archive(path.name) and path.is_file() else read_file
+        reading = read(path, Path(scratch, "read"), options)
+    return as_json(reading), _lines(reading)
+
+
+def _read_archive(path: Path, folder: Path, options: ReadOptions) -> Reading:
+    unpacker = Unpacker(folder)
+    files = unpacker.expand([FoundFile(path.name, path)])
+    if unpacker.problems:
+        raise unpacker.problems[0]
+    plan, locations = plan_files(files), dict(files)
+    entries = [entry for entry in plan.entries if entry.use == Use.SENSOR]
+    if len({(entry.subject, entry.trial) for entry in entries}) != 1:
+        problem = "It does not hold exactly one recording. Add a study with harweb ingest."
+        raise InputError(problem, file=path.name)
+    streams, warnings = list[ReadStream](), list[str]()
+    for number, entry in enumerate(entries):
+        own = options.over(ReadOptions.from_json(entry.options))
+        part = read_file(locations[entry.path], folder / str(number), own, name=entry.path)
+        alone = len(part.streams) == 1
+        streams += [replace(s, name=stream_name(s.name, entry, alone)) for s in part.streams]
+        warnings += [f"{entry.name}: {warning}" for warning in part.warnings]
+    streams.sort(key=lambda stream: stream.kind != Kind.MOTION)
+    return Reading("archive", "", tuple(streams), tuple(warnings))
+
+
+def as_json(reading: Reading) -> Json:
+    """The top level speaks for the whole table, and `streams` for each part that it splits into.
+
+    For an archive, `samples` and `rate_hz` are those of its first stream.
+    """
     streams = [stream for stream in reading.streams if stream.channels] or list(reading.streams)
     # Streams that stand side by side in the same rows count those rows once.
-    rows = [stream for stream in streams if _is_below(stream, streams[0])]
+    shared = set(streams[0].column_names if reading.columns else ())
+    rows = [streams[0], *(other for other in streams[1:] if shared & set(other.column_names))]
     samples = sum(stream.count for stream in rows)
     seconds = sum(stream.count / stream.rate_hz for stream in rows)
-    channels: dict[str, dict[str, Any]] = {}
-    weights: dict[str, int] = {}
-    for stream in streams:
-        for channel in stream.to_json()["channels"]:
-            name = channel["name"]
-            weight = stream.count - stream.health["missing"].get(name, 0)
-            weights[name] = weights.get(name, 0) + weight
-            pooled = channels.setdefault(name, channel)
-            if weight:
-                pooled["mean"] += (channel["mean"] - pooled["mean"]) * weight / weights[name]
     return {
         "samples": samples,
         "rate_hz": round(samples / seconds if seconds else streams[0].rate_hz, 9),
-        "channels": list(channels.values()),
+        "channels": _pooled_channels(streams),
         **reading.to_json(),
     }
 
 
-def _is_below(stream: ReadStream, first: ReadStream) -> bool:
-    return stream is first or bool(set(stream.column_names) & set(first.column_names))
+def _pooled_channels(streams: list[ReadStream]) -> list[Json]:
+    """A channel is pooled over subjects and trials, but never over sensors."""
+    pooled: dict[tuple[str, str], Json] = {}
+    weights: dict[tuple[str, str], int] = {}
+    for stream in streams:
+        for channel in stream.to_json()["channels"]:
+            key = (stream.name, channel["name"])
+            weight = stream.count - stream.health["missing"].get(channel["name"], 0)
+            weights[key] = weights.get(key, 0) + weight
+            so_far = pooled.setdefault(key, channel)
+            if weight:
+                so_far["mean"] += (channel["mean"] - so_far["mean"]) * weight / weights[key]
+    names_clash = len({name for _, name in pooled}) < len(pooled)
+    return [
+        channel | {"name": " ".join(key)} if names_clash else channel
+        for key, channel in pooled.items()
+    ]
 
 
-def as_lines(reading: Reading) -> Iterator[str]:
+def _label_lines(found: Json) -> Iterator[str]:
+    yield f"Format: {found['format']}"
+    yield f"{found['labels']:,} labels and {found['markers']:,} markers"
+    if found["tiers"]:
+        yield f"Tiers: {', '.join(found['tiers'])}"
+    yield from (f"  {count:>6,}  {name}" for name, count in found["activities"])
+
+
+def _lines(reading: Reading) -> Iterator[str]:
     yield f"Format: {reading.format}"
     if reading.columns:
         unit = f", in {reading.time_unit}" if reading.time_unit else ""

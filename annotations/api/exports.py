@@ -1,14 +1,10 @@
 """Files out: originals, label files, and whole projects."""
 
-import io
-import re
-from typing import IO, Any
+from typing import Any
 
 from django.http import FileResponse, Http404
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -23,31 +19,13 @@ from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
 from harweb.projects.access import pick
 from harweb.projects.roles import Role
+from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
 from harweb.web.views import InProject, OfOne
 
-_BYTES = "application/octet-stream"
-_FILE = {(200, _BYTES): OpenApiTypes.BINARY}
 _RATE: dict[str, Any] = {"min_value": LOWEST_RATE_HZ, "max_value": HIGHEST_RATE_HZ}
 _LENGTH: dict[str, Any] = {"min_value": 1e-6, "max_value": 86_400}
-
-
-def attachment(content: IO[bytes], name: str) -> FileResponse:
-    """Whatever the file holds, a browser saves it and never shows it."""
-    safe_name = re.sub(r'[\x00-\x1f\x7f/\\"]', "_", name)
-    response = FileResponse(content, as_attachment=True, filename=safe_name, content_type=_BYTES)
-    response["Content-Security-Policy"] = "default-src 'none'; sandbox"
-    return response
-
-
-class _AnyAccept(DefaultContentNegotiation):
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
-
-
-class _Download(OfOne):
-    content_negotiation_class = _AnyAccept
 
 
 class OriginalSerializer(serializers.ModelSerializer[Original]):
@@ -68,10 +46,10 @@ class Originals(OfOne):
         return Response(OriginalSerializer(originals, many=True).data)
 
 
-class OriginalFile(_Download):
+class OriginalFile(SendsFiles, OfOne):
     queryset = Original.objects.filter(is_erased=False).select_related("trial")
 
-    @extend_schema(responses=_FILE)
+    @extend_schema(responses=FILE)
     def get(self, request: Request, pk: int) -> FileResponse:
         """The file, byte for byte as it was sent."""
         original = self.get_object()
@@ -90,10 +68,10 @@ class LabelFileQuery(serializers.Serializer[Any]):
     rate_hz = serializers.FloatField(required=False, help_text="For `frames`.", **_RATE)
 
 
-class LabelFile(_Download):
+class LabelFile(SendsFiles, OfOne):
     queryset = Trial.objects.select_related("subject")
 
-    @extend_schema(parameters=[LabelFileQuery], responses=_FILE)
+    @extend_schema(parameters=[LabelFileQuery], responses=FILE)
     def get(self, request: Request, pk: int) -> FileResponse:
         """A trial's labels as a file."""
         trial = self.get_object()
@@ -105,7 +83,7 @@ class LabelFile(_Download):
             refuse_if_blind(self.user, {trial.pk})
             chosen = list(tracks.filter(is_truth=True))
         name, content = export_labels(trial, chosen, query["format"], query.get("rate_hz"))
-        return attachment(io.BytesIO(content), name)
+        return attachment(content, name)
 
 
 class ProjectExportSerializer(serializers.Serializer[Any]):
@@ -133,10 +111,10 @@ class Exports(InProject):
         return Response(JobSerializer(job).data, 202)
 
 
-class ExportFile(_Download):
+class ExportFile(SendsFiles, OfOne):
     queryset = Job.objects.filter(kind=downloads.EXPORT_PROJECT)
 
-    @extend_schema(responses=_FILE)
+    @extend_schema(responses=FILE)
     def get(self, request: Request, pk: int) -> FileResponse:
         name, path = downloads.finished_export(self.get_object(), self.user)
         return attachment(path.open("rb"), name)

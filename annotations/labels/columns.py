@@ -29,7 +29,7 @@ _ROLES = {
     "subject": "subject participant user person",
     "label": "label labels activity activities class behavior behaviour annotation action "
     "gesture prediction predicted pred truth event state stage category name text type value "
-    "tag description aktivität activité actividad",
+    "tag description aktivität activité actividad etiqueta",
 }
 _LABEL_WORDS = _ROLES["label"].split()
 _TIME_WORDS = {"time", "times", "timestamp", "datetime", "t", "ts", "zeit", "utc", "local", "unix"}
@@ -44,6 +44,7 @@ class Columns:
 
     places: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    other_labels: list[int] = field(default_factory=list)
 
     def has(self, *roles: str) -> bool:
         return all(role in self.places for role in roles)
@@ -61,12 +62,22 @@ def columns_of(header: Row) -> Columns:
     for (_, role, unit), place in sorted(candidates):
         if role not in found.places:
             found.places[role], found.units[role] = place, unit
+        elif role == "label":
+            found.other_labels.append(place)
     for role in ("start", "end"):
         if not found.has(role) and found.has(f"{role}_date"):
             found.places[role] = found.places.pop(f"{role}_date")
     if found.has("time", "duration") and not found.has("start"):
         found.places["start"], found.units["start"] = found.places["time"], found.units["time"]
     return found
+
+
+def warn_of_rivals(header: Row, columns: Columns, warnings: list[str]) -> None:
+    """Truth and prediction side by side are two files' worth of labels."""
+    for place in columns.other_labels:
+        pair = (header.cell(columns.places["label"]), header.cell(place))
+        if any(word.startswith("pred") for heading in pair for word in heading_words(heading)):
+            warnings.append(f"The labels were read from {pair[0]!r}, and not from {pair[1]!r}.")
 
 
 def _read(heading: str) -> tuple[int, str, str] | None:
@@ -76,7 +87,7 @@ def _read(heading: str) -> tuple[int, str, str] | None:
     timed = bool(_TIME_WORDS.intersection(words))
     if "epoch" in words and (timed or len(words) > 1):
         units.remove("frames")
-    unit = units[0] if units else ""
+    unit = "s" if "ss" in words else units[0] if units else ""  # ELAN's "ss.msec"
     rank = int(unit == "frames")
     for role, spellings in _ROLES.items():
         named = [word for word in words if word in spellings.split()]

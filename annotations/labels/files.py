@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Protocol, cast
 
 from annotations.labels.label import LabelFile
+from annotations.labels.names import name_key
 from annotations.labels.source import Source
 from annotations.signals.options import ReadOptions
 from harweb import limits
@@ -35,6 +36,7 @@ FORMATS = {
     "elan": LabelFormat("ELAN", ".eaf", "elan"),
     "praat": LabelFormat("Praat TextGrid", ".TextGrid", "praat"),
     "boris": LabelFormat("BORIS aggregated events", ".boris.csv", "boris"),
+    "json": LabelFormat("JSON list", ".json", "plain_json"),
     "label-studio": LabelFormat("Label Studio time series", ".json", "label_studio"),
     "audacity": LabelFormat("Audacity", ".txt", "audacity", holds_tiers=False),
     "dcase": LabelFormat("DCASE", ".tsv", "dcase", holds_tiers=False),
@@ -81,7 +83,19 @@ def parse_labels(
         source.warnings.append(
             f"Zero-length labels are markers, and are not scored: {len(file.markers):,} of them."
         )
-    return replace(file, format=chosen, warnings=tuple(source.warnings))
+    warnings = tuple(dict.fromkeys(source.warnings))
+    return replace(_with_tiers_spelled_alike(file), format=chosen, warnings=warnings)
+
+
+def _with_tiers_spelled_alike(file: LabelFile) -> LabelFile:
+    spellings = {name_key(tier): tier for tier in reversed(file.tiers)}
+    if len(spellings) == len(file.tiers):
+        return file
+    labels, markers = (
+        tuple(row._replace(tier=spellings[name_key(row.tier)]) for row in rows)
+        for rows in (file.labels, file.markers)
+    )
+    return replace(file, labels=labels, markers=markers)
 
 
 def write_labels(file: LabelFile, format_name: str) -> bytes:

@@ -5,6 +5,7 @@ import json
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from annotations.labels.table import Row, split_rows
@@ -60,7 +61,12 @@ class Source:
 
     def may_be_cut_at(self, row: Row) -> bool:
         """Whether the file stops inside this row, as it does when a writer is interrupted."""
-        return row is self.rows[-1] and bool(self.text) and not self.text.endswith("\n")
+        return bool(self.text) and not self.text.endswith("\n") and row is self.rows[-1]
+
+
+def load_source(path: Path) -> Source:
+    limits.LABEL_FILE_BYTES.check(path.stat().st_size)
+    return Source(path.read_bytes(), ReadOptions())
 
 
 def _gunzip(packed: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """Read and write the times of label files: numbers in any unit, h:mm:ss, and dates."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ Rows = Sequence[int | None]
 
 _YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
 _LATEST_US = 2**58
+_TIMECODE = re.compile(r"(\d\d?):(\d\d):(\d\d):([0-5]\d)")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -34,6 +36,8 @@ def read_times(cells: Sequence[str], rows: Rows, unit: str, options: ReadOptions
     """Read cells that are spelled alike. `unit` is what their heading says, if anything."""
     if not cells:
         return Times([])
+    if all(_TIMECODE.fullmatch(cell) for cell in cells):
+        return _read_timecodes(cells, options)
     if ":" in "".join(cells) or (not numbers.is_number(cells[0]) and dates.parse_moment(cells[0])):
         return _read_moments(cells, rows, options)
     return _read_numbers(cells, rows, options.time_unit or unit, options)
@@ -62,6 +66,17 @@ def _not_a_time(cell: str, row: int | None) -> InputError:
     return InputError(f"{problem}. Write seconds, h:mm:ss or a date with its time.", row=row)
 
 
+def _read_timecodes(cells: Sequence[str], options: ReadOptions) -> Times:
+    """Video editors write hours, minutes, seconds and frames."""
+    step_us, times_us = frame_us(options.rate_hz), []
+    for cell in cells:
+        hours, minutes, seconds, frames = map(int, cell.split(":"))
+        times_us.append(
+            ((hours * 60 + minutes) * 60 + seconds) * US_PER_S + round(frames * step_us)
+        )
+    return Times(times_us, time_of_day=True)
+
+
 def _read_moments(cells: Sequence[str], rows: Rows, options: ReadOptions) -> Times:
     order = options.date_order or dates.find_date_order(cells)
     zone = dates.parse_zone(options.zone)
@@ -88,7 +103,7 @@ def _values(cells: Sequence[str], rows: Rows, options: ReadOptions) -> Iterator[
     bare = [_without_unit(cell) for cell in cells]
     mark = _MARKS.get(options.decimal) or numbers.decimal_mark(bare)
     for cell, row in zip(bare, rows, strict=True):
-        if (value := numbers.parse_number(cell, mark)) is None:
+        if (value := numbers.parse_number(cell, numbers.proven_mark([cell]) or mark)) is None:
             raise _not_a_time(cell, row)
         yield value
 

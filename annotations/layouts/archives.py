@@ -55,6 +55,10 @@ def is_junk(path: str) -> bool:
     return any(part.startswith((".", "~$")) or part.lower() in _JUNK for part in path.split("/"))
 
 
+def is_archive(name: str) -> bool:
+    return bool(_ARCHIVE.search(name))
+
+
 def archive_stem(name: str) -> str:
     return _ARCHIVE.sub("", name)
 
@@ -81,7 +85,7 @@ class Unpacker:
         for file in files:
             if is_junk(file.path):
                 continue
-            if not _ARCHIVE.search(file.path):
+            if not is_archive(file.path):
                 found[file.path] = file
             elif depth == MAX_NESTING:
                 self._note(file.path, "Archives lie too deep inside each other. Unpack it first.")

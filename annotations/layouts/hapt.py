@@ -9,13 +9,12 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from annotations.labels.label import Label, LabelFile
+from annotations.labels.source import load_source
 from annotations.labels.spans import US_PER_S
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Plan, Use
 from annotations.signals.channels import Quantity
 from annotations.signals.dialect import BLANKS, Row, split_rows
-from annotations.signals.text import decode
-from harweb import limits
 from harweb.errors import InputError
 
 RATE_HZ = 50
@@ -58,8 +57,7 @@ def _stream(path: str, sensor: str, experiment: str, user: str) -> Entry:
 
 
 def _rows(location: Path) -> list[Row]:
-    limits.LABEL_FILE_BYTES.check(location.stat().st_size)
-    return split_rows(decode(location.read_bytes()).text, BLANKS)
+    return split_rows(load_source(location).text, BLANKS)
 
 
 def read_labels(location: Path, entry: Entry) -> LabelFile:

@@ -13,6 +13,8 @@ from harweb.errors import InputError
 
 _MICROSECOND = timedelta(microseconds=1)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_FROM_A_TIME_COLUMN = ("csv", "csv-duration", "frames", "json", "label-studio")
+"""The other label formats come from a player, which starts at zero."""
 
 
 @dataclass
@@ -113,8 +115,7 @@ class TrialClock:
                 )
             return epoch_us(self.start)
         zeros = [0]
-        if self.first_us and file.format in ("csv", "csv-duration", "frames", "label-studio"):
-            # These are made from a time column; the others, from a player that starts at zero.
+        if self.first_us and file.format in _FROM_A_TIME_COLUMN:
             zeros.insert(0, self.first_us)
         if file.time_of_day and self.start:
             wall = self.start.astimezone(parse_zone(self.zone) or UTC).replace(tzinfo=UTC)

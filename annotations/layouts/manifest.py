@@ -8,13 +8,13 @@ from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Any
 
+from annotations.labels.source import load_source
 from annotations.labels.spans import to_us
 from annotations.layouts import folder
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Plan, Use
 from annotations.signals.dates import parse_zone
 from annotations.signals.options import ReadOptions, is_rate
-from annotations.signals.text import decode
 from harweb import limits
 from harweb.errors import InputError
 
@@ -29,12 +29,12 @@ _SPAN = {"start_s!": float, "end_s!": float, "text": str}
 _ACTIVITY = {"name!": str, "colour": str, "hotkey": str, "groups": _TEXTS}
 _ACTIVITY |= {"start_criterion": str, "stop_criterion": str}
 _CHANNEL = {"name!": str, "quantity": str, "axis": str, "unit": str}
-_STREAM = {"file!": str, "name": str, "kind": str, "placement": str, "options": dict}
+_STREAM: Json = {"file!": str, "name": str, "kind": str, "placement": str, "options": dict}
 _STREAM |= {"offset_s": float, "drift_ppm": float}
 _STREAM |= {"samples": {"rate_hz!": float, "regular!": bool, "channels!": [_CHANNEL]}}
-_TRACK = {"file!": str, "tier": str, "done_until_s": float}
+_TRACK: Json = {"file!": str, "tier": str, "done_until_s": float}
 _TRACK |= {"ignored": [_SPAN], "markers": [_SPAN], "model_labelled": [_SPAN]}
-_TRIAL = {"subject!": str, "name!": str, "start": str, "zone": str, "duration_s": float}
+_TRIAL: Json = {"subject!": str, "name!": str, "start": str, "zone": str, "duration_s": float}
 _TRIAL |= {"notes": str, "streams": [_STREAM], "labels": [_TRACK]}
 _SHAPE = {"version!": float, "project": str, "placements": _TEXTS, "subjects": {"*": _TEXTS}}
 _SHAPE |= {"tiers": [{"name!": str, "activities": [_ACTIVITY]}], "trials": [_TRIAL]}
@@ -46,7 +46,7 @@ def plan(files: Sequence[FoundFile]) -> Plan | None:
     if not found:
         return None
     described: dict[str, Entry] = {}
-    tiers, placements = [], {}
+    tiers, placements = list[Json](), dict[str, str]()
     for file in found:
         try:
             manifest = _load(file)
@@ -76,9 +76,8 @@ def _placed(entry: Entry, placements: dict[str, str]) -> Entry:
 
 
 def _load(file: FoundFile) -> Json:
-    limits.LABEL_FILE_BYTES.check(file.location.stat().st_size)
     try:
-        manifest = json.loads(decode(file.location.read_bytes()).text)
+        manifest = json.loads(load_source(file.location).text)
     except json.JSONDecodeError as error:
         problem = f"The JSON is broken ({error.msg}). Mend it, or take the file away."
         raise InputError(problem, row=error.lineno) from None
@@ -99,7 +98,7 @@ def _checked(value: Any, shape: Any, place: str) -> Any:
     if kind is float:
         fits = type(value) in (int, float) and abs(value) < 1e9 and math.isfinite(value)
     else:
-        fits = isinstance(value, kind) and (kind is not str or _is_plain(value))
+        fits = isinstance(value, kind) and (not isinstance(value, str) or _is_plain(value))
     if not fits:
         raise InputError(f"{place} must be {_KINDS[kind]}.")
     if isinstance(shape, list):

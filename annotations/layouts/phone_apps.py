@@ -1,4 +1,4 @@
-"""The exports of phyphox and Sensor Logger: one folder or zip a recording, one file a sensor."""
+"""What phyphox, Sensor Logger and Empatica export: a folder a recording, a file a sensor."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source
-from annotations.labels.table import column_named
+from annotations.labels.source import Source, load_source
+from annotations.labels.table import Row, column_named
 from annotations.labels.times import read_times
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Use
@@ -44,6 +44,8 @@ def find_recordings(files: Sequence[FoundFile]) -> dict[str, list[Entry]]:
             recordings[folder] = list(_phyphox(named))
         elif any(about.get("recording time") for about in _records(named.get("metadata.csv"))):
             recordings[folder] = list(_sensor_logger(named))
+        elif {"acc.csv", "bvp.csv", "eda.csv"} <= named.keys():
+            recordings[folder] = list(_empatica(named))
     return recordings
 
 
@@ -119,9 +121,28 @@ def _sensor_logger(named: dict[str, FoundFile]) -> Iterator[Entry]:
             yield replace(entry, options=options)
 
 
+def _empatica(named: dict[str, FoundFile]) -> Iterator[Entry]:
+    for name, file in named.items():
+        if name == "ibi.csv":
+            yield Entry(file.path, Use.SKIP, reason="It lists heartbeats; HR.csv has their rate.")
+        elif name != "tags.csv":
+            yield _entry(file)
+        elif file.location.stat().st_size:
+            yield Entry(file.path, Use.LABELS, reader="empatica-tags")
+        else:
+            yield Entry(file.path, Use.SKIP, reason="The button was never pressed.")
+
+
+def read_tags(location: Path, entry: Entry) -> LabelFile:
+    """Each row is a moment at which the E4's button was pressed."""
+    rows = load_source(location).rows
+    times = read_times([row.cell(0) for row in rows], [r.number for r in rows], "", ReadOptions())
+    return LabelFile(markers=tuple(Label(us, us, "button") for us in times.us), clock=times.clock)
+
+
 def read_annotations(location: Path, entry: Entry) -> LabelFile:
     """Sensor Logger's annotations are moments, and so become markers."""
-    header, *rows = Source(location.read_bytes(), ReadOptions()).rows
+    header, *rows = load_source(location).rows or [Row(1, [])]
     time, text = column_named(header, "time"), column_named(header, "text")
     numbers = [row.number for row in rows]
     times = read_times([row.cell(time) for row in rows], numbers, "ns", ReadOptions())

@@ -32,7 +32,7 @@ def preview_entry(location: Path, entry: Entry) -> Preview:
     try:
         if entry.use == Use.LABELS:
             file = read_label_entry(location, entry)
-            preview.content, preview.warnings = _describe(file), list(file.warnings)
+            preview.content, preview.warnings = describe_labels(file), list(file.warnings)
             apart = (row._replace(tier=f"{row.trial}/{row.tier}") for row in file.labels)
             resolve_overlaps(apart, entry.overlap)
         elif not entry.reader:
@@ -44,7 +44,7 @@ def preview_entry(location: Path, entry: Entry) -> Preview:
     return preview
 
 
-def _describe(file: LabelFile) -> dict[str, Any]:
+def describe_labels(file: LabelFile) -> dict[str, Any]:
     labels = [row for row in file.labels if name_key(row.name) not in NULL_KEYS]
     zero_us = min((row.start_us for row in labels), default=0) if file.clock else 0
     first = (labels[0].trial, labels[0].tier) if labels else None

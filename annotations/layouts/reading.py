@@ -22,6 +22,7 @@ _SENSOR_READERS = {"pamap2": pamap2.read, "exported": stream_files.read_stream}
 _LABEL_READERS = {
     "hapt-labels": hapt.read_labels,
     "sensor-logger-annotations": phone_apps.read_annotations,
+    "empatica-tags": phone_apps.read_tags,
 }
 
 

@@ -27,6 +27,7 @@ _DOCUMENT = re.compile(
     re.IGNORECASE,
 )
 _SELF_DESCRIBING = ("elan", "praat", "boris")
+_LABEL_KEYS = r'"(timeserieslabels|annotations|observations)"|"(start|onset)\w*"[^{}]*"(end|offset)'
 _HEAD_BYTES = 8192
 
 
@@ -41,23 +42,37 @@ def use_of(file: FoundFile) -> tuple[Use, str]:
         return Use.LABELS, ""
     if _DOCUMENT.fullmatch(stem(file.path)):
         return Use.SKIP, "It is named like a description, not like a recording."
+    if suffix == ".json" and not _holds_records(file):
+        return Use.SKIP, "It holds no list of samples."
     if suffix not in SENSOR_SUFFIXES:
         return Use.SKIP, f"harweb reads no {suffix or 'such'} files. Export it as CSV."
     return Use.SENSOR, ""
+
+
+def _head(file: FoundFile) -> bytes:
+    opener = gzip.open if file.path.lower().endswith(".gz") else open
+    try:
+        with opener(file.location, "rb") as opened:
+            return opened.read(_HEAD_BYTES)
+    except (OSError, EOFError, zlib.error):
+        return b""
+
+
+def _holds_records(file: FoundFile) -> bool:
+    return len(re.findall(rb'(?i)"(x|\w*time\w*|t)" ?:', _head(file))) > 10
 
 
 def _holds_labels(file: FoundFile, suffix: str) -> bool:
     if suffix in (".xlsx", ".xls", ".ods"):
         return mentions_labels(file.path)
     try:
-        with (gzip.open if file.path.lower().endswith(".gz") else open)(file.location, "rb") as f:
-            source = Source(f.read(_HEAD_BYTES), ReadOptions())
+        source = Source(_head(file), ReadOptions())
         if suffix == ".json":
-            return bool(re.search(r'"(timeserieslabels|annotations|observations)"', source.text))
+            return bool(re.search(_LABEL_KEYS, source.text))
         if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
             return suffix != ".xml" or "ANNOTATION_DOCUMENT" in source.opening
         return "timeserieslabels" in source.text or _is_label_table(source, file.path)
-    except (InputError, OSError, EOFError, zlib.error):
+    except InputError:
         return False  # The sensor reader says what is wrong with it.
 
 

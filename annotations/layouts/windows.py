@@ -23,8 +23,6 @@ VERSION = 1
 SUFFIXES = {"npz": ".npz", "parquet": ".parquet"}
 _BATCH_VALUES = 1 << 22
 _LARGEST_WINDOW_VALUES = 1 << 26
-_STANDARD_UNITS = {"g": "m/s²", "mg": "m/s²", "deg/s": "rad/s", "deg": "rad"}
-_STANDARD_UNITS |= {"gauss": "µT", "Pa": "hPa"}
 
 Labelled = Sequence[tuple[Recording, Track]]
 
@@ -57,7 +55,7 @@ class Windows:
             raise InputError("Windows need a trial with a ground truth and a sensor besides sound.")
         self._trials = trials
         self.units = {
-            (stream.name, channel.name): _STANDARD_UNITS.get(channel.unit, channel.unit)
+            (stream.name, channel.name): channel.standard_unit
             for stream in streams
             for channel in stream.channels
         }

@@ -89,6 +89,7 @@ class Ingest:
         if not outcomes:
             return
         paths, zones = self._known_trials()
+        common_zone = next(iter(zones.values())) if len(set(zones.values())) == 1 else ""
         destinations = Destinations(paths)
         # A file that is only called labels becomes the ground truth before any other.
         ordered = sorted(outcomes, key=lambda outcome: name_key(outcome.entry.name) != "labels")
@@ -97,15 +98,15 @@ class Ingest:
             planned = (entry.subject, entry.trial)
             self.report(_READING_SHARE, "Reading labels")
             with _noting_problem(outcome):
-                file = read_label_entry(location, entry, zones.get(planned, zones.get(None, "")))
+                file = read_label_entry(location, entry, zones.get(planned, common_zone))
                 outcome.warnings += file.warnings
                 parts = destinations.split(file, planned, outcome.warnings)
                 outcome.original, outcome.sha256 = _keep_original(location, scratch / f"l-{number}")
                 self._expect(outcome, [Piece(*name, labels=part) for name, part in parts.items()])
                 outcome.is_shared |= len(file.trials) > 1
 
-    def _known_trials(self) -> tuple[dict[TrialName, list[str]], dict[TrialName | None, str]]:
-        """Return each trial's files and zone. Under None stands a zone that all share."""
+    def _known_trials(self) -> tuple[dict[TrialName, list[str]], dict[TrialName, str]]:
+        """Return each trial's files and zone."""
         stored = self.project.trials.values_list("subject__name", "name", "zone")
         zones = {(subject, name): zone for subject, name, zone in stored}
         paths: dict[TrialName, list[str]] = {name: [] for name in zones}
@@ -118,8 +119,7 @@ class Ingest:
             paths.setdefault(place, []).extend(arrival.outcome.entry.path for arrival in arrivals)
             named = (stream.zone for arrival in arrivals for stream in arrival.piece.streams)
             zones[place] = zones.get(place) or next(filter(None, named), "")
-        shared = set(zones.values())
-        return paths, {**zones, None: shared.pop() if len(shared) == 1 else ""}
+        return paths, zones
 
     def _expect(self, outcome: Outcome, pieces: list[Piece]) -> None:
         outcome.is_shared = len(pieces) > 1

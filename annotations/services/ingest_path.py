@@ -20,6 +20,7 @@ from harweb.errors import InputError
 from harweb.projects.models import Project
 
 _FOR_LABELS_TOO = ("rate_hz", "date_order", "zone", "encoding", "decimal")
+"""Beside sensor files, a unit, a separator or a sheet is meant for them alone."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Choices:
     overlap: str = ""
     replace_labels: bool = False
 
-    def applied_to(self, entry: Entry) -> Entry:
+    def applied_to(self, entry: Entry, has_sensors: bool) -> Entry:
         given = self.options.to_json()
-        if entry.use == Use.LABELS:
+        if entry.use == Use.LABELS and has_sensors:
             given = {key: value for key, value in given.items() if key in _FOR_LABELS_TOO}
         return replace(
             entry,
@@ -70,9 +71,10 @@ def ingest_path(
         locations = dict(files)
         plan = plan_files(files)
         corrections = list(project.corrections.all())
+        has_sensors = any(entry.use == Use.SENSOR for entry in plan.entries)
         entries = []
         for entry in with_earlier_places(project, plan.entries, locations):
-            entry = (choices or Choices()).applied_to(entry)
+            entry = (choices or Choices()).applied_to(entry, has_sensors)
             if corrections:
                 entry = with_corrections(entry, shape_of(locations[entry.path], entry), corrections)
             entries.append(entry)

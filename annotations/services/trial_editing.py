@@ -13,6 +13,7 @@ from annotations.models import Original, Stream, Subject, Trial
 from annotations.services.trial_building import checked_name
 from annotations.signals import dates
 from annotations.signals.channels import Kind
+from annotations.signals.units import tidy_unit
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.news import record
@@ -93,6 +94,7 @@ def edit_stream(stream: Stream, user: User, changes: Mapping[str, Any]) -> None:
 def _checked_channels(stream: Stream, given: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
     count = len(stream.channels)
     channels = [old | dict(new) for old, new in zip(stream.channels, given, strict=False)]
+    channels = [channel | {"unit": tidy_unit(channel["unit"])} for channel in channels]
     if len(given) != count or len({channel["name"] for channel in channels}) < count:
         raise InputError(f"Give all {count} channels in their order, each with a name of its own.")
     return channels

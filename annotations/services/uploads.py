@@ -32,6 +32,7 @@ from harweb.storage import data_path
 
 READ_UPLOAD, STORE_UPLOAD = "read-upload", "store-upload"
 KEPT_FOR = timedelta(days=7)
+_HOW_IT_IS_READ = ("use", "options", "overlap")
 SETTLED = (ItemStatus.STORED, ItemStatus.DUPLICATE)
 
 
@@ -151,11 +152,8 @@ def correct_items(upload: Upload, ids: list[int], changes: Mapping[str, Any]) ->
         after = _changed(before, changes)
         item.entry = asdict(after)
         item.save()
-        if (before.use, before.options, before.overlap) != (
-            after.use,
-            after.options,
-            after.overlap,
-        ) or (before != after and item.preview and item.status == ItemStatus.PROBLEM):
+        reads_anew = any(getattr(before, key) != getattr(after, key) for key in _HOW_IT_IS_READ)
+        if reads_anew or (before != after and item.preview and item.status == ItemStatus.PROBLEM):
             to_read.add(item.pk)
         if before.use == after.use:
             to_read |= _pass_on(item, before, after)
@@ -165,9 +163,13 @@ def correct_items(upload: Upload, ids: list[int], changes: Mapping[str, Any]) ->
 
 def _changed(entry: Entry, changes: Mapping[str, Any]) -> Entry:
     if changes.get("use", entry.use) != entry.use:
-        name = entry.name or stem(entry.path)
-        place = {"subject": entry.subject or DEFAULT_SUBJECT, "trial": entry.trial or DEFAULT_TRIAL}
-        entry = replace(entry, name=name, reason="", **place)
+        entry = replace(
+            entry,
+            subject=entry.subject or DEFAULT_SUBJECT,
+            trial=entry.trial or DEFAULT_TRIAL,
+            name=entry.name or stem(entry.path),
+            reason="",
+        )
         if Use.SKIP not in (entry.use, changes["use"]):
             entry = replace(entry, reader="", options={})
     return replace(entry, **changes)

@@ -31,20 +31,21 @@ class Quantity(StrEnum):
 
 STANDARD_GRAVITY = 9.80665
 
-# Factors to m/s², rad/s, rad, µT and hPa, so that devices meet in one experiment.
+# Each unit's standard one and its factor, so that devices meet in one experiment.
 _TO_STANDARD = {
-    "g": STANDARD_GRAVITY,
-    "mg": STANDARD_GRAVITY / 1000,
-    "deg/s": math.pi / 180,
-    "mdeg/s": math.pi / 180_000,
-    "deg": math.pi / 180,
-    "gauss": 100.0,
-    "mgauss": 0.1,
-    "T": 1e6,
-    "mT": 1e3,
-    "nT": 1e-3,
-    "Pa": 0.01,
-    "kPa": 10.0,
+    "g": ("m/s²", STANDARD_GRAVITY),
+    "mg": ("m/s²", STANDARD_GRAVITY / 1000),
+    "mm/s²": ("m/s²", 1e-3),
+    "deg/s": ("rad/s", math.pi / 180),
+    "mdeg/s": ("rad/s", math.pi / 180_000),
+    "deg": ("rad", math.pi / 180),
+    "gauss": ("µT", 100.0),
+    "mgauss": ("µT", 0.1),
+    "T": ("µT", 1e6),
+    "mT": ("µT", 1e3),
+    "nT": ("µT", 1e-3),
+    "Pa": ("hPa", 0.01),
+    "kPa": ("hPa", 10.0),
 }
 
 
@@ -59,4 +60,8 @@ class Channel:
     @property
     def to_standard(self) -> float:
         """The factor that takes a sample to its quantity's standard unit."""
-        return _TO_STANDARD.get(self.unit, 1.0)
+        return _TO_STANDARD.get(self.unit, ("", 1.0))[1]
+
+    @property
+    def standard_unit(self) -> str:
+        return _TO_STANDARD.get(self.unit, (self.unit, 1.0))[0]

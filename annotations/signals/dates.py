@@ -138,7 +138,8 @@ def _runs_on(texts: list[str], order: str) -> bool:
 
 
 def _tidy(text: str) -> str:
-    return _YEAR_LAST.sub(r"\1 \3 \2", " ".join(text.split()))
+    """JavaScript spells the zone out in brackets, and C puts the year last."""
+    return _YEAR_LAST.sub(r"\1 \3 \2", " ".join(text.partition(" (")[0].split()))
 
 
 def _from_clock(match: re.Match[str], date_order: str) -> Moment | None:

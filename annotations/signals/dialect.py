@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from annotations.signals.dates import parse_moment
-from annotations.signals.numbers import is_number
+from annotations.signals.numbers import is_number, resembles_number
 from harweb.errors import InputError
 
 BLANKS = " "
@@ -87,6 +87,10 @@ def find_separator(lines: Sequence[str]) -> str:
     return best if scores[best] else ","
 
 
+def _is_whole(cell: str) -> bool:
+    return is_value(cell) or (" " in cell and resembles_number(cell))
+
+
 def _score(lines: Sequence[str], separator: str) -> float:
     rows = [split_line(line, separator) for line in lines]
     widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -96,8 +100,9 @@ def _score(lines: Sequence[str], separator: str) -> float:
     if separator == BLANKS and all(is_value(line.strip()) for line in lines if ":" in line):
         cells = [] if any(":" in line for line in lines) else cells
     # Each value also earns its separator, so that a split inside a number gains nothing.
-    in_values = sum(len(cell) + 1 for cell in cells if is_value(cell.rstrip(";")))
-    share = in_values / sum(len(line.replace('"', "")) + 1 for line in lines)
+    in_values = sum(len(cell) + 1 for cell in cells if _is_whole(cell.rstrip(";")))
+    bare = (re.sub(rf"\s*[{separator}]\s*", separator, line.replace('"', "")) for line in lines)
+    share = in_values / sum(len(line) + 1 for line in bare)
     evenness = max(widths.values()) / len(rows)
     # Blanks also part words, and a date from its time, so they have to do clearly better.
     return share + 0.2 * evenness - (0.15 if separator == BLANKS else 0.0)

@@ -1,14 +1,17 @@
 """A stream's health: gaps, missing values, clipping, flat channels, and rate against nominal."""
 
+from collections import defaultdict
 from typing import Any
 
 from annotations.labels.spans import US_PER_S
 from annotations.signals.channels import Quantity
 from annotations.signals.naming import VECTORS
 from annotations.signals.store import Store
+from annotations.signals.summary import ChannelSummary
 
 RATE_TOLERANCE = 0.02
 _UNEVEN_JITTER = 0.25
+_MARKS_FOR_NO_VALUE = (-999.0, -9999.0, -99999.0, 9999.0, 99999.0)
 _MOVING = (*VECTORS, Quantity.SOUND)
 
 
@@ -16,6 +19,9 @@ def health(store: Store) -> dict[str, Any]:
     """Return JSON. `problems` holds a sentence for each thing that deserves a look."""
     timing, count = store.timing, len(store.samples)
     measured = list(zip(store.channels, store.summary, strict=True))
+    reaches: dict[str, float] = defaultdict(float)
+    for channel, seen in measured:
+        reaches[channel.quantity] = max(reaches[channel.quantity], seen.reach)
     report: dict[str, Any] = {
         "rate_hz": timing.rate_hz,
         "nominal_rate_hz": store.nominal_rate_hz,
@@ -32,10 +38,15 @@ def health(store: Store) -> dict[str, Any]:
         "clipping": {
             channel.name: seen.at_limits
             for channel, seen in measured
-            if channel.quantity in _MOVING and seen.low != seen.high and seen.at_limits >= 3
+            if channel.quantity in _MOVING and _is_clipped(seen, reaches[channel.quantity])
         },
     }
     return report | {"problems": timing_problems(store) + _value_problems(store, report)}
+
+
+def _is_clipped(seen: ChannelSummary, sensor_reach: float) -> bool:
+    """An axis at rest flickers between a few steps, far below what the other axes reach."""
+    return seen.low != seen.high and seen.at_limits >= 3 and seen.reach >= 0.1 * sensor_reach
 
 
 def timing_problems(store: Store) -> list[str]:
@@ -73,7 +84,16 @@ def _value_problems(store: Store, report: dict[str, Any]) -> list[str]:
         ("Clipped samples", [f"{name} ({count:,})" for name, count in report["clipping"].items()]),
         ("Flat channels", [name for name in report["flat"] if name in sensors]),
     )
+    marks = {
+        limit
+        for seen in store.summary
+        for limit in (seen.low, seen.high)
+        if limit in _MARKS_FOR_NO_VALUE
+    }
     return [
+        f"If {mark:g} stands for no value, say so with --missing={mark:g}."
+        for mark in sorted(marks)
+    ] + [
         f"{what}: {', '.join(names[:8])}{f' and {len(names) - 8} more' if names[8:] else ''}."
         for what, names in findings
         if names

@@ -16,10 +16,10 @@ _QUANTITIES = [
         (Quantity.GRAVITY, r"grav"),
         (
             Quantity.ANGULAR_VELOCITY,
-            r"gyr|giro|rotation ?rate|ang(ular)? ?(vel|rate|speed)|drehrate"
+            r"gyr|giro|rotation ?rate|ang(ular)? ?(vel|rate|speed)|drehrate|角速度"
             r"|\b[gw] ?[xyz]\b|^as ?[xyz]",
         ),
-        (Quantity.ACCELERATION, r"\bacc|acc(el|[xyz]?\b)|acel|beschl|加速度|\b(a|g ?f) ?[xyz]\b"),
+        (Quantity.ACCELERATION, r"\bacc|acc(el|[xyz]?\b)|acel|beschl|加速度|\b(ac?|g ?f) ?[xyz]\b"),
         (Quantity.MAGNETIC_FIELD, r"\bmag|magnet|\b[mbh] ?[xyz]\b"),
         (Quantity.EULER_ANGLE, r"euler|(roll|pitch|yaw|azimuth)\b|\bangle ?[xyz]\b"),
         (Quantity.HEART_RATE, r"heart ?rate|^hr\b|\bpulse\b|\bbpm\b"),
@@ -31,9 +31,11 @@ _QUANTITIES = [
 ACCELERATIONS = (Quantity.ACCELERATION, Quantity.LINEAR_ACCELERATION, Quantity.GRAVITY)
 VECTORS = (*ACCELERATIONS, Quantity.ANGULAR_VELOCITY, Quantity.MAGNETIC_FIELD)
 _GLUED_AXIS = re.compile(
-    r"(?:^(?:[agmbhwq]|gf|as)|acc|accel|tion|gyro?|scope|mag|magn|meter|rate|gravity|quat|axis"
+    r"(?:^(?:[agmbhwqf]|gf|as)|acc|accel|tion|gyro?|scope|mag|magn|meter|rate|gravity|quat|axis"
     r"|field|angle)([xyzw])$|^([xyz])(?:acc|gyr|mag|axis)"
 )
+_FILLERS = {"x", "y", "z", "w", "axis", "column", "value", "values", "val", "data", "raw", "attr"}
+_FILLERS |= {"uncalibrated", "sensor", "imu"}
 _PLACES = {
     "upper arm": "upper ?arm|oberarm",
     "forearm": "fore ?arm|lower ?arm|unterarm",
@@ -58,7 +60,9 @@ _PLACES = {
 
 def words(name: str) -> list[str]:
     """Part at punctuation, at digits and where capitals begin, in lower case."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
+    parted = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[一-鿿])(?=[A-Za-z])", " ", name[:200]
+    )
     return re.findall(r"[^\W\d_]+|\d+", parted.lower())
 
 
@@ -71,20 +75,13 @@ def guess_channel(name: str, unit: str, stream_name: str = "") -> Channel:
     """Go by the column's name, then by its unit, then by the name of the file or sensor."""
     axis, quantity = _guess_axis(name), guess_quantity(name)
     by_unit = QUANTITY_OF_UNIT.get(unit, "")
-    if unit == "g" and quantity == Quantity.MAGNETIC_FIELD:
-        unit, by_unit = "gauss", quantity
+    if unit == "Hz":  # Not the z of a field H.
+        return Channel(name, unit=unit)
+    if unit in ("g", "mg") and quantity == Quantity.MAGNETIC_FIELD:
+        unit, by_unit = f"{unit}auss", quantity
     if quantity == Quantity.ANGULAR_VELOCITY and by_unit == Quantity.ACCELERATION:
         quantity = ""  # gx in g is no gyroscope.
-    is_bare = not set(words(name)) - {
-        axis,
-        "axis",
-        "value",
-        "values",
-        "data",
-        "raw",
-        "uncalibrated",
-    }
-    if not quantity and is_bare:
+    if not quantity and is_bare(name):
         by_stream = guess_quantity(stream_name)
         agrees = by_stream in ACCELERATIONS and by_unit == Quantity.ACCELERATION
         quantity = by_stream if agrees or not by_unit else ""
@@ -94,6 +91,12 @@ def guess_channel(name: str, unit: str, stream_name: str = "") -> Channel:
     if quantity == Quantity.EULER_ANGLE:
         axis = {"x": "roll", "y": "pitch", "z": "yaw"}.get(axis, axis)
     return Channel(name, str(quantity), axis, unit)
+
+
+def is_bare(name: str) -> bool:
+    """Whether a name says no more than an axis, a number or a place on the body."""
+    placement = guess_placement(name).split()
+    return all(word in _FILLERS or word in placement or word.isdigit() for word in words(name))
 
 
 def _guess_axis(name: str) -> str:

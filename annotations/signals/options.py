@@ -1,6 +1,7 @@
 """Corrections to what a reader works out, as JSON for pages and as flags for commands."""
 
 import argparse
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
@@ -47,6 +48,7 @@ class ReadOptions:
     encoding: str = _text("the text encoding, such as utf-8 or cp1252")
     separator: str = _text("what parts the cells", *SEPARATORS)
     decimal: str = _text("the decimal mark", "point", "comma")
+    missing: str = _text("a number that stands for no value, such as -9999")
     sheet: str = _text("the sheet of a workbook")
     label_column: str = _text(f"the column that names the activity, or {NO_COLUMN}")
     subject_column: str = _text(f"the column that splits the file into subjects, or {NO_COLUMN}")
@@ -73,6 +75,8 @@ class ReadOptions:
             raise InputError(f"The rate must be a number of Hz above zero, not {self.rate_hz!r}.")
         if self.zone and not parse_zone(self.zone):
             raise InputError(f"“{self.zone}” is not a time zone. Try Europe/Zurich or +01:00.")
+        if self.missing and not re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]+)?", self.missing):
+            raise InputError(f"missing must be a number such as -9999, not {self.missing!r}.")
         if self.encoding:
             check_encoding(self.encoding)
         if not isinstance(self.sound_track, bool):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from annotations.signals.channels import STANDARD_GRAVITY, Channel, Quantity
-from annotations.signals.naming import ACCELERATIONS, words
+from annotations.signals.naming import ACCELERATIONS, is_bare, words
 from annotations.signals.pyramid import Values, find_triples
 from annotations.signals.reading import Remarks
 
@@ -22,6 +22,7 @@ def complete_channels(
     found = list(channels)
     _number_axes(found)
     _find_quaternion(found, values)
+    _find_accelerometer(found, values)
     triples = find_triples(found)
     for triple in triples:
         first = found[triple[0]]
@@ -29,10 +30,10 @@ def complete_channels(
         has_acceleration = any(channel.quantity == Quantity.ACCELERATION for channel in found)
         by_gravity = _unit_by_gravity(values[:, triple])
         quantity, unit = first.quantity, first.unit
-        if quantity == Quantity.OTHER and not unit and _is_nameless(first):
+        if quantity == Quantity.OTHER and not unit and is_bare(first.name):
             if by_gravity and not has_acceleration:
                 quantity = Quantity.ACCELERATION
-            elif has_acceleration and triple == triples[1]:
+            elif has_acceleration and triple in triples[1:2]:
                 quantity = Quantity.ANGULAR_VELOCITY
                 remarks.warn(f"{names} are taken for a gyroscope. If not, set their quantity.")
             else:
@@ -55,11 +56,6 @@ def complete_channels(
     return found
 
 
-def _is_nameless(channel: Channel) -> bool:
-    filler = {"column", "axis", "value", "values", "data", "raw", "x", "y", "z", "w"}
-    return all(word in filler or word.isdigit() for word in words(channel.name))
-
-
 def _number_axes(channels: list[Channel]) -> None:
     """Give axes to sets that are only numbered, such as q0 to q3 or three nameless columns."""
     for quantity in (
@@ -73,7 +69,7 @@ def _number_axes(channels: list[Channel]) -> None:
             for column, channel in enumerate(channels)
             if channel.quantity == quantity
             and not channel.axis
-            and (_is_nameless(channel) or (quantity != Quantity.OTHER and _is_numbered(channel)))
+            and (is_bare(channel.name) or (quantity != Quantity.OTHER and _is_numbered(channel)))
         ]
         axes = "wxyz" if quantity == Quantity.QUATERNION else "xyz"
         if len(columns) % len(axes) == 0:
@@ -89,7 +85,7 @@ def _find_quaternion(channels: list[Channel], values: Values) -> None:
     columns = [
         column
         for column, channel in enumerate(channels)
-        if channel.quantity == Quantity.OTHER and (channel.axis or _is_nameless(channel))
+        if channel.quantity == Quantity.OTHER and (channel.axis or is_bare(channel.name))
     ]
     lengths = _lengths(values[:, columns])
     if len(columns) == 4 and len(lengths) and np.median(np.abs(lengths - 1)) < 0.002:
@@ -98,6 +94,19 @@ def _find_quaternion(channels: list[Channel], values: Values) -> None:
             channels[column] = Channel(
                 channel.name, Quantity.QUATERNION.value, channel.axis or axis
             )
+
+
+def _find_accelerometer(channels: list[Channel], values: Values) -> None:
+    """Among nameless columns that make no sets of three, it is the three that feel gravity."""
+    if any(channel.axis for channel in channels):
+        return
+    for first in range(min(len(channels) - 2, 12)):
+        three, vectors = channels[first : first + 3], values[:, first : first + 3]
+        is_open = all(is_bare(channel.name) and not channel.unit for channel in three)
+        if is_open and _unit_by_gravity(vectors) and _is_steady(vectors):
+            for column, axis in enumerate("xyz", first):
+                channels[column] = replace(channels[column], axis=axis)
+            return
 
 
 def _lengths(vectors: Values) -> np.ndarray:

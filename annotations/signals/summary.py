@@ -22,6 +22,10 @@ class ChannelSummary:
     rest that flickers between two steps.
     """
 
+    @property
+    def reach(self) -> float:
+        return max(abs(self.low or 0.0), abs(self.high or 0.0))
+
 
 class Summariser:
     def __init__(self, columns: int) -> None:

@@ -96,7 +96,8 @@ def _find_encoding(data: bytes, file: str, whole: bool) -> str:
 def _guess_code_page(data: bytes) -> str:
     foreign = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
     # Accents and unit signs stand alone among ASCII letters; other scripts come in runs.
-    if sum(map(len, foreign)) > 2 * len(foreign):
+    has_pairs = re.search(rb"(?:[\x81-\xff][\x40-\xfe]){4}", data[:1_000_000])
+    if sum(map(len, foreign)) > 2 * len(foreign) or has_pairs:
         from charset_normalizer import from_bytes
 
         lines = {line for line in data[:1_000_000].splitlines() if not line.isascii()}

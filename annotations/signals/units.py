@@ -21,7 +21,7 @@ _SPELLINGS = {
     "T": "tesla",
     "gauss": "gauss ga",
     "mgauss": "mgauss milligauss",
-    "hPa": "hpa mbar millibar",
+    "hPa": "hpa mbar millibar mb",
     "kPa": "kpa",
     "Pa": "pa",
     "°C": "°c degc oc celsius degreescelsius",
@@ -41,6 +41,7 @@ _SPELLINGS = {
     "Hz": "hz",
     "m": "m metres meters",
     "m/s": "m/s",
+    "mm/s²": "mm/s2",
     "%": "%",
     "a.u.": "au",
     "": "- no_units nounits none unitless",
@@ -56,7 +57,7 @@ _ENDINGS = (
 _TOO_COMMON_AS_WORDS = {"min", "h", "d", "m", "V", "mT", "nT", "a.u.", ""}
 
 QUANTITY_OF_UNIT = {
-    **dict.fromkeys(("g", "mg", "m/s²"), Quantity.ACCELERATION),
+    **dict.fromkeys(("g", "mg", "m/s²", "mm/s²"), Quantity.ACCELERATION),
     **dict.fromkeys(("rad/s", "deg/s", "mdeg/s"), Quantity.ANGULAR_VELOCITY),
     **dict.fromkeys(("µT", "mT", "nT", "T", "gauss", "mgauss"), Quantity.MAGNETIC_FIELD),
     **dict.fromkeys(("hPa", "kPa", "Pa"), Quantity.PRESSURE),

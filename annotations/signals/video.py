@@ -69,10 +69,11 @@ def convert_video(source: Path, target: Path, progress: Progress | None = None) 
         sounds = [sound for sound in container.streams.audio[:1] if sound.codec_context]
         sound = output.add_stream("aac", rate=_SOUND_RATE_HZ, layout="stereo") if sounds else None
         for number, frame in enumerate(container.decode(track, *sounds)):
+            assert isinstance(frame, av.VideoFrame | av.AudioFrame)
             time_s = None if frame.time is None else frame.time - zero_s
             if isinstance(frame, av.VideoFrame):
                 pictures.add(frame, time_s)
-            elif sound and isinstance(frame, av.AudioFrame):
+            elif sound:
                 if time_s is not None:
                     frame.time_base = Fraction(1, frame.sample_rate)
                     frame.pts = round(time_s * frame.sample_rate)
@@ -102,7 +103,9 @@ class _PictureEncoder:
     def add(self, frame: av.VideoFrame, time_s: float | None) -> None:
         if self._quarter_turns:
             turned = np.rot90(frame.to_ndarray(format="rgb24"), self._quarter_turns)
-            frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(turned), format="rgb24")
+            frame = av.VideoFrame.from_ndarray(
+                np.ascontiguousarray(turned, np.uint8), format="rgb24"
+            )
         frame = frame.reformat(self.stream.width, self.stream.height, "yuv420p")
         tick = self._last_tick + 1 / self._rate / _TICK if time_s is None else time_s / _TICK
         self._last_tick = max(round(tick), self._last_tick + 1)

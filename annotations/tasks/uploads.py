@@ -75,8 +75,10 @@ def _unpack(upload: Upload) -> list[UploadItem]:
     locations, corrections = dict(files), list(upload.project.corrections.all())
     entries = plan.entries
     if trial := upload.trial:
-        place = {"subject": trial.subject.name, "trial": trial.name}
-        entries = [replace(e, name=_name_in_trial(e), **place) for e in entries]
+        entries = [
+            replace(entry, subject=trial.subject.name, trial=trial.name, name=_name_in_trial(entry))
+            for entry in entries
+        ]
     else:
         entries = with_earlier_places(upload.project, entries, locations)
     items = []

@@ -4,6 +4,7 @@ import pytest
 
 from harweb.cli import main
 from tests.annotations.signals.made_files import CLEAN, VALUES, table
+from tests.made_files import LABELS, zipped
 
 
 @pytest.fixture
@@ -32,6 +33,25 @@ def test_the_top_level_pools_the_streams_of_a_split_file(inspect):
         inspect(table("user,t,x", lambda i: f"{i // 90},{{s}},{i // 90}.5"), "--json")[1]
     )
     assert (found["samples"], found["channels"][0]["mean"], len(found["streams"])) == (120, 0.75, 2)
+
+
+def test_sensors_that_share_columns_are_not_pooled(inspect):
+    text = table("sensor,t,x", lambda i: f"{'ab'[i % 2]},{i // 2 / 50},{i % 2}.5")
+    channels = json.loads(inspect(text, "--json")[1])["channels"]
+    assert [(c["name"], c["mean"]) for c in channels] == [("a x", 0.5), ("b x", 1.5)]
+
+
+def test_a_label_file_is_described_as_labels(inspect):
+    found = json.loads(inspect(LABELS, "--json")[1])
+    assert (found["samples"], found["activities"]) == (0, [["walk", 1], ["sit", 1]])
+
+
+def test_an_apps_zip_is_read_whole(tmp_path, capsys):
+    files = {"Light.csv": table("t,lux", "{s},3", 9), "Motion.csv": CLEAN, "meta/device.csv": "a,b"}
+    (tmp_path / "walk.zip").write_bytes(zipped(files))
+    assert main(["inspect", str(tmp_path / "walk.zip"), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["samples"], [s["name"] for s in found["streams"]]) == (120, ["Motion", "Light"])
 
 
 def test_a_question_names_its_flag_which_settles_it(inspect):

@@ -43,6 +43,8 @@ def read(source: Source) -> LabelFile:
     if place is None:
         raise InputError("A BORIS export needs the columns Behavior and Behavior type or Status.")
     header, rows = source.rows[place], source.rows[place + 1 :]
+    behaviour = column_named(header, "behavior")
+    rows = [row for row in rows if row.cell(behaviour) not in ("", "-")]
     status = column_named(header, "status", "behaviortype")
     if rows and source.may_be_cut_at(rows[-1]) and len(rows[-1].cells) < len(header.cells):
         source.warnings.append(f"Row {rows.pop().number}, the last, is cut short and was left out.")

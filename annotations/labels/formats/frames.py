@@ -5,14 +5,17 @@ A label holds until the next row. The last row holds for one usual step.
 
 import re
 from dataclasses import replace
+from functools import cache
 from itertools import groupby, pairwise
 from statistics import median_low
 
 import numpy as np
 
-from annotations.labels.columns import Columns, columns_of
+from annotations.labels.columns import Columns, columns_of, warn_of_rivals
 from annotations.labels.formats.intervals import header_of
+from annotations.labels.headless import counts_rows
 from annotations.labels.label import Label, LabelFile
+from annotations.labels.names import name_key
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import Source
 from annotations.labels.spans import US_PER_S
@@ -47,8 +50,7 @@ def read(source: Source) -> LabelFile:
     if columns.has("time"):
         cells = [row.cell(columns.places["time"]) for row in rows]
         unit = columns.units.get("time", "")
-        counts_rows = cells in ([str(n + base) for n in range(len(cells))] for base in (0, 1))
-        if counts_rows and (unit == "frames" or (not unit and options.rate_hz)):
+        if counts_rows(cells) and (unit == "frames" or (not unit and options.rate_hz)):
             cells, unit = [str(number) for number in range(len(cells))], "frames"
         times = read_times(cells, [row.number for row in rows], unit, options)
         step_us = frame_us(options.rate_hz) if unit == "frames" else _usual_step(times, rows)
@@ -60,10 +62,10 @@ def read(source: Source) -> LabelFile:
     edges = [*times.us, times.us[-1] + round(step_us)]
     names = [unguard(row.cell(columns.places["label"])) for row in rows]
     labels, first = [], 0
-    for name, run in groupby(names):
+    for _, run in groupby(names, cache(name_key)):
         stop = first + len(list(run))
         if edges[stop] > edges[first]:
-            labels.append(Label(edges[first], edges[stop], name, row=rows[first].number))
+            labels.append(Label(edges[first], edges[stop], names[first], row=rows[first].number))
         first = stop
     relative = not (times.clock or times.time_of_day)
     return replace(
@@ -104,6 +106,7 @@ def _layout(source: Source) -> tuple[list[Row], Columns, int] | None:
             )
         numbered = len(filled) == 2 and not row.cells[0]
         if columns.has("label") and (columns.has("time") or len(filled) == 1 or numbered):
+            warn_of_rivals(row, columns, source.warnings)
             return rows[place + 1 :], columns, row.number + 1
     if len(filled) == 1:
         return rows, Columns({"label": min(filled)}), rows[0].number

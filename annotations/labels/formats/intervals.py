@@ -1,18 +1,18 @@
 """CSV and other tables with one label a row: start and end, or start and duration."""
 
-from collections import Counter
+import re
 from dataclasses import replace
 
-from annotations.labels.columns import UNITS, Columns, columns_of
+from annotations.labels.columns import UNITS, Columns, columns_of, warn_of_rivals
+from annotations.labels.headless import counts_rows, guess_columns, timed_places
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import Source
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
-from annotations.labels.times import Times, is_time, read_times, seconds_text
+from annotations.labels.times import Times, frame_us, is_time, read_times, seconds_text
 from annotations.signals.dates import US_PER_DAY
+from annotations.signals.numbers import is_missing
 from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard
-
-_RECORDING_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".m4a", ".mp4", ".csv")
 
 
 def matches(source: Source) -> bool:
@@ -23,7 +23,7 @@ def matches(source: Source) -> bool:
 def header_of(source: Source) -> tuple[int, Columns] | None:
     """Return the place of the row that heads start and end columns, if there is one."""
     for place, row in enumerate(source.rows[:HEAD_ROWS]):
-        if _timed(row):
+        if timed_places(row):
             continue
         if (columns := columns_of(row)).are_intervals:
             return place, columns
@@ -31,24 +31,28 @@ def header_of(source: Source) -> tuple[int, Columns] | None:
 
 
 def read(source: Source) -> LabelFile:
-    if header := header_of(source):
-        place, columns = header
-        heading = source.rows[place].cells
-        rows = [row for row in source.rows[place + 1 :] if row.cells != heading]
-        rows = _without_units(rows, columns)
-    else:
-        rows, columns = _guess_columns(source)
-    rows = [row for row in rows if not row.is_comment and row.cells[0] != "\\"]
-    if rows and not columns.has("label"):
-        columns.places["label"] = _label_column(rows, columns)
+    if not (found := header_of(source)):
+        rows, columns = guess_columns(source)
+        return read_rows(source, _without_remarks(rows), columns)
+    place, columns = found
+    header = source.rows[place]
+    rows = [row for row in source.rows[place + 1 :] if row.cells != header.cells]
+    rows = _fitted(_without_remarks(_without_units(rows, columns)), header)
+    warn_of_rivals(header, columns, source.warnings)
+    if not columns.has("label"):
+        rows = _from_one_hot(rows, header, columns)
     return read_rows(source, rows, columns)
 
 
 def read_rows(source: Source, rows: list[Row], columns: Columns) -> LabelFile:
     """Read rows whose columns are known. A row with no end is a marker."""
+    if rows and not columns.has("label"):
+        columns.places["label"] = _label_column(rows, columns)
     rows = _without_footer(source, rows, columns)
     places = columns.places
     starts, ends = _read_edges(source, rows, columns)
+    ends = _with_last_frames(starts.us, ends, columns, source)
+    _warn_of_doubts(source, rows, columns)
     name, tier = places.get("label"), places.get("tier")
     recording = [places[role] for role in ("subject", "trial") if role in places]
     labels = (
@@ -75,8 +79,39 @@ def write(file: LabelFile) -> bytes:
     return csv_bytes([header, *rows])
 
 
-def _timed(row: Row) -> list[int]:
-    return [place for place, cell in enumerate(row.cells) if is_time(cell)]
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if not row.is_comment and row.cells[0] != "\\"]
+
+
+def _fitted(rows: list[Row], header: Row) -> list[Row]:
+    """Refuse rows that are wider than the header, unless R has put its row numbers first."""
+    width = len(header.cells)
+    wide = [row for row in rows if any(row.cells[width:])]
+    if len(wide) == len(rows) and counts_rows([row.cells[0] for row in rows]):
+        rows = [Row(row.number, row.cells[1:]) for row in rows]
+        wide = [row for row in rows if any(row.cells[width:])]
+    if wide:
+        raise InputError(
+            f"This row has more cells than the header's {width}. Put quotes round a label that "
+            "holds the separator, and part the cells by semicolons if numbers have decimal commas.",
+            row=wide[0].number,
+        )
+    return rows
+
+
+def _from_one_hot(rows: list[Row], header: Row, columns: Columns) -> list[Row]:
+    """Where each class has a column of ones and zeros, give each one a row with its name."""
+    width = len(header.cells)
+    classes = [p for p in range(width) if header.cells[p] and p not in columns.places.values()]
+    marks = {row.cell(place) for row in rows for place in classes}
+    if len(classes) < 2 or "1" not in marks or not marks <= {"0", "1", ""}:
+        return rows
+    columns.places["label"] = width
+    return [
+        Row(row.number, [*map(row.cell, range(width)), name])
+        for row in rows
+        for name in [header.cells[place] for place in classes if row.cell(place) == "1"] or [""]
+    ]
 
 
 def _without_units(rows: list[Row], columns: Columns) -> list[Row]:
@@ -86,53 +121,10 @@ def _without_units(rows: list[Row], columns: Columns) -> list[Row]:
         for role, place in columns.places.items()
         if rows and role in ("start", "end", "duration")
     }
-    if not units or not all(units.values()):
+    if not any(units.values()) or timed_places(rows[0]):
         return rows
-    columns.units |= units
+    columns.units |= {role: unit for role, unit in units.items() if unit}
     return rows[1:]
-
-
-def _guess_columns(source: Source) -> tuple[list[Row], Columns]:
-    """With no header that we know, the first two times in a row are its start and end."""
-    usable = [row for row in source.rows[:HEAD_ROWS] if row.cells[0] != "\\" and not row.is_comment]
-    timed = [(row, places) for row in usable if len(places := _timed(row)) > 1]
-    if not timed:
-        if not usable:
-            return [], Columns({"start": 0, "end": 1})
-        raise InputError(
-            "No labels were found. Each row needs a start, an end and a label, as in "
-            "'0.5,2,walking' under the header 'start,end,label'.",
-            row=usable[0].number,
-        )
-    first, places = timed[0]
-    if len(places) > 3 and not any(cell and not is_time(cell) for cell in first.cells):
-        raise InputError(
-            "It is unclear which of these numbers are times. Add a header that names the "
-            "columns start, end and label.",
-            row=first.number,
-        )
-    start, end = Counter(tuple(places[:2]) for _, places in timed).most_common(1)[0][0]
-    if len(places) > 2 and _counts_rows([row.cell(start) for row, _ in timed], first, places):
-        start, end = places[1:3]
-    columns = Columns({"start": start, "end": end})
-    if start and first.cells[0].lower().endswith(_RECORDING_SUFFIXES):
-        columns.places["trial"] = 0
-    above = [row for row in usable if row.number < first.number]
-    if broken := next((row for row in above if {start, end} & set(_timed(row))), None):
-        first = broken  # A damaged first row is reported, and not taken for a title.
-    elif above and len(above[-1].cells) > end and above[-1].cell(end):
-        source.warnings.append(
-            f"The columns {above[-1].cell(start)!r} and {above[-1].cell(end)!r} were read as "
-            "start and end."
-        )
-    return [row for row in source.rows if row.number >= first.number], columns
-
-
-def _counts_rows(cells: list[str], first: Row, timed: list[int]) -> bool:
-    """Whether the first of three numbers before a name only numbers the rows."""
-    named = any(cell and place not in timed for place, cell in enumerate(first.cells))
-    counts = ([str(number + base) for number in range(len(cells))] for base in (0, 1))
-    return named and len(cells) > 1 and timed[2] == timed[0] + 2 and cells in counts
 
 
 def _label_column(rows: list[Row], columns: Columns) -> int:
@@ -167,6 +159,36 @@ def _without_footer(source: Source, rows: list[Row], columns: Columns) -> list[R
     return rows
 
 
+def _with_last_frames(
+    starts_us: list[int], ends_us: list[int], columns: Columns, source: Source
+) -> list[int]:
+    """Where labels follow each other as 0 to 49 and 50 to 99, an end is the label's last frame."""
+    if columns.units.get("end") != "frames" or source.options.time_unit:
+        return ends_us
+    step_us = frame_us(source.options.rate_hz)
+    gaps = {
+        round((start - end) / step_us) for start, end in zip(starts_us[1:], ends_us, strict=False)
+    }
+    if 1 not in gaps or 0 in gaps:
+        return ends_us
+    source.warnings.append("Each end was read as the label's last frame, and so is part of it.")
+    return [round((round(end / step_us) + 1) * step_us) for end in ends_us]
+
+
+def _warn_of_doubts(source: Source, rows: list[Row], columns: Columns) -> None:
+    if not rows:
+        return
+    start, label = rows[0].cell(columns.places["start"]), columns.places["label"]
+    if re.fullmatch(r"[0-2]\d:\d\d", start) and int(start[:2]) > 5 and not columns.has("date"):
+        source.warnings.append(f"{start} was read as minutes and seconds. For hours, add :00.")
+    if short := [row.number for row in rows if len(row.cells) <= label]:
+        source.warnings.append(f"Rows with no label, such as row {short[0]}, were read as NULL.")
+    if source.may_be_cut_at(rows[-1]) and len(rows[-1].cells) == label + 1:
+        name, others = rows[-1].cells[label], {row.cell(label) for row in rows[:-1]}
+        if name and name not in others and any(other.startswith(name) for other in others):
+            source.warnings.append(f"The last label, {name!r}, may have been cut short.")
+
+
 def _edge_width(columns: Columns) -> int:
     return max(columns.places.get(role, 0) for role in ("start", "end")) + 1
 
@@ -191,7 +213,9 @@ def _read_edges(source: Source, rows: list[Row], columns: Columns) -> tuple[Time
     start_cells = cells("start")
     if not columns.has("end"):
         starts = times(start_cells, "start")
-        lengths = times([cell or "0" for cell in cells("duration")], "duration").us
+        lengths = times(
+            ["0" if is_missing(cell) else cell for cell in cells("duration")], "duration"
+        ).us
         return starts, [start + length for start, length in zip(starts.us, lengths, strict=True)]
 
     end_cells = [end or start for start, end in zip(start_cells, cells("end"), strict=True)]

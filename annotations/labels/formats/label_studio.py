@@ -105,8 +105,11 @@ def _regions(task: dict[str, Any], source: Source) -> Iterator[Region]:
             f"Task {_task_name(task)!r} has {len(passes)} annotations; the last was read."
         )
     for result in passes[-1]["result"] if passes else []:
-        if _KEY in result.get("value", {}):
-            yield result.get("from_name", ""), result["value"]
+        value = result.get("value", {})
+        if "start" in value and (names := value.get(_KEY, value.get("labels"))) is not None:
+            yield result.get("from_name", ""), value | {_KEY: names}
+        elif value:
+            source.warnings.append(f"Results of the type {result.get('type')!r} were left out.")
 
 
 def _flat_regions(task: dict[str, Any]) -> Iterator[Region]:

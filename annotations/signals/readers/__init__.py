@@ -5,6 +5,7 @@ line in `READERS`. Readers are imported on first use, since they bring polars an
 """
 
 import gzip
+import re
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ from harweb.files import atomic_folder
 READERS = {
     "text": (".csv", ".tsv", ".txt", ".dat", ".log", ".tab", ".asc"),
     "workbook": (".xlsx", ".xlsm", ".xls", ".ods"),
+    "records": (".json", ".jsonl", ".ndjson"),
     "parquet": (".parquet", ".pq"),
     "npy": (".npy",),
     "audio": (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff"),
@@ -119,7 +121,8 @@ def _opened(source: Source) -> Iterator[tuple[ModuleType, Source]]:
     reader = _reader_by_name(source.name)
     if reader == "text":
         marks = {b"PK\x03\x04": "workbook", b"PAR1": "parquet", b"\x93NUM": "npy", b"RIFF": "audio"}
-        reader = marks.get(start[:4], reader)
+        is_json = re.match(rb'\s*(\[\s*(\{|$)|\{\s*("|$))', start)
+        reader = "records" if is_json else marks.get(start[:4], reader)
     elif reader == "workbook" and not start.startswith((b"PK", b"\xd0\xcf", _GZIP_MARK)):
         reader = "text"  # Some loggers call a tab-separated file .xls.
     try:

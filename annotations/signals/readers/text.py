@@ -2,7 +2,8 @@
 
 import codecs
 import gzip
-from collections.abc import Generator, Iterator
+import re
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,13 +11,15 @@ from functools import partial
 from io import BufferedIOBase
 from pathlib import Path
 
-from annotations.signals.dialect import SEPARATORS, Row, find_separator, iter_rows, split_line
+from annotations.signals.dialect import SEPARATORS, find_separator, iter_rows, split_line
 from annotations.signals.numbers import decimal_mark, proven_mark
+from annotations.signals.options import ReadOptions
 from annotations.signals.reading import Reading, Source
 from annotations.signals.tables.cells import CellParser
 from annotations.signals.tables.layout import Layout, find_layout, pad
 from annotations.signals.tables.streams import read_table
-from annotations.signals.tables.table import Batch, ColumnTypes, Table, shape_of
+from annotations.signals.tables.table import Batch, ColumnTypes, Table, shape_of, unique_names
+from annotations.signals.tables.wrappings import Wrapping, find_wrapping
 from annotations.signals.text import decode, tidy
 from harweb import limits
 from harweb.errors import InputError
@@ -30,14 +33,16 @@ _HEAD_LINES = 2000
 class _Head:
     encoding: str
     is_plain: bool
-    """Whether the bytes are already UTF-8 with line feeds."""
+    """Whether the bytes are already a table in UTF-8 with line feeds."""
     separator: str
     layout: Layout
+    wrapping: Wrapping
 
 
 def read(source: Source, folder: Path) -> Reading:
     head = _read_head(source)
-    layout, marks = head.layout, _decimal_marks(head, source)
+    layout, tail = head.layout, _read_tail(source, head)
+    marks = _decimal_marks(layout, tail, source)
     table = Table(
         format="text table",
         names=layout.names,
@@ -45,7 +50,7 @@ def read(source: Source, folder: Path) -> Reading:
         batches=partial(_batches, source, head, marks),
         units=layout.units,
         preamble=layout.preamble,
-        tail=_read_tail(source, head),
+        tail=tail,
         marks=marks,
     )
     return read_table(table, source, folder)
@@ -70,19 +75,41 @@ def _read_head(source: Source) -> _Head:
     decoded = decode(start, source.options.encoding, whole=whole)
     if decoded.warning:
         source.remarks.warn(decoded.warning)
-    if decoded.text.lstrip()[:2] in ('{"', "[{", "{\n", "[\n", "<?", "<!"):
-        raise InputError("This is JSON or XML, not a table. Export the recording as CSV.")
+    if decoded.text.lstrip().startswith(("<?", "<!")):
+        raise InputError("This is XML or a web page, not a table. Export the recording as CSV.")
     lines = decoded.text.split("\n")
     lines = (lines if whole else lines[:-1] or lines)[:_HEAD_LINES]
-    separator = SEPARATORS.get(source.options.separator) or find_separator(lines)
-    if separator == "," and source.options.decimal == "comma" and '"' not in decoded.text:
-        separator = ";"  # One column, whose commas are decimal marks.
+    wrapping = find_wrapping(lines)
+    lines = wrapping.undo("\n".join(lines)).split("\n")
+    separator = "," if wrapping.names else _separator(lines, source.options)
     if separator == ",":
         lines = [line.rstrip().removesuffix(";") for line in lines]
-    rows: list[Row] = [row for row in iter_rows(lines, separator) if any(row.cells)]
+    rows = [row for row in iter_rows(lines, separator) if any(row.cells)]
+    layout = find_layout(rows, separator)
+    if wrapping.names:
+        layout = replace(layout, names=unique_names(wrapping.names))
     has_odd_line_ends = start.count(b"\r") > start.count(b"\r\n") + 1
-    is_plain = decoded.encoding == "utf-8" and not has_odd_line_ends
-    return _Head(decoded.encoding, is_plain, separator, find_layout(rows, separator))
+    is_plain = decoded.encoding == "utf-8" and not has_odd_line_ends and not wrapping.steps
+    return _Head(decoded.encoding, is_plain, separator, layout, wrapping)
+
+
+def _separator(lines: Sequence[str], options: ReadOptions) -> str:
+    separator = SEPARATORS.get(options.separator) or find_separator(lines)
+    if separator != "," or options.separator or options.decimal == "point":
+        return separator
+    rows = [line.split(",") for line in lines if re.fullmatch(r"-?\d+(,-?\d+)+", line)]
+    columns = list(zip(*rows[:-1], strict=False))
+    # Only the part after a decimal comma begins with a zero and goes on.
+    padded = [any(re.match(r"0\d", cell) for cell in column) for column in columns]
+    has_cut_numbers = 2 * len(rows) > len(lines) and padded == [False, True] * (len(columns) // 2)
+    if len(columns) == 2 and (has_cut_numbers or options.decimal == "comma"):
+        return ";"  # One column, whose commas are decimal marks.
+    if columns and has_cut_numbers:
+        raise InputError(
+            "Commas seem to be both separator and decimal mark. Export the file with semicolons "
+            "or, if these are whole numbers, say so with --separator comma."
+        )
+    return separator
 
 
 def _read_tail(source: Source, head: _Head) -> list[list[str]]:
@@ -95,14 +122,12 @@ def _read_tail(source: Source, head: _Head) -> list[list[str]]:
     return [pad(cells, len(head.layout.names)) for cells in rows if head.layout.is_data(cells)]
 
 
-def _decimal_marks(head: _Head, source: Source) -> dict[int, str]:
+def _decimal_marks(layout: Layout, tail: list[list[str]], source: Source) -> dict[int, str]:
     """A column follows the file, unless its own cells prove otherwise."""
-    columns = dict(enumerate(zip(*head.layout.head, strict=True)))
+    columns = dict(enumerate(zip(*layout.head, *tail, strict=True)))
     if source.options.decimal:
         return dict.fromkeys(columns, "," if source.options.decimal == "comma" else ".")
-    values = {
-        column: cells for column, cells in columns.items() if column in head.layout.value_columns
-    }
+    values = {column: cells for column, cells in columns.items() if column in layout.value_columns}
     usual = decimal_mark(cell for cells in values.values() for cell in cells)
     return {column: proven_mark(values.get(column, ())) or usual for column in columns}
 
@@ -152,7 +177,8 @@ def _pieces(source: Source, head: _Head) -> Iterator[tuple[bytes, float, bool]]:
             if not head.is_plain:
                 text = rest + decoder.decode(piece)
                 cut = len(text) if is_last else (text.rfind("\n") + 1 or text.rfind("\r") + 1)
-                piece, rest = tidy(text[:cut]).encode(errors="replace"), text[cut:]
+                piece = head.wrapping.undo(tidy(text[:cut])).encode(errors="replace")
+                rest = text[cut:]
             if not is_last and not piece.endswith(b"\n"):
                 raise InputError("A line runs on for megabytes. A table has a line for each row.")
             yield piece, on_disk.tell() / size, is_last

@@ -11,7 +11,13 @@ import numpy as np
 import polars as pl
 
 from annotations.signals.dialect import BLANKS, is_value, iter_rows, split_line
-from annotations.signals.numbers import BLANK_GROUPING, MISSING, is_missing, number_pattern
+from annotations.signals.numbers import (
+    BLANK_GROUPING,
+    MISSING,
+    is_missing,
+    is_number,
+    number_pattern,
+)
 from annotations.signals.reading import Remarks
 from annotations.signals.tables.layout import Layout, filled_width, is_comment, pad
 from annotations.signals.tables.table import Batch, ColumnTypes
@@ -185,9 +191,13 @@ def to_numbers(batch: Batch, column: int, name: str, mark: str = ".") -> pl.Seri
     wrong = ~(odd.str.contains(number_pattern(mark)) | odd.is_in(list(MISSING)) | switches)
     if wrong.any():
         place = places[int(wrong.arg_true()[0])]
+        way_out = (
+            "has another decimal mark than the first rows. Name the mark with --decimal."
+            if is_number(cells[place])
+            else "is not a number. Mend or empty it, or leave the column out with --skip-column."
+        )
         raise InputError(
-            f"“{cells[place][:40]}” in the column “{name}” is not a number. Mend the cell or "
-            "empty it, or leave the column out with --skip-column.",
+            f"“{cells[place][:40]}” in the column “{name}” {way_out}",
             row=int(batch.rows[place]),
         )
     grouping = BLANK_GROUPING + ("," if mark == "." else ".")

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from annotations.signals.dates import parse_moment
 from annotations.signals.dialect import BLANKS, COMMENT_MARKS, Row, is_value
@@ -13,6 +14,8 @@ from annotations.signals.tables.table import HEAD_ROWS, unique_names
 from annotations.signals.units import known_unit
 from harweb import limits
 from harweb.errors import InputError
+
+_LIKE_A_UNIT = re.compile(r"[(\[].*[)\]]|[a-zµ°]{1,4}/[a-z]{1,3}\^?[23²³]?|[mck]m|Nm?|N\.mm")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def find_layout(rows: Sequence[Row], separator: str) -> Layout:
     whole = data[:-1] or data
     widths = Counter(map(filled_width, whole))
     width = max(width for width, count in widths.items() if count > len(whole) / 50)
-    above = [row.cells for row in rows if row.number < body[start].number]
+    above = [r.cells for r in rows if r.number < body[start].number and not _is_rates(r.cells)]
 
     header_rows: list[list[str]] = []
     while above and len(header_rows) < 4:
@@ -56,6 +59,7 @@ def find_layout(rows: Sequence[Row], separator: str) -> Layout:
     header, units, unused = _read_header(
         [_as_header(cells, separator, width) for cells in header_rows]
     )
+    header = _with_groups(header, above + unused)
     header = _fit_header(header, data[0], width, value_columns, body[start].number)
     if not header and above:
         _refuse_narrow_header(above[-1], width, body[start].number)
@@ -122,7 +126,7 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
     start = None
     seen = 0
     for place, (_, cells) in enumerate(rows):
-        is_data = _is_data(cells, value_columns) and not _is_unit_row(cells)
+        is_data = _is_data(cells, value_columns) and not (_is_unit_row(cells) or _is_rates(cells))
         if is_data and start is None and 2 * len(cells) > reach:
             start = place
         seen += is_data
@@ -142,11 +146,21 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
     return start + 1 if numbered and not start and len(rows) > 1 else start
 
 
+def _is_rates(cells: Sequence[str]) -> bool:
+    """Delsys gives each channel's rate and period in two rows below the header."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) < len(cells) and all(re.fullmatch(r"[\d.,]+ (Hz|s)", c) for c in filled)
+
+
 def _as_header(cells: list[str], separator: str, width: int) -> list[str]:
-    if is_comment(cells) and cells[0] != "#":
-        cells = [cells[0].lstrip("#/% "), *cells[1:]]
-    elif cells[0] == "#" and separator == BLANKS:
+    if cells[0] == "#" and separator == BLANKS:
+        cells = cells[1:] or cells
+    elif cells[0] != "#" and not is_missing(cells[0]):
+        cells = [cells[0].lstrip("#/%;@ "), *cells[1:]]
+    if len(cells) > width and re.fullmatch(r"(?i)(headers?|columns?|fields?):?", cells[0]):
         cells = cells[1:]
+    if len(cells) != width and len(listed := " ".join(cells).split(",")) == width > 1:
+        return [name.strip() for name in listed]
     if separator == BLANKS and len(cells) > width:
         return re.findall(r"\S+(?: [XYZxyz]\b)?(?: [(\[][^)\]]*[)\]])?", " ".join(cells))
     return cells
@@ -154,7 +168,7 @@ def _as_header(cells: list[str], separator: str, width: int) -> list[str]:
 
 def _is_header(cells: list[str], value_columns: frozenset[int], width: int, is_first: bool) -> bool:
     filled = [cell for cell in cells if cell]
-    if not filled or any(cell.endswith(":") for cell in filled):
+    if not filled or 2 * sum(cell.endswith(":") for cell in filled) >= len(filled):
         return False
     if _is_unit_row(cells):
         return True
@@ -173,14 +187,16 @@ def _header_above_remarks(
     """A comment or a short remark may stand between the header and the data."""
     for cells in reversed(above[-4:]):
         if filled_width(cells) >= width > 1 and not is_comment(cells):
-            is_header = _is_header(_as_header(cells, separator, width), value_columns, width, True)
-            return cells if is_header and not any(map(is_value, cells)) else []
+            if any(map(is_value, cells)):
+                break
+            if _is_header(_as_header(cells, separator, width), value_columns, width, True):
+                return cells
     return []
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    units = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)]
+    units = [cell for cell in filled if known_unit(cell) or _LIKE_A_UNIT.fullmatch(cell)]
     blanks = sum(known_unit(cell) == "" for cell in filled)
     return (
         bool(units or (blanks and set(filled) == {"-"}))
@@ -202,13 +218,23 @@ def _read_header(rows: list[list[str]]) -> tuple[list[str], list[str], list[list
     place = len(others) - 1 if _repeats(others[-1]) and len(others) > 1 else others.index(names)
     if place and _repeats(others[place]) and {"x", "y"} <= {c.lower() for c in others[place]}:
         # Accelerometer,,,Gyroscope,, above x,y,z,x,y,z
-        group, names = "", []
-        for over, name in zip(
-            pad(others[place - 1], len(others[place])), others[place], strict=True
-        ):
-            group = over or group
-            names.append(f"{group} {name}".strip())
+        names = _under(others[place - 1], others[place])
     return names, units, others[:place]
+
+
+def _under(groups: list[str], names: list[str]) -> list[str]:
+    spanning = accumulate(pad(groups, len(names)), lambda earlier, group: group or earlier)
+    return [name and f"{group} {name}".strip() for group, name in zip(spanning, names, strict=True)]
+
+
+def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
+    """Names that repeat are told apart by a sparse row above, such as one of sensors."""
+    if _repeats(names):
+        for cells in above[-3:]:
+            is_wide = len(names) / 3 < filled_width(cells) <= len(names)
+            if is_wide and not cells[0].endswith(":") and not _repeats(_under(cells, names)):
+                return _under(cells, names)
+    return names
 
 
 def _repeats(cells: Sequence[str]) -> bool:

@@ -31,6 +31,8 @@ class TimeRepair:
 
     def mend(self, stamps: Times, rows: NDArray[np.int64]) -> tuple[Times, NDArray[np.intp] | None]:
         """Return the times, and the order of the rows that goes with them if that has changed."""
+        if self._clock.holds_steps:
+            stamps = np.cumsum(stamps) + (self._last_stamp_us or 0)
         steps = self._steps(stamps)
         tolerance = 8 * self._step_us
         longest = max(tolerance, _HOUR_US // 2)
@@ -85,7 +87,7 @@ class TimeRepair:
         backward = np.flatnonzero(steps < 0)
         if len(backward) > max(len(steps) / 4, 5):
             raise InputError(
-                f"The times in “{self._clock.names[0]}” go back and forth. Sort the rows by time; "
+                f"The times in “{self._clock.name}” go back and forth. Sort the rows by time; "
                 "if several sensors share the file, name their column with --sensor-column; "
                 "or choose another --time-column.",
                 row=int(rows[backward[0]]),

@@ -1,7 +1,10 @@
 """Parse a whole column of dates or clock times."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,15 +14,55 @@ from annotations.signals.numbers import MISSING
 from annotations.signals.tables.table import Batch
 from harweb.errors import InputError
 
-_SECONDS = re.compile(r"^(.*\d:\d\d:)(\d\d)(?:([.,:])(\d+))?(\D.*)?$")
-_COLUMN_SECONDS = r"^(.*?\d:\d\d:)([0-5]\d)(?:\.(\d+)|,(\d+)|:(\d{3})\b)?([^\d:.,].*)?$"
+_UP_TO_SECONDS = r"^((?:.*?[^\d:])??\d{1,3}:\d\d:)"
+_SECONDS = re.compile(_UP_TO_SECONDS + r"(\d\d)(?:([.,:])(\d+))?([^\d:.,].*)?$")
+_COLUMN_SECONDS = _UP_TO_SECONDS + r"([0-5]\d)(?:[.,](\d+)|:(\d+))?([^\d:.,].*)?$"
 
 
-def parse_stamps(batch: Batch, column: int, name: str, date_order: str) -> pl.Series:
+class Respelling(NamedTuple):
+    """Turns a column's own way to write a time into a usual one."""
+
+    pattern: str
+    replacement: str
+
+    def fits(self, cells: Sequence[str]) -> bool:
+        return bool(cells) and all(re.search(self.pattern, cell) for cell in cells)
+
+    def of(self, cells: pl.Series) -> pl.Series:
+        return cells.str.strip_chars().str.replace(*self).str.strip_suffix(".")
+
+    def of_texts(self, cells: Sequence[str]) -> list[str]:
+        return self.of(pl.Series(cells, dtype=pl.String)).to_list()
+
+
+_DATE, _TIME = r"(20[0-5]\d)(0\d|1[0-2])([0-3]\d)", r"([0-2]\d)([0-5]\d)([0-5]\d)"
+MOMENT_DIGITS = Respelling(rf"^{_DATE}{_TIME}[.,]?(\d*)$", "$1-$2-$3 $4:$5:$6.$7")
+DATE_DIGITS = Respelling(rf"^{_DATE}$", "$1-$2-$3")
+TIME_DIGITS = Respelling(r"^([0-2]?\d)([0-5]\d)([0-5]\d)(?:[.,](\d*))?$", "$1:$2:$3.$4")
+_COUNTED_MILLISECONDS = Respelling(r"(:\d\d?)\.(0|[1-9]\d{0,2})\b", "$1:$2")
+
+
+def unpadded_milliseconds(cells: Sequence[str]) -> Respelling | None:
+    """Home-made loggers write 20 ms as 13:45:00.20. Time then only runs in order if read so."""
+
+    def steps_back(texts: Sequence[str]) -> int:
+        times = (moment.wall_us for moment in map(parse_moment, texts) if moment)
+        return sum(later < earlier for earlier, later in pairwise(times))
+
+    if len(set(map(len, cells))) == 1 or not _COUNTED_MILLISECONDS.fits(cells):
+        return None
+    is_mended = steps_back(_COUNTED_MILLISECONDS.of_texts(cells)) < steps_back(cells) / 2
+    return _COUNTED_MILLISECONDS if is_mended else None
+
+
+def parse_stamps(
+    batch: Batch, column: int, name: str, date_order: str, respelling: Respelling | None
+) -> pl.Series:
     """Return microseconds: in UTC for stamps with a zone, and null for empty cells."""
     cells = batch[column]
     if cells.dtype != pl.String:
         return cells.dt.epoch("us")
+    cells = respelling.of(cells) if respelling else cells
     stamps = _by_fixed_seconds(cells, date_order)
     if stamps.null_count():
         cells = cells.str.strip_chars()
@@ -45,7 +88,7 @@ def _one_by_one(cells: pl.Series, date_order: str) -> pl.Series:
     @cache
     def parse(text: str | None) -> int | None:
         moment = parse_moment(text or "", date_order)
-        return moment and moment.utc_us
+        return moment.utc_us if moment else None
 
     runs = cells.rle().struct.unnest()
     parsed = pl.Series([parse(text) for text in runs["value"]], dtype=pl.Int64)
@@ -84,8 +127,9 @@ def _by_fixed_seconds(cells: pl.Series, date_order: str) -> pl.Series:
 
 def _by_minute(cells: pl.Series, date_order: str) -> pl.Series:
     """The same for cells of uneven width, at the price of a regular expression."""
-    before, whole, *fractions, after = cells.str.extract_groups(_COLUMN_SECONDS).struct.unnest()
-    fraction = fractions[0].fill_null(fractions[1]).fill_null(fractions[2]).fill_null("0")
+    groups = cells.str.extract_groups(_COLUMN_SECONDS).struct.unnest()
+    before, whole, decimals, counted, after = groups
+    fraction = decimals.fill_null(counted.str.zfill(3)).fill_null("0")
     seconds = (whole + "." + fraction).cast(pl.Float64, strict=False)
     minutes = _one_by_one(before + "00" + after.fill_null(""), date_order)
     return minutes + (seconds * 1e6).round().cast(pl.Int64)

@@ -21,8 +21,10 @@ from annotations.signals.steps import Times
 from annotations.signals.store import Store, StoreWriter
 from annotations.signals.tables.clock import Clock
 from annotations.signals.tables.label_runs import LabelRuns, tidy_categories
-from annotations.signals.tables.plan import Plan, Section, describe_column, make_plan
+from annotations.signals.tables.plan import Plan, make_plan
 from annotations.signals.tables.repair import TimeRepair
+from annotations.signals.tables.roles import describe_column
+from annotations.signals.tables.sections import Section
 from annotations.signals.tables.table import Batch, Table, shape_of
 from harweb.errors import InputError
 
@@ -58,8 +60,8 @@ def read_table(table: Table, source: Source, folder: Path) -> Reading:
         shape=shape_of(table.names, table.preamble, source.stem),
         streams=tuple(_with_stated_start(streams, plan, source)),
         columns=tuple(plan.table.names),
-        time_column=clock.names[0] if clock and not clock.is_counter else "",
-        time_unit=clock.scale.unit if clock and clock.parts[0][1] and not clock.is_counter else "",
+        time_column=clock.name if clock and not clock.is_counter else "",
+        time_unit=clock.scale.unit if clock and not (clock.is_written or clock.is_counter) else "",
         partial=source.first_part_only and not is_whole,
     )
 
@@ -109,9 +111,11 @@ def _split(batch: Batch, plan: Plan) -> Iterator[tuple[Key, Batch]]:
 
 def _filled_in(stamps: pl.Series, step_us: float) -> pl.Series:
     known = stamps.is_not_null().arg_true().to_numpy().astype(np.int64)
-    places = np.arange(len(stamps))
+    places, values = np.arange(len(stamps)), stamps.drop_nulls().to_numpy()
+    if len(known) > 1:
+        step_us = float(np.median(np.diff(values) / np.diff(known)))
     beyond = places - places.clip(known[0], known[-1])
-    filled = np.interp(places, known, stamps.drop_nulls().to_numpy()) + beyond * step_us
+    filled = np.interp(places, known, values) + beyond * step_us
     return pl.Series(np.rint(filled).astype(np.int64))
 
 
@@ -185,6 +189,8 @@ class _StreamBuilder:
             return
         columns = [pl.col(str(column)).cast(pl.Float32) for column in self._section.columns]
         values = batch.frame.select(columns).to_numpy()
+        if missing := self._source.options.missing:
+            values = np.where(values == np.float32(missing), np.float32("nan"), values)
         if self._plan.hints.scale != 1:
             values = values * np.float32(self._plan.hints.scale)
         if not self._writer:
@@ -251,7 +257,7 @@ class _StreamBuilder:
             row = int(batch.rows[stamps.is_null().arg_true()[0]])
             if stamps.null_count() == len(stamps):
                 raise InputError(
-                    f"“{clock.names[0]}” is empty from here on. Mend or delete these rows.",
+                    f"“{clock.name}” is empty from here on. Mend or delete these rows.",
                     row=row,
                 )
             message = "there is no timestamp, so the sample was placed by its neighbours."

@@ -11,7 +11,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from annotations.labels.names import name_key
+from annotations.signals.naming import words
 from annotations.signals.numbers import is_missing, parse_number
+from annotations.signals.units import split_unit
 from harweb.errors import InputError
 
 HEAD_ROWS = 1000
@@ -52,6 +54,7 @@ class Table:
     """The last rows, if they are quick to reach."""
     marks: Mapping[int, str] = field(default_factory=dict)
     """The decimal mark of each column, where it is not the point."""
+    _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
 
     def is_named(self, column: int) -> bool:
         return self.names[column] != placeholder(column)
@@ -60,15 +63,22 @@ class Table:
     def has_header(self) -> bool:
         return any(map(self.is_named, range(len(self.names))))
 
+    def text(self, column: int) -> str:
+        """Return a column's name as plain words in lower case, without its unit."""
+        return " ".join(words(split_unit(self.names[column])[0]))
+
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.head if not is_missing(row[column])]
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """Return the head's numbers in a column, or none if it is mostly text."""
-        cells = self.cells(column)
-        parsed = (parse_number(cell, self.marks.get(column, ".")) for cell in cells)
-        numbers = np.array([number for number in parsed if number is not None], dtype=np.float64)
-        return numbers[np.abs(numbers) < 1e30] if 2 * len(numbers) >= len(cells) else numbers[:0]
+        if column not in self._numbers:
+            cells = self.cells(column)
+            parsed = (parse_number(cell, self.marks.get(column, ".")) for cell in cells)
+            found = np.array([number for number in parsed if number is not None], dtype=np.float64)
+            is_numeric = 2 * len(found) >= len(cells)
+            self._numbers[column] = found[np.abs(found) < 1e30] if is_numeric else found[:0]
+        return self._numbers[column]
 
     def find(self, wanted: str, flag: str) -> int:
         """Return the index of the column that a user named or numbered."""
@@ -89,7 +99,7 @@ def unique_names(header: Sequence[str]) -> list[str]:
     names: list[str] = []
     seen: Counter[str] = Counter()
     for column, cell in enumerate(header):
-        name = base = " ".join(cell.split())[:120] or placeholder(column)
+        name = base = " ".join(cell.split()).rstrip(" :")[:120] or placeholder(column)
         while seen[name]:
             seen[base] += 1
             name = f"{base} #{seen[base]}"

@@ -9,7 +9,7 @@ from annotations.signals.dates import US_PER_DAY
 from annotations.signals.options import US_PER_TIME_UNIT
 
 _S, _MS, _US, _NS, _DAY = (US_PER_TIME_UNIT[unit] for unit in ("s", "ms", "us", "ns", "d"))
-_YEAR_2001_US, _YEAR_2100_US = 978_307_200e6, 4_102_444_800e6
+_YEAR_2001_US, _YEAR_2060_US = 978_307_200e6, 2_840_140_800e6
 _CRYSTAL_TICKS_US = (100.0, 1e6 / 32768, 1e6 / 1024)
 
 
@@ -32,6 +32,8 @@ _CALENDARS = (
     *(Scale(tick_us, 0, is_utc=True) for tick_us in (_S, _MS, _US, _NS)),
     Scale(_DAY, -25_569 * US_PER_DAY),  # Spreadsheets and activPAL
     Scale(_DAY, -719_529 * US_PER_DAY),  # MATLAB
+    Scale(0.1, -719_162 * US_PER_DAY),  # .NET
+    Scale(0.1, -134_774 * US_PER_DAY, is_utc=True),  # Windows
 )
 
 
@@ -51,14 +53,13 @@ def find_scale(
 ) -> Scale:
     """Take a column's first values, with its unit and the rate where either is stated."""
     step, middle = typical_step(values), float(np.median(values))
+    could_be_date = False
     for calendar in _CALENDARS:
         moment_us = middle * calendar.tick_us + (calendar.origin_us or 0)
-        if _YEAR_2001_US < moment_us < _YEAR_2100_US and tick_us in (None, calendar.tick_us):
-            # An uptime in a finer unit can be as large, but its steps would then take hours.
-            longest_us = 70e6 if is_motion or calendar.tick_us == _DAY else 4000e6
-            is_day_fraction = calendar.tick_us != _DAY or step < 1e-3
-            if tick_us or (step * calendar.tick_us <= longest_us and is_day_fraction):
+        if _YEAR_2001_US < moment_us < _YEAR_2060_US and tick_us in (None, calendar.tick_us):
+            if tick_us or _has_fitting_steps(values, calendar, is_motion):
                 return calendar
+            could_be_date |= calendar.is_utc and step * calendar.tick_us <= 70e6
     if tick_us:
         return Scale(tick_us)
     if rate_hz and step:
@@ -66,6 +67,8 @@ def find_scale(
             for candidate in candidates:
                 if 1 / tolerance < step * candidate * rate_hz / 1e6 < tolerance:
                     return Scale(candidate)
+        if np.median(np.diff(values)) == 1:  # It numbers the samples.
+            return Scale(1e6 / rate_hz)
     # Motion is sampled between about 1 Hz and 1 kHz; pulse and temperature may be far slower.
     longest_us = 0.9e6 if is_motion else 90e6
     is_whole = bool(np.all(values == np.round(values)))
@@ -75,4 +78,17 @@ def find_scale(
     if not is_whole and step < 2:
         chosen = _S
     is_usual = 1500 <= step * chosen <= 500_000 or (chosen == _S and not is_whole)
-    return Scale(chosen, doubt=1 if is_usual else 2)
+    return Scale(chosen, doubt=1 if is_usual and not could_be_date else 2)
+
+
+def _has_fitting_steps(values: NDArray[np.float64], calendar: Scale, is_motion: bool) -> bool:
+    """A device's uptime can be as large as a date, but its steps would then be far too long."""
+    step_us = typical_step(values) * calendar.tick_us
+    if calendar.tick_us == _DAY:
+        return step_us <= 70e6
+    if calendar.origin_us:
+        return 200 <= step_us <= 200_000
+    if not is_motion:
+        return step_us <= 4000e6
+    # Motion is only this slow as a summary of epochs, and those begin on the dot.
+    return step_us <= 1.5e6 or (step_us <= 70e6 and not np.any(values * calendar.tick_us % step_us))

@@ -3,6 +3,7 @@
 Each function returns better hints if it knows the table, and None otherwise.
 """
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +11,7 @@ from dataclasses import replace
 from annotations.signals.channels import Quantity
 from annotations.signals.dates import Moment, parse_moment
 from annotations.signals.naming import guess_quantity, words
-from annotations.signals.numbers import parse_number
+from annotations.signals.numbers import is_missing, parse_number
 from annotations.signals.options import is_rate
 from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.table import Table
@@ -54,16 +55,20 @@ def geneactiv(table: Table, hints: Hints, stem: str) -> Hints | None:
 
 def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
     """Row 1 is the start and row 2 the rate, once for each column."""
-    if table.has_header or len(table.head) < 3 or len(table.names) not in (1, 3):
+    if table.has_header or len(table.head) < 3 or len(table.names) > 3:
         return None
-    mark = table.marks.get(0, ".")
-    if any(len({parse_number(cell, mark) or cell for cell in row}) > 1 for row in table.head[:2]):
+    starts, rates = (
+        {parse_number(cell, table.marks.get(c, ".")) or cell for c, cell in enumerate(row)}
+        for row in table.head[:2]
+    )
+    seconds = next((value for value in starts if isinstance(value, float)), None)
+    rate_hz = next((value for value in rates if isinstance(value, float)), None)
+    if len(rates) > 1 or len({value for value in starts if not is_missing(str(value))}) > 1:
         return None
-    seconds, rate_hz = (parse_number(row[0], mark) for row in table.head[:2])
-    start = parse_moment(table.head[0][0])
+    start = parse_moment(table.head[0][-1])
     if seconds and 1e9 < seconds < 4e9:
         start = Moment(round(seconds * 1e6), has_date=True)
-    if not (start and start.has_date and is_rate(rate_hz)):
+    if not (start and start.has_date and rate_hz and is_rate(rate_hz)):
         return None
     start = replace(start, utc_offset_s=0)
     hints = replace(hints, format="Empatica E4", start=start, rate_hz=rate_hz, skip_rows=2)
@@ -80,7 +85,7 @@ def xsens(table: Table, hints: Hints, stem: str) -> Hints | None:
         return None
     units = _SI | {Quantity.EULER_ANGLE.value: "deg", Quantity.MAGNETIC_FIELD.value: "a.u."}
     # MT Manager counts tenths of milliseconds and radians; the DOT, microseconds and degrees.
-    if _preamble(table).startswith("//"):
+    if re.search("(?m)^//", _preamble(table)):
         return replace(hints, format="Xsens MT", units=units, tick_us=100.0)
     if "sampletimefine" not in names:
         return None
@@ -130,6 +135,20 @@ def wisdm(table: Table, hints: Hints, stem: str) -> Hints | None:
     return replace(hints, format="WISDM", names=names, sensor=sensor, units=_SI)
 
 
+def opensignals(table: Table, hints: Hints, stem: str) -> Hints | None:
+    """BITalino and biosignalsplux describe each device's columns in one line of JSON."""
+    if "opensignals" not in _preamble(table):
+        return None
+    line = next((" ".join(cells) for cells in table.preamble if cells[0].startswith("# {")), "")
+    try:
+        devices = list(json.loads(line[1:]).values())
+        names = [str(name) for device in devices for name in device["column"]]
+        start = parse_moment(f"{devices[0]['date']} {devices[0]['time']}")
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None
+    return replace(hints, format="OpenSignals", names=names, start=start)
+
+
 VENDORS: tuple[Callable[[Table, Hints, str], Hints | None], ...] = (
     actigraph,
     geneactiv,
@@ -139,4 +158,5 @@ VENDORS: tuple[Callable[[Table, Hints, str], Hints | None], ...] = (
     physics_toolbox,
     axivity,
     wisdm,
+    opensignals,
 )

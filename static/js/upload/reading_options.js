@@ -22,6 +22,7 @@ const OPTIONS = {
   encoding: ["Encoding"],
   separator: ["Separator", [["comma"], ["semicolon"], ["tab"], ["space"], ["pipe"]]],
   decimal: ["Decimal mark", [["point"], ["comma"]]],
+  missing: ["Mark for no value"],
   sheet: ["Sheet"],
   label_column: ["Label column"],
   subject_column: ["Subject column"],

@@ -9,6 +9,7 @@ import { optionControl } from "./reading_options.js";
 /** @import {SetOption} from "./reading_options.js" */
 
 const MOST_STREAMS = 6;
+const RARER_OPTIONS = ["date_order", "separator", "decimal", "missing", "encoding", "sheet"];
 
 /**
  * @param {any} stream
@@ -141,7 +142,7 @@ export function sensorDetails(preview, options, config, set) {
           "div",
           { class: "fields" },
           ["label", "subject", "trial", "sensor"].map((role) => control(`${role}_column`)),
-          ["date_order", "separator", "decimal", "encoding", "sheet"].map((name) => control(name)),
+          RARER_OPTIONS.map((name) => control(name)),
         ),
       ),
   ];

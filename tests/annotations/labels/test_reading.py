@@ -142,6 +142,54 @@ def test_a_truncated_last_row_is_dropped_with_a_warning():
     assert "Row 4" in file.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a\t\t00:00:00.500\t0.5\t00:00:02.000\t2.0\t00:00:01.500\t1.5\twalk\n",
+        "a\t\t500\t2000\t1500\twalk\n",
+        "Begin Time - ss.msec\tEnd Time - ss.msec\tdefault\n0.5\t2.0\twalk\n",
+        "start,end,sit,walk\n0.5,2,0,1\n",
+        "start,duration,label\ns,s,-\n0.5,1.5,walk\n",
+        "onset\tduration\ttrial_type\n0.5\t1.5\twalk\n3\tn/a\tbeep\n",
+        "00:00:00:25,00:00:02:00,walk\n",
+        '{"labels": [{"onset": 0.5, "offset": 2, "event": "walk"}]}',
+        '[{"result": [{"value": {"start": 0.5, "end": 2, "labels": ["walk"]}}]}]',
+    ],
+)
+def test_other_tools_tables_give_the_same_label(content):
+    file = parse_labels(content.encode(), ReadOptions(rate_hz=50))
+    assert [label[:3] for label in file.labels] == [(500_000, 2_000_000, "walk")]
+
+
+def test_a_date_may_stand_in_a_column_with_no_heading():
+    (label,) = parse_labels(b"1970-01-02,10:00:00,10:05:00,sleep\n").labels
+    assert label[:3] == (34 * 3600 * 10**6, (34 * 3600 + 300) * 10**6, "sleep")
+
+
+def test_ends_that_name_the_last_frame_leave_no_gap():
+    content = b"start_frame,end_frame,label\n0,49,a\n50,99,b\n"
+    file = parse_labels(content, ReadOptions(rate_hz=50))
+    assert [label[:2] for label in file.labels] == [(0, 10**6), (10**6, 2 * 10**6)]
+
+
+def test_a_row_wider_than_its_header_is_refused():
+    with pytest.raises(InputError, match="row 2: This row has more cells"):
+        parse_labels(b"start,end,label\n0,5,7,5,walk\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("start,end,label\n09:30,10:15,walk\n", "minutes and seconds"),
+        ("start,end,label\n0,1\n2,3,sit\n", "such as row 2, were read as NULL"),
+        ("start,end,label\n0,1,walking\n2,3,wal", "may have been cut short"),
+        ("time,truth,prediction\n0,a,b\n1,a,a\n", "and not from 'truth'"),
+    ],
+)
+def test_a_doubtful_reading_is_reported(content, warning):
+    assert warning in parse_labels(content.encode()).warnings[0]
+
+
 def test_too_many_labels_are_refused(monkeypatch):
     monkeypatch.setenv("HARWEB_MAX_LABELS", "1")
     with pytest.raises(InputError, match="HARWEB_MAX_LABELS"):

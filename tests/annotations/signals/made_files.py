@@ -78,6 +78,8 @@ TABLES = {
     "wrist.csv": CLEAN.encode,
     "wrist.csv.gz": lambda: gzip.compress(CLEAN.encode(), mtime=0),
     "wrist.xlsx": lambda: written(FRAME.write_excel),
+    "wrist.json": lambda: FRAME.write_json().encode(),
+    "wrist.jsonl": lambda: FRAME.write_ndjson().encode(),
     "wrist.parquet": lambda: written(FRAME.write_parquet),
     "wrist.npy": lambda: written(lambda file: np.save(file, FRAME.to_numpy())),
 }

@@ -49,6 +49,13 @@ SPELLINGS = [
     ("time", "{at:%H:%M:%S.%f}", None),
     ("time", "{at:%M:%S.%f}", None),
     ("time", "0 days {at:%H:%M:%S.%f}", None),
+    ("time", lambda i: f"{{at:%Y-%m-%d %H:%M:%S}}.{i % 50 * 20}", START),
+    ("time", "{at:%Y%m%d%H%M%S%f}", START),
+    ("date,time", "{at:%Y%m%d,%H%M%S.%f}", START),
+    ("year,month,day,hour,minute,second", "{at:%Y,%m,%d,%H,%M,%S.%f}", START),
+    ("time", "{at:%a %b %d %Y %H:%M:%S.%f} GMT+0000 (Greenwich Mean Time)", IN_UTC),
+    ("uptime", lambda i: f"{1_700_000_000_123_000 + 20_000_000 * i}", None),
+    ("dt (ms)", "20", None),
     ("date,elapsed (s)", "{at:%Y-%m-%d %H:%M:%S},{s}", START),
 ]
 
@@ -65,6 +72,14 @@ def test_every_spelling_gives_the_same_times(read, header, stamp, start):
     assert [channel.name for channel in stream.channels] == ["ax", "ay", "az"]
     np.testing.assert_allclose(times_of(stream), np.arange(COUNT) * 20_000, atol=1)
     assert stream.start == start
+
+
+@pytest.mark.parametrize(
+    ("first", "start"), [(638_460_287_990_000_000, START), (133_549_055_990_000_000, IN_UTC)]
+)
+def test_ticks_of_a_hundred_nanoseconds_are_known_by_their_date(read, first, start):
+    (stream,) = read(stamped([first + 200_000 * i for i in range(COUNT)])).streams
+    assert (stream.rate_hz, stream.start) == (pytest.approx(50, rel=1e-5), start)
 
 
 def test_a_file_without_times_asks_for_the_rate(read):
@@ -112,7 +127,7 @@ def test_daylight_saving_leaves_no_gap(read, day, offset, zone):
     assert reading.streams[0].duration_us == 2_400_000
     assert bool(offset) != any("daylight saving" in warning for warning in reading.warnings)
     if offset or zone:
-        assert reading.streams[0].start == moments[0]
+        assert reading.streams[0].start.astimezone(UTC) == moments[0]
 
 
 def test_a_pause_across_daylight_saving_has_its_true_length(read):

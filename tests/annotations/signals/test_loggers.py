@@ -1,5 +1,7 @@
 """Files in the manner of real apps and wearables, and the real exports."""
 
+import json
+
 import pytest
 
 from annotations.signals.readers import read_file
@@ -62,7 +64,8 @@ LOGGERS = {
         table(
             "Phone timestamp;sensor timestamp [ns];X [mg];Y [mg];Z [mg] ",
             lambda i: (
-                f"2024-03-14T10:00:0{i // 36}.5;{599_628 * 10**12 + 20_000_000 * i};{i % 7};-{i % 5};1000"
+                f"2024-03-14T10:00:0{i // 36}.5;{599_628 * 10**12 + 20_000_000 * i};"
+                f"{i % 7};-{i % 5};1000"
             ),
         ),
         axes((ACC, "mg")),
@@ -73,7 +76,8 @@ LOGGERS = {
     ),
     "sensorlog": (
         table(
-            "loggingTime(txt),loggingSample(N),identifierForVendor(txt),accelerometerTimestamp_sinceReboot(s),"
+            "loggingTime(txt),loggingSample(N),identifierForVendor(txt),"
+            "accelerometerTimestamp_sinceReboot(s),"
             + columns("accelerometerAcceleration{}(G)", letters="XYZ")
             + ","
             + columns("motionRotationRate{}(rad/s)", letters="XYZ"),
@@ -125,6 +129,55 @@ LOGGERS = {
         ),
         axes((MAG, "")),
     ),
+    "androsensor": (
+        "sep=;\n"
+        + table(
+            columns("GRAVITY {} (m/s²)", ";", "XYZ")
+            + ";LOCATION Latitude : ;Satellites in range;Time since start in ms ",
+            "{xyz};;0 / 9;{ms}",
+            separator=";",
+        ),
+        axes(("gravity", "m/s²")),
+    ),
+    "gulf coast": (
+        ";Start_time, 2024-03-14, 15:59:59.000\n;SampleRate, 50,Hz\n"
+        + table(";Headers, time,Ax,Ay,Az", "{s},{xyz}"),
+        axes((ACC, "m/s²")),
+    ),
+    "serial monitor": (table(None, "{at:%H:%M:%S.%f} -> {xyz}"), axes((ACC, "m/s²"))),
+    "serial plotter": (
+        "Ready\n" + table(None, "t:{ms} AcX:{x} AcY:{y} AcZ:{z}"),
+        axes((ACC, "m/s²")),
+    ),
+    "movesense json": (
+        json.dumps(
+            {
+                "data": [
+                    {"acc": {"Timestamp": 80 * i, "ArrayAcc": [{"x": 0, "y": 1, "z": 9.8}] * 4}}
+                    for i in range(COUNT // 4)
+                ]
+            }
+        ),
+        axes((ACC, "m/s²")),
+    ),
+    "opensignals": (
+        "# OpenSignals Text File Format\n# "
+        + json.dumps(
+            {"a": {"column": ["nSeq", "A1"], "sampling rate": 50, "date": "2024-3-14", "time": ""}}
+        )
+        + "\n# EndOfHeader\n"
+        + table(None, lambda i: f"{i % 16}\t{500 + i % 7}\t"),
+        [("other", "", "")],
+    ),
+    "vicon": (
+        "Sample interval: 0.02 s\nFrame,Sub Frame,x,y,z\n,,mm/s^2,mm/s^2,mm/s^2\n"
+        + table(None, lambda i: f"{i // 5 + 1},{i % 5},{{xyz}}"),
+        axes((ACC, "mm/s²")),
+    ),
+    "st": (
+        table("T [s]," + columns("Mag{} [mG]", letters="XYZ") + ",T [°C]", "{s},{xyz},22"),
+        [*axes((MAG, "mgauss")), ("temperature", "", "°C")],
+    ),
     "scalar first": (
         table("t,q0,q1,q2,q3", "{s},0.6,0,0.8,0"),
         [("quaternion", axis, "") for axis in "wxyz"],
@@ -152,8 +205,36 @@ def test_empatica_counts_become_g(read):
     assert stream.start.timestamp() == 1560279825
 
 
+def test_delsys_sensors_keep_their_own_rates_and_names(read):
+    acc = ", ".join(f"ACC {axis} Time Series (s), ACC {axis} (G)" for axis in "XYZ")
+    header = (
+        "Application:, Trigno Discover\nThigh (1), , , , , , , , Shank (2), , , , , \n"
+        f"EMG Time Series (s), EMG (mV), {acc}, {acc}\n, 100 Hz" + ", , 50 Hz" * 6
+    )
+    motion = ", {s}, {x}, {s}, {y}, {s}, {z}" * 2
+    text = table(header, lambda i: f"{i / 100}, {{x}}" + (motion if i < 60 else ", " * 12))
+    found = [(s.placement, s.count, s.rate_hz, len(s.channels)) for s in read(text).streams]
+    assert found == [("thigh", 120, 100, 1), ("thigh", 60, 50, 3), ("shin", 60, 50, 3)]
+
+
+@pytest.mark.parametrize(
+    ("line", "rate_hz"),
+    [("Sampling rate: 20 ms", 50), ("Sample rate: 1,000 Hz", 1000), ("fs=1.5kHz", 1500)],
+)
+def test_a_stated_rate_is_read_with_its_unit(read, line, rate_hz):
+    assert read(f"{line}\n" + table("x,y,z", "{xyz}")).streams[0].rate_hz == rate_hz
+
+
+def test_a_measurement_that_climbs_is_not_taken_for_a_second_clock(read):
+    (stream,) = read(table("distance,time,x", lambda i: f"{i * 0.03:.2f},{{s}},{{x}}")).streams
+    assert [channel.name for channel in stream.channels] == ["distance", "x"]
+
+
 def test_a_preamble_gives_rate_start_zone_and_placement(read):
-    preamble = "Low-pass filter,5 Hz\nSampling rate (Hz),12.5\nStart date,14/03/2024\nStart time,09:30:00\nTime zone,Europe/Zurich\nLocation,Left ankle\n"
+    preamble = (
+        "Low-pass filter,5 Hz\nSampling rate (Hz),12.5\nStart date,14/03/2024\n"
+        "Start time,09:30:00\nTime zone,Europe/Zurich\nLocation,Left ankle\n"
+    )
     (stream,) = read(preamble + table("x,y,z", "{xyz}")).streams
     assert (stream.rate_hz, stream.placement) == (12.5, "left ankle")
     assert stream.start.isoformat() == "2024-03-14T09:30:00+01:00"

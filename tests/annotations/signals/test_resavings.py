@@ -62,6 +62,10 @@ RESAVINGS = {
     "padding of zero bytes": CLEAN + "\0" * 300,
     "newest first": FIRST + "".join(reversed(ROWS)),
     "real minus signs": CLEAN.replace("-", "−"),
+    "single quotes": re.sub(r"[^,\n]+", r"'\g<0>'", CLEAN),
+    "each row in one cell": re.sub(r"[^\n]+", r'"\g<0>"', CLEAN),
+    "printed lists": re.sub(r"[^\n]+", r"[\g<0>]", BODY),
+    "time last and no header": table(None, "{xyz},{s}"),
     "time last": table("acc_x,acc_y,acc_z,time", "{xyz},{s}"),
     "grouped thousands": table("time (us);acc_x;acc_y;acc_z", "{us:_};{x};{y};{z}")
     .replace(".", ",")
@@ -138,6 +142,19 @@ def test_a_column_of_spoilt_numbers_is_not_dropped_in_silence(read):
 def test_commas_as_both_separator_and_decimal_mark_are_refused(read):
     with pytest.raises(InputError, match="both separator and decimal mark"):
         read(CLEAN.replace(".", ","))
+
+
+def test_decimal_commas_are_not_taken_for_separators_where_no_header_shows_it(read):
+    (stream,) = read(table(None, "{x}").replace(".", ","), rate_hz=50).streams
+    assert stream.means == pytest.approx([VALUES[:, 0].mean()], abs=1e-6)
+    with pytest.raises(InputError, match="both separator and decimal mark"):
+        read(BODY.replace(".", ","), rate_hz=50)
+
+
+def test_a_number_that_may_mark_no_value_is_reported_and_can_be_declared(read):
+    text = with_row(12, "0.2,1.0,-9999,9.0")
+    assert "--missing=-9999" in read(text).warnings[0]
+    assert read(text, missing="-9999").warnings == ("Missing values: acc_y (1).",)
 
 
 def test_a_comma_that_may_group_thousands_is_asked_about(read):
