@@ -23,7 +23,7 @@ from evaluation.reports.time_grids import STACKED_PARTS
 from evaluation.scoring.terms import PART_OF_LETTER
 
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
-_FILE_TITLES = {
+FILE_TITLES = {
     "csv": "Table as CSV",
     "xlsx": "Table as XLSX",
     "tex": "Table as LaTeX",
@@ -104,8 +104,9 @@ class Markup:
             for part in STACKED_PARTS
             if (share := score.share([part]))
         )
+        level = f"--serious:{score.serious_error_level:.2%}"
         return (
-            f'<div class="all-time" style="--serious:{score.serious_error_level:.2%}">{pieces}</div>'
+            f'<div class="all-time" style="{level}">{pieces}</div>'
             '<p class="explanation">Click any bar or cell to see the moments behind it.</p>'
         )
 
@@ -131,7 +132,7 @@ class Markup:
             shown[content.pager.name] = str(content.pager.page)
         links = "".join(
             f'<a href="{escape(self.file_url(f"{section.key}.{suffix}", shown))}">'
-            f"{_FILE_TITLES[suffix]}</a>"
+            f"{FILE_TITLES[suffix]}</a>"
             for suffix in suffixes_of(section)
         )
         label = escape(f"Export: {section.heading}")
@@ -227,8 +228,12 @@ class Markup:
             return f'<td class="nothing">{text}</td>'
         if not grid.heat:
             return f"<td>{text}</td>"
-        tint = f";--tint:var({palette.token(cell.kind)})" * bool(cell.kind)
+        tint = f";--tint:var({token})" if (token := self.tint(cell)) else ""
         return f'<td style="--heat:{grid.heat_of(cell)}{tint}">{text}</td>'
+
+    def tint(self, cell: Cell) -> str:
+        """Return the colour token that shades a cell of a heat map, if it is not the plain one."""
+        return palette.token(cell.kind) if cell.kind else ""
 
 
 def _group(name: str, size: int, span: str) -> str:

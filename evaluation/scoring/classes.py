@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from annotations.labels.names import NULL_KEYS, name_key
 from evaluation.scoring.terms import NULL, NULL_NAME
 
+_BATCH = 8192
+
 
 def unify(
     name_lists: Sequence[Sequence[str]], null: Iterable[str] = ()
@@ -46,7 +48,17 @@ def factorise(labels: Iterable[object]) -> tuple[NDArray[np.int32], tuple[str, .
     if isinstance(labels, np.ndarray) and labels.dtype.kind in "biuf":
         distinct, codes = np.unique(labels, return_inverse=True)
         return codes.astype(np.int32), tuple(map(class_name, distinct.tolist()))
-    values = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
-    code_of = {value: code for code, value in enumerate(dict.fromkeys(values))}
-    codes = np.fromiter(map(code_of.__getitem__, values), np.int32, len(values))
-    return codes, tuple(map(class_name, code_of))
+    code_of: dict[object, int] = {}
+    codes = [np.zeros(0, dtype=np.int32)]
+    for values in _batches(labels):
+        for value in dict.fromkeys(values):
+            code_of.setdefault(value, len(code_of))
+        codes.append(np.fromiter(map(code_of.__getitem__, values), np.int32, len(values)))
+    return np.concatenate(codes), tuple(map(class_name, code_of))
+
+
+def _batches(labels: Iterable[object]) -> Iterable[list[object]]:
+    """An array of a million names is never a million Python strings at once."""
+    if not isinstance(labels, np.ndarray):
+        return [list(labels)]
+    return (labels[first : first + _BATCH].tolist() for first in range(0, len(labels), _BATCH))

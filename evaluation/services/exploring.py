@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -39,10 +39,10 @@ class Filters:
     """Each is "grouping: group", and adds its activities to `activity`."""
 
     def __bool__(self) -> bool:
-        return any(asdict(self).values())
+        return any(vars(self).values())
 
     def query(self, **more: Any) -> str:
-        return urlencode(asdict(self) | more, doseq=True)
+        return urlencode(vars(self) | more, doseq=True)
 
 
 @dataclass(frozen=True)

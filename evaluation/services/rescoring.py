@@ -7,7 +7,7 @@ from django.db.models import F, QuerySet
 
 from annotations.labels.names import name_key
 from annotations.labels.track import Track
-from annotations.models import Revision, Stream
+from annotations.models import Revision, Stream, Tier
 from annotations.services.loading import load_tracks, truth_tracks
 from evaluation.models import Experiment, Result
 from evaluation.scoring.archive import read_predictions
@@ -24,13 +24,13 @@ from harweb.accounts.models import User
 from harweb.projects.news import record
 
 
-def _truth_revisions(experiment: Experiment) -> QuerySet[Revision]:
-    return Revision.objects.filter(track__in=truth_tracks(experiment.tier).order_by()).order_by()
+def _truth_revisions(tier: Tier) -> QuerySet[Revision]:
+    return Revision.objects.filter(track__in=truth_tracks(tier).order_by()).order_by()
 
 
 def moved_on(result: Result) -> list[ScoredTrial]:
     """Return the scored trials whose ground truth has changed since, or that are in the bin."""
-    heads = _truth_revisions(result.experiment).filter(number=F("track__head"))
+    heads = _truth_revisions(result.experiment.tier).filter(number=F("track__head"))
     newest = dict(heads.values_list("track__trial", "pk"))
     pinned = result.trials.exclude(position=None).values_list("trial", "revision")
     changed = {trial for trial, revision in pinned if newest.get(trial) != revision}
@@ -56,7 +56,7 @@ def rescore(result: Result, user: User | None) -> Result:
     """
     experiment = result.experiment
     stale = [each for each in current_results(experiment) if moved_on(each)]
-    truths = _todays_truths(experiment) if stale else {}
+    truths = todays_truths(experiment.tier) if stale else {}
     with transaction.atomic():
         list(Experiment.objects.select_for_update().filter(pk=experiment.pk))
         for each in current_results(experiment):
@@ -67,9 +67,10 @@ def rescore(result: Result, user: User | None) -> Result:
     return next(each for each in current_results(experiment) if each.variant == result.variant)
 
 
-def _todays_truths(experiment: Experiment) -> dict[int, tuple[int | None, Track]]:
-    loaded = load_tracks(truth_tracks(experiment.tier))
-    rows = _truth_revisions(experiment).values_list("track", "number", "pk")
+def todays_truths(tier: Tier) -> dict[int, tuple[int | None, Track]]:
+    """Return each trial's ground truth and the id of its revision, by the trial's id."""
+    loaded = load_tracks(truth_tracks(tier))
+    rows = _truth_revisions(tier).values_list("track", "number", "pk")
     revisions = {(track, number): pk for track, number, pk in rows}
     return {t.trial_id: (revisions.get((t.pk, t.head)), labels) for t, labels in loaded}
 

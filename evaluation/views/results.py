@@ -61,7 +61,7 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
         "realigned": realigned(result),
         "unpredicted": unpredicted_trials(result),
         "config": {
-            "menus": _filter_menus(explorer, filters),
+            "menus": filter_menus(explorer, filters),
             "pick": [f.name for f in fields(Pick)],
         },
         "contents": SECTIONS,
@@ -116,7 +116,7 @@ def _marked(request: HttpRequest) -> tuple[int, int]:
     return min(times), max(times)
 
 
-def _filter_menus(explorer: Explorer, filters: Filters) -> list[dict[str, Any]]:
+def filter_menus(explorer: Explorer, filters: Filters) -> list[dict[str, Any]]:
     null, *activities = explorer.whole.score.classes
     choices: dict[tuple[str, str], dict[Any, str]] = {
         ("subject", "Subjects"): {trial.subject: trial.subject for trial in explorer.trials},

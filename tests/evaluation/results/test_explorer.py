@@ -139,4 +139,5 @@ def test_queries_do_not_grow_with_the_trials(result, owner, as_owner):
             as_owner.get(address)
         return len(made)
 
+    queries(f"/api/v1/results/{result.pk}/")  # A token's first use is written down.
     assert [*map(queries, addresses(larger))] == [*map(queries, addresses(result))]
