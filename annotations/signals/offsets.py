@@ -87,7 +87,7 @@ def _activity(stream: Stream, start_us: float, end_us: float, step_us: float) ->
     activity = np.where(has_data, level - trend, 0.0)
     if not np.abs(activity).max() > 1e-6:
         raise InputError(
-            f"“{stream.name}” never changes, so there is nothing to match. Mark two moments instead."
+            f"“{stream.name}” never changes, so there is nothing to match. Mark moments instead."
         )
     return activity
 

@@ -45,7 +45,7 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
     }
     read_only_reason = _read_only_reason(user, trial, track)
     data = {
-        "user": f"{user.pk}-{user.created_at:%Y%m%d%H%M%S}",
+        "user": f"{user.pk}-{trial.project.created_at:%Y%m%d%H%M%S}",
         "trial": _trial(trial),
         "tier": _tier(tier),
         "other_tiers": [_other_tier(user, trial, other) for other in tiers if other != tier],

@@ -77,7 +77,7 @@
  * @typedef {Tier & {track: number | null}} OtherTier
  *
  * @typedef {object} PageData What the server puts in the page.
- * @property {string} user Unlike an id, it is not reused by another harweb at the same address.
+ * @property {string} user In this project. Unlike an id, no other harweb at this address has it.
  * @property {{id: number, name: string, duration: number, project: number,
  *   clock_zero: number | null, zone: string}} trial
  * @property {Tier} tier

@@ -51,7 +51,7 @@ def test_a_flat_or_tiny_stream_has_no_change_points():
 
 def claps(rate_hz, start_s, length_s, seed, moments=(7.0, 19.3, 23.1, 41.7, 50.2)):
     seconds = start_s + np.arange(length_s * rate_hz) / rate_hz
-    loudness = 0.02 + sum(np.exp(-(((seconds - moment) / 0.1) ** 2)) for moment in moments)
+    loudness = 0.02 + np.exp(-((np.subtract.outer(seconds, moments) / 0.1) ** 2)).sum(axis=1)
     return np.random.default_rng(seed).normal(size=(len(seconds), 3)) * loudness[:, None]
 
 
