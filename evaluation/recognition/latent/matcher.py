@@ -98,6 +98,12 @@ def accuracy_by_k(
     return hits / len(rows)
 
 
+def best_k(accuracies: NDArray[np.float64]) -> int:
+    """Judge each candidate with its neighbours, since a few examples make the curve ragged."""
+    padded = np.pad(accuracies, 1, mode="edge")
+    return CANDIDATE_KS[int(np.argmax(np.convolve(padded, [1, 2, 1], mode="valid")))]
+
+
 def _held_out(owners: list[NDArray[np.str_]]) -> Iterator[NDArray[np.bool_]]:
     for owner in (*owners, np.arange(len(owners[0]))):
         distinct, indices = np.unique(owner, return_inverse=True)

@@ -19,9 +19,15 @@ class Space:
     @classmethod
     def of(cls, examples: NDArray[np.floating]) -> Self:
         """Decompose examples of shape (examples, features), keeping at least one dimension."""
-        left, values, _ = np.linalg.svd(examples.T.astype(np.float64), full_matrices=False)
-        rank = np.count_nonzero(values > values[0] * _NEGLIGIBLE)
-        return cls(left[:, :rank], values[:rank]) if rank else cls(left[:, :1], np.ones(1))
+        a = examples.T.astype(np.float64)
+        tall = len(a) > len(examples)
+        # The eigenvectors of AᵀA or AAᵀ, whichever is smaller, cost a third of a full SVD.
+        squares, vectors = np.linalg.eigh(a.T @ a if tall else a @ a.T)
+        kept = np.flatnonzero(squares > squares[-1] * _NEGLIGIBLE**2)[::-1]
+        if not len(kept):
+            return cls(np.eye(len(a), 1), np.ones(1))
+        values = np.sqrt(squares[kept])
+        return cls(a @ vectors[:, kept] / values if tall else vectors[:, kept], values)
 
     @property
     def k(self) -> int:

@@ -25,7 +25,7 @@ from evaluation.recognition.latent.collection import (
 )
 from evaluation.recognition.latent.diary import diary
 from evaluation.recognition.latent.examples import pick_examples
-from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, accuracy_by_k
+from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, accuracy_by_k, best_k
 from evaluation.recognition.latent.space import k_for_share
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
@@ -70,7 +70,7 @@ class Svd(WindowMethod[SvdModel]):
             Stage.FEATURES,
             unit="s",
         ),
-        Parameter("examples", 4, "Examples of each activity from each subject.", Stage.FIT, 1, 100),
+        Parameter("examples", 8, "Examples of each activity from each subject.", Stage.FIT, 1, 100),
         Parameter("scale", True, "Standardise features, as unlike sensors need.", Stage.FIT),
         Parameter(
             "rule",
@@ -79,7 +79,15 @@ class Svd(WindowMethod[SvdModel]):
             Stage.FIT,
             choices=("average", "greatest"),
         ),
-        Parameter("k", 0, "Dimensions to keep. 0 leaves it to share.", Stage.FIT, 0, 2000),
+        Parameter(
+            "k",
+            0,
+            "Dimensions to keep. 0 leaves it to share.",
+            Stage.FIT,
+            0,
+            2000,
+            sweep=(3, 5, 10, 20, 50),
+        ),
         Parameter(
             "share",
             0.0,
@@ -121,8 +129,8 @@ class Svd(WindowMethod[SvdModel]):
         else:
             with log.timing("search for k"):
                 owners = [picked.subjects, picked.trials]
-                search = accuracy_by_k(rows, targets, owners, settings["rule"], weights).tolist()
-            k = CANDIDATE_KS[int(np.argmax(search))]
+                accuracies = accuracy_by_k(rows, targets, owners, settings["rule"], weights)
+            k, search = best_k(accuracies), accuracies.tolist()
         kept = matcher.leading(max(k, CANDIDATE_KS[-1]))
         return SvdModel(picked.columns, picked.classes, kept, min(k, kept.space.k), search)
 
@@ -195,7 +203,7 @@ def _test_accuracy_by_k(
         centres_us, rows = _sample(model, example.features)
         targets = model.classes.at(example.truth, centres_us, settings["window_s"])
         hits += model.matcher.hits_by_k(rows, targets, settings["rule"])
-        count += np.count_nonzero(targets != UNUSED)
+        count += int(np.count_nonzero(targets != UNUSED))
     return (hits / count).tolist() if count else []
 
 

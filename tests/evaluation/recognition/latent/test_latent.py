@@ -5,7 +5,7 @@ from annotations.labels.track import Track
 from annotations.signals.recording import Recording
 from evaluation.recognition.latent.collection import collect, vectors
 from evaluation.recognition.latent.diary import diary
-from evaluation.recognition.latent.matcher import Matcher
+from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, best_k
 from evaluation.recognition.latent.space import Space, k_for_share
 from evaluation.recognition.method import Features
 from tests.worn_sensors import stream
@@ -16,8 +16,14 @@ def test_k_is_the_fewest_singular_values_that_reach_the_share(share, k):
     assert k_for_share([0.75, 0.15, 0.08, 0.02], share) == k
 
 
-def test_examples_project_to_the_rows_of_v():
-    examples = np.random.default_rng(0).normal(size=(5, 12))
+def test_the_search_prefers_a_broad_hill_to_a_lone_spike():
+    accuracies = {3: 0.72, 10: 0.68, 12: 0.7, 15: 0.68}
+    assert best_k(np.array([accuracies.get(k, 0.6) for k in CANDIDATE_KS])) == 12
+
+
+@pytest.mark.parametrize("shape", [(5, 12), (12, 5)])
+def test_examples_project_to_the_rows_of_v(shape):
+    examples = np.random.default_rng(0).normal(size=shape)
     projected = Space.of(examples).leading(3).project(examples)
     np.testing.assert_allclose(np.abs(projected), np.abs(np.linalg.svd(examples.T).Vh[:3].T))
 

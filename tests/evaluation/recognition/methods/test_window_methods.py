@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from annotations.labels.spans import to_us
 from annotations.labels.track import NULL, Track
+from evaluation.recognition.latent.matcher import best_k
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.outputs import Figure, Log
 from evaluation.recognition.parameters import resolve
@@ -223,7 +224,7 @@ def test_svd_keeps_a_diary_and_the_k_that_did_best_in_training():
     # A window that straddles an edge may go either way: half a window at each end.
     assert [row[4] for row in diary] == pytest.approx([20] * 3, abs=trained.settings["window_s"])
     search = pictures["Accuracy against k"].plotly["data"][0]
-    assert search["y"][search["x"].index(trained.model.k)] == max(search["y"])
+    assert trained.model.k == best_k(np.array(search["y"]))
 
 
 @pytest.mark.parametrize("name", ["svd", "quaternion-sax"])
