@@ -59,7 +59,7 @@ def read_quaternions(
     )
     turns = stretch.resample(start_us, count, rate_hz)
     lengths = np.linalg.norm(turns, axis=1, keepdims=True)
-    return turns / np.where(lengths > 1e-6, lengths, np.float32(np.nan))
+    return (turns / np.where(lengths > 1e-6, lengths, np.nan)).astype(np.float32)
 
 
 def _continuous(turns: NDArray[np.float64]) -> NDArray[np.float32]:

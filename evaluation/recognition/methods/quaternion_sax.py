@@ -21,7 +21,7 @@ from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.reading import read_quaternions
 from evaluation.recognition.sensors import Sensor, find_sensors
 from evaluation.recognition.symbolic import quaternions
-from evaluation.recognition.symbolic.blocks import blocks_of, to_blocks
+from evaluation.recognition.symbolic.blocks import BLOCK, blocks_of, to_blocks
 from evaluation.recognition.symbolic.economy import economy_table, observe_economy
 from evaluation.recognition.symbolic.quaternions import Quaternions
 from evaluation.recognition.symbolic.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
@@ -53,9 +53,11 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         "after its nearest neighbour (Sivakumar)."
     )
     parameters = (
-        Parameter("block", 5, "Samples averaged into one symbol.", Stage.FEATURES, 1, 10_000),
+        BLOCK,
         Parameter("remove_heading", False, "Ignore which way the wearer faces.", Stage.FEATURES),
-        Parameter("symbols", 30, "Orientations in the alphabet.", Stage.FIT, 2, 256),
+        Parameter(
+            "symbols", 30, "Orientations in the alphabet.", Stage.FIT, 2, 256, sweep=(10, 30, 100)
+        ),
         Parameter(
             "alphabet",
             "trained",
@@ -94,7 +96,7 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
     ) -> QuaternionModel:
         with log.timing("alphabet"):
-            alphabets = _learn_alphabets(examples, settings, np.random.default_rng(training.seed))
+            alphabets = _learn_alphabets(examples, settings, training.seed)
         with log.timing("symbols"):
             encoded = [_encode(example.features, alphabets, settings) for example in examples]
         labelled = [
@@ -154,7 +156,7 @@ def _orientations(recording: Recording) -> dict[str, Sensor]:
 
 
 def _learn_alphabets(
-    examples: Sequence[Example], settings: Settings, rng: np.random.Generator
+    examples: Sequence[Example], settings: Settings, seed: int
 ) -> dict[str, Quaternions]:
     seen = defaultdict(list)
     for example in examples:
@@ -163,8 +165,12 @@ def _learn_alphabets(
             if len(turns := known[np.isfinite(known[:, 0])]):
                 seen[key].append(turns)
     if settings["alphabet"] == "uniform":
-        return dict.fromkeys(sorted(seen), quaternions.uniform_alphabet(settings["symbols"]))
-    alphabets = {}
+        # How an even alphabet happens to lie moves accuracy by several points. Each fold draws its
+        # own, so that a result is that of the typical one.
+        fold = "".join(sorted(example.features.trial for example in examples))
+        rng = np.random.default_rng([seed, *fold.encode()])
+        return dict.fromkeys(sorted(seen), quaternions.uniform_alphabet(settings["symbols"], rng))
+    alphabets, rng = {}, np.random.default_rng(seed)
     for key in sorted(seen):
         turns = np.concatenate(seen[key])
         sample = unit(turns[evenly(len(turns), _MOST_CLUSTERED)].astype(np.float64))

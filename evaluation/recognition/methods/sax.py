@@ -17,7 +17,7 @@ from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.reading import read
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.symbolic.blocks import Blocks, blocks_of, to_blocks
+from evaluation.recognition.symbolic.blocks import BLOCK, Blocks, blocks_of, to_blocks
 from evaluation.recognition.symbolic.economy import economy_table, observe_economy
 from evaluation.recognition.symbolic.level_features import level_features
 from evaluation.recognition.symbolic.levels import Levels
@@ -44,8 +44,10 @@ class Sax(WindowMethod[SaxModel]):
         "(Sivakumar)."
     )
     parameters = (
-        Parameter("block", 5, "Samples averaged into one symbol.", Stage.FEATURES, 1, 10_000),
-        Parameter("symbols", 30, "Levels of each channel.", Stage.FIT, 2, 1024),
+        BLOCK,
+        Parameter(
+            "symbols", 30, "Levels of each channel.", Stage.FIT, 2, 1024, sweep=(5, 15, 30, 60)
+        ),
         Parameter(
             "alphabet",
             "gaussian",

@@ -97,7 +97,7 @@ def read_stretch(
             queries[index, place] = device.read(start_us, count)
         queries[:, place, :, ACCELERATION] -= bias.get(device.accelerometer.stream.name, 0.0)
 
-    covered = _bridge_dropouts(queries)[:, :, ACCELERATION].all(axis=2)
+    covered = np.logical_and.reduce(_bridge_dropouts(queries)[:, :, ACCELERATION], axis=2)
     alive = covered.any(axis=0)
     whole = covered[:, alive].all(axis=1)
     positions = tuple(devices[place].position for place in np.flatnonzero(alive))

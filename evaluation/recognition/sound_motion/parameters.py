@@ -27,6 +27,7 @@ INTENSITY = (
         Stage.PREDICT,
         -1000,
         1000,
+        sweep=(0.0, 0.1, 0.3, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0),
     ),
     NEAR,
     Parameter(
@@ -117,7 +118,16 @@ def motion_parameters(peak_window_s: float, empty_takes: str) -> tuple[Parameter
 
 def sound_rate(default_hz: float) -> Parameter:
     help = "How many 100 ms frames of sound are classified each second."
-    return Parameter("sound_rate_hz", default_hz, help, Stage.FEATURES, 0.25, 40, unit="Hz")
+    return Parameter(
+        "sound_rate_hz",
+        default_hz,
+        help,
+        Stage.FEATURES,
+        0.25,
+        40,
+        unit="Hz",
+        sweep=(0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 40.0),
+    )
 
 
 def listed(text: str) -> list[str]:

@@ -11,9 +11,14 @@ from numpy.typing import NDArray
 from annotations.labels.spans import US_PER_S, contains
 from annotations.labels.track import Track
 from evaluation.recognition.method import Features
+from evaluation.recognition.parameters import Parameter, Stage
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.tabular.statistics import reading_rate_hz
 from evaluation.recognition.windowing import BATCH_VALUES
+
+BLOCK = Parameter(
+    "block", 5, "Samples averaged into one symbol.", Stage.FEATURES, 1, 10_000, sweep=(1, 5, 20, 40)
+)
 
 Reader = Callable[[Sensor, int, int, float], NDArray[np.float32]]
 Aggregate = Callable[[NDArray[np.float32]], NDArray[np.floating]]

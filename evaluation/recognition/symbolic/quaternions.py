@@ -18,7 +18,7 @@ def distances(first: Quaternions, second: Quaternions) -> NDArray[np.float64]:
     return np.arccos(np.minimum(np.abs(first @ second.T), 1.0))
 
 
-def nearest(quaternions: Quaternions, alphabet: Quaternions) -> NDArray[np.intp]:
+def nearest(quaternions: NDArray[np.floating], alphabet: Quaternions) -> NDArray[np.intp]:
     return np.abs(quaternions @ alphabet.T).argmax(axis=1)
 
 
@@ -44,9 +44,8 @@ def means(quaternions: Quaternions, groups: NDArray[np.intp], count: int) -> Qua
     return leading
 
 
-def uniform_alphabet(symbols: int) -> Quaternions:
+def uniform_alphabet(symbols: int, rng: np.random.Generator) -> Quaternions:
     """Spread symbols evenly over all orientations, whatever the data."""
-    rng = np.random.default_rng(0)
     return trained_alphabet(unit(rng.normal(size=(200 * symbols, 4))), symbols, rng)
 
 

@@ -56,7 +56,7 @@ def test_removing_the_heading_keeps_the_tilt_and_nothing_else():
 
 
 def test_uniform_symbols_keep_apart_and_leave_no_orientation_far():
-    alphabet = quaternions.uniform_alphabet(30)
+    alphabet = quaternions.uniform_alphabet(30, np.random.default_rng(0))
     assert np.sort(quaternions.distances(alphabet, alphabet))[:, 1].min() > 0.55
     assert quaternions.distances(TURNS, alphabet).min(axis=1).max() < 0.65
 
