@@ -6,8 +6,10 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 PARTIAL_SUFFIX = ".partial"
+_LARGE_BYTES = 32 << 20
 
 
 def _partial_beside(target: Path) -> Path:
@@ -21,6 +23,12 @@ def flush_to_disk(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def start_flushing(file: IO[bytes]) -> None:
+    """Let the disk begin on a large file now, so that the flush at its end waits for little."""
+    if hasattr(os, "posix_fadvise") and file.tell() > _LARGE_BYTES:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from annotations.services.trial_building import placing, remove_abandoned_files,
 from annotations.services.trial_filling import Arrival, Outcome, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError
-from harweb.files import flush_to_disk
+from harweb.files import flush_to_disk, start_flushing
 from harweb.projects.models import Project
 from harweb.projects.news import record
 from harweb.storage import data_path
@@ -153,10 +153,11 @@ def _keep_original(location: Path, copy: Path) -> tuple[Path, str]:
     is_ours = any(location.is_relative_to(data_path(name)) for name in ("uploads", "cache"))
     digest = hashlib.sha256()
     with location.open("rb") as source, nullcontext() if is_ours else copy.open("wb") as target:
-        while block := source.read(1 << 20):
+        while block := source.read(8 << 20):
             digest.update(block)
             if target:
                 target.write(block)
+                start_flushing(target)
     kept = location if is_ours else copy
     flush_to_disk(kept)
     return kept, digest.hexdigest()

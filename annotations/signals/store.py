@@ -33,7 +33,7 @@ from annotations.signals.steps import Times, Timing
 from annotations.signals.summary import ChannelSummary, Summariser
 from annotations.signals.window import Window, read_window
 from harweb.errors import InputError
-from harweb.files import atomic_folder
+from harweb.files import atomic_folder, start_flushing
 
 VERSION = 1
 _MANIFEST, _VALUES, _TIMES = "store.json", "values.f32", "times.i64"
@@ -160,6 +160,7 @@ class StoreWriter:
                 for level, extremes in self._pyramid.add(block):
                     bins.setdefault(level, []).append(extremes)
                 first = stop
+            start_flushing(file)
         for level, pieces in bins.items():
             for side, path in enumerate(_level_paths(self.folder, level)):
                 with path.open("ab") as file:

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
+from django.template.defaultfilters import pluralize
 
 from annotations.labels.overlap import RULES
 from annotations.models.uploads import ItemStatus
@@ -47,7 +48,9 @@ class Command(HarwebCommand):
         if report.problems:
             arrived = any(outcome.added_to or outcome.found_in for outcome in report.outcomes)
             rest = "The others arrived; run it again once these are mended." * arrived
-            raise InputError(f"{len(report.problems)} file(s) could not be read. {rest}".strip())
+            raise InputError(
+                f"{_counted(len(report.problems), 'file')} could not be read. {rest}".strip()
+            )
         if all(outcome.status == ItemStatus.SKIPPED for outcome in report.outcomes):
             raise InputError(
                 "No recordings were found. Lay them out as SUBJECT/TRIAL/sensor.csv.",
@@ -85,8 +88,14 @@ class Command(HarwebCommand):
         elif trials or ItemStatus.DUPLICATE in statuses:
             subjects = {trial.subject_id for trial in trials.values()}
             seconds = sum(trial.duration_us for trial in trials.values()) / 1e6
+            known = statuses.count(ItemStatus.DUPLICATE)
+            added = _counted(statuses.count(ItemStatus.STORED), "file")
+            place = f"{_counted(len(trials), 'trial')} of {_counted(len(subjects), 'subject')}"
             self.stdout.write(
-                f"{project}: {statuses.count(ItemStatus.STORED)} files added to {len(trials)} "
-                f"trials of {len(subjects)} subjects ({seconds:,.2f} s); "
-                f"{statuses.count(ItemStatus.DUPLICATE)} were already there."
+                f"{project}: added {added} to {place} ({seconds:,.2f} s)."
+                + (f" Already there: {_counted(known, 'file')}." if known else "")
             )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{pluralize(count)}"
