@@ -1,7 +1,6 @@
 """The shape in which an experiment is asked for, which is also that of its record."""
 
 import json
-import math
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,8 @@ from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from annotations.labels.spans import US_PER_S
+from annotations.services.alignment import MOST_DRIFT_PPM, MOST_OFFSET_DAYS
 from evaluation.recognition.registry import DEFAULT_METHOD, all_methods
 from evaluation.recognition.running.design import LARGEST_SEED, Design, Protocol, Split
 from evaluation.recognition.running.reference import as_schema
@@ -20,8 +21,7 @@ from harweb.errors import InputError
 from harweb.web.fields import IdField
 
 _LONGEST_TEXT = 1000
-_MOST_OFFSET_US = 10**15
-_MOST_DRIFT_PPM = 500_000
+_MOST_OFFSET_US = MOST_OFFSET_DAYS * 86_400 * US_PER_S
 
 
 @extend_schema_field({"oneOf": [{"type": "boolean"}, {"type": "number"}, {"type": "string"}]})
@@ -136,8 +136,7 @@ class NewExperimentShape(serializers.Serializer[Any]):
     def validate_alignments(self, alignments: dict[str, Any]) -> dict[str, Any]:
         for trial, streams in alignments.items():
             for offset_us, drift_ppm in streams.values():
-                sane = abs(offset_us) <= _MOST_OFFSET_US and abs(drift_ppm) <= _MOST_DRIFT_PPM
-                if not (sane and math.isfinite(offset_us + drift_ppm)):
+                if not (abs(offset_us) <= _MOST_OFFSET_US and abs(drift_ppm) <= MOST_DRIFT_PPM):
                     raise serializers.ValidationError(f"{trial} has an impossible alignment.")
         return alignments
 

@@ -34,6 +34,7 @@ MEASURES: Mapping[str, tuple[str, Unit]] = {
 BREAKDOWN_KEY = (*map(Heading.of, STACKED_ERRORS), Heading("SEL", "serious_error_level"))
 
 _HEIGHT = 340
+_AXIS_PX = 16
 _SERIES = 8
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star")
 _LOG_FROM_RATIO = 15
@@ -53,6 +54,8 @@ class Point:
     """Such as a fusion. Empty where the method gave one answer."""
     is_main: bool
     """Whether it is its run's headline result."""
+    ms_per_s: float | None = None
+    """What its features and prediction cost, which is what a trained model costs in use."""
 
 
 def measures_of(score: Score) -> dict[str, float | None]:
@@ -95,6 +98,7 @@ def breakdown(points: Sequence[Point], titles: Sequence[str]) -> Figure:
         if queries := trace.get("customdata"):
             pairs = zip(points, queries, strict=True)
             trace["customdata"] = [f"{point.url}?{query}" for point, query in pairs]
+    drawn["layout"]["height"] += _AXIS_PX
     return drawn
 
 

@@ -30,8 +30,12 @@ def apply_experiment(experiment: Experiment, trial: Trial, user: User) -> Experi
     train = [str(pin.trial) for pin in pins.select_related("trial__subject")]
     if not train:
         raise InputError(f"{experiment} has no other trial left to train on.")
+    design = design_for_today(experiment)
+    present = set(experiment.tier.activities.values_list("name", flat=True))
     design = replace(
-        design_for_today(experiment),
+        design,
+        drop=[name for name in design.drop if name in present],
+        merge={into: sorted(present.intersection(names)) for into, names in design.merge.items()},
         protocol=Protocol.FIXED,
         splits=[Split(train, [str(trial)])],
         folds=None,

@@ -74,7 +74,9 @@ def check_experiment(
         Offer(outline_of(t), truths.get(t.pk, no_labels(t.duration_us)), t.subject.attributes)
         for t in trials
     ]
-    activities = list(tier.activities.values_list("name", flat=True))
+    # An earlier revision may hold activities that have since been merged or deleted.
+    activities = {name for truth in truths.values() for name in truth.names}
+    activities.update(tier.activities.values_list("name", flat=True))
     groups = groups_of(tier) if as_of.groups is None else as_of.groups
     plan = make_plan(design, offers, activities, groups)
     if user:

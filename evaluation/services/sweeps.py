@@ -23,6 +23,8 @@ def points_of(experiment: Experiment) -> list[Point]:
 
 def _point(result: Result, run: Run | None, variant: str) -> Point:
     run_name = run.name if run else ""
+    timings = run.timings if run else ()
+    in_use = [t["ms_per_s"] for t in timings if not t["step"] and t["stage"] != "training"]
     return Point(
         title=": ".join(filter(None, (run_name, variant))) or result.experiment.method,
         url=result.get_absolute_url(),
@@ -31,6 +33,7 @@ def _point(result: Result, run: Run | None, variant: str) -> Point:
         swept=run.swept if run else {},
         variant=variant,
         is_main=result.variant == run_name,
+        ms_per_s=sum(in_use) if in_use else None,
     )
 
 

@@ -88,12 +88,11 @@ def sweep_view(experiment: Experiment, points: Sequence[Point], query: QueryDict
             "Only time with the right activity counts. Top right is best.",
             sweeps.curve(lines, along.chosen, "correct_recall", "correct_precision"),
         ),
-        chart(
-            "ROC",
-            "Against the NULL time taken for an activity. Top left is best.",
-            sweeps.curve(lines, along.chosen, "false_positive_rate", "correct_recall"),
-        ),
     ]
+    if any(point.measures["false_positive_rate"] is not None for point in shown):
+        caption = "Against the NULL time taken for an activity. Top left is best."
+        roc = sweeps.curve(lines, along.chosen, "false_positive_rate", "correct_recall")
+        charts.append(chart("ROC", caption, roc))
     return {
         "switches": [each for each in (along, measure, variant) if len(each.options) > 1],
         "charts": charts,
@@ -113,7 +112,7 @@ def picture_view(picture: Mapping[str, Any]) -> Chart | dict[str, Any]:
     data, layout = picture["plotly"]["data"], dict(picture["plotly"].get("layout", {}))
     has_legend = layout.get("showlegend", len(data) > 1)
     height = layout.pop("height", _PICTURE_HEIGHT)
-    figure = figures.figure(data, height, **{"colorway": _COLOURS, **layout})
+    figure = figures.figure(data, height, **{"colorway": _COLOURS, "legend": {}, **layout})
     return Chart(picture["title"], picture["caption"], figure, has_legend)
 
 

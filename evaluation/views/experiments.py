@@ -14,9 +14,11 @@ from evaluation.recognition.running.design import value_text
 from evaluation.recognition.running.flags import flags_of
 from evaluation.recognition.running.options import parameters_of
 from evaluation.reports import sweeps
+from evaluation.reports.sentences import sentences
 from evaluation.reports.sweeps import Point
 from evaluation.services.applying import applicable
 from evaluation.services.experiments import fetch_experiment
+from evaluation.services.exploring import Explorer
 from evaluation.services.pins import design_for_today
 from evaluation.services.sweeps import points_of
 from evaluation.views.experiment_charts import breakdown_chart, picture_view, sweep_view
@@ -48,12 +50,12 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "sweep": sweep,
         "chosen_on_test_data": sweeps.CHOSEN_ON_TEST_DATA,
         "breakdown_key": sweeps.BREAKDOWN_KEY,
-        "points": own if main in scored else [],
-        "breakdown": breakdown_chart(own, [point.variant for point in own])
-        if main in scored
-        else None,
         "pictures": list(map(picture_view, run.pictures if run else ())),
     }
+    if result and main in scored:
+        context["points"] = own
+        context["breakdown"] = breakdown_chart(own, [point.variant for point in own])
+        context["sentences"] = sentences(Explorer(result).whole) if len(own) == 1 else []
     if not experiment.is_imported:
         context |= _setup(experiment) | _trials(experiment, result)
     return render(request, "experiments/page.html", context)

@@ -90,4 +90,5 @@ def _timings(stage: str, logs: Sequence[tuple[str, Log]], data_s: float) -> list
     return [
         Timing(stage, step.removeprefix(f"{stage}: "), 1000 * spent_s / data_s if data_s else 0.0)
         for step, spent_s in spent.items()
+        if step != stage
     ]
