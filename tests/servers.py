@@ -169,6 +169,9 @@ class Api:
         self.port, self.token = port, token
 
     def __call__(self, method, path, body=None):
+        return json.loads(self.send(method, path, body) or "null")
+
+    def send(self, method, path, body=None):
         is_raw = isinstance(body, bytes)
         headers = {
             "Authorization": f"Token {self.token}",
@@ -181,4 +184,4 @@ class Api:
             text = reply.read()
         if reply.status >= 300:
             raise RefusalError(reply.status, text.decode())
-        return json.loads(text) if text else None
+        return text
