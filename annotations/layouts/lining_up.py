@@ -83,7 +83,7 @@ class TrialClock:
         """Return the labels on the trial's clock, clipped to its length."""
         if not file.rows:
             return file
-        zero_us = self._zero_of(file)
+        zero_us = self.zero_of(file)
         if zero_us and zero_us == self.first_us:
             warnings.append(
                 f"The recording's time column starts at {seconds_text(zero_us)} s, and the "
@@ -105,7 +105,7 @@ class TrialClock:
             warnings.append(f"The labels run {seconds_text(over_us)} s past the trial's end.")
         return replace(moved, labels=labels, markers=markers)
 
-    def _zero_of(self, file: LabelFile) -> int:
+    def zero_of(self, file: LabelFile) -> int:
         """Of the clocks that the labels may be on, choose the one that fits most of them in."""
         if file.clock:
             if self.start is None:
