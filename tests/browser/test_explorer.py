@@ -1,12 +1,15 @@
 import re
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from evaluation.reports.set_grids import VIEWS
 from evaluation.scoring import score
 from tests.evaluation.results.examples import PREDICTION, TRUTH, make_result
+from tests.servers import wait_until
 
+FIRST_STRIP = "#strips .trace.bars:nth-child(2) .point"  # The first trace is the backdrop.
 MERGE_CELL = '#set a[data-pick="block=false_positive&cell=M"]'
 
 
@@ -23,11 +26,19 @@ def open_list(page, link):
     expect(page.locator("#moments")).not_to_have_attribute("aria-busy", "true")
 
 
+def hover(page, mark):
+    """A chart that is still being drawn misses the pointer, so move it until the chart answers."""
+
+    def answered():
+        mark.hover(force=True)
+        return page.locator(".hovertext").count()
+
+    wait_until(answered, "the chart's hover label", 30)
+
+
 def click_middle(page, mark):
     """Plotly takes its clicks on a layer that lies over the marks."""
-    mark.scroll_into_view_if_needed()
-    mark.hover(force=True)
-    expect(page.locator(".hovertext")).to_be_visible()
+    hover(page, mark)
     mark.click(force=True)
 
 
@@ -97,7 +108,7 @@ def test_bars_are_links_and_terms_show_their_sketch(page, result):
     expect(page.locator("#moments h2")).to_have_text("Substitution")
     page.keyboard.press("Escape")
     page.locator("#strips").scroll_into_view_if_needed()
-    click_middle(page, page.locator("#strips .trace.bars .point").first)
+    click_middle(page, page.locator(FIRST_STRIP).first)
     expect(page).to_have_url(re.compile(r"timeline/.*mark=1(\.0)?(,|%2C)3"))
 
 
@@ -110,8 +121,27 @@ def test_markup_in_a_name_stays_text_in_charts_and_hovers(page, project):
     expect(page.locator("#moments h2")).to_have_text(f"Substitution · “{name}”")
     page.keyboard.press("Escape")
     page.locator("#strips").scroll_into_view_if_needed()
-    page.locator("#strips .trace.bars .point").first.hover(force=True)
+    hover(page, page.locator(FIRST_STRIP).first)
     expect(page.locator("#strips .hovertext")).to_have_text(f"{name}1.00 to 9.00 s")
+
+
+def test_a_section_is_exported_as_it_is_shown(page, result):
+    page.goto(f"{result.get_absolute_url()}?subject=s1")
+    page.locator("#set").get_by_role("link", name="Segments").click()
+    expect(page.locator(MERGE_CELL)).to_have_text("1")
+    page.get_by_label("Export: Segment Error Table").click()
+    with page.expect_download() as started:
+        page.locator("#set").get_by_role("link", name="Table as CSV").click()
+    assert "M merge,1,,,1" in started.value.path().read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_explorer_is_accessible(page, result, scheme):
+    page.emulate_media(color_scheme=scheme)
+    page.goto(f"{result.get_absolute_url()}?part=error")
+    expect(page.locator("#breakdown .figure[data-drawn]")).to_be_visible()
+    found = Axe().run(page).response["violations"]
+    assert [each for each in found if each["impact"] in ("serious", "critical")] == []
 
 
 def test_the_self_contained_report_works_without_a_network(open_as, tmp_path):

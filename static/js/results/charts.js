@@ -64,6 +64,7 @@ function eventFor(chart, { customdata, data, pointNumber }) {
 
 /** @param {any} chart */
 export async function draw(chart) {
+  sighting.unobserve(chart);
   const library = await plotly;
   if (!chart.clientWidth) return;
   const isNew = !chart.on;
@@ -92,11 +93,7 @@ function listen(chart) {
 
 const sighting = new IntersectionObserver(
   (entries) => {
-    for (const { target, isIntersecting } of entries) {
-      if (!isIntersecting) continue;
-      sighting.unobserve(target);
-      draw(target);
-    }
+    for (const { target, isIntersecting } of entries) if (isIntersecting) draw(target);
   },
   { rootMargin: `${PIXELS_AHEAD}px` },
 );
