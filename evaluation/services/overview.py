@@ -14,7 +14,7 @@ from evaluation.scoring.groups import HEADLINES
 from evaluation.services.results import newest_results
 from evaluation.services.reviews import baseline_of
 from harweb.accounts.models import User
-from harweb.jobs.models import State
+from harweb.jobs.models import UNFINISHED, State
 from harweb.projects.models import Project
 
 
@@ -36,6 +36,10 @@ class Entry:
     @property
     def state(self) -> str:
         return self.experiment.job.state if self.experiment.job else State.DONE
+
+    @property
+    def is_running(self) -> bool:
+        return self.state in UNFINISHED
 
     @property
     def parameters(self) -> dict[str, str]:
@@ -120,7 +124,7 @@ def _lead_first(
 
 
 def _parameter_texts(experiment: Experiment) -> dict[str, str]:
-    fixed = {name: value_text(value) for name, value in experiment.parameters.items()}
+    fixed = {name: value_text(value) for name, value in sorted(experiment.parameters.items())}
     return fixed | {
         name: ", ".join(map(value_text, values)) for name, values in experiment.sweep.items()
     }

@@ -1,0 +1,131 @@
+"""What the comparison's page and its API are asked, and the shapes in which the API answers."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from evaluation.api.result_queries import FilterQuery
+from evaluation.reports.comparison.sections import SWITCHES
+from evaluation.scoring.groups import HEADLINES
+from evaluation.services.comparing import MOST_RESULTS
+from harweb.web.fields import IdField, SecondsField
+
+
+def ids_field(help_text: str, **options: Any) -> serializers.ListField:
+    return serializers.ListField(
+        child=IdField(), max_length=MOST_RESULTS, help_text=help_text, **options
+    )
+
+
+def _measure() -> serializers.FloatField:
+    return serializers.FloatField(allow_null=True)
+
+
+class ScopeQuery(FilterQuery):
+    shared = serializers.BooleanField(
+        default=False, help_text="Keep only the trials that every result scores."
+    )
+
+
+class ComparisonQuery(ScopeQuery):
+    result = ids_field("The results. The first is the reference.", min_length=1)
+
+
+class ComparisonFileQuery(ComparisonQuery):
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {
+            each.name: serializers.ChoiceField(list(each.options), required=False)
+            for each in SWITCHES
+        }
+
+
+class AdvantageQuery(FilterQuery):
+    right = IdField(help_text="The result that gets the events right.")
+    wrong = IdField(help_text="The result that does not.")
+    offset = serializers.IntegerField(min_value=0, max_value=2**31, default=0)
+    limit = serializers.IntegerField(min_value=1, max_value=10_000, default=20)
+
+
+class HeadlineShape(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, Any]:
+        return {name: _measure() for name in HEADLINES}
+
+
+class IntervalShape(serializers.Serializer[Any]):
+    count = serializers.IntegerField(help_text="Of subjects.")
+    mean = _measure()
+    low = _measure()
+    high = _measure()
+
+
+class SubjectSpreadShape(IntervalShape):
+    subjects = serializers.DictField(child=serializers.FloatField())
+
+
+class ContenderShape(serializers.Serializer[Any]):
+    result = serializers.IntegerField()
+    letter = serializers.CharField()
+    title = serializers.CharField()
+    trials = serializers.IntegerField()
+    duration = serializers.FloatField()
+    scores = HeadlineShape()
+    time = serializers.DictField(child=serializers.FloatField(), help_text="The breakdown.")
+    set = serializers.DictField(help_text="The full SET: segments and seconds by block and cell.")
+    f1 = serializers.DictField(child=_measure(), help_text="By activity.")
+    over_subjects = serializers.DictField(child=SubjectSpreadShape(), help_text="By measure.")
+
+
+class PairedTestShape(serializers.Serializer[Any]):
+    difference = IntervalShape()
+    t_test_p = _measure()
+    wilcoxon_p = _measure()
+
+
+class McNemarShape(serializers.Serializer[Any]):
+    both_right = serializers.IntegerField()
+    only_reference = serializers.IntegerField()
+    only_result = serializers.IntegerField()
+    both_wrong = serializers.IntegerField()
+    unshared = serializers.IntegerField(help_text="Events that only one of the two scores holds.")
+    p = _measure()
+
+
+class DuelShape(serializers.Serializer[Any]):
+    """A result less the reference."""
+
+    result = serializers.IntegerField()
+    sentences = serializers.ListField(child=serializers.CharField())
+    scores = HeadlineShape()
+    time = serializers.DictField(child=serializers.FloatField())
+    set = serializers.DictField()
+    over_subjects = serializers.DictField(child=PairedTestShape(), help_text="By measure.")
+    over_events = McNemarShape()
+
+
+class DifferingSettingShape(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    values = serializers.ListField(
+        child=serializers.CharField(allow_null=True, allow_blank=True),
+        help_text="In the order of the results. Null where one has no such setting.",
+    )
+
+
+class ComparisonShape(serializers.Serializer[Any]):
+    warnings = serializers.ListField(child=serializers.CharField())
+    results = ContenderShape(many=True)
+    differences = DuelShape(many=True)
+    settings = DifferingSettingShape(many=True)
+
+
+class DecidingEventShape(serializers.Serializer[Any]):
+    trial = serializers.IntegerField(source="trial.key")
+    start = SecondsField(source="start_us")
+    end = SecondsField(source="end_us")
+    activity = serializers.CharField()
+    taken_for = serializers.CharField(help_text="What the wrong result mostly predicts instead.")
+    kind = serializers.CharField(help_text="The part of the breakdown that this counts to.")
+
+
+class AdvantageShape(serializers.Serializer[Any]):
+    count = serializers.IntegerField()
+    results = DecidingEventShape(many=True)

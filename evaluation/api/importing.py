@@ -1,0 +1,94 @@
+"""Importing a model's predictions, as JSON or as files."""
+
+from dataclasses import fields
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.models import Tier
+from annotations.services.activities import tier_asked_for
+from annotations.signals.options import LABEL_OPTIONS, ReadOptions
+from annotations.signals.questions import AmbiguityError
+from evaluation.api import import_shapes as shapes
+from evaluation.predictions.files import Delivery, Piece, Reading, of_array
+from evaluation.predictions.prediction import Prediction
+from evaluation.services.importing import Choices, Import, read_uploads
+from harweb.errors import InputError
+from harweb.projects.access import pick
+from harweb.web.requests import validated
+from harweb.web.views import InProject
+
+_REPLIES = {200: shapes.ImportReplyShape, 201: shapes.ImportReplyShape}
+
+
+def _reading(asked: dict[str, Any]) -> Reading:
+    options = ReadOptions.from_json({name: asked.get(name) for name in LABEL_OPTIONS})
+    overlap, file_tier = asked.get("overlap") or None, asked.get("file_tier", "")
+    return Reading(options, asked.get("window_s"), overlap, file_tier)
+
+
+class _Importing(InProject):
+    def reply(self, tier: Tier, delivery: Delivery, asked: dict[str, Any]) -> Response:
+        given = {each.name: asked[each.name] for each in fields(Choices) if each.name in asked}
+        draft = Import(tier, delivery, _reading(asked), Choices(**given))
+        try:
+            experiment = None if asked["dry_run"] else draft.save(self.user)
+        except AmbiguityError as error:
+            # Its own words name a command's flag.
+            problem = f"{error.question} Say so in `{error.option}`."
+            raise InputError(problem, file=error.file, row=error.row) from None
+        review = draft.review
+        reply = {
+            "experiment": experiment,
+            "matches": [{"source": s, "trial": t, "trial_id": t.pk} for t, s in draft.matches],
+            "unmatched": review.unmatched,
+            "left_out": review.left_out,
+            "trials_without_prediction": draft.without_prediction,
+            "trials_without_labels": draft.without_labels,
+            "unknown_classes": review.unknown,
+            "thresholds": draft.thresholds,
+            "problems": review.problems,
+            "warnings": [{"source": source, "text": text} for source, text in review.warnings],
+        }
+        return Response(shapes.ImportReplyShape(reply).data, status=201 if experiment else 200)
+
+
+class Predictions(_Importing):
+    @extend_schema(request=shapes.PredictionsShape, responses=_REPLIES)
+    def post(self, request: Request, pk: int) -> Response:
+        """Score your own model's predictions, and keep them as an experiment."""
+        asked = validated(shapes.PredictionsShape, request.data)
+        tier, reading = tier_asked_for(self.project, asked.get("tier")), _reading(asked)
+        ids = [each["trial_id"] for each in asked["predictions"] if "trial_id" in each]
+        names = {t.pk: str(t) for t in pick(self.project.trials.select_related("subject"), ids)}
+        delivery = Delivery()
+        for each in asked["predictions"]:
+            name = each.get("trial") or names[each["trial_id"]]
+            try:
+                delivery.pieces.append(Piece(name, _prediction(each, reading), recording=name))
+            except InputError as error:
+                error.file = name
+                delivery.problems.append(error)
+        return self.reply(tier, delivery, asked)
+
+
+def _prediction(sent: dict[str, Any], reading: Reading) -> Prediction:
+    if "intervals" in sent:
+        return Prediction.of_labels(sent["intervals"], reading.overlap)
+    if "frames" in sent:
+        return of_array(sent["frames"], reading)
+    return of_array(reading=reading, **sent["probabilities"])
+
+
+class PredictionFiles(_Importing):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(request=shapes.PredictionFilesShape, responses=_REPLIES)
+    def post(self, request: Request, pk: int) -> Response:
+        """Do the same with files. Write `classes`, `trials` and `parameters` as JSON."""
+        asked = validated(shapes.PredictionFilesShape, request.data)
+        tier = tier_asked_for(self.project, asked.get("tier"))
+        return self.reply(tier, read_uploads(tier, asked["files"], _reading(asked)), asked)

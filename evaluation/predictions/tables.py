@@ -1,0 +1,120 @@
+"""Read a table of probabilities, or of frames that cover several recordings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from annotations.labels.formats.intervals import read_rows
+from annotations.labels.label import LabelFile
+from annotations.labels.source import Source
+from annotations.labels.table import Row
+from annotations.labels.times import frame_us, is_time, read_times
+from annotations.signals.numbers import decimal_mark, is_missing, parse_number
+from annotations.signals.options import ReadOptions
+from evaluation.predictions.layout import Layout
+from evaluation.predictions.prediction import Prediction, checked_probabilities
+from evaluation.scoring.classes import factorise
+from harweb.errors import InputError
+from harweb.spreadsheet_text import unguard
+
+
+def read_table(source: Source, layout: Layout, window_us: int | None) -> dict[str, Prediction]:
+    """Return each recording's prediction, by what the subject and trial columns call it."""
+    places = layout.columns.places
+    naming = [places[role] for role in ("subject", "trial") if role in places]
+    recordings = defaultdict(list)
+    for row in _without_footer(source, layout):
+        recordings["/".join(unguard(row.cell(place)) for place in naming)].append(row)
+    return {name: _read(source, layout, rows, window_us) for name, rows in recordings.items()}
+
+
+def _without_footer(source: Source, layout: Layout) -> list[Row]:
+    rows, places = layout.rows, layout.columns.places
+    if len(rows) < 2:
+        return rows
+    last = rows[-1]
+    numeric = [places[role] for role in ("time", "start") if role in places]
+    numeric = numeric or list(layout.classes.values())[:1]
+    is_cut = source.may_be_cut_at(last) and len(last.cells) < len(rows[-2].cells)
+    if is_cut or any(not is_time(last.cell(place).rstrip("% ")) for place in numeric):
+        source.warnings.append(f"Row {last.number}, the last, is not whole and was left out.")
+        return rows[:-1]
+    return rows
+
+
+def _read(source: Source, layout: Layout, rows: list[Row], window_us: int | None) -> Prediction:
+    columns, options = layout.columns, source.options
+    values: np.ndarray
+    if layout.classes:
+        classes, values = tuple(layout.classes), _probabilities(source, rows, layout)
+    else:
+        values, classes = factorise([unguard(row.cell(columns.places["label"])) for row in rows])
+    if columns.are_intervals:
+        file = read_rows(source, rows, columns)
+        edges = np.array([label[:2] for label in file.labels], dtype=np.int64).reshape(-1, 2)
+        timed = np.isin([row.number for row in rows], [label.row or 0 for label in file.labels])
+        windows = Prediction.of_windows(edges[:, 0], edges[:, 1], classes, values[timed])
+        return replace(windows, origin=replace(file, labels=(), markers=(), format="csv"))
+    cells = [row.cell(columns.places.get("time")) for row in rows]
+    unit = columns.units.get("time", "")
+    if not columns.has("time") or _only_count(cells, unit, options):
+        steps = Prediction.at_rate(options.rate_hz, classes, values)
+        return steps.centred(frame_us(options.rate_hz), window_us)
+    times = read_times(cells, [row.number for row in rows], unit, options)
+    order = np.argsort(times.us, kind="stable")
+    starts_us = np.array(times.us, dtype=np.int64)[order]
+    step_us = _usual_step_us(starts_us, [rows[at] for at in order], options)
+    steps = Prediction.of_steps(starts_us, step_us, classes, values[order])
+    origin = LabelFile(clock=times.clock, time_of_day=times.time_of_day, format="frames")
+    return replace(steps.centred(step_us, window_us), origin=origin)
+
+
+def _only_count(cells: Sequence[str], unit: str, options: ReadOptions) -> bool:
+    """Whether a column numbers the frames, from 0 or from 1."""
+    is_counter = unit == "frames" or (not unit and options.rate_hz is not None)
+    counts = ([str(base + number) for number in range(len(cells))] for base in (0, 1))
+    return is_counter and list(cells) in counts
+
+
+def _usual_step_us(starts_us: np.ndarray, rows: Sequence[Row], options: ReadOptions) -> float:
+    steps = np.diff(starts_us)
+    if not len(steps):
+        return frame_us(options.rate_hz)
+    if 2 * np.count_nonzero(steps) <= len(steps) + 1 and not steps.all():
+        repeat = int(np.argmin(steps))
+        raise InputError(
+            f"Its time is also that of row {rows[repeat].number}. If the file covers several "
+            "trials, give it the columns subject and trial.",
+            row=rows[repeat + 1].number,
+        )
+    return float(np.median(steps[steps > 0]))
+
+
+def _probabilities(source: Source, rows: Sequence[Row], layout: Layout) -> np.ndarray:
+    places, classes = list(layout.classes.values()), list(layout.classes)
+    values = None
+    with suppress(ValueError, IndexError):  # Most files need nothing slower.
+        cells = (row.cells[place] for row in rows for place in places)
+        values = np.fromiter(map(float, cells), float).reshape(-1, len(places))
+    if values is None:
+        texts = [row.cell(place).rstrip("% ") for row in rows for place in places]
+        # No probability groups thousands, so a comma that leaves doubt is a decimal mark.
+        mark = decimal_mark(["0,5", *texts]) if any("," in text for text in texts) else "."
+        values = np.array([[_probability(row, place, mark) for place in places] for row in rows])
+    if gaps := int(np.isnan(values).sum()):
+        source.warnings.append(f"Missing probabilities were read as 0: {gaps:,} of them.")
+    return checked_probabilities(values, classes, [row.number for row in rows])
+
+
+def _probability(row: Row, place: int, mark: str) -> float:
+    cell = row.cell(place)
+    if is_missing(cell):
+        return np.nan
+    value = parse_number(cell.removesuffix("%"), mark)
+    if value is None:
+        problem = f"{cell[:40]!r} is no probability. Write a number from 0 to 1."
+        raise InputError(problem, row=row.number)
+    return value / 100 if cell.endswith("%") else value

@@ -1,0 +1,115 @@
+"""The results that are compared, and what holds between the reference and each other one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from string import ascii_uppercase
+
+from evaluation.reports.study import Study
+from evaluation.scoring.groups import HEADLINES
+from evaluation.scoring.picks import Pick
+from evaluation.scoring.statistics import McNemarTest, PairedTest, mcnemar_test, paired_test
+
+BETTER_WAY = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
+
+
+def letter_of(position: int) -> str:
+    """Count as spreadsheets do their columns: A to Z, then AA."""
+    rounds, rest = divmod(position, len(ascii_uppercase))
+    return (letter_of(rounds - 1) if rounds else "") + ascii_uppercase[rest]
+
+
+@dataclass(frozen=True)
+class PickOfResult(Pick):
+    of_result: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    key: int
+    """What links call the result."""
+    position: int
+    title: str
+    study: Study
+    setup: Mapping[str, str] = field(default_factory=dict)
+    """Its method, protocol, seed and the like, in words."""
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    revisions: Mapping[str, int | None] = field(default_factory=dict)
+    """What stands for the labels that each trial was scored against, by the trial's key."""
+
+    def __str__(self) -> str:
+        return f"{self.letter}: {self.title}"
+
+    @property
+    def letter(self) -> str:
+        return letter_of(self.position)
+
+    @cached_property
+    def headline(self) -> dict[str, float | None]:
+        return {name: getattr(self.study.score, name) for name in HEADLINES}
+
+    @cached_property
+    def by_subject(self) -> dict[str, dict[str, float]]:
+        """Each headline measure, by subject."""
+        return {name: self.study.by_subject.measure(name) for name in HEADLINES}
+
+    @cached_property
+    def scored_us(self) -> dict[str, int]:
+        """The scored time of each trial that has any, by its key."""
+        lengths = zip(self.study.trials, self.study.score.scored_us.tolist(), strict=True)
+        return {trial.key: length for trial, length in lengths if length}
+
+    def own(self, pick: Pick) -> PickOfResult:
+        return PickOfResult(**asdict(pick), of_result=self.key)
+
+
+@dataclass(frozen=True, eq=False)
+class Duel:
+    reference: Contender
+    other: Contender
+
+    def __str__(self) -> str:
+        return f"{self.other.letter} − {self.reference.letter}"
+
+    @cached_property
+    def differences(self) -> dict[str, float | None]:
+        first, second = self.reference.headline, self.other.headline
+        return {name: less(second[name], first[name]) for name in HEADLINES}
+
+    @cached_property
+    def over_subjects(self) -> dict[str, PairedTest]:
+        first, second = self.reference.by_subject, self.other.by_subject
+        return {name: paired_test(first[name], second[name]) for name in HEADLINES}
+
+    @cached_property
+    def over_events(self) -> McNemarTest:
+        return mcnemar_test(self.reference.study.score, self.other.study.score)
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    contenders: Sequence[Contender]
+
+    @cached_property
+    def duels(self) -> list[Duel]:
+        return [Duel(self.contenders[0], other) for other in self.contenders[1:]]
+
+    @property
+    def has_time(self) -> bool:
+        return any(each.scored_us for each in self.contenders)
+
+    def leaders(self, measure: str) -> list[Contender]:
+        """Return those with the best value, or nobody if all are level."""
+        merits = {
+            each: BETTER_WAY[measure] * value
+            for each in self.contenders
+            if (value := each.headline[measure]) is not None
+        }
+        best = max(merits.values(), default=0)
+        leaders = [each for each, merit in merits.items() if merit == best]
+        return leaders if len(leaders) < len(merits) else []
+
+
+def less(value: float | None, other: float | None) -> float | None:
+    """Subtract, rounding away the float error that would show equals as different."""
+    return None if value is None or other is None else round(value - other, 12)

@@ -1,0 +1,114 @@
+"""A comparison's charts. Each result keeps one colour throughout."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from evaluation.reports import figures
+from evaluation.reports.comparison.contest import Contender, Contest
+from evaluation.reports.figures import Figure, figure, query, ticks
+from evaluation.reports.grid import Grid, Heading, show
+from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.scoring.picks import Pick
+from evaluation.scoring.statistics import spread
+from harweb.chart_text import plain
+
+_SERIES = ("#2f6fc4", "#d9701a", "#23905a", "#9052c4", "#c63d5c", "#12909c", "#97790a", "#66748a")
+"""The stylesheet's `--series-*` tokens on light ground, for files."""
+
+_ROW_PX = 38
+_PANEL_GAP = 0.05
+
+
+def token_of(contender: Contender) -> str:
+    return f"--series-{contender.position % len(_SERIES) + 1}"
+
+
+def _dots(contender: Contender, hovers: list[str], **marker: Any) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "marker": {"color": _SERIES[contender.position % len(_SERIES)], **marker},
+        "meta": {"token": token_of(contender)},
+        "hovertext": [*map(plain, hovers)],
+        "hoverinfo": "text",
+        "cliponaxis": False,
+    }
+
+
+def _rows_axis(names: list[str]) -> dict[str, Any]:
+    return ticks(names) | {"range": [len(names) - 0.5, -0.5]}
+
+
+def breakdown_bars(breakdown: Grid) -> Figure:
+    drawn = figures.breakdown_bars(breakdown)
+    drawn["layout"]["height"] = _ROW_PX * len(breakdown.rows) + 44
+    return drawn
+
+
+def activity_dots(contest: Contest, f1: Grid) -> Figure:
+    """Give each activity a row, in which the results lie a little apart so that equals show."""
+    count, data = len(contest.contenders), []
+    for each in contest.contenders:
+        cells = [row[each.position] for row in f1.cells]
+        hovers = [f"{row}, {each}: F1 {cell}" for row, cell in zip(f1.rows, cells, strict=True)]
+        offset = 0.5 * (each.position - (count - 1) / 2) / count
+        data.append(
+            _dots(each, hovers, size=10)
+            | {
+                "name": plain(str(each)),
+                "x": [cell and cell.value for cell in cells],
+                "y": [row + offset for row in range(len(cells))],
+                "customdata": [*map(query, cells)],
+            }
+        )
+    return figure(
+        data,
+        26 * len(f1.rows) + 64,
+        xaxis={"title": {"text": "F1"}},
+        yaxis=_rows_axis([*map(str, f1.rows)]) | {"showgrid": True},
+    )
+
+
+def subject_dots(contest: Contest) -> Figure:
+    """Draw a panel a measure: the subjects faint, and under them their mean and its interval."""
+    data, axes = [], {}
+    width = (1 + _PANEL_GAP) / len(HEADLINE_UNITS)
+    for panel, (name, unit) in enumerate(HEADLINE_UNITS.items()):
+        suffix = str(panel + 1) if panel else ""
+        for each in contest.contenders:
+            data += [trace | {"xaxis": f"x{suffix}"} for trace in _spread(each, name)]
+        axes[f"xaxis{suffix}"] = {
+            "domain": [panel * width, min((panel + 1) * width - _PANEL_GAP, 1)],
+            "anchor": "y",
+            "title": {"text": Heading.of(name).text},
+            "tickformat": ".1~%" if unit == "share" else "",
+        }
+    drawn = figure(
+        data,
+        (_ROW_PX + 10) * len(contest.contenders) + 64,
+        showlegend=False,
+        yaxis=_rows_axis([*map(str, contest.contenders)]),
+    )
+    drawn["layout"] |= {name: drawn["layout"]["xaxis"] | own for name, own in axes.items()}
+    return drawn
+
+
+def _spread(contender: Contender, measure: str) -> list[dict[str, Any]]:
+    values, unit = contender.by_subject[measure], HEADLINE_UNITS[measure]
+    found = spread(values.values())
+    if found.mean is None:
+        return []
+    picks = [contender.own(Pick(part="error", of_subject=subject)) for subject in values]
+    subjects = _dots(contender, [f"{s}: {show(v, unit)}" for s, v in values.items()], size=7)
+    subjects |= {
+        "x": list(values.values()),
+        "y": [contender.position - 0.16] * len(values),
+        "opacity": 0.45,
+        "customdata": [urlencode(pick.parameters()) for pick in picks],
+    }
+    interval = f"95% interval {show(found.low, unit)} to {show(found.high, unit)}"
+    mean = _dots(contender, [f"mean {show(found.mean, unit)}, {interval}"], size=10)
+    mean |= {"x": [found.mean], "y": [contender.position + 0.14]}
+    if found.high is not None:
+        mean["error_x"] = {"array": [found.high - found.mean], "thickness": 2, "width": 4}
+    return [subjects, mean]

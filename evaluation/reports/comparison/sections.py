@@ -1,0 +1,155 @@
+"""The parts of a comparison, each with its switches, its tables and its chart."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from evaluation.reports.comparison import figures, grids
+from evaluation.reports.comparison.contest import Contest
+from evaluation.reports.comparison.events import advantages
+from evaluation.reports.figures import Figure
+from evaluation.reports.grid import Grid, Heading, Unit
+from evaluation.reports.sections import Switch, View
+from evaluation.reports.set_grids import VIEWS
+from evaluation.reports.stills import STILL_SUFFIXES, still
+from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
+from evaluation.reports.time_grids import STACKED_ERRORS, STACKED_PARTS
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    heading: Heading
+    explanation: str
+    switches: Sequence[Switch]
+    tables: Callable[[Contest, View], Sequence[Grid]]
+    figure: Callable[[Contest, View], Figure] | None = None
+    needs_two: bool = False
+
+    @property
+    def short_title(self) -> str:
+        return "SET" if self.key == "set" else self.key.capitalize()
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return TABLE_SUFFIXES + STILL_SUFFIXES * bool(self.figure)
+
+
+def _breakdown(contest: Contest, view: View) -> Grid:
+    parts = STACKED_ERRORS if view["breakdown_of"] == "errors" else STACKED_PARTS
+    return grids.breakdown(contest, cast(Unit, view["breakdown_unit"]), parts)
+
+
+def _sets(contest: Contest, view: View) -> list[Grid]:
+    """Return each result's table, then the differences."""
+    choice = view["set"], cast(Unit, view["set_unit"])
+    return [
+        *(grids.segment_error_table(each, *choice) for each in contest.contenders),
+        *(grids.set_difference(duel, *choice) for duel in contest.duels),
+    ]
+
+
+def _shape(key: str) -> Switch:
+    return Switch(f"{key}_as", "Show as", {"chart": "Chart", "table": "Table"})
+
+
+_ALL = (
+    Section(
+        "breakdown",
+        Heading("Breakdown"),
+        "Where each result is wrong. The mark stands where the serious errors end. Click a bar "
+        "for the moments behind it.",
+        [
+            Switch("breakdown_of", "Parts", {"errors": "Errors", "all": "All time"}),
+            Switch("breakdown_unit", "Unit", {"share": "Per cent", "seconds": "Seconds"}),
+            _shape("breakdown"),
+        ],
+        lambda contest, view: [_breakdown(contest, view)],
+        lambda contest, view: figures.breakdown_bars(_breakdown(contest, view)),
+    ),
+    Section(
+        "subjects",
+        Heading("Spread over subjects"),
+        "Each faint dot is a subject. Under them stands their mean, with its 95% confidence "
+        "interval.",
+        [_shape("subjects")],
+        lambda contest, _: [grids.subject_spread(contest), grids.by_subject(contest)],
+        lambda contest, _: figures.subject_dots(contest),
+    ),
+    Section(
+        "tests",
+        Heading("Paired tests"),
+        "Over subjects and over events, never over frames, which are not independent. A p below "
+        "0.05 is unlikely to be chance. None is corrected for the number of tests.",
+        [],
+        lambda contest, _: [grids.subject_tests(contest), grids.event_tests(contest)],
+        needs_two=True,
+    ),
+    Section(
+        "set",
+        Heading("Segment Error Tables", "set"),
+        "Rows are the prediction and columns the truth. Per cent are of all scored time.",
+        [
+            Switch("set", "View", {"reduced": "", **VIEWS}),
+            Switch(
+                "set_unit", "Unit", {"share": "Per cent", "seconds": "Seconds", "count": "Segments"}
+            ),
+        ],
+        _sets,
+    ),
+    Section(
+        "activities",
+        Heading("F1 by activity", "f1"),
+        "Click a dot for that activity's errors.",
+        [_shape("activities")],
+        lambda contest, _: [grids.activity_f1(contest)],
+        lambda contest, _: figures.activity_dots(contest, grids.activity_f1(contest)),
+    ),
+    Section(
+        "events",
+        Heading("Events that only one gets right", "event"),
+        "Longest first. An event is right if its activity is predicted for over half its time. "
+        "Each picture shows the signal, the truth and the wrong prediction.",
+        [],
+        lambda contest, _: [each.grid() for duel in contest.duels for each in advantages(duel)],
+        needs_two=True,
+    ),
+    Section(
+        "settings",
+        Heading("Settings that differ"),
+        "A dash marks a setting that the method does not have.",
+        [Switch("settings", "Settings", {"shared": "Shared", "all": "With each method's own"})],
+        lambda contest, view: [grids.settings(contest, view["settings"] == "all")],
+        needs_two=True,
+    ),
+)
+SECTIONS = {section.key: section for section in _ALL}
+SWITCHES = [switch for section in _ALL for switch in section.switches]
+
+FILE_NAMES = (
+    *(f"comparison.{suffix}" for suffix in TABLE_SUFFIXES),
+    *(f"{section.key}.{suffix}" for section in _ALL for suffix in section.suffixes),
+)
+
+
+def complete(view: View) -> View:
+    """Give every switch its chosen option, or else its default."""
+    return {switch.name: switch.chosen(view) for switch in SWITCHES}
+
+
+def sections_of(contest: Contest) -> list[Section]:
+    return [section for section in _ALL if contest.duels or not section.needs_two]
+
+
+def comparison_file(contest: Contest, name: str, view: View) -> bytes:
+    """Return one of FILE_NAMES: a section's tables or chart, or every table."""
+    (key, suffix), view = name.split("."), complete(view)
+    if key == "comparison":
+        tables = (
+            grid for section in sections_of(contest) for grid in section.tables(contest, view)
+        )
+        return table_file([grids.headline(contest), *tables], suffix)
+    section = SECTIONS[key]
+    if section.figure and suffix in STILL_SUFFIXES:
+        return still(section.figure(contest, view), suffix)
+    return table_file(section.tables(contest, view), suffix)

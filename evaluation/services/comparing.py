@@ -1,0 +1,133 @@
+"""Choosing results to compare, and putting them side by side."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from annotations.services.tracks import blind_trial_ids, refuse_if_blind
+from evaluation.models import Experiment, Result, ResultTrial, Run
+from evaluation.recognition.running.design import value_text
+from evaluation.reports.comparison.contest import Contender, Contest
+from evaluation.services.exploring import Explorer, Filters
+from evaluation.services.overview import Entry, Overview
+from harweb.accounts.models import User
+from harweb.projects.access import pick
+from harweb.projects.models import Project
+
+MOST_RESULTS = 200
+_NEWEST_BY_DEFAULT = 4
+_OWN_VERSIONS = ("method", "code")
+"""These differ between any two methods, and so say nothing."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Reads what one request needs of its results, each thing once."""
+
+    results: Sequence[Result]
+    """The reference first."""
+    filters: Filters = field(default_factory=Filters)
+    shared: bool = False
+    """Whether to keep only the trials that every result scores."""
+
+    @cached_property
+    def explorers(self) -> list[Explorer]:
+        return [Explorer(result) for result in self.results]
+
+    @cached_property
+    def contest(self) -> Contest:
+        revisions: dict[int, dict[str, int | None]] = {each.pk: {} for each in self.results}
+        pins = ResultTrial.objects.filter(result__in=self.results).order_by()
+        for result_id, trial_id, revision_id in pins.values_list("result", "trial", "revision"):
+            revisions[result_id][str(trial_id)] = revision_id
+        runs = Run.objects.filter(experiment__in={each.experiment_id for each in self.results})
+        swept = {
+            (run.experiment_id, variant): run.swept
+            for run in runs.only("experiment", "name", "swept", "variants")
+            for variant in (run.name, *(each["result"] for each in run.variants))
+        }
+        contenders = []
+        for position, explorer in enumerate(self.explorers):
+            result, study = explorer.result, explorer.study(self.filters_of(explorer))
+            settings = result.experiment.parameters
+            settings = settings | swept.get((result.experiment_id, result.variant), {})
+            parameters = {name: value_text(settings[name]) for name in sorted(settings)}
+            pinned = {trial.key: revisions[result.pk].get(trial.key) for trial in study.trials}
+            setup = _setup(result.experiment)
+            contenders.append(
+                Contender(result.pk, position, str(result), study, setup, parameters, pinned)
+            )
+        return Contest(contenders)
+
+    def filters_of(self, explorer: Explorer) -> Filters:
+        """Return the filters under which the result's own page shows the same numbers."""
+        if not self.shared or len(self._shared_trials) == len(explorer.trials):
+            return self.filters
+        kept = self._shared_trials & set(self.filters.trial or self._shared_trials)
+        # An empty list would let every trial through, so name one that is not there.
+        return replace(self.filters, trial=sorted(kept) or [_absent_trial(explorer)])
+
+    @cached_property
+    def _shared_trials(self) -> set[int]:
+        return set.intersection(*({trial.id for trial in each.trials} for each in self.explorers))
+
+
+def _absent_trial(explorer: Explorer) -> int:
+    return max(trial.id for trial in explorer.trials) + 1
+
+
+def fetch_results(user: User, project: Project, ids: Sequence[int]) -> list[Result]:
+    """Return a project's results in the order asked, unless the user labels one of them blind."""
+    rows = Result.objects.filter(experiment__project=project, experiment__deleted_at=None)
+    results = pick(rows.select_related("experiment__tier"), list(ids))
+    if blind := blind_trial_ids(user, project):
+        covered = ResultTrial.objects.filter(result__in=results, trial__in=blind)
+        refuse_if_blind(user, set(covered.values_list("trial", flat=True)))
+    return results
+
+
+def newest_to_compare(overview: Overview) -> tuple[list[Result], list[Experiment]]:
+    """Return the baseline and the newest results of its tier, and the experiments still to come."""
+    usable = [entry for entry in overview.entries if _is_scored(entry) or entry.is_running]
+    if not usable:
+        return [], []
+    baseline = overview.baseline
+    tier_id = (baseline or usable[0]).experiment.tier_id
+    newest = [entry for entry in usable if entry.experiment.tier_id == tier_id]
+    results, coming = leads_of(newest[:_NEWEST_BY_DEFAULT][::-1])
+    return list(dict.fromkeys([baseline, *results] if baseline else results)), coming
+
+
+def _is_scored(entry: Entry) -> bool:
+    return entry.lead is not None and entry.lead.duration_us > 0
+
+
+def leads_of(entries: Sequence[Entry]) -> tuple[list[Result], list[Experiment]]:
+    """Return the results that stand for these experiments, and those of them that still run."""
+    results = [entry.lead for entry in entries if entry.lead and not entry.is_running]
+    return results, [entry.experiment for entry in entries if entry.is_running]
+
+
+def _setup(experiment: Experiment) -> dict[str, str]:
+    setup = {"method": experiment.method, "tier": experiment.tier.name}
+    if not experiment.protocol:
+        return setup
+    return setup | {
+        "protocol": experiment.protocol + ", isolated" * experiment.isolated,
+        "seed": str(experiment.seed),
+        **{name: _in_words(choice) for name, choice in sorted(experiment.choices.items())},
+        **{
+            f"{name} version": version
+            for name, version in sorted(experiment.versions.items())
+            if name not in _OWN_VERSIONS
+        },
+    }
+
+
+def _in_words(choice: Any) -> str:
+    if isinstance(choice, Mapping):
+        return "; ".join(f"{key}: {_in_words(choice[key])}" for key in sorted(choice))
+    if isinstance(choice, list):
+        return ", ".join(map(_in_words, choice))
+    return "" if choice is None else str(choice)

@@ -1,0 +1,220 @@
+"""Making an experiment of what someone's own model predicted.
+
+Only the scored predictions are kept, trial by trial in results, which erasure already empties.
+No file stays, and no file's name: those may name a subject.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from annotations.labels.spans import US_PER_S
+from annotations.labels.track import Track
+from annotations.layouts.archives import (
+    FoundFile,
+    Unpacker,
+    archive_stem,
+    clean_path,
+    scratch_location,
+)
+from annotations.models import Tier, Trial
+from annotations.services.erasure import project_cache
+from annotations.services.tracks import refuse_if_blind
+from annotations.services.trial_building import clock_of
+from evaluation.models import Experiment, Run
+from evaluation.predictions.files import Delivery, Reading, read_files
+from evaluation.predictions.prediction import Prediction, Renaming
+from evaluation.predictions.review import Review, Target, name_classes, place
+from evaluation.recognition.parameters import Value
+from evaluation.recognition.running.design import point_name
+from evaluation.reports.grid import counted
+from evaluation.services.pins import no_labels
+from evaluation.services.rescoring import todays_truths
+from evaluation.services.results import Outcome, save_result
+from harweb import __version__, limits
+from harweb.accounts.models import User
+from harweb.errors import ConflictError, InputError
+from harweb.projects.news import record
+
+IMPORTED = "imported"
+MOST_THRESHOLDS = 50
+
+
+@dataclass(frozen=True)
+class Choices:
+    name: str = ""
+    notes: str = ""
+    parameters: Mapping[str, Value] = field(default_factory=dict)
+    """The model's own, to show and to compare."""
+    classes: Renaming = field(default_factory=dict)
+    trials: Mapping[str, str | None] = field(default_factory=dict)
+    """SUBJECT/TRIAL by source, in place of matching. None leaves the source out."""
+    thresholds: Sequence[float] = ()
+    missing_is_null: bool = False
+    """Whether to score a trial that has no prediction as NULL throughout."""
+
+
+def read_uploads(tier: Tier, uploads: Sequence[UploadedFile], reading: Reading) -> Delivery:
+    """Read files and archives, and keep nothing of them."""
+    limits.UPLOAD_BYTES.check(sum(upload.size or 0 for upload in uploads))
+    paths = [clean_path(upload.name or "") for upload in uploads]
+    if len(set(paths)) < len(paths):
+        raise InputError("Two of the files have the same name. Send their folders as a zip.")
+    with _scratch(tier) as folder:
+        files = [FoundFile(path, scratch_location(folder, path)) for path in paths]
+        for upload, file in zip(uploads, files, strict=True):
+            with file.location.open("wb") as copy:
+                copy.writelines(upload.chunks())
+        unpacker = Unpacker(folder)
+        root = f"{archive_stem(paths[0])}/" if len(paths) == 1 else ""
+        delivery = read_files(unpacker.expand(files), reading, root)
+    delivery.problems += unpacker.problems
+    return delivery
+
+
+@contextmanager
+def _scratch(tier: Tier) -> Iterator[Path]:
+    """In the cache, so that what a crash leaves behind goes with the next erasure."""
+    cache = project_cache(tier.project_id)
+    cache.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix="predictions-", dir=cache, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+@dataclass(frozen=True)
+class Import:
+    tier: Tier
+    delivery: Delivery
+    reading: Reading = field(default_factory=Reading)
+    choices: Choices = field(default_factory=Choices)
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        return list(self.tier.project.trials.select_related("subject"))
+
+    @cached_property
+    def review(self) -> Review:
+        targets = [Target(trial.subject.name, trial.name, clock_of(trial)) for trial in self.trials]
+        review = place(self.delivery, targets, self.choices.trials)
+        activities = list(self.tier.activities.values_list("name", flat=True))
+        name_classes(review, activities, self.choices.classes, self._earlier_mapping())
+        return review
+
+    def _earlier_mapping(self) -> Renaming:
+        earlier = self.tier.experiments.filter(method=IMPORTED).order_by("pk")
+        mappings = (each.get("classes", {}) for each in earlier.values_list("choices", flat=True))
+        return {name: target for mapping in mappings for name, target in mapping.items()}
+
+    @cached_property
+    def _truths(self) -> dict[int, tuple[int | None, Track]]:
+        return {pk: truth for pk, truth in todays_truths(self.tier).items() if len(truth[1].known)}
+
+    @property
+    def matches(self) -> list[tuple[Trial, str]]:
+        return [(self.trials[at], each.source) for at, each in self.review.placed.items()]
+
+    @property
+    def without_prediction(self) -> list[Trial]:
+        """The labelled trials that nothing was sent for."""
+        unplaced = (trial for at, trial in enumerate(self.trials) if at not in self.review.placed)
+        return [trial for trial in unplaced if trial.pk in self._truths]
+
+    @property
+    def without_labels(self) -> list[Trial]:
+        """The predicted trials that have no ground truth yet. Re-scoring takes them in later."""
+        return [trial for trial, _ in self.matches if trial.pk not in self._truths]
+
+    @property
+    def thresholds(self) -> list[float]:
+        defaults = self.review.default_thresholds
+        return list(dict.fromkeys(self.choices.thresholds)) or defaults if defaults else []
+
+    def save(self, user: User) -> Experiment:
+        """Score at each threshold, in one short transaction each, so that others can go on."""
+        self.review.refuse_if_unready()
+        outcomes = self._outcomes()
+        covered = {outcome.trial_id for outcome in outcomes[0]}
+        refuse_if_blind(user, covered)
+        is_swept = len(self.thresholds) > 1
+        points = [{"threshold": each} for each in self.thresholds] if is_swept else [{}]
+        experiment = self._experiment(user)
+        try:
+            for point, own in zip(points, outcomes, strict=True):
+                with transaction.atomic():
+                    _hold(covered)
+                    name = point_name(point)
+                    variants = [{"name": "", "result": name}]
+                    Run.objects.create(
+                        experiment=experiment, swept=point, name=name, variants=variants
+                    )
+                    save_result(experiment, own, name, user)
+        except BaseException:
+            experiment.delete()
+            raise
+        record(self.tier.project, user, f"imported the predictions {experiment}", experiment)
+        return experiment
+
+    def _outcomes(self) -> list[list[Outcome]]:
+        """Return every trial's outcome, for each threshold."""
+        thresholds = self.thresholds or [0.0]
+        silence = Prediction.of_labels([]) if self.choices.missing_is_null else None
+        outcomes: list[list[Outcome]] = [[] for _ in thresholds]
+        for position, trial in enumerate(self.trials):
+            placed = self.review.placed.get(position)
+            if not placed and trial.pk not in self._truths:
+                continue
+            revision, truth = self._truths.get(trial.pk, (None, no_labels(trial.duration_us)))
+            tracks: Iterable[Track | None] = [None] * len(thresholds)
+            if prediction := placed.prediction if placed else silence:
+                tracks = prediction.tracks(self.review.renaming, trial.duration_us, thresholds)
+            for own, track in zip(outcomes, tracks, strict=True):
+                own.append(Outcome(trial.pk, revision, truth, track))
+        return outcomes
+
+    def _experiment(self, user: User) -> Experiment:
+        window_us, thresholds = self.reading.window_us, self.thresholds
+        own = {
+            "rate_hz": self.reading.options.rate_hz,
+            "window_s": window_us and window_us / US_PER_S,
+            "threshold": thresholds[0] if thresholds else None,
+        }
+        renamed = {each.name: each.activity for each in self.review.unknown}
+        return Experiment.objects.create(
+            project=self.tier.project,
+            tier=self.tier,
+            name=self.choices.name or "Imported predictions",
+            notes=self.choices.notes,
+            method=IMPORTED,
+            parameters={**self.choices.parameters}
+            | {name: value for name, value in own.items() if value is not None},
+            sweep={"threshold": thresholds} if len(thresholds) > 1 else {},
+            choices={"classes": renamed},
+            activities=list(self.tier.activities.values("id", "name", "groups")),
+            versions={"harweb": __version__},
+            warnings=self._warnings(),
+            created_by=user,
+        )
+
+    def _warnings(self) -> list[str]:
+        """In numbers. The import's own reply names the files and trials."""
+        review, missing = self.review, len(self.without_prediction) * self.choices.missing_is_null
+        counts = {
+            "Matched no trial, and so not scored": (len(review.unmatched), "prediction"),
+            "Had no prediction, and so scored as NULL throughout": (missing, "trial"),
+            "Predicted, but not yet labelled": (len(self.without_labels), "trial"),
+            "Imported with a warning": (len({source for source, _ in review.warnings}), "file"),
+        }
+        return [f"{what}: {counted(*count)}." for what, count in counts.items() if count[0]]
+
+
+def _hold(trial_ids: set[int]) -> None:
+    """Keep an erasure from passing between this check and the result's files being written."""
+    held = Trial.with_binned.filter(pk__in=trial_ids).order_by("pk").select_for_update()
+    if len(held.values_list("pk")) < len(trial_ids):
+        raise ConflictError("Recordings were erased from the project meanwhile. Import it again.")

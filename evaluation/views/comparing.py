@@ -1,0 +1,82 @@
+"""The page that puts results side by side."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_GET
+
+from evaluation.api.comparison_shapes import ScopeQuery, ids_field
+from evaluation.api.result_queries import ListQuery, filters_in, pick_in, read_query
+from evaluation.models import Experiment, Result
+from evaluation.services.comparing import Comparison, fetch_results, leads_of, newest_to_compare
+from evaluation.services.overview import Overview, overview
+from evaluation.views.comparison_parts import ComparisonPage
+from evaluation.views.results import filter_menus
+from harweb.jobs.models import UNFINISHED
+from harweb.projects.access import fetch_project
+from harweb.web.requests import id_parameter, user_of
+
+
+class _PageQuery(ScopeQuery):
+    result = ids_field("The results. The first is the reference.", default=list)
+    experiment = ids_field("Adds the result that stands for each, once it has one.", default=list)
+
+
+@require_GET
+def compare_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    project = fetch_project(user, pk)
+    asked, known = read_query(_PageQuery, request.GET), overview(project, user)
+    leads, coming = _leads(known, asked)
+    results = fetch_results(user, project, [*asked["result"], *(each.pk for each in leads)])
+    context: dict[str, Any] = {"project": project, "tab": "experiments"}
+    jobs = [each.job for each in coming]
+    if not results:
+        jobs = jobs or list(project.jobs.filter(parent=None, state__in=UNFINISHED).reverse())
+        return render(request, "comparing/compare.html", context | {"jobs": jobs})
+    comparison = Comparison(results, filters_in(asked), asked["shared"])
+    page = ComparisonPage(comparison, known, _spelled_out(request.GET, results))
+    context |= {"jobs": jobs, "page": page, "menus": _menus(comparison)}
+    return render(request, "comparing/compare.html", context)
+
+
+def _leads(known: Overview, asked: dict[str, Any]) -> tuple[list[Result], list[Experiment]]:
+    if not (asked["result"] or asked["experiment"]):
+        return newest_to_compare(known)
+    entries = {entry.experiment.pk: entry for entry in known.entries}
+    if not entries.keys() >= set(asked["experiment"]):
+        raise Http404
+    return leads_of([entries[pk] for pk in asked["experiment"]])
+
+
+def _spelled_out(query: QueryDict, results: list[Result]) -> QueryDict:
+    """Name the results, so that a link from this page means the same ones tomorrow."""
+    spelled = query.copy()
+    spelled.pop("experiment", None)
+    spelled.setlist("result", [str(result.pk) for result in results])
+    return spelled
+
+
+def _menus(comparison: Comparison) -> list[dict[str, Any]]:
+    """Offer what any of the results has."""
+    merged: dict[str, dict[str, Any]] = {}
+    for explorer in comparison.explorers:
+        for menu in filter_menus(explorer, comparison.filters):
+            earlier = merged.get(menu["name"], menu)["options"]
+            merged[menu["name"]] = menu | {"options": [*dict([*earlier, *menu["options"]]).items()]}
+    return list(merged.values())
+
+
+@require_GET
+def open_list(request: HttpRequest, pk: int) -> HttpResponse:
+    """Go from a bar or cell to its list on the page of `of_result`, under the same filters."""
+    user, asked = user_of(request), read_query(_PageQuery, request.GET)
+    results = fetch_results(user, fetch_project(user, pk), asked["result"])
+    comparison = Comparison(results, filters_in(asked), asked["shared"])
+    for explorer in comparison.explorers:
+        if explorer.result.pk == id_parameter(request, "of_result"):
+            pick = pick_in(read_query(ListQuery, request.GET))
+            query = comparison.filters_of(explorer).query(**pick.parameters())
+            return redirect(f"{explorer.result.get_absolute_url()}?{query}")
+    raise Http404

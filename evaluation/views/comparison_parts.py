@@ -1,0 +1,239 @@
+"""What the comparison's template shows, part by part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.paginator import Paginator
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+
+from annotations.labels.spans import US_PER_S
+from evaluation.reports import sentences
+from evaluation.reports.comparison import findings
+from evaluation.reports.comparison.cells import ComparisonMarkup, Difference
+from evaluation.reports.comparison.contest import BETTER_WAY, Contender, Contest, Duel
+from evaluation.reports.comparison.events import Advantage, DecidingEvent, advantages
+from evaluation.reports.comparison.figures import token_of
+from evaluation.reports.comparison.sections import Section, complete, sections_of
+from evaluation.reports.grid import Grid, show
+from evaluation.reports.markup import FILE_TITLES, swatch
+from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.reports.sections import View
+from evaluation.services.comparing import Comparison
+from evaluation.services.overview import Overview
+
+_EVENTS_A_PAGE = 4
+_MOST_SET_ROWS = 12
+_EVENT_PAGES = ("lost_page", "won_page")
+
+Part = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ComparisonPage:
+    comparison: Comparison
+    overview: Overview
+    query: QueryDict
+
+    @property
+    def contest(self) -> Contest:
+        return self.comparison.contest
+
+    @cached_property
+    def _ids(self) -> list[int]:
+        return [result.pk for result in self.comparison.results]
+
+    @cached_property
+    def _view(self) -> View:
+        return complete(self.query.dict())
+
+    @cached_property
+    def _markup(self) -> ComparisonMarkup:
+        return ComparisonMarkup(self.contest.contenders[0].study, self.list_url)
+
+    def _route(self, name: str, *more: str) -> str:
+        return reverse(name, args=[self.comparison.results[0].experiment.project_id, *more])
+
+    def _link(self, **changes: object) -> str:
+        """Return this page's query with some parameters changed. An empty list removes one."""
+        return f"?{urlencode(dict(self.query.lists()) | changes, doseq=True)}"
+
+    def _of_results(self, ids: Sequence[int]) -> str:
+        return self._link(result=ids, versus=[], **dict.fromkeys(_EVENT_PAGES, ()))
+
+    def _files(self, key: str, suffixes: Sequence[str]) -> list[Part]:
+        query = self._link(**self._view)
+        return [
+            {
+                "title": FILE_TITLES[suffix],
+                "url": self._route("api:comparison-file", f"{key}.{suffix}") + query,
+            }
+            for suffix in suffixes
+        ]
+
+    @cached_property
+    def list_url(self) -> str:
+        return f"{self._route('compare-list')}{self._link()}&"
+
+    @property
+    def workbook_url(self) -> str:
+        return self._files("comparison", ["xlsx"])[0]["url"]
+
+    @property
+    def toggled_shared_url(self) -> str:
+        return self._link(shared=[] if self.comparison.shared else "true")
+
+    @cached_property
+    def cautions(self) -> list[findings.Caution]:
+        return findings.cautions(self.contest)
+
+    @cached_property
+    def additions(self) -> list[Part]:
+        """Each other experiment's lead, and the other variants of those that are here."""
+        present = {result.experiment_id for result in self.comparison.results}
+        return [
+            {"result": result, "url": self._of_results([*self._ids, result.pk])}
+            for entry in self.overview.entries
+            for result in entry.results[: None if entry.experiment.pk in present else 1]
+            if result.pk not in self._ids and result.duration_us
+        ]
+
+    @property
+    def cards(self) -> list[Part]:
+        duels: list[Duel | None] = [None, *self.contest.duels]
+        return [self._card(*each) for each in zip(self.contest.contenders, duels, strict=True)]
+
+    def _card(self, contender: Contender, duel: Duel | None) -> Part:
+        explorer = self.comparison.explorers[contender.position]
+        result, others = explorer.result, [pk for pk in self._ids if pk != contender.key]
+        filters = self.comparison.filters_of(explorer)
+        own = sentences.sentences(contender.study) if not duel and contender.scored_us else []
+        return {
+            **_badge(contender),
+            "result": result,
+            "url": result.get_absolute_url() + f"?{filters.query()}" * bool(filters),
+            "is_baseline": result == self.overview.baseline,
+            "is_superseded": all(result not in each.results for each in self.overview.entries),
+            "scores": [self._score(contender, duel, name) for name in HEADLINE_UNITS],
+            "sentences": findings.sentences(duel) if duel else [each.text for each in own[:2]],
+            "promote_url": duel and self._of_results([contender.key, *others]),
+            "remove_url": others and self._of_results(others),
+        }
+
+    def _score(self, contender: Contender, duel: Duel | None, name: str) -> Part:
+        unit, change = HEADLINE_UNITS[name], duel.differences[name] if duel else None
+        return {
+            "term": name,
+            "short": "SEL" * (name == "serious_error_level"),
+            "text": show(contender.headline[name], unit),
+            "leads": contender in self.contest.leaders(name),
+            "change": "" if change is None else str(Difference(change, unit)),
+            "way": "" if not change else "better" if change * BETTER_WAY[name] > 0 else "worse",
+        }
+
+    @property
+    def contents(self) -> list[Section]:
+        return sections_of(self.contest)
+
+    @property
+    def sections(self) -> list[Part]:
+        bodies = {"set": self._sets, "events": self._events}
+        return [
+            {
+                "section": section,
+                "switches": [
+                    self._switch(each.label, each.name, each.options, self._view[each.name])
+                    for each in section.switches
+                ],
+                "files": self._files(section.key, section.suffixes),
+            }
+            | bodies.get(section.key, self._chart_or_tables)(section)
+            for section in self.contents
+        ]
+
+    def _switch(self, label: str, name: str, options: View, chosen: str, **resets: object) -> Part:
+        links = [
+            {"title": title, "url": self._link(**{name: value}, **resets), "on": value == chosen}
+            for value, title in options.items()
+        ]
+        return {"label": label, "links": links}
+
+    def _table(self, grid: Grid) -> SafeString:
+        return mark_safe(self._markup.table(grid))
+
+    def _chart_or_tables(self, section: Section) -> Part:
+        tables = section.tables(self.contest, self._view)
+        if not section.figure or self._view[f"{section.key}_as"] == "table":
+            return {"tables": [self._table(grid) for grid in tables if grid.rows]}
+        figure = section.figure(self.contest, self._view)
+        legend = tables[0].columns if section.key == "breakdown" else ()
+        return {
+            "chart": mark_safe(self._markup.figure(figure, section.heading.text, legend)),
+            "legend": [*map(_badge, self.contest.contenders)] * (section.key == "activities"),
+        }
+
+    def _sets(self, section: Section) -> Part:
+        grids = section.tables(self.contest, self._view)
+        tops = [
+            self._table(replace(g, corner="", rows=g.rows[:_MOST_SET_ROWS], cells=top))
+            for g in grids
+            for top in [g.cells[:_MOST_SET_ROWS]]
+        ]
+        count = len(self._ids)
+        columns = zip(self.contest.contenders, tops[:count], [None, *tops[count:]], strict=True)
+        return {
+            "view": self._view["set"],
+            "most_rows": _MOST_SET_ROWS * any(len(grid.rows) > _MOST_SET_ROWS for grid in grids),
+            "sets": [_badge(c) | {"table": own, "difference": less} for c, own, less in columns],
+        }
+
+    def _events(self, section: Section) -> Part:
+        duels = {duel.other.letter: duel for duel in self.contest.duels}
+        versus = self.query.get("versus", "")
+        duel = duels.get(versus, self.contest.duels[0])
+        options, resets = {key: f"A and {key}" for key in duels}, dict.fromkeys(_EVENT_PAGES, ())
+        switch = self._switch("Pair", "versus", options, duel.other.letter, **resets)
+        return {
+            "switches": [switch] * (len(duels) > 1),
+            "sides": [*map(self._side, advantages(duel), _EVENT_PAGES)],
+        }
+
+    def _side(self, advantage: Advantage, parameter: str) -> Part:
+        page = Paginator(range(len(advantage)), _EVENTS_A_PAGE).get_page(self.query.get(parameter))
+        events = advantage.events((page.number - 1) * _EVENTS_A_PAGE, _EVENTS_A_PAGE)
+        steps = {"Previous": page.number - 1, "Next": page.number + 1}
+        return {
+            "right": _badge(advantage.right),
+            "wrong": _badge(advantage.wrong),
+            "page": page,
+            "events": [_event(advantage, event) for event in events],
+            "steps": [
+                {"title": title, "url": self._link(**{parameter: number})}
+                for title, number in steps.items()
+                if number in page.paginator.page_range
+            ],
+        }
+
+
+def _badge(contender: Contender) -> Part:
+    return {"contender": contender, "token": token_of(contender)}
+
+
+def _event(advantage: Advantage, event: DecidingEvent) -> Part:
+    times = urlencode({"start": event.start_us / US_PER_S, "end": event.end_us / US_PER_S})
+
+    def url(name: str, contender: Contender) -> str:
+        return f"{reverse(name, args=[contender.key, event.trial.key])}?{times}"
+
+    return {
+        "event": event,
+        "length": show(event.seconds, "seconds"),
+        "swatch": mark_safe(swatch(event.kind)),
+        "picture": f"{url('result-picture', advantage.wrong)}&kind={event.kind}",
+        "wrong_url": url("result-moment", advantage.wrong),
+        "right_url": url("result-moment", advantage.right),
+    }

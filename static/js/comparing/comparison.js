@@ -1,0 +1,73 @@
+/** The comparison. Filters and switches change the URL, and the page follows it in place. */
+
+import { messageOf } from "../lib/api.js";
+import { find, pageData, toast } from "../lib/dom.js";
+import { drawFigures, dropFigures } from "../results/charts.js";
+import { showFilters } from "../results/filters.js";
+
+const main = find("main");
+let loading = new AbortController();
+let shownQuery = location.search;
+
+async function followUrl() {
+  shownQuery = location.search;
+  refreshFilters();
+  loading.abort();
+  const request = new AbortController();
+  loading = request;
+  main.ariaBusy = "true";
+  try {
+    const response = await fetch(location.href, { signal: request.signal });
+    // The whole page can say what is wrong, or ask to sign in again.
+    if (!response.ok || response.redirected) return location.reload();
+    const fresh = document.createElement("template");
+    fresh.innerHTML = await response.text();
+    dropFigures(main);
+    for (const part of main.querySelectorAll("[data-part]")) {
+      part.replaceChildren(...find(`#${part.id}`, fresh.content).childNodes);
+    }
+    drawFigures(main);
+  } catch (error) {
+    if (!request.signal.aborted) toast(`This could not be loaded: ${messageOf(error)}`, "error");
+  } finally {
+    if (!request.signal.aborted) main.ariaBusy = null;
+  }
+}
+
+/** @param {string} address */
+function go(address) {
+  history.pushState(null, "", address);
+  return followUrl();
+}
+
+const refreshFilters = showFilters(find("#filters"), pageData("menus"), (changes) => {
+  const search = new URLSearchParams(location.search);
+  for (const [name, values] of Object.entries({ lost_page: [], won_page: [], ...changes })) {
+    search.delete(name);
+    for (const value of values) search.append(name, value);
+  }
+  go(`?${search}`);
+});
+
+main.addEventListener("click", async (event) => {
+  const { target, ctrlKey, metaKey, shiftKey } = event;
+  const link = target instanceof Element && target.closest("[data-in-place]");
+  if (!(link instanceof HTMLAnchorElement) || ctrlKey || metaKey || shiftKey) return;
+  event.preventDefault();
+  const section = `#${link.closest("section")?.id}`;
+  await go(link.href);
+  const same =
+    main.querySelector(`[data-in-place="${link.dataset.inPlace}"]`) ??
+    main.querySelector(`${section} .section-pages a`);
+  if (same instanceof HTMLElement) same.focus({ preventScroll: true });
+});
+
+main.addEventListener("pick", (event) => {
+  const section = /** @type {Element} */ (event.target).closest("section");
+  location.assign(`${section?.dataset.listUrl}${/** @type {CustomEvent} */ (event).detail}`);
+});
+
+addEventListener("popstate", () => location.search !== shownQuery && followUrl());
+
+refreshFilters();
+drawFigures();
