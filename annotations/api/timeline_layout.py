@@ -26,7 +26,9 @@ class LaneSettingsSerializer(serializers.Serializer[Any]):
     hidden = serializers.BooleanField(required=False)
     gain = serializers.FloatField(min_value=0.01, max_value=10_000, required=False)
     fit = serializers.BooleanField(required=False)
-    mode = serializers.ChoiceField(["waveform", "magnitude", "spectrogram"], required=False)
+    mode = serializers.ChoiceField(
+        ["waveform", "apart", "magnitude", "spectrogram"], required=False
+    )
     muted = _names(required=False)
 
 

@@ -27,6 +27,7 @@ import { Viewport } from "./view/viewport.js";
  * @typedef {object} Tool Takes the pointer before the lanes do.
  * @property {(lane: Lane, point: Point) => Drag | undefined} press
  * @property {(lane: Lane) => Hover | undefined} hover
+ * @property {string} advice
  */
 
 const SETTLED_MS = 150;

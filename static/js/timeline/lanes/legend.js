@@ -2,6 +2,12 @@ import { h } from "../../lib/dom.js";
 import { short } from "../view/drawing.js";
 import { css } from "../view/theme.js";
 
+/** @type {(low: number, high: number) => string} With as few digits as tell the two apart. */
+function rangeText(low, high) {
+  const digits = [2, 3, 4].find((count) => short(low, count) !== short(high, count));
+  return digits ? `${short(low, digits)} … ${short(high, digits)}` : short(low);
+}
+
 /** A lane's channels, each with its colour and its value under the cursor. */
 export class Legend {
   element = h("div", { class: "legend" });
@@ -39,7 +45,7 @@ export class Legend {
   readOut(ranges) {
     this.#rows.forEach(({ value, unit }, index) => {
       const [low, high] = ranges[index] ?? [Number.NaN, Number.NaN];
-      const number = high > low ? `${short(low, 2)} … ${short(high, 2)}` : short(low);
+      const number = high > low ? rangeText(low, high) : short(low);
       const text = Number.isNaN(low) ? number : `${number} ${unit}`.trim();
       if (value.textContent !== text) value.textContent = text;
     });

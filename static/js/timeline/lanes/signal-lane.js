@@ -14,8 +14,15 @@ import { StreamLane } from "./stream-lane.js";
 /** @import {Timeline} from "../timeline.js" */
 /** @import {ChannelGroup} from "../types.js" */
 /** @import {Frame} from "../view/drawing.js" */
+/** @typedef {{column: number, colour: string, trace: ReturnType<typeof traceOf>}} Plot */
 
 const GAINS = { least: 0.1, most: 1000 };
+const MODES = {
+  waveform: "Waveform",
+  apart: "Channels apart",
+  magnitude: "Magnitude",
+  spectrogram: "Spectrogram",
+};
 const AXES = ["x", "y", "z", "w"];
 /** A spectrum's peaks lie about this far under the waveform's. */
 const SPECTRUM_UNDER_PEAK_DB = 15;
@@ -26,6 +33,12 @@ const scaleOf = (stream, { view, width }) => ({
   perSecond: stream.stretch / view.secondsPerPixel,
   width,
 });
+
+/** @param {ChannelGroup["channels"]} channels Gives their range over the whole stream. */
+function wholeRange(channels) {
+  const values = channels.flatMap(({ low, high }) => [low ?? Number.NaN, high ?? Number.NaN]);
+  return roomy(rangeOf([{ xs: [], values }]));
+}
 
 /** The channels of one stream that share a quantity and a unit. */
 export class SignalLane extends StreamLane {
@@ -58,7 +71,13 @@ export class SignalLane extends StreamLane {
 
   get #mode() {
     const { mode = "waveform" } = this.settings;
-    return mode === "magnitude" && this.#group.magnitude === null ? "waveform" : mode;
+    return this.#offers(mode) ? mode : "waveform";
+  }
+
+  /** @param {string} mode */
+  #offers(mode) {
+    const { magnitude, channels } = this.#group;
+    return { magnitude: magnitude !== null, apart: channels.length > 1 }[mode] ?? true;
   }
 
   get #entries() {
@@ -95,11 +114,27 @@ export class SignalLane extends StreamLane {
     const scale = scaleOf(stream, frame);
     const traces = entries.map(({ column }) => traceOf(cover.parts, column, scale));
     drawBackdrop(frame, this.timeline);
-    const { y, writeValues } = valueAxis(frame, this.#magnified(traces));
-    pen.globalAlpha = traces.length > 1 ? 0.82 : 1;
-    traces.forEach((trace, index) => {
-      drawTrace(frame, trace, y, colour(entries[index].colour));
-    });
+    const plots = entries.map((entry, index) => ({ ...entry, trace: traces[index] }));
+    if (this.#mode !== "apart") {
+      this.#plot(frame, plots);
+      return;
+    }
+    const height = frame.height / plots.length;
+    for (const plot of plots) {
+      this.#plot({ ...frame, height }, [plot]);
+      pen.translate(0, height);
+    }
+  }
+
+  /**
+   * Some channels on one scale.
+   * @param {Frame} frame
+   * @param {Plot[]} plots
+   */
+  #plot(frame, plots) {
+    const { y, writeValues } = valueAxis(frame, this.#magnified(plots));
+    frame.pen.globalAlpha = plots.length > 1 ? 0.82 : 1;
+    for (const plot of plots) drawTrace(frame, plot.trace, y, colour(plot.colour));
     writeValues();
   }
 
@@ -143,11 +178,10 @@ export class SignalLane extends StreamLane {
   }
 
   menu() {
-    const modes = { waveform: "Waveform", magnitude: "Magnitude", spectrogram: "Spectrogram" };
     const { fit = false } = this.settings;
     return [
-      ...Object.entries(modes)
-        .filter(([mode]) => mode !== "magnitude" || this.#group.magnitude !== null)
+      ...Object.entries(MODES)
+        .filter(([mode]) => this.#offers(mode))
         .map(([mode, label]) => ({
           label,
           checked: mode === this.#mode,
@@ -161,25 +195,19 @@ export class SignalLane extends StreamLane {
     ];
   }
 
-  /** @returns {[number, number]} Of the drawn channels over the whole stream. */
-  get #wholeRange() {
-    const drawn = this.#drawn.map(({ column }) => column);
-    const channels = this.#group.channels.filter(({ column }) => drawn.includes(column));
-    const values = channels.flatMap(({ low, high }) => [low ?? Number.NaN, high ?? Number.NaN]);
-    return roomy(rangeOf([{ xs: [], values }]));
-  }
-
-  /**
-   * @param {Parameters<typeof rangeOf>[0]} traces
-   * @returns {[number, number]}
-   */
-  #magnified(traces) {
+  /** @type {(plots: Plot[]) => [number, number]} */
+  #magnified(plots) {
+    const channels = this.#group.channels.filter((one) =>
+      plots.some(({ column }) => column === one.column),
+    );
     const { fit, gain = 1 } = this.settings;
     const toView = fit || this.#mode === "magnitude";
-    const [low, high] = toView ? roomy(rangeOf(traces)) : this.#wholeRange;
+    const [low, high] = toView
+      ? roomy(rangeOf(plots.map(({ trace }) => trace)))
+      : wholeRange(channels);
     // Grow about where the signal rests, so that it stays in sight.
-    const means = this.#group.channels.map(({ mean }) => mean ?? 0);
-    const mean = means.reduce((sum, one) => sum + one, 0) / means.length;
+    const means = channels.map(({ mean }) => mean ?? 0);
+    const mean = means.reduce((sum, one) => sum + one, 0) / (means.length || 1);
     const rest = toView ? (low + high) / 2 : clamp(mean, low, high);
     return [rest - (rest - low) / gain, rest + (high - rest) / gain];
   }
@@ -192,7 +220,7 @@ export class SignalLane extends StreamLane {
     if (this.#spectrogram?.column !== column) {
       this.#spectrogram = new Spectrogram(this.stream, column, this.timeline.redraw);
     }
-    const [low, high] = this.#wholeRange;
+    const [low, high] = wholeRange(this.#group.channels.filter((one) => one.column === column));
     const peak = (high - low) / 2 / (this.settings.gain ?? 1);
     this.#spectrogram.draw(frame, 20 * Math.log10(peak) - SPECTRUM_UNDER_PEAK_DB);
     this.#complete &&= this.#spectrogram.complete;

@@ -55,6 +55,7 @@ export class AlignPanel {
     }
     this.#aligner.changed.on(() => this.#show());
     const tool = {
+      advice: "Aligning: dragging a lane moves its stream. Shift+A goes back to labelling.",
       press: (/** @type {Lane} */ lane, /** @type {Point} */ point) => this.#drag(lane, point),
       hover: (/** @type {Lane} */ lane) =>
         lane instanceof StreamLane ? { cursor: "grab" } : undefined,

@@ -26,7 +26,7 @@ export class Inspector {
   /** @param {import("../timeline.js").Timeline} timeline */
   constructor(timeline) {
     this.#timeline = timeline;
-    const { editor, selection, layout, labelling, transport, keys } = timeline;
+    const { editor, selection, layout, labelling, transport, keys, side } = timeline;
     const times = [
       field("Start", this.#start),
       field("End", this.#end),
@@ -48,9 +48,10 @@ export class Inspector {
       this.#hint,
     );
     const show = oncePerFrame(() => this.#show());
-    for (const signal of [editor.changed, selection.changed, layout.changed, transport.jumped]) {
+    for (const signal of [editor.changed, selection.changed, layout.changed, side.changed]) {
       signal.on(show);
     }
+    transport.jumped.on(show);
     const type = () => {
       this.#show();
       this.#start.select();
@@ -92,6 +93,7 @@ export class Inspector {
 
   #advice() {
     const { selection, editor, transport, live, activities, stack } = this.#timeline;
+    if (this.#timeline.tool) return this.#timeline.tool.advice;
     if (editor.readOnlyReason) return editor.readOnlyReason;
     const activity = live.activity ?? activities.get(this.#label?.activity ?? null);
     const criteria = criteriaOf(activity).join("   ");
