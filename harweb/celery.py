@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import heartbeat_sent, worker_ready
+from celery.signals import heartbeat_sent, worker_init
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "harweb.settings")
 
@@ -19,12 +19,12 @@ def take_job(queue: str) -> None:
     execute_next(queue=queue, expendable=True)
 
 
-@worker_ready.connect
-def _keep_announcing(sender: Any, **_: Any) -> None:
+@worker_init.connect
+def _announce_with_each_heartbeat(sender: Any, **_: Any) -> None:
     from harweb.jobs.broker import announce_worker
 
     def announce(**_: Any) -> None:
-        announce_worker(sorted(app.amqp.queues.consume_from), sender.controller.concurrency)
+        announce_worker(sorted(app.amqp.queues.consume_from), sender.concurrency)
 
-    announce()
+    # No later than this: Celery sends the signal only if someone listens as its heart starts.
     heartbeat_sent.connect(announce, weak=False)
