@@ -14,6 +14,7 @@ from rest_framework.response import Response
 
 from annotations.labels.overlap import RULES
 from annotations.layouts.entry import Use
+from annotations.layouts.previews import first_lines
 from annotations.models import Correction, Trial, Upload, UploadFile, UploadItem
 from annotations.services import uploads
 from harweb import limits
@@ -83,8 +84,13 @@ class ItemSerializer(serializers.ModelSerializer[UploadItem]):
 
 
 class PreviewedItemSerializer(ItemSerializer):
+    first_lines = serializers.SerializerMethodField(help_text="Of a text file, until it is stored.")
+
     class Meta(ItemSerializer.Meta):
-        fields = [*ItemSerializer.Meta.fields, "preview"]
+        fields = [*ItemSerializer.Meta.fields, "preview", "first_lines"]
+
+    def get_first_lines(self, item: UploadItem) -> list[str]:
+        return first_lines(item.upload.folder / item.location)
 
 
 class UploadSummarySerializer(serializers.ModelSerializer[Upload]):

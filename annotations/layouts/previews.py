@@ -14,9 +14,11 @@ from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry
 from annotations.signals import readers
 from annotations.signals.options import ReadOptions
+from annotations.signals.text import decode
 from harweb.errors import InputError
 
 _MOST_BANDS, _MOST_NAMES = 300, 50
+_OPENING_BYTES, _OPENING_LINES = 16_384, 25
 
 
 @dataclass
@@ -42,6 +44,16 @@ def preview_entry(location: Path, entry: Entry) -> Preview:
     except InputError as error:
         preview.error = error
     return preview
+
+
+def first_lines(location: Path) -> list[str]:
+    """Return how a text file begins, for users to hold against what was understood."""
+    try:
+        with location.open("rb") as file:
+            text = decode(file.read(_OPENING_BYTES), whole=False).text
+    except (OSError, InputError):
+        return []
+    return [line[:300] for line in text.split("\n") if line.strip()][:_OPENING_LINES]
 
 
 def describe_labels(file: LabelFile) -> dict[str, Any]:

@@ -119,7 +119,9 @@ def _unit_by_gravity(vectors: Values) -> str:
     typical = np.median(lengths) if len(lengths) else 0.0
     unit = next((unit for unit, g in _GRAVITY_IN.items() if 0.7 < typical / g < 1.6), "")
     # Acceleration without gravity can have any length, but it averages to nothing.
-    return unit if unit and np.linalg.norm(np.nanmean(vectors, axis=0)) > 0.2 * typical else ""
+    return (
+        unit if unit and np.linalg.norm(np.nanmean(vectors, 0, np.float64)) > 0.2 * typical else ""
+    )
 
 
 def _is_steady(vectors: Values) -> bool:

@@ -27,6 +27,16 @@ class ChannelSummary:
         return max(abs(self.low or 0.0), abs(self.high or 0.0))
 
 
+def _count_held(samples: Values, limit: float) -> int:
+    """A rail gathers more samples than lie just inside it. A smooth peak does not."""
+    at_limit = samples == limit
+    held = int(np.count_nonzero(at_limit[1:] & at_limit[:-1]))
+    if not held:
+        return 0
+    near = np.count_nonzero((np.abs(samples / 2 - limit / 2) < 0.025 * abs(limit)) & ~at_limit)
+    return held if 2 * held > near else 0
+
+
 class Summariser:
     def __init__(self, columns: int) -> None:
         self._count = 0
@@ -49,8 +59,7 @@ class Summariser:
                 if limit != self._limits[side, column]:
                     self._limits[side, column], self._held[side, column] = limit, 0
                 if here == limit:
-                    at_limit = samples == limit
-                    self._held[side, column] += np.count_nonzero(at_limit[1:] & at_limit[:-1])
+                    self._held[side, column] += _count_held(samples, limit)
 
     def summaries(self) -> tuple[ChannelSummary, ...]:
         return tuple(self._summary(column) for column in range(len(self._sums)))

@@ -41,6 +41,29 @@ def test_a_folder_is_previewed_corrected_stored_and_exported(page, project, tmp_
     assert download.value.suggested_filename == "Workshop.zip"
 
 
+def test_a_stream_added_later_is_asked_about_once_and_its_health_is_shown(page, trial, tmp_path):
+    def dated(time_s):
+        return f"03/04/2024 10:00:{time_s + 5 * (time_s > 2):06.3f}"
+
+    files = {"hip.csv": sensor_csv(stamp=dated), "bad.csv": "t,a,b\n0,1,2\n0.1,x,3\n0.2,1,4\n"}
+    folder = write_files(tmp_path, files)
+    page.goto(f"/trials/{trial.pk}/")
+    page.get_by_role("link", name="Add streams").click()
+    page.locator("#choose-files").set_input_files([folder / name for name in files])
+    expect(page.get_by_text("leave the column out with “Columns to skip”")).to_be_visible()
+    expect(page.locator(".first-lines")).to_contain_text("0.1,x,3")
+    page.get_by_label("Columns to skip").fill("a")
+    page.get_by_role("button", name="hip.csv").click()
+    page.get_by_role("button", name="day first").click()
+    page.get_by_role("button", name="Store 2 files").click()
+    page.get_by_role("link", name="Open the trial").click()
+    expect(page.get_by_text("There is a gap of 5.000 s")).to_be_visible()
+
+    page.goto(f"/projects/{trial.project_id}/upload/")
+    page.locator("#choose-files").set_input_files(folder / "hip.csv")
+    expect(page.get_by_text("from 2024-04-03 10:00:00")).to_be_visible()
+
+
 def test_a_dropped_zip_arrives_through_a_broken_connection(page, project, console_errors):
     page.goto(f"/projects/{project.pk}/upload/")
     page.route("**/files/0/*", lambda route: route.abort())

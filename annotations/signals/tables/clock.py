@@ -76,7 +76,8 @@ class Clock:
             if tick_us is None:
                 total = parse_stamps(batch, column, name, self.date_order, respelling) + total
                 continue
-            counted = batch[column].to_numpy() * tick_us
+            with np.errstate(over="ignore"):
+                counted = batch[column].to_numpy() * tick_us
             counted[~(np.abs(counted) < _FARTHEST_US)] = np.nan
             total = pl.Series(np.rint(counted, out=counted)).cast(pl.Int64, strict=False) + total
         return total

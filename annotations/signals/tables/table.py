@@ -54,6 +54,7 @@ class Table:
     """The last rows, if they are quick to reach."""
     marks: Mapping[int, str] = field(default_factory=dict)
     """The decimal mark of each column, where it is not the point."""
+    _cells: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
     _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
 
     def is_named(self, column: int) -> bool:
@@ -68,7 +69,10 @@ class Table:
         return " ".join(words(split_unit(self.names[column])[0]))
 
     def cells(self, column: int) -> list[str]:
-        return [row[column] for row in self.head if not is_missing(row[column])]
+        """Return the head's cells in a column that hold anything."""
+        if column not in self._cells:
+            self._cells[column] = [row[column] for row in self.head if not is_missing(row[column])]
+        return self._cells[column]
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """Return the head's numbers in a column, or none if it is mostly text."""

@@ -2,9 +2,9 @@
 
 import { h } from "../lib/dom.js";
 import { choice, counted, field, textBox } from "./controls.js";
-import { isSettled } from "./file_list.js";
+import { isSettled, needsAttention } from "./file_list.js";
 import { labelPlot, seriesColour } from "./plots.js";
-import { optionControl } from "./reading_options.js";
+import { optionControl, withFieldNames } from "./reading_options.js";
 import { sensorDetails } from "./sensor_details.js";
 
 /** @import {Config, Correct, Entry, Item} from "./types.js" */
@@ -16,7 +16,17 @@ const USES = [
   ["labels", "labels"],
   ["skip", "nothing: skip it"],
 ];
-const LABEL_OPTIONS = ["time_unit", "rate_hz", "zone", "date_order", "decimal", "encoding"];
+const LABEL_OPTIONS = [
+  "time_unit",
+  "rate_hz",
+  "zone",
+  "date_order",
+  "separator",
+  "decimal",
+  "encoding",
+  "sheet",
+];
+const REMEMBERED = "How a file is read is remembered for all files of its shape, now and later.";
 
 /**
  * @param {Item} item
@@ -37,7 +47,7 @@ function question({ question, message, entry }, set, change) {
   return h(
     "div",
     { class: "notice stack tight" },
-    h("strong", null, message),
+    h("strong", null, withFieldNames(message)),
     h("div", { class: "row" }, answers),
   );
 }
@@ -94,6 +104,14 @@ function labelDetails({ preview, entry }, config, set, change) {
   ];
 }
 
+/** @param {Item} item */
+function firstLines(item) {
+  if (!item.first_lines?.length) return null;
+  const text = h("pre", { tabIndex: 0 }, item.first_lines.join("\n"));
+  const props = { class: `first-lines ${item.status}`, open: needsAttention(item) };
+  return h("details", props, h("summary", null, "How the file begins"), text);
+}
+
 /**
  * @param {Item} item with its preview
  * @param {Config} config
@@ -140,10 +158,16 @@ export function details(item, config, correct) {
     reading.filter(Boolean),
   );
   const tone = item.status === "problem" ? "notice error" : "muted";
+  const message = item.message ? h("p", { class: tone }, withFieldNames(item.message)) : null;
+  const warnings = item.warnings.map((warning) => h("li", null, withFieldNames(warning)));
   return [
     h("h2", null, entry.path),
-    question(item, set, change) ?? (item.message ? h("p", { class: tone }, item.message) : null),
-    ...item.warnings.map((warning) => h("p", { class: "notice warning" }, warning)),
+    question(item, set, change) ?? message,
+    warnings.length
+      ? h("div", { class: "notice warning" }, h("ul", { class: "findings" }, warnings))
+      : null,
+    firstLines(item),
     controls,
+    entry.use === "skip" || isDescribed || isSettled(item) ? null : h("small", null, REMEMBERED),
   ].filter((part) => part !== null);
 }

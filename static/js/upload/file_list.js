@@ -51,14 +51,14 @@ function fileRow(item, isCurrent, onChoose) {
  */
 function trialHeading(items, config, correct) {
   const { subject, trial, path, use } = items[0].entry;
-  if (use === "skip") return h("h3", null, "Not read");
-  if (!subject) return h("h3", null, "For the trials that they name");
+  if (use === "skip") return h("h2", null, "Not read");
+  if (!subject) return h("h2", null, "For the trials that they name");
   const open = items.filter((item) => !isSettled(item));
   const [id, ...others] = new Set(items.flatMap((item) => item.trial_ids));
   const link = id && h("a", { class: "button small", href: `/trials/${id}/` }, "Open");
   if (!open.length || config.trial) {
     const title = others.length ? counted(others.length + 1, "trial") : `${subject}/${trial}`;
-    return h("div", { class: "row" }, h("h3", { class: "grow" }, title), link || null);
+    return h("div", { class: "row" }, h("h2", { class: "grow" }, title), link || null);
   }
   const box = (/** @type {"subject" | "trial"} */ part) => {
     const change = (/** @type {string} */ value) => correct(open, () => ({ [part]: value }));

@@ -124,7 +124,11 @@ async function choose({ id }) {
   drawList();
   const item = await api("GET", `/api/v1/upload-items/${id}/`);
   await afterClick();
-  if (id === currentId) redraw(panel, details(item, config, correct));
+  if (id === currentId) {
+    if (panel.dataset.item !== String(id)) panel.replaceChildren();
+    panel.dataset.item = String(id);
+    redraw(panel, details(item, config, correct));
+  }
 }
 
 /** @type {Correct} */
@@ -178,7 +182,8 @@ function notices({ state, items, job, problems, files }) {
     ],
     stuck.length && [
       "warning",
-      `${counted(stuck.length, "file")} cannot be stored yet. The others can. `,
+      `${counted(stuck.length, "file")} cannot be stored yet. `,
+      items.some((item) => item.status === "ready") && "The others can. ",
       h("button", { class: "small", onclick: () => choose(stuck[0]) }, "Show the first"),
     ],
   ];

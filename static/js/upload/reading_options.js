@@ -19,6 +19,7 @@ const OPTIONS = {
       ["mdy", "month first"],
     ],
   ],
+  skip_columns: ["Columns to skip"],
   encoding: ["Encoding"],
   separator: ["Separator", [["comma"], ["semicolon"], ["tab"], ["space"], ["pipe"]]],
   decimal: ["Decimal mark", [["point"], ["comma"]]],
@@ -29,6 +30,21 @@ const OPTIONS = {
   trial_column: ["Trial column"],
   sensor_column: ["Sensor column"],
 };
+
+/** @type {Record<string, string>} */
+const FLAGS = { rate: "rate_hz", skip_column: "skip_columns" };
+
+/**
+ * The readers name the command line's flags. On the page, each is a field.
+ * @param {string} message
+ */
+export function withFieldNames(message) {
+  return message.replace(/--([a-z]+(?:-[a-z]+)*)(?: HZ|=-?\d+)?/g, (flag, name) => {
+    const option = name.replaceAll("-", "_");
+    const title = OPTIONS[FLAGS[option] ?? option]?.[0];
+    return title ? `“${title}”` : option === "unit" ? "“Unit”" : flag;
+  });
+}
 
 /**
  * @param {string} option
@@ -44,6 +60,10 @@ export function optionControl(option, options, set, { found, columns, label } = 
   if (choices) {
     const all = [["", options[option] ? "automatic" : worked], ...choices];
     return choice(label ?? title, options[option], all, (value) => set(option, value));
+  }
+  if (option === "skip_columns") {
+    const listed = (/** @type {string} */ text) => set(option, text.split(/ *, */).filter(Boolean));
+    return textBox(title, options[option]?.join(", "), listed, { placeholder: "none" });
   }
   const isRate = option === "rate_hz";
   const props = isRate ? { type: "number", min: 0.00001, step: "any" } : {};

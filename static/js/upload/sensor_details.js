@@ -3,7 +3,7 @@
 import { h } from "../lib/dom.js";
 import { choice, counted, field, textBox } from "./controls.js";
 import { seriesColour, streamPlot } from "./plots.js";
-import { optionControl } from "./reading_options.js";
+import { optionControl, withFieldNames } from "./reading_options.js";
 
 /** @import {Config} from "./types.js" */
 /** @import {SetOption} from "./reading_options.js" */
@@ -103,6 +103,10 @@ export function sensorDetails(preview, options, config, set) {
   const kinds = [["", options.kind ? "automatic" : first?.kind], ...config.kinds.map((k) => [k])];
   const placement = options.placement ?? (streams.length === 1 ? streams[0].placement : "");
   const isTable = !preview || preview.columns.length > 0;
+  // Where there are timestamps, the rate is measured, and the field only says what it should be.
+  const rate = preview?.time_column
+    ? { label: "Nominal rate (Hz)", found: `${first?.nominal_rate_hz ?? "not stated"}` }
+    : { found: first && `${Number(first.rate_hz.toPrecision(5))}` };
   const hasSound = options.sound_track !== false;
   const pictures = streams
     .slice(0, MOST_STREAMS)
@@ -110,13 +114,15 @@ export function sensorDetails(preview, options, config, set) {
   return [
     ...pictures,
     streams.length > MOST_STREAMS && h("small", null, `${streams.length} streams in all.`),
-    ...(preview?.notes ?? []).map((/** @type {string} */ note) => h("small", null, note)),
+    ...(preview?.notes ?? []).map((/** @type {string} */ note) =>
+      h("small", null, withFieldNames(note)),
+    ),
     h(
       "div",
       { class: "fields" },
       isTable && control("time_column", preview && (preview.time_column || "none")),
       isTable && control("time_unit", preview?.time_unit),
-      isTable && control("rate_hz", first && `${Number(first.rate_hz.toPrecision(5))}`),
+      isTable && field(optionControl("rate_hz", options, set, rate)),
       first && field(choice("Kind", options.kind, kinds, (value) => set("kind", value))),
       field(textBox("Placement", placement, (value) => set("placement", value))),
       isTable && control("zone", first?.zone),
@@ -143,6 +149,7 @@ export function sensorDetails(preview, options, config, set) {
           { class: "fields" },
           ["label", "subject", "trial", "sensor"].map((role) => control(`${role}_column`)),
           RARER_OPTIONS.map((name) => control(name)),
+          !preview && control("skip_columns"),
         ),
       ),
   ];

@@ -21,6 +21,7 @@
  * @property {string[]} warnings
  * @property {number[]} trial_ids
  * @property {any} [preview]
+ * @property {string[]} [first_lines]
  *
  * @typedef {object} Upload
  * @property {number} id

@@ -90,6 +90,11 @@ def test_a_sensor_at_rest_is_not_clipping(tmp_path):
     assert health(write_store(tmp_path / "store", AXES, Samples(values, 32)))["problems"] == []
 
 
+def test_a_smooth_peak_is_not_clipping(tmp_path):
+    values = (np.sin(np.arange(3000)[:, None] / 50 + [0, 1, 2]) / 3).round(3).astype(np.float32)
+    assert health(write_store(tmp_path / "store", AXES, Samples(values, 50)))["problems"] == []
+
+
 def test_a_newer_format_is_refused(tmp_path):
     manifest = write_store(tmp_path / "s", AXES, Samples(noise(9), 50)).folder / "store.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 2}))
