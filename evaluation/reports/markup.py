@@ -110,8 +110,8 @@ class Markup:
             '<p class="explanation">Click any bar or cell to see the moments behind it.</p>'
         )
 
-    def section(self, section: Section, view: View) -> str:
-        content = section.content(self.study, view)
+    def section(self, section: Section, view: View, content: Content | None = None) -> str:
+        content = content or section.content(self.study, view)
         switches = "".join(self._switch(switch, view) for switch in section.switches)
         note = f'<p class="notice">{escape(content.note)}</p>' * bool(content.note)
         return (

@@ -2,10 +2,10 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from html import escape, unescape
 from importlib.util import find_spec
-from itertools import product
+from itertools import count, product
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
@@ -14,7 +14,7 @@ import harweb
 from annotations.labels.spans import US_PER_S
 from evaluation.reports.listing import listing
 from evaluation.reports.markup import Markup, json_script
-from evaluation.reports.sections import ALL_PAGES, Section, sections_of
+from evaluation.reports.sections import Content, Section, View, sections_of
 from evaluation.reports.study import Study
 from evaluation.scoring.picks import Pick
 
@@ -55,14 +55,24 @@ def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendi
 
 
 def _every_view(markup: Markup, section: Section) -> str:
-    names = [switch.name for switch in section.switches]
-    views = []
-    for values in product(*(switch.options for switch in section.switches)):
-        view = dict(zip(names, values, strict=True))
-        shown = markup.section(section, {**view, f"{section.key}_page": ALL_PAGES})
+    views: list[str] = []
+    for view, content in _views(markup.study, section):
         choices = " ".join(f"{name}={value}" for name, value in view.items())
+        shown = markup.section(section, view, content)
         views.append(f'<div data-view="{choices}"{" hidden" * bool(views)}>{shown}</div>')
     return "".join(views)
+
+
+def _views(study: Study, section: Section) -> Iterator[tuple[View, Content]]:
+    """Yield each page of each setting of the switches, the default first."""
+    names = [switch.name for switch in section.switches]
+    for values in product(*(switch.options for switch in section.switches)):
+        for page in count(1):
+            view = dict(zip(names, values, strict=True)) | {f"{section.key}_page": str(page)}
+            content = section.content(study, view)
+            yield view, content
+            if not content.pager or page == content.pager.pages:
+                break
 
 
 def _listings(study: Study, body: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from evaluation.reports.set_grids import VIEWS
-from evaluation.scoring import score
+from evaluation.scoring import pool, score
 from tests.evaluation.results.examples import PREDICTION, TRUTH, make_result
 from tests.servers import wait_until
 
@@ -146,7 +146,8 @@ def test_the_explorer_is_accessible(page, result, scheme):
 
 def test_the_self_contained_report_works_without_a_network(open_as, tmp_path):
     report = tmp_path / "report.html"
-    report.write_text(score(TRUTH, PREDICTION, 30).to_html(), encoding="utf-8")
+    right = [score([(0, 1, "saw")], [(0, 1, "saw")])] * 50  # A page of strips.
+    report.write_text(pool([*right, score(TRUTH, PREDICTION, 30)]).to_html(), encoding="utf-8")
     page = open_as(offline=True)
     page.goto(report.as_uri())
     expect(page.locator(".figure[data-drawn]").first).to_be_visible()
@@ -154,3 +155,5 @@ def test_the_self_contained_report_works_without_a_network(open_as, tmp_path):
     page.locator('a[data-pick="cell=MD"]:visible').click()
     page.get_by_role("link", name="merge, NULL → drawer, 1.00 s").click()
     expect(page.locator('[data-section="strips"] .shapelayer path')).to_be_in_viewport()
+    page.get_by_role("link", name="Previous").click()
+    expect(page.get_by_text("Page 1 of 2").filter(visible=True)).to_be_visible()

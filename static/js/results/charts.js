@@ -22,7 +22,7 @@ export const plotly = new Promise((resolve) => {
  * @param {Element} element
  * @returns {{data: any[], layout: any}}
  */
-function figureOf(element) {
+export function figureOf(element) {
   if (!sources.has(element)) sources.set(element, element.firstElementChild?.textContent ?? "");
   return JSON.parse(sources.get(element) ?? "");
 }

@@ -92,10 +92,10 @@ function markPicked() {
  * @param {boolean} isOpen
  */
 function setListOpen(isOpen) {
-  const anchor = opener?.isConnected ? opener : report;
+  const anchor = opener?.isConnected ? opener : document.body;
   const before = anchor.getBoundingClientRect().top;
   moments.hidden = !isOpen;
-  if (scrollY) scrollBy(0, anchor.getBoundingClientRect().top - before);
+  scrollBy(0, anchor.getBoundingClientRect().top - before);
 }
 
 async function loadList() {

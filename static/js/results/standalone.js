@@ -1,6 +1,6 @@
 /** The self-contained report. It holds every view, so a switch only chooses which one shows. */
 
-import { draw, drawFigures, plotly } from "./charts.js";
+import { draw, drawFigures, figureOf, plotly } from "./charts.js";
 import "./terms.js";
 
 /** @typedef {[key: string, title: string, start: number, end: number, text: string]} Moment */
@@ -25,27 +25,38 @@ function make(tag, properties, ...children) {
   return element;
 }
 
+/** @param {Element} view One of a section's views, which takes the place of the others. */
+function showView(view) {
+  for (const each of view.parentElement?.children ?? [])
+    each.toggleAttribute("hidden", each !== view);
+}
+
 /**
  * @param {HTMLElement} view
  * @param {string} choice
  */
 function choose(view, choice) {
   const name = choice.split("=")[0];
-  const choices = view.dataset.view?.split(" ") ?? [];
-  const wanted = choices.map((each) => (each.startsWith(`${name}=`) ? choice : each)).join(" ");
-  const next = view.parentElement?.querySelector(`[data-view="${wanted}"]`);
-  view.hidden = true;
-  next?.removeAttribute("hidden");
-  /** @type {HTMLElement | null | undefined} */
-  const same = next?.querySelector(`[data-choice="${choice}"]`);
-  same?.focus();
+  const wanted = (view.dataset.view ?? "")
+    .replace(/_page=\d+/, "_page=1")
+    .split(" ")
+    .map((each) => (each.startsWith(`${name}=`) ? choice : each));
+  const next = view.parentElement?.querySelector(`[data-view="${wanted.join(" ")}"]`);
+  if (!next) return;
+  showView(next);
+  const same =
+    next.querySelector(`[data-choice="${choice}"]`) ?? next.querySelector(".section-pages a");
+  if (same instanceof HTMLElement) same.focus();
 }
 
 /** @param {Moment} moment Zoom the trials' strips to it. */
 async function reveal([trial, , start, end]) {
   /** @type {any} */
-  const chart = document.querySelector('[data-view]:not([hidden]) [data-section="strips"] .figure');
+  const chart = [...document.querySelectorAll('[data-section="strips"] .figure')].find((each) =>
+    figureOf(each).layout.meta.trials.includes(trial),
+  );
   if (!chart) return;
+  showView(chart.closest("[data-view]"));
   await draw(chart);
   const { trials } = chart.layout.meta;
   const row = trials.indexOf(trial);
