@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.spans import Spans
@@ -87,11 +88,20 @@ class Method(ABC, Generic[Model]):
     def predict(self, model: Model, features: Features, settings: Settings, log: Log) -> Prediction:
         """Find and name the events of a whole trial."""
 
-    @abstractmethod
     def classify(
         self, model: Model, features: Features, events: Spans, settings: Settings, log: Log
     ) -> Prediction:
-        """Name each given event as a whole. Events are sorted and may touch."""
+        """Name each given event as a whole. Events are sorted and may touch.
+
+        By default each takes the activity that `predict` gives most of it, if any.
+        """
+        found, rows = self.predict(model, features, settings, log).track, []
+        for start_us, end_us in events.tolist():
+            overlaps = np.minimum(found.ends_us, end_us) - np.maximum(found.starts_us, start_us)
+            by_activity = np.bincount(found.codes, weights=np.maximum(overlaps, 0))
+            if by_activity.any():
+                rows.append((start_us, end_us, found.names[by_activity.argmax()]))
+        return Prediction(Track.from_rows(rows, features.duration_us))
 
     def observe(self, model: Model, fold: Observation, settings: Settings) -> dict[str, Any]:
         """Keep, as small plain JSON, what `pictures` needs from one fold."""

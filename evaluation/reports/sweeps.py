@@ -16,6 +16,7 @@ from evaluation.reports.grid import Cell, Grid, Heading, Unit, show
 from evaluation.reports.time_grids import STACKED_ERRORS
 from evaluation.scoring import Score
 from evaluation.scoring.events import isolated_accuracy
+from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.measures import detection
 from evaluation.scoring.picks import Pick
 from harweb.chart_text import plain
@@ -64,7 +65,7 @@ def measures_of(score: Score) -> dict[str, float | None]:
         "macro_f1": score.macro_f1,
         "accuracy": score.accuracy,
         "serious_error_level": score.serious_error_level,
-        "isolated_accuracy": isolated_accuracy(score),
+        "isolated_accuracy": isolated_accuracy(score)["mean"],
         "correct_precision": detected["correct_precision"],
         "correct_recall": detected["correct_recall"],
         "false_positive_rate": detected["detection"]["false_positive_rate"],
@@ -77,11 +78,11 @@ def best(points: Sequence[Point]) -> Point | None:
     return max(scored, key=lambda point: point.measures["macro_f1"] or 0, default=None)
 
 
-def headlines(points: Sequence[Point]) -> Grid:
-    names = ("accuracy", "serious_error_level", "macro_f1")
+def headlines(points: Sequence[Point], isolated: bool) -> Grid:
+    names = ["isolated_accuracy"] * isolated + list(HEADLINES)
     cells = [[Cell(point.measures[name], MEASURES[name][1]) for name in names] for point in points]
     rows = [Heading(point.title) for point in points]
-    return Grid("Side by side", "", list(map(Heading.of, names)), rows, cells)
+    return Grid("Side by side", "", [Heading(MEASURES[name][0]) for name in names], rows, cells)
 
 
 def breakdown(points: Sequence[Point], titles: Sequence[str]) -> Figure:

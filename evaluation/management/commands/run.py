@@ -63,7 +63,8 @@ class Command(HarwebCommand):
         if flags["save"]:
             _save(flags["save"], experiment, [results[run.name] for run in runs])
         if not flags["json"]:
-            self._print_tables(experiment, results)
+            self.stdout.write(_text(experiment, results))
+            self.note(f"`harweb serve` shows this experiment at {experiment.get_absolute_url()}")
         elif experiment.sweep:
             self.print_json([_document(r, results) | {"parameters": r.settings} for r in runs])
         else:
@@ -72,19 +73,6 @@ class Command(HarwebCommand):
     def _warn(self, warnings: list[str]) -> None:
         for warning in dict.fromkeys(warnings):
             self.note(f"warning: {warning}")
-
-    def _print_tables(self, experiment: Experiment, results: dict[str, Result]) -> None:
-        blocks, points = [], points_of(experiment)
-        if experiment.sweep:
-            points = [point for point in points if point.is_main]
-        else:
-            blocks.append(as_text(load_score(results[""])))
-        if len(points) > 1 or experiment.sweep:
-            blocks.append(grid_text(sweeps.headlines(points)))
-        if experiment.sweep and (best := sweeps.best(points)):
-            blocks.append(f"Best macro F1: {best.title}, {sweeps.CHOSEN_ON_TEST_DATA}.")
-        self.stdout.write("\n\n".join(blocks))
-        self.note(f"`harweb serve` shows this experiment at {experiment.get_absolute_url()}")
 
 
 def _start(project: Project, flags: dict[str, Any]) -> Experiment:
@@ -99,6 +87,20 @@ def _start(project: Project, flags: dict[str, Any]) -> Experiment:
         design = design_from_flags(flags)
     tier = tier_named(project, tier_name)
     return start_experiment(tier, design, name=name, as_of=as_of, local=True)
+
+
+def _text(experiment: Experiment, results: dict[str, Result]) -> str:
+    if not any(result.duration_us for result in results.values()):
+        return (
+            "The predicted trials have no labels to score against. --save writes the predictions."
+        )
+    points = [point for point in points_of(experiment) if point.is_main or not experiment.sweep]
+    side_by_side = grid_text(sweeps.headlines(points, experiment.isolated))
+    if not experiment.sweep:
+        return as_text(load_score(results[""])) + f"\n\n{side_by_side}" * (len(points) > 1)
+    best = sweeps.best(points)
+    verdict = f"\n\nBest macro F1: {best.title}, {sweeps.CHOSEN_ON_TEST_DATA}." if best else ""
+    return side_by_side + verdict
 
 
 def _document(run: Run, results: dict[str, Result]) -> dict[str, Any]:
