@@ -11,8 +11,10 @@ from annotations.services.erasure import project_cache
 from evaluation.recognition.running.design import Design
 from evaluation.services.experiments import start_experiment
 from harweb.comments.services import start_thread
-from tests.factories import LABELS, run_jobs
+from harweb.projects.models import Project
+from tests.factories import LABELS, client_of, run_jobs
 from tests.reviewed import labelled_by
+from tests.world import build_world
 
 NAME = "demo-withdrawn"
 FIRST_SAMPLE = "0.123456789"
@@ -65,3 +67,19 @@ def test_erasing_a_subject_leaves_no_trace_and_keeps_the_others(
     result = experiment.results.get()
     assert result.duration_us == 60_000_000
     assert as_owner.get(result.get_absolute_url()).status_code == 200
+
+
+def test_erasing_a_project_leaves_no_file_and_spares_the_others(
+    trial, tmp_path, settings, django_capture_on_commit_callbacks
+):
+    def files():
+        return {path for path in settings.DATA_DIR.rglob("*") if path.is_file()}
+
+    before = files()
+    world = build_world(NAME, tmp_path)
+    owner, url = client_of(world.people["owner"]), f"/api/v1/projects/{world.project.pk}/erase/"
+    assert owner.post(url, {"name": "Workshop"}).status_code == 400
+    with django_capture_on_commit_callbacks(execute=True):
+        assert owner.post(url, {"name": NAME}).status_code == 204
+    assert files() == before
+    assert list(Project.objects.all()) == [trial.project]

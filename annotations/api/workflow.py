@@ -11,8 +11,9 @@ from annotations.services import board, workflow
 from annotations.services.activities import tier_asked_for
 from annotations.services.erasure import erase_subject
 from annotations.services.tracks import fetch_track
-from harweb.errors import InputError
+from harweb.erasure import confirm
 from harweb.projects.access import pick
+from harweb.projects.api.projects import ErasureSerializer
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, PersonField, SecondsField
 from harweb.web.requests import id_parameter, user_of, validated
@@ -71,10 +72,6 @@ class LabelledTimeSerializer(serializers.Serializer[Any]):
     labels = serializers.IntegerField()
     trials = serializers.IntegerField()
     thin = serializers.BooleanField()
-
-
-class ErasureSerializer(serializers.Serializer[None]):
-    name = serializers.CharField(help_text="The subject's name, as a confirmation.")
 
 
 class Assign(InProject):
@@ -165,7 +162,6 @@ class EraseSubject(OfOne):
     def post(self, request: Request, pk: int) -> Response:
         """Erase a subject for good: files, labels, comments, cached features and models."""
         subject = self.get_object()
-        if validated(ErasureSerializer, request.data)["name"] != subject.name:
-            raise InputError(f"To confirm, type the subject's name exactly: {subject}")
+        confirm(validated(ErasureSerializer, request.data)["name"], subject.name)
         erase_subject(subject, self.user)
         return Response(status=204)

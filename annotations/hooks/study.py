@@ -1,10 +1,14 @@
 from typing import Any
 
+from django.dispatch import receiver
 from django.http import HttpRequest
 
 from annotations.models import Trial
-from annotations.services.erasure import erase_trial
+from annotations.services.erasure import erase_trial, erase_trials
+from annotations.services.uploads import discard_upload
 from harweb.projects.bin import register_binnable
+from harweb.projects.models import Project
+from harweb.projects.services import erasing_project
 from harweb.web.slots import register_panel, register_tab
 
 
@@ -17,3 +21,10 @@ register_tab("Activities", "activities", order=20)
 register_tab("Subjects", "subjects", order=60, in_menu=True)
 register_binnable(Trial, erase_trial)
 register_panel("trial.actions", "projects/to_bin.html", _bin_button, order=10)
+
+
+@receiver(erasing_project)
+def _erase_files(project: Project, **_: Any) -> None:
+    erase_trials(project, list(Trial.with_binned.filter(project=project)))
+    for upload in project.uploads.all():
+        discard_upload(upload)

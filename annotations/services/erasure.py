@@ -4,12 +4,13 @@ import shutil
 from functools import partial
 from pathlib import Path
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.dispatch import Signal
 
 from annotations.models import Subject, Trial
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
+from harweb.erasure import erasure
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.models import Project
@@ -29,25 +30,22 @@ def project_cache(project_id: int) -> Path:
 
 
 def erase_subject(subject: Subject, user: User) -> None:
-    with transaction.atomic():
+    with erasure():
         trials = list(Trial.with_binned.filter(subject=subject).select_related("subject"))
-        _erase(subject, trials)
+        erase_trials(subject.project, trials)
         forget([subject])
         subject.delete()
         # The log must not keep the name that was to be forgotten.
         record(subject.project, user, f"erased a subject with {len(trials)} trial(s)")
-    _flush_database_log()
 
 
 def erase_trial(trial: Trial, user: User) -> None:
-    with transaction.atomic():
-        _erase(trial.subject, [trial])
+    with erasure():
+        erase_trials(trial.project, [trial])
         record(trial.project, user, "erased a trial from the bin")
-    _flush_database_log()
 
 
-def _erase(subject: Subject, trials: list[Trial]) -> None:
-    project = subject.project
+def erase_trials(project: Project, trials: list[Trial]) -> None:
     # A running job may hold their samples, and would write them to the cache again.
     for job in project.jobs.filter(parent=None, state__in=UNFINISHED):
         ledger.cancel(job, "Recordings were erased from the project meanwhile. Start it again.")
@@ -70,8 +68,3 @@ def _forget_jobs(project: Project, trials: list[Trial]) -> None:
     own.delete()
     reason = "It failed on a recording that has since been erased."
     project.jobs.filter(pk__in=[job.pk for job in naming]).update(error=reason)
-
-
-def _flush_database_log() -> None:
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
-        connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,14 +1,19 @@
-"""Making and finding projects."""
+"""Making, finding and erasing projects."""
 
 from django.db import transaction
+from django.dispatch import Signal
 
 from harweb.accounts.models import User
+from harweb.erasure import erasure
 from harweb.errors import InputError
 from harweb.projects.models import Member, Project
 from harweb.projects.news import record
 from harweb.projects.roles import Role
 
 _LONGEST_NAME = 200
+
+erasing_project = Signal()
+"""Sent with `project` before its rows go, for whoever keeps files of it."""
 
 
 @transaction.atomic
@@ -21,6 +26,12 @@ def create_project(name: str, owner: User | None = None, description: str = "") 
         Member.objects.create(project=project, user=owner, role=Role.OWNER)
     record(project, owner, "made the project")
     return project
+
+
+def erase_project(project: Project) -> None:
+    with erasure():
+        erasing_project.send(Project, project=project)
+        project.delete()
 
 
 def project_named(name: str, create: bool = False) -> Project:

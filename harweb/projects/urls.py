@@ -15,6 +15,7 @@ pages = [
 api = [
     path("projects/", projects.Projects.as_view(), name="projects"),
     path("projects/<int:pk>/", projects.OneProject.as_view(), name="project"),
+    path("projects/<int:pk>/erase/", projects.EraseProject.as_view(), name="project-erase"),
     path("projects/<int:pk>/members/", team.Members.as_view(), name="members"),
     path("members/<int:pk>/", team.OneMember.as_view(), name="member"),
     path("projects/<int:pk>/invitations/", team.Invitations.as_view(), name="invitations"),

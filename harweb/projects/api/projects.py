@@ -1,20 +1,28 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
 
+from harweb.erasure import confirm
 from harweb.projects.access import fetch_project, projects_of
 from harweb.projects.models import Project
 from harweb.projects.roles import Role
-from harweb.projects.services import create_project
-from harweb.web.requests import user_of
-from harweb.web.views import role_for
+from harweb.projects.services import create_project, erase_project
+from harweb.web.requests import user_of, validated
+from harweb.web.views import InProject, role_for
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):
     class Meta:
         model = Project
         fields = ["id", "name", "description", "created_at"]
+
+
+class ErasureSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField(help_text="The name of what is erased, to confirm.")
 
 
 class Projects(generics.ListCreateAPIView[Project]):
@@ -38,3 +46,14 @@ class OneProject(generics.RetrieveUpdateAPIView[Project]):
     def get_object(self) -> Project:
         role = role_for(self.request, to_change=Role.OWNER)
         return fetch_project(user_of(self.request), self.kwargs["pk"], role)
+
+
+class EraseProject(InProject):
+    role_to_change = Role.OWNER
+
+    @extend_schema(request=ErasureSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Erase the project for good, with all its recordings, labels and results."""
+        confirm(validated(ErasureSerializer, request.data)["name"], self.project.name)
+        erase_project(self.project)
+        return Response(status=204)
