@@ -23,6 +23,7 @@ def came_by_link(request: HttpRequest) -> bool:
 class SignIn(LoginView):
     template_name = "accounts/sign_in.html"
     redirect_authenticated_user = True
+    http_method_names = ["get", "head", "post"]
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         name = User.normalize_username(request.POST.get("username", ""))
