@@ -9,6 +9,8 @@ from rest_framework.response import Response
 
 from annotations.labels.spans import US_PER_S
 from annotations.models import Trial
+from evaluation.api.design_shapes import ValueField
+from evaluation.api.experiment_shapes import ParameterShape
 from evaluation.api.lane_serializers import LanesQuery, LanesSerializer
 from evaluation.models import SegmentSet
 from evaluation.recognition.excerpts import excerpt
@@ -20,21 +22,11 @@ from harweb.web.requests import validated
 from harweb.web.views import OfOne
 
 
-class ParameterSerializer(serializers.Serializer[Any]):
-    name = serializers.CharField()
-    default = serializers.JSONField()
-    help = serializers.CharField()
-    minimum = serializers.FloatField(allow_null=True)
-    maximum = serializers.FloatField(allow_null=True)
-    choices = serializers.ListField(child=serializers.CharField())
-    unit = serializers.CharField(allow_blank=True)
-
-
 class SegmenterSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     title = serializers.CharField()
     summary = serializers.CharField()
-    parameters = ParameterSerializer(many=True)
+    parameters = ParameterShape(many=True)
     obstacle = serializers.SerializerMethodField(help_text="Why it cannot run here, or empty.")
 
     def get_obstacle(self, segmenter: Segmenter) -> str:
@@ -43,7 +35,9 @@ class SegmenterSerializer(serializers.Serializer[Any]):
 
 class SegmentingSerializer(serializers.Serializer[Any]):
     segmenter = serializers.ChoiceField(list(SEGMENTERS))
-    parameters = serializers.DictField(default=dict, help_text="Those left out take their default.")
+    parameters = serializers.DictField(
+        child=ValueField(), default=dict, help_text="Those left out take their default."
+    )
 
 
 class SegmentSerializer(serializers.Serializer[Any]):

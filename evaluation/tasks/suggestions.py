@@ -53,7 +53,8 @@ def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
     learnable = [example for example in examples if len(example.truth.known)]
     if not learnable:
         raise InputError("All labelled time is ignored or not done. Label some more first.")
-    model = method.fit(learnable, settings, Training(), log)
+    # Warnings about other trials are of no use to this one's labeller.
+    model = method.fit(learnable, settings, Training(), log if len(learnable) == 1 else Log())
     attempt.report(0.9, "Predicting the rest")
     prediction = method.predict(model, examples[0].features, settings, log)
     assert prediction.probabilities

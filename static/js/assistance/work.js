@@ -39,7 +39,7 @@ export class Work {
     this.#show(job);
     this.element.hidden = false;
     const ended = await this.attempt(followJob(job.id, (now) => this.#show(now)));
-    this.element.hidden = this.#id === job.id;
+    if (this.#id === job.id) this.element.hidden = true;
     if (ended.state === "failed") this.#studio.notify(ended.error, "error");
     return ended.state === "done";
   }

@@ -32,6 +32,7 @@ import { Viewport } from "./view/viewport.js";
 
 const SETTLED_MS = 150;
 const NOTICE_MS = { info: 3500, error: 9000 };
+const READING_MS_PER_LETTER = 70;
 
 /** The parts of one open timeline, and what must be redrawn when one of them changes. */
 export class Timeline {
@@ -58,7 +59,8 @@ export class Timeline {
     this.notice.textContent = text;
     this.notice.dataset.kind = kind;
     clearTimeout(this.#noticeTimer);
-    this.#noticeTimer = window.setTimeout(() => this.notice.replaceChildren(), NOTICE_MS[kind]);
+    const shownMs = Math.max(NOTICE_MS[kind], text.length * READING_MS_PER_LETTER);
+    this.#noticeTimer = window.setTimeout(() => this.notice.replaceChildren(), shownMs);
   };
 
   /**
