@@ -40,3 +40,19 @@ def write_files(folder, files):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return folder
+
+
+def mutate(content, chance):
+    at = chance.randrange(len(content) if chance.random() < 0.5 else min(len(content), 200))
+    span = chance.choice([1, 1, 3, 30, 300])
+    pieces = [
+        b"",
+        chance.randbytes(span),
+        content[at : at + span] * 2,
+        b"\n",
+        b'"',
+        b",",
+        b"e99",
+        b"-",
+    ]
+    return content[:at] + (chance.choice(pieces) + content[at + span :]) * (chance.random() > 0.1)

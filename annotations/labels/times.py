@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import accumulate, pairwise
 
 from annotations.labels.spans import US_PER_S
 from annotations.signals import dates, numbers
@@ -41,6 +42,13 @@ def read_times(cells: Sequence[str], rows: Rows, unit: str, options: ReadOptions
     if ":" in "".join(cells) or (not numbers.is_number(cells[0]) and dates.parse_moment(cells[0])):
         return _read_moments(cells, rows, options)
     return _read_numbers(cells, rows, options.time_unit or unit, options)
+
+
+def past_midnight(times_us: Sequence[int]) -> list[int]:
+    """A time of day that lies over twelve hours before the one above it is of the next day."""
+    steps = (later - earlier for earlier, later in pairwise([*times_us[:1], *times_us]))
+    days = accumulate(int(step < -dates.US_PER_DAY // 2) for step in steps)
+    return [time_us + day * dates.US_PER_DAY for time_us, day in zip(times_us, days, strict=True)]
 
 
 def seconds_text(time_us: int) -> str:

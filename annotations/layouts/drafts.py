@@ -32,6 +32,8 @@ class StreamDraft:
     """The first stamp of a time column that holds no dates."""
     alignment: Alignment | None = None
     """Where it is already known."""
+    is_time_of_day: bool = False
+    """Whether `first_us` may count from midnight."""
 
     @classmethod
     def of_store(cls, store: Store, name: str, kind: str, placement: str, **more: Any) -> Self:

@@ -69,6 +69,10 @@ class TrialClock:
                     "trial does. If that is wrong, check its time zone or align it."
                 )
             return offset_us
+        if stream.is_time_of_day and stream.first_us is not None:
+            for zero_us in self._times_of_day():
+                if -stream.duration_us < stream.first_us - zero_us < reach_us:
+                    return stream.first_us - zero_us
         if stream.first_us is not None and self.first_us is not None:
             offset_us = stream.first_us - self.first_us
             if -stream.duration_us < offset_us < reach_us:
@@ -78,6 +82,13 @@ class TrialClock:
                 "trial's start. Align it on the timeline."
             )
         return 0
+
+    def _times_of_day(self) -> list[int]:
+        """Return the trial's zero as a time of its own day, and of the day after."""
+        if self.start is None:
+            return []
+        wall = self.start.astimezone(parse_zone(self.zone) or UTC).replace(tzinfo=UTC)
+        return [epoch_us(wall) % US_PER_DAY - days * US_PER_DAY for days in (0, 1)]
 
     def fit(self, file: LabelFile, warnings: list[str]) -> LabelFile:
         """Return the labels on the trial's clock, clipped to its length."""
@@ -117,9 +128,8 @@ class TrialClock:
         zeros = [0]
         if self.first_us and file.format in _FROM_A_TIME_COLUMN:
             zeros.insert(0, self.first_us)
-        if file.time_of_day and self.start:
-            wall = self.start.astimezone(parse_zone(self.zone) or UTC).replace(tzinfo=UTC)
-            zeros.append(epoch_us(wall) % US_PER_DAY)
+        if file.time_of_day:
+            zeros += self._times_of_day()
 
         def inside_us(zero_us: int) -> int:
             edges = ((row.start_us - zero_us, row.end_us - zero_us + 1) for row in file.rows)

@@ -88,6 +88,7 @@ def _draft(stream: ReadStream, name: str, is_stamped: bool) -> StreamDraft:
         stream.start,
         stream.zone,
         stream.first_us if is_stamped and not stream.start else None,
+        is_time_of_day=stream.is_time_of_day,
     )
 
 

@@ -13,8 +13,10 @@ from annotations.labels.times import is_time
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Use
 from annotations.layouts.paths import is_named_labels, mentions_labels, stem
+from annotations.signals.naming import VECTORS, guess_channel
 from annotations.signals.options import ReadOptions
 from annotations.signals.readers import SENSOR_SUFFIXES, is_media
+from annotations.signals.units import split_unit
 from harweb.errors import InputError
 
 _LABEL_SUFFIXES = {".eaf", ".textgrid", ".boris", ".lab", ".ann"}
@@ -38,6 +40,8 @@ def use_of(file: FoundFile) -> tuple[Use, str]:
         return Use.SENSOR, ""
     if suffix in _DOCUMENT_SUFFIXES:
         return Use.SKIP, "It is a document, not a recording."
+    if suffix in SENSOR_SUFFIXES and _holds_motion(file):
+        return Use.SENSOR, ""
     if suffix in _LABEL_SUFFIXES or is_named_labels(file.path) or _holds_labels(file, suffix):
         return Use.LABELS, ""
     if _DOCUMENT.fullmatch(stem(file.path)):
@@ -58,8 +62,22 @@ def _head(file: FoundFile) -> bytes:
         return b""
 
 
+def _holds_motion(file: FoundFile) -> bool:
+    """A table with a time and three axes is a recording, whatever the file is called."""
+    header = _head(file).partition(b"\n")[0].decode(errors="replace")
+    channels = [
+        guess_channel(*split_unit(name.strip(' "\r'))) for name in re.split("[,;\t]", header)
+    ]
+    moving = [channel for channel in channels if channel.quantity in VECTORS and channel.axis]
+    return (
+        len(moving) >= 3
+        and "time" in header.lower()
+        and not re.search("(?i)start|onset|[{<]", header)
+    )
+
+
 def _holds_records(file: FoundFile) -> bool:
-    return len(re.findall(rb'(?i)"(x|\w*time\w*|t)" ?:', _head(file))) > 10
+    return len(re.findall(rb'[:,] ?"?-?\d', _head(file))) > 60
 
 
 def _holds_labels(file: FoundFile, suffix: str) -> bool:

@@ -92,6 +92,8 @@ class ReadStream:
     zone: str = ""
     first_us: int = 0
     """The first sample's time on the clock that the streams of one file share."""
+    is_time_of_day: bool = False
+    """Whether that clock counts from midnight."""
     labels: Mapping[str, LabelRows] = field(default_factory=dict)
     """By column, on the stream's own clock."""
     health: Mapping[str, Any] = field(default_factory=dict)

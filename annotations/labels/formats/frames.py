@@ -20,7 +20,14 @@ from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import Source
 from annotations.labels.spans import US_PER_S
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
-from annotations.labels.times import Times, frame_us, is_time, read_times, seconds_text
+from annotations.labels.times import (
+    Times,
+    frame_us,
+    is_time,
+    past_midnight,
+    read_times,
+    seconds_text,
+)
 from annotations.labels.track import Track
 from harweb import limits
 from harweb.errors import InputError
@@ -53,6 +60,7 @@ def read(source: Source) -> LabelFile:
         if counts_rows(cells) and (unit == "frames" or (not unit and options.rate_hz)):
             cells, unit = [str(number) for number in range(len(cells))], "frames"
         times = read_times(cells, [row.number for row in rows], unit, options)
+        times = replace(times, us=past_midnight(times.us)) if times.time_of_day else times
         step_us = frame_us(options.rate_hz) if unit == "frames" else _usual_step(times, rows)
     else:
         step_us = frame_us(options.rate_hz)

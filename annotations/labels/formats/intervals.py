@@ -8,7 +8,14 @@ from annotations.labels.headless import counts_rows, guess_columns, timed_places
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import Source
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
-from annotations.labels.times import Times, frame_us, is_time, read_times, seconds_text
+from annotations.labels.times import (
+    Times,
+    frame_us,
+    is_time,
+    past_midnight,
+    read_times,
+    seconds_text,
+)
 from annotations.signals.dates import US_PER_DAY
 from annotations.signals.numbers import is_missing
 from harweb.errors import InputError
@@ -189,6 +196,12 @@ def _warn_of_doubts(source: Source, rows: list[Row], columns: Columns) -> None:
             source.warnings.append(f"The last label, {name!r}, may have been cut short.")
 
 
+def _run_on(starts_us: list[int]) -> list[int]:
+    """Only a file in order of time shows where midnight falls."""
+    run_on = past_midnight(starts_us)
+    return run_on if run_on == sorted(run_on) else starts_us
+
+
 def _edge_width(columns: Columns) -> int:
     return max(columns.places.get(role, 0) for role in ("start", "end")) + 1
 
@@ -224,6 +237,12 @@ def _read_edges(source: Source, rows: list[Row], columns: Columns) -> tuple[Time
     # Read together, so that either column can settle the decimal mark or the order of a date.
     both = times(start_cells + end_cells, "start", repeats=2)
     starts_us, ends_us = both.us[: len(rows)], both.us[len(rows) :]
+    if both.time_of_day:
+        run_on = _run_on(starts_us)
+        ends_us = [
+            end + new - old for end, new, old in zip(ends_us, run_on, starts_us, strict=True)
+        ]
+        starts_us = run_on
     if both.time_of_day or (columns.has("date") and both.clock):
         ends_us = [
             end + US_PER_DAY * (start - end > US_PER_DAY // 2)

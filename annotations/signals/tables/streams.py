@@ -236,6 +236,7 @@ class _StreamBuilder:
             start=start,
             zone=self._zone_name,
             first_us=0 if clock and clock.is_counter and not self._plan.splits else first_us,
+            is_time_of_day=bool(clock and clock.is_time_of_day),
             labels={
                 names[column]: rows
                 for column, runs in self._labels.items()

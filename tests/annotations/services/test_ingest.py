@@ -1,7 +1,8 @@
 """Files in, trials out."""
 
 import json
-from datetime import UTC, datetime
+import random
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -13,9 +14,11 @@ from annotations.services import trial_filling
 from annotations.services.erasure import erase_subject
 from annotations.services.ingest_path import Choices, ingest_path
 from annotations.services.loading import load_track, store_of
+from harweb.errors import InputError
 from harweb.projects.models import Project
 from harweb.storage import data_path
-from tests.made_files import LABELS, sensor_csv, sound_wav, write_files, zipped
+from tests.annotations.layouts.made_studies import APPS
+from tests.made_files import LABELS, mutate, sensor_csv, sound_wav, write_files, zipped
 from tests.shared_data import shared_path
 
 STUDY = {
@@ -164,6 +167,47 @@ def test_columns_split_a_file_and_erasing_a_subject_removes_every_copy(
         erase_subject(first.subject, owner)
     assert second.originals.get().is_erased
     assert list(data_path("trials").glob("*/originals/*")) == []
+
+
+def test_times_of_day_line_up_with_a_dated_stream_across_midnight(project, ingest):
+    def at(first_s, spelling):
+        first = datetime(2024, 3, 25, 23, 59, first_s)
+        return sensor_csv(stamp=lambda time_s: f"{first + timedelta(seconds=time_s):{spelling}}")
+
+    labels = "start,end,label\n23:59:58.5,00:00:00,walk\n00:00:01,00:00:02,sit\n"
+    files = {"a.csv": at(58, "%F %T.%f"), "b.csv": at(59, "%T.%f"), "labels.csv": labels}
+    ingest({f"s1/t1/{name}": content for name, content in files.items()})
+    assert offsets(project.trials.get()) == {"a": 0, "b": 1}
+    assert truth(project.trials.get()) == [(0.5, 2, "walk"), (3, 4, "sit")]
+
+
+def test_content_outweighs_a_name_like_that_of_labels_or_a_description(project, ingest):
+    records = json.dumps([{"t": step / 10, "x": step % 7} for step in range(40)])
+    files = {"events.csv": sensor_csv(), "protocol.csv": sensor_csv(), "hip.json": records}
+    ingest({f"s1/t1/{name}": text for name, text in (files | {"setup.json": '{"a": 1}'}).items()})
+    assert set(offsets(project.trials.get())) == {"events", "protocol", "hip"}
+
+
+def test_an_empatica_folder_is_one_trial_with_its_button_presses(project, ingest):
+    assert not ingest(APPS["empatica"]).problems
+    trial = project.trials.get()
+    assert offsets(trial) == {"ACC": 0, "BVP": 0, "EDA": 0}
+    assert list(trial.tracks.get().labels.values_list("start_us", "kind")) == [(500_000, "marker")]
+
+
+@pytest.mark.parametrize("layout", APPS)
+def test_a_damaged_study_gives_trials_or_clear_errors(project, ingest, layout):
+    chance = random.Random(layout)
+    for number in range(6):
+        name = chance.choice(list(APPS[layout]))
+        files = APPS[layout] | {name: mutate(APPS[layout][name].encode(), chance)}
+        try:
+            problems = ingest(files, trial=f"t{number}").problems
+        except InputError as error:
+            problems = [str(error)]
+        assert all(problem.startswith("study/") for problem in problems)
+    assert not project.trials.filter(streams=None).exists()
+    assert not list(data_path("cache", "scratch").iterdir())
 
 
 def test_hapt_counts_samples_from_one(project, ingest):

@@ -265,3 +265,15 @@ def test_a_real_export_is_read(tmp_path, name, count, rate_hz, channels):
     assert open_store(stream.folder).samples.values.shape == (count, channels)
     assert stream.rate_hz == pytest.approx(rate_hz, abs=0.01)
     assert sum(map(len, stream.labels.values())) == (8 if name == "label-column.csv" else 0)
+
+
+def test_the_real_exports_keep_their_starts_axes_and_repeats(tmp_path):
+    def read(name):
+        return read_file(shared_path(f"exports/{name}"), tmp_path / name).streams[0]
+
+    assert read("actigraph.csv").start.isoformat() == "2019-02-14T08:58:00"
+    assert read("geneactiv.csv").start.isoformat() == "2011-10-09T10:25:02.500000+01:00"
+    assert [channel.axis for channel in read("sensor-logger.csv").channels] == ["z", "y", "x"]
+    assert read("label-column.csv").health["repeated_stamps"] == 108
+    empatica = open_store(read("empatica-e4-ACC.csv").folder)
+    assert (empatica.channels[0].unit, empatica.samples.values[0, 0]) == ("g", -61 / 64)

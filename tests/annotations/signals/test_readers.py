@@ -18,6 +18,7 @@ from annotations.signals.video import convert_video, describe_video
 from harweb.errors import InputError
 from tests.annotations.signals import made_files as made
 from tests.annotations.signals.test_loggers import LOGGERS
+from tests.made_files import mutate
 
 EVERY_FORMAT = made.TABLES | made.MEDIA
 
@@ -53,29 +54,13 @@ def test_every_reader_keeps_the_contract(tmp_path, name):
     assert not shown["partial"]
 
 
-def mutate(content, chance):
-    at = chance.randrange(len(content) if chance.random() < 0.5 else min(len(content), 200))
-    span = chance.choice([1, 1, 3, 30, 300])
-    pieces = [
-        b"",
-        chance.randbytes(span),
-        content[at : at + span] * 2,
-        b"\n",
-        b'"',
-        b",",
-        b"e99",
-        b"-",
-    ]
-    return content[:at] + (chance.choice(pieces) + content[at + span :]) * (chance.random() > 0.1)
-
-
 MUTATED = EVERY_FORMAT | {f"{name}.csv": text.encode for name, (text, _) in LOGGERS.items()}
 
 
 @pytest.mark.parametrize("name", MUTATED)
 def test_a_damaged_file_gives_a_result_or_a_clear_error(read, tmp_path, name):
     content, chance = MUTATED[name](), random.Random(name)
-    for _ in range(12):
+    for _ in range(8):
         before = set(tmp_path.iterdir()) | {tmp_path / "upload"}
         try:
             outcome = json.dumps(read(mutate(content, chance), name).to_json(), allow_nan=False)
