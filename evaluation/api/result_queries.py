@@ -103,4 +103,5 @@ def pick_in(values: dict[str, Any]) -> Pick:
         for bound in ("low", "high")
         if bound in given
     }
-    return Pick(**given | {"of_trial": str(given.get("of_trial", ""))})
+    given["of_trial"] = str(given.get("of_trial", ""))
+    return Pick(**given)

@@ -21,8 +21,8 @@ from evaluation.scoring.picks import Pick
 _STYLES = ("tokens", "harweb", "components", "frame", "terms", "report")
 _MODULES = ("charts", "terms")
 _LISTED = 15
-_MOST_ROWS_SEARCHED = 10**9
-"""Listing costs the links times the segments. Beyond this, the later links list nothing."""
+_MOST_ROWS_SEARCHED = 5 * 10**8
+"""Listing costs the links times the segments. Beyond this, single trials' links go without."""
 
 _PICKS = re.compile(r'data-pick="([^"]+)"')
 
@@ -78,6 +78,7 @@ def _views(study: Study, section: Section) -> Iterator[tuple[View, Content]]:
 def _listings(study: Study, body: str) -> dict[str, Any]:
     """Every mark of a chart is also a link in its table, so the links name all the picks."""
     queries = list(dict.fromkeys(map(unescape, _PICKS.findall(body))))
+    queries.sort(key=lambda query: ("of_trial=" in query, "of_subject=" in query))
     affordable = _MOST_ROWS_SEARCHED // max(len(study.score.segments), 1)
     listings = {}
     for query in queries[:affordable]:

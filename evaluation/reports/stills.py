@@ -103,6 +103,7 @@ def _colour(css: str) -> Any:
 
 def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, float]) -> Any:
     from matplotlib.collections import PolyCollection
+    from matplotlib.colors import to_rgb
 
     across, along = "yx" if trace.get("orientation") == "h" else "xy"
     places, lengths = np.array(trace[across], float), np.array(trace[along], float)
@@ -133,7 +134,7 @@ def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, 
         trace.get("text", ()), bases, lengths, places, strict=False
     ):
         if length * _WIDTH_PX > _LETTER_PX * len(text) * whole:
-            ink = INK if bars.get_facecolor()[0][:3].mean() > _DARKEST_UNDER_INK else "white"
+            ink = INK if np.mean(to_rgb(marker["color"])) > _DARKEST_UNDER_INK else "white"
             plot.text(base + length / 2, place, _text(text), color=ink, ha="center", va="center")
     return bars
 
@@ -142,7 +143,8 @@ def _markers(plot: "Axes", trace: Trace) -> Any:
     marker = trace.get("marker", {})
     reach = trace.get("error_x", {})
     return plot.errorbar(
-        *(np.array(trace[axis], float) for axis in "xy"),
+        np.array(trace["x"], float),
+        np.array(trace["y"], float),
         xerr=np.array([reach.get("arrayminus", reach["array"]), reach["array"]], float)
         if reach
         else None,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,9 @@ def thinned(segments: Segments, most: int, samples: int) -> Segments:
     middles = (edges[:-1] + edges[1:]) // 2
     rows = np.searchsorted(segments.start_us, middles, side="right") - 1
     scored = middles < segments.end_us[rows]
-    spans = {"start_us": edges[:-1][scored], "end_us": edges[1:][scored]}
-    return Segments(**segments.take(rows[scored]).columns() | spans)
+    return replace(
+        segments.take(rows[scored]), start_us=edges[:-1][scored], end_us=edges[1:][scored]
+    )
 
 
 def strips(study: Study, positions: Sequence[int]) -> Figure:
@@ -64,7 +66,7 @@ def strips(study: Study, positions: Sequence[int]) -> Figure:
         segments = score.segments.take(of_trial(score.segments, position))
         segments = thinned(segments, _MOST_BARS_A_STRIP, _SAMPLES_A_STRIP)
         scored += _bars_of(*runs(segments, segments.trial)[:2], row)
-        values = segments.truth, segments.predicted, segments.part
+        values: tuple[np.ndarray, ...] = segments.truth, segments.predicted, segments.part
         for (lane, shift), own in zip(_LANES.items(), values, strict=True):
             is_error = lane == "errors"
             starts, ends, codes = runs(segments, own)
@@ -103,7 +105,8 @@ def _backdrop(scored: Sequence[Bar]) -> dict[str, Any]:
 
 def _trace(study: Study, is_error: bool, code: int, bars: Sequence[Bar]) -> dict[str, Any]:
     name = PARTS[code] if is_error else plain(study.score.classes[code])
-    look = paint(name) if is_error else {"marker": {"color": study.colour(code)}, "opacity": 0.5}
+    faded: dict[str, Any] = {"marker": {"color": study.colour(code)}, "opacity": 0.5}
+    look = paint(name) if is_error else faded
     look["marker"]["line"] = {"width": 0}
     hover = f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>"
     return _placed(bars, 0.3 if is_error else 0.2) | look | {"name": name, "hovertemplate": hover}

@@ -67,18 +67,25 @@ def _xlsx(grids: Sequence[Grid]) -> bytes:
         for number, grid in enumerate(grids, start=1):
             sheet = book.add_worksheet(_sheet_name(f"{number} {grid.title}"))
             for column, title in enumerate(_header(grid)):
-                sheet.write_string(0, column, title, bold)
+                _write_text(sheet, 0, column, title, bold)
                 sheet.set_column(column, column, _column_width([title]))
             sheet.set_column(0, 0, _column_width([grid.corner, *map(str, grid.rows)]))
             sheet.freeze_panes(1, 1)
             for row, (heading, cells) in enumerate(zip(grid.rows, grid.cells, strict=True), 1):
-                sheet.write_string(row, 0, str(heading), bold)
+                _write_text(sheet, row, 0, str(heading), bold)
                 for column, cell in enumerate(cells, start=1):
                     if cell and cell.text:
-                        sheet.write_string(row, column, cell.text)
+                        _write_text(sheet, row, column, cell.text)
                     elif cell and cell.value is not None:
                         sheet.write_number(row, column, cell.value, formats[cell.unit])
     return content.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> None:
+    if text.startswith("<r>"):  # XlsxWriter would take this for its own markup, unless in pieces.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *look)
+    else:
+        sheet.write_string(row, column, text, *look)
 
 
 def _sheet_name(title: str) -> str:

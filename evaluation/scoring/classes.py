@@ -49,12 +49,12 @@ def factorise(labels: Iterable[object]) -> tuple[NDArray[np.int32], tuple[str, .
         distinct, codes = np.unique(labels, return_inverse=True)
         return codes.astype(np.int32), tuple(map(class_name, distinct.tolist()))
     code_of: dict[object, int] = {}
-    codes = [np.zeros(0, dtype=np.int32)]
+    pieces = [np.zeros(0, dtype=np.int32)]
     for values in _batches(labels):
         for value in dict.fromkeys(values):
             code_of.setdefault(value, len(code_of))
-        codes.append(np.fromiter(map(code_of.__getitem__, values), np.int32, len(values)))
-    return np.concatenate(codes), tuple(map(class_name, code_of))
+        pieces.append(np.fromiter(map(code_of.__getitem__, values), np.int32, len(values)))
+    return np.concatenate(pieces), tuple(map(class_name, code_of))
 
 
 def _batches(labels: Iterable[object]) -> Iterable[list[object]]:

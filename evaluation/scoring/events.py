@@ -84,9 +84,9 @@ def isolated_accuracy(score: "Score") -> dict[str, Any]:
 def segmental_f1(score: "Score") -> dict[str, float | None]:
     """Return F1 over activity events, by the per cent of overlap (IoU) that a hit needs."""
     overlaps = score.truth_events.overlap[score.truth_events.label != NULL]
-    predicted = np.count_nonzero(score.predicted_events.label != NULL)
+    predicted = int(np.count_nonzero(score.predicted_events.label != NULL))
     hits = {percent: np.count_nonzero(overlaps >= percent / 100) for percent in OVERLAP_PERCENTS}
     return {
-        str(percent): precision_recall_f1(count, len(overlaps), predicted)["f1"]
+        str(percent): precision_recall_f1(int(count), len(overlaps), predicted)["f1"]
         for percent, count in hits.items()
     }

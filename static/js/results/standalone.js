@@ -82,8 +82,11 @@ function item(moment) {
   return make("li", {}, make("a", { className: "moment", href: "#", onclick }, text, place));
 }
 
-/** @param {string} pick */
-function showList(pick) {
+/**
+ * @param {string} pick
+ * @param {EventTarget | null} from What was clicked, which moves as the report narrows.
+ */
+function showList(pick, from) {
   const listing = listings[pick] ?? NOT_HELD;
   const onclick = () => moments.toggleAttribute("hidden", true);
   const close = make("button", { className: "quiet small", ariaLabel: "Close", onclick }, "✕");
@@ -96,6 +99,7 @@ function showList(pick) {
   const header = make("header", {}, title, make("span", { className: "muted" }, listing.total));
   moments.replaceChildren(header, make("ol", {}, ...listing.moments.map(item)));
   moments.hidden = false;
+  if (from instanceof Element) from.closest(".card")?.scrollIntoView({ block: "nearest" });
   close.focus({ preventScroll: true });
 }
 
@@ -106,8 +110,10 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   const view = link.closest("[data-view]");
   if (link.dataset.choice && view instanceof HTMLElement) choose(view, link.dataset.choice);
-  else showList(link.dataset.pick ?? "");
+  else showList(link.dataset.pick ?? "", link);
 });
-document.addEventListener("pick", (event) => showList(/** @type {CustomEvent} */ (event).detail));
+document.addEventListener("pick", (event) =>
+  showList(/** @type {CustomEvent} */ (event).detail, event.target),
+);
 
 drawFigures();

@@ -19,7 +19,7 @@ from evaluation.scoring import pool, score
 from evaluation.scoring.picks import Pick
 from tests.evaluation.scoring.examples import sketched
 
-ODD_NAMES = ["<b>x</b>", "=1+1", "50%_a&b", "_$x$", "[\\y]"]
+ODD_NAMES = ["<b>x</b>", "=1+1", "50%_a&b", "_$x$", "<r>&</r>", "[\\y]"]
 FIGURES = [section.key for section in SECTIONS if section.has_figure]
 
 
