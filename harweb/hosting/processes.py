@@ -17,6 +17,7 @@ from harweb.jobs.threads import thread_caps
 _PYTHON = (sys.executable, "-P", "-m")
 _SWEEP_EVERY_S = 3.0
 _RECYCLE_ABOVE_KB = 1_500_000
+_RUNS_NICENESS = 10  # those who are labelling go first
 
 
 def embedded_broker() -> list[Child]:
@@ -63,7 +64,8 @@ def _worker(queue: str, count: int) -> Child:
     )
     command = [*_PYTHON, "celery", "--workdir", str(settings.DATA_DIR), *options.split()]
     environment = {"CELERY_SKIP_CHECKS": "1", "PYTHONWARNINGS": "ignore:::celery.platforms"}
-    return Child(f"worker for {queue}", command, thread_caps() | environment)
+    niceness = _RUNS_NICENESS if queue == RUNS else 0
+    return Child(f"worker for {queue}", command, thread_caps() | environment, niceness)
 
 
 def run(

@@ -26,16 +26,12 @@ _PR_SET_PDEATHSIG = 1
 _libc = ctypes.CDLL(None)
 
 
-def _stop_with_parent() -> None:
-    if sys.platform == "linux":
-        _libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-
-
 @dataclass
 class Child:
     name: str
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict)
+    niceness: int = 0
     _process: subprocess.Popen[bytes] | None = None
     _started_at: float = 0.0
     _pause_s: float = 0.0
@@ -58,8 +54,13 @@ class Child:
                 env={**os.environ, **self.environment},
                 stdin=subprocess.DEVNULL,
                 process_group=0,
-                preexec_fn=_stop_with_parent,
+                preexec_fn=self._prepare,
             )
+
+    def _prepare(self) -> None:
+        os.nice(self.niceness)
+        if sys.platform == "linux":  # stop even if the supervisor is killed outright
+            _libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
     def ask_to_stop(self) -> None:
         if self._process:

@@ -3,10 +3,13 @@ import re
 import signal
 import socket
 from contextlib import closing
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+import redis
 
+from harweb.data_folder import broker_socket
 from tests.servers import Server, free_port, harweb, has_ended, kill, wait_until
 
 
@@ -47,6 +50,13 @@ def test_it_listens_on_loopback_only_and_knows_its_own_names(server):
     sockets = [each for process in server.family() for each in process.net_connections()]
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
     assert get(server, "/sign-in/", Host="elsewhere.example").status == 400
+
+
+def test_workers_keep_saying_that_they_are_alive(server):
+    data_dir = Path(server.environment["HARWEB_DATA_DIR"])
+    with redis.Redis(unix_socket_path=str(broker_socket(data_dir))) as broker:
+        assert broker.delete(*broker.keys("harweb:worker:*")) == 2
+    wait_until(server.answers, "the workers' next heartbeat")
 
 
 def test_a_second_server_on_the_same_data_is_told_of_the_first(server):
