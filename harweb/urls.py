@@ -22,3 +22,4 @@ urlpatterns = [*_routes("pages"), path("api/v1/", include((_routes("api"), "api"
 
 handler403 = "harweb.web.error_pages.forbidden"
 handler404 = "harweb.web.error_pages.not_found"
+handler500 = "harweb.web.error_pages.fault"

@@ -1,10 +1,12 @@
 """Refusals, as a page or as JSON, whichever the caller asked for."""
 
 import logging
+import sys
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.views.defaults import server_error
 
 from harweb.errors import DISK_FULL, ConflictError, InputError, is_disk_full
 
@@ -41,3 +43,10 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return refusal(request, 404, NOT_FOUND)
+
+
+def fault(request: HttpRequest) -> HttpResponse:
+    """Middleware, which looks the user up, meets a lost database before any view does."""
+    error = sys.exception()
+    known = status_and_message(error) if isinstance(error, Exception) else None
+    return refusal(request, *known) if known else server_error(request)
