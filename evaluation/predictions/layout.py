@@ -45,9 +45,10 @@ def find_layout(source: Source) -> Layout | None:
     body = [row for row in rows[place + 1 :] if row.cells != header.cells]
     columns = _roles(header)
     usual_label = columns.places.get("label")
-    body = _without_units(body, columns)
+    body = _without_units(source, body, columns)
     head = body[:HEAD_ROWS]
-    for role in ("label", "date", "tier"):
+    counts_frames = columns.units.get("time") == "frames"
+    for role in ("label", "date", "tier", *["time"] * counts_frames):
         if columns.has(role) and _holds_fractions(head, columns.places[role]):
             del columns.places[role]  # It is a class with such a name.
     if (predicted := _predicted_column(header, head)) is not None:
@@ -93,7 +94,7 @@ def _is_header(row: Row, below: Sequence[Row]) -> bool:
         return len(values) > 1 and values in class_numbers and _holds_fractions(below, last)
     if not last:
         return _holds_fractions(below, 0) and _number(below[0].cells[0])
-    return bool(columns_of(row).places) or _number(below[0].cell(last))
+    return bool(columns_of(row).places) or any(_holds_numbers(below, at) for at in range(last + 1))
 
 
 def _number(cell: str) -> bool:
@@ -123,16 +124,18 @@ def _roles(header: Row) -> Columns:
     return columns
 
 
-def _without_units(rows: list[Row], columns: Columns) -> list[Row]:
-    """Take a row of units from under the header."""
-    units = {
-        role: UNITS.get(rows[0].cell(place).strip("[]()").lower(), "")
-        for role, place in columns.places.items()
-        if rows and role in ("time", "start", "end", "duration")
-    }
-    if not units or not all(units.values()):
+def _without_units(source: Source, rows: list[Row], columns: Columns) -> list[Row]:
+    """Take a row of units, or any other second header, from above the numbers."""
+    numeric = [at for row in rows[1:2] for at, cell in enumerate(row.cells) if is_time(cell)]
+    if not numeric or any(re.search(r"\d", rows[0].cell(at)) for at in numeric):
         return rows
-    columns.units |= units
+    is_timed = columns.has("time") or columns.are_intervals
+    if not is_timed and (columns.has("label") or "nan" in map(str.lower, rows[0].cells)):
+        return rows  # With no times, each row is a frame, even one with no numbers.
+    for role, place in columns.places.items():
+        if unit := UNITS.get(rows[0].cell(place).strip("[]()").lower()):
+            columns.units[role] = unit
+    source.warnings.append(f"Row {rows[0].number} has no numbers, and was read as a heading.")
     return rows[1:]
 
 
@@ -152,7 +155,9 @@ def _probability_columns(header: Row, head: Sequence[Row], columns: Columns) -> 
         for place, cell in enumerate(header.cells)
         if cell and place not in columns.places.values() and _holds_numbers(head, place)
     }
-    free = {place: words for place, words in free.items() if not words & _BOOKKEEPING}
+    free = {
+        p: own for p, own in free.items() if not own & _BOOKKEEPING or _holds_fractions(head, p)
+    }
     places = [place for place, words in free.items() if not words or words - _CERTAINTY - {"max"}]
     if columns.has("label"):
         places = [place for place in places if all(0 <= v <= 1 for v in _values(head, place))]

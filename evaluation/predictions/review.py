@@ -1,5 +1,6 @@
 """What an import would do, and what stands in its way. Nothing is left out without a word."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,6 +19,7 @@ from harweb.errors import InputError
 MOST_UNKNOWN_CLASSES = 500
 _FAR_OFF = 0.1
 """The share of a trial by which frames may fall short of its end, or pass it, unremarked."""
+_ALIKE = 0.7
 _NULL_WORDS = {"background", "other", "idle", "unknown", "nothing", "sil", "silence", "nan", "-1"}
 
 
@@ -180,18 +182,26 @@ def name_classes(
                 f"{name!r} is mapped to {target!r}, which is no activity. Choose from: "
                 f"{', '.join(activities)}."
             )
-    for name in sorted(
-        unknown, key=lambda name: name.zfill(20) if name.isdecimal() else name_key(name)
-    ):
+    # A model that also answers "walk" does not mean that by "walk up".
+    named = {name_key(name) for name in names}
+    spare = {name_key(name): name for name in activities if name_key(name) not in named}
+    for name in sorted(unknown, key=_numbers_first):
         is_mapped = name in review.renaming
-        activity = review.renaming[name] if is_mapped else _guess(name, known, earlier)
+        activity = review.renaming[name] if is_mapped else _guess(name, spare, earlier)
         review.unknown.append(UnknownClass(name, is_mapped, activity))
 
 
-def _guess(name: str, known: Mapping[str, str | None], earlier: Renaming) -> str | None:
-    if name in earlier and (earlier[name] == name or earlier[name] in known.values()):
+def _numbers_first(name: str) -> tuple[float, str]:
+    return float(name) if name.isdecimal() else math.inf, name_key(name)
+
+
+def _guess(name: str, spare: Mapping[str, str], earlier: Renaming) -> str | None:
+    if name in earlier and earlier[name] in (None, name, *spare.values()):
         return earlier[name]
-    if name_key(name) in _NULL_WORDS:
+    key = name_key(name)
+    if key in _NULL_WORDS:
         return None
-    alike = get_close_matches(name_key(name), [key for key in known if known[key]], 1, 0.7)
-    return known[alike[0]] if alike else ""
+    alike = [each for each in spare if each.startswith(key) or key.startswith(each)]
+    if len(alike) != 1:
+        alike = get_close_matches(key, list(spare), 1, _ALIKE)
+    return spare[alike[0]] if alike and not key.isdecimal() else ""

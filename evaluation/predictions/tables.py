@@ -39,8 +39,9 @@ def _without_footer(source: Source, layout: Layout) -> list[Row]:
     numeric = [places[role] for role in ("time", "start") if role in places]
     numeric = numeric or list(layout.classes.values())[:1]
     is_cut = source.may_be_cut_at(last) and len(last.cells) < len(rows[-2].cells)
-    if is_cut or any(not is_time(last.cell(place).rstrip("% ")) for place in numeric):
-        source.warnings.append(f"Row {last.number}, the last, is not whole and was left out.")
+    lacks_numbers = any(not is_time(last.cell(place).rstrip("% ")) for place in numeric)
+    if is_cut or lacks_numbers or last.cells[0].lower() in ("total", "sum", "mean", "average"):
+        source.warnings.append(f"Row {last.number}, the last, is no frame and was left out.")
         return rows[:-1]
     return rows
 

@@ -13,6 +13,8 @@ class Difference(Cell):
         if not self.value:
             return "–" if self.value is None else "0"
         size = show(abs(self.value), self.unit).replace("%", " pt")
+        if size.startswith("<"):
+            size = f"{100 * abs(self.value):.2f} pt"
         return f"{'+' if self.value > 0 else '−'}{size}"
 
 

@@ -98,6 +98,18 @@ class Contest:
     def has_time(self) -> bool:
         return any(each.scored_us for each in self.contenders)
 
+    @cached_property
+    def short_names(self) -> list[str]:
+        """For a chart's axis: each name without the words that all begin or end with."""
+        names = [each.title.split() for each in self.contenders]
+        for edge in (-1, 0):
+            while self.duels and min(map(len, names)) > 1 and len({n[edge] for n in names}) == 1:
+                names = [words[:-1] if edge else words[1:] for words in names]
+        return [
+            f"{each.letter}: {' '.join(words).rstrip(',')}"
+            for each, words in zip(self.contenders, names, strict=True)
+        ]
+
     def leaders(self, measure: str) -> list[Contender]:
         """Return those with the best value, or nobody if all are level."""
         merits = {

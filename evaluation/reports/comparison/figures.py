@@ -16,7 +16,7 @@ _SERIES = ("#2f6fc4", "#d9701a", "#23905a", "#9052c4", "#c63d5c", "#12909c", "#9
 """The stylesheet's `--series-*` tokens on light ground, for files."""
 
 _ROW_PX = 38
-_PANEL_GAP = 0.05
+_PANEL_GAP = 0.07
 
 
 def token_of(contender: Contender) -> str:
@@ -39,8 +39,9 @@ def _rows_axis(names: list[str]) -> dict[str, Any]:
     return ticks(names) | {"range": [len(names) - 0.5, -0.5]}
 
 
-def breakdown_bars(breakdown: Grid) -> Figure:
+def breakdown_bars(contest: Contest, breakdown: Grid) -> Figure:
     drawn = figures.breakdown_bars(breakdown)
+    drawn["layout"]["yaxis"] |= _rows_axis(contest.short_names)
     drawn["layout"]["height"] = _ROW_PX * len(breakdown.rows) + 44
     return drawn
 
@@ -87,7 +88,7 @@ def subject_dots(contest: Contest) -> Figure:
         data,
         (_ROW_PX + 10) * len(contest.contenders) + 64,
         showlegend=False,
-        yaxis=_rows_axis([*map(str, contest.contenders)]),
+        yaxis=_rows_axis(contest.short_names),
     )
     drawn["layout"] |= {name: drawn["layout"]["xaxis"] | own for name, own in axes.items()}
     return drawn

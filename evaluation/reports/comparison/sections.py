@@ -65,7 +65,7 @@ _ALL = (
             _shape("breakdown"),
         ],
         lambda contest, view: [_breakdown(contest, view)],
-        lambda contest, view: figures.breakdown_bars(_breakdown(contest, view)),
+        lambda contest, view: figures.breakdown_bars(contest, _breakdown(contest, view)),
     ),
     Section(
         "subjects",

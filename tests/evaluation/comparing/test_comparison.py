@@ -224,5 +224,10 @@ def test_another_projects_result_is_404_and_a_blind_annotator_is_refused(
     assert "80.0%" not in ask("experiments", client=blind).text + ask("compare", client=blind).text
 
 
+def test_charts_drop_the_words_that_all_names_share(ask, trials):
+    results = [make_scored(trials, f"The {name} run, 3 folds", TRUTH) for name in ("svd", "sax")]
+    assert ask("compare", *results).context["page"].contest.short_names == ["A: svd", "B: sax"]
+
+
 def test_letters_go_on_past_z():
     assert [letter_of(position) for position in (0, 25, 26, 52)] == ["A", "Z", "AA", "BA"]

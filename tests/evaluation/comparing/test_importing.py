@@ -121,6 +121,13 @@ def test_unknown_classes_must_be_mapped_and_the_mapping_is_offered_again(send):
     assert accuracies(send(prediction, rate_hz=1, classes=classes | {"3": "3"})) == {"": 20 / 30}
 
 
+def test_no_guess_is_an_activity_that_the_model_names_as_well(send):
+    reply = send({"trial": "s1/t1", "frames": ["saw", "saw_fast"] * 15}, rate_hz=1, dry_run=True)
+    assert reply.json()["unknown_classes"] == [
+        {"name": "saw_fast", "is_mapped": False, "activity": ""}
+    ]
+
+
 def test_a_zip_is_matched_by_path_and_what_matches_nothing_is_listed(upload):
     files = {"s1/t1.csv": table(TRUTH), "S2_T1_pred.csv": "", "s9/t1.csv": table(TRUTH)}
     reply = upload(zipped(files | {"README.md": "Hello", "__MACOSX/._s1": ""}))

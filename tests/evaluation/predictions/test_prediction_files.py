@@ -63,6 +63,7 @@ def test_every_label_format_is_read(read, name):
         "p_saw,p_drill,p_null\n0.8,0.1,0.1\n0.6,0.3,0.1\n0.2,0.1,0.7\n0,1,0\n",
         ",P(saw),P(drill),fold\n0,0.8,0.2,1\n1,0.6,0.4,1\n2,0,0,1\n3,0.1,0.9,1\n",
         "start,end,label,saw,drill\n0,1,drill,0.9,0.1\n1.5,2,saw,0.4,0.6\n",
+        "saw,drill,note\n-,-,-\n0.8,0.2,ok\n0.6,0.4,ok\n0,0,ok\n0.1,0.9,ok\n",
         npy(["saw", "saw", "", "drill"]),
     ],
 )
@@ -113,11 +114,9 @@ def test_a_lone_probability_is_one_class_against_null(read):
 
 
 def test_classes_may_have_the_names_of_columns(read):
-    assert read("time,stop,action,walk\n0,0.5,0.2,0.3\n1,0.1,0.1,0.8\n").classes == (
-        "stop",
-        "action",
-        "walk",
-    )
+    header = "stop,action,window,fold laundry"
+    prediction = read(f"{header}\n0.4,0.2,0.3,0.1\n0.1,0.1,0.7,0.1\n", rate_hz=1)
+    assert ",".join(prediction.classes) == header
 
 
 def test_classes_that_are_mapped_alike_add_their_probabilities(read):
