@@ -85,18 +85,23 @@ def _sheet_rows(content: bytes, sheet_name: str) -> list[Row]:
     import zipfile
 
     import fastexcel
+    from polars.exceptions import PanicException
+
+    from annotations.signals.readers.workbook import sheet_cells
 
     try:
         if content.startswith(b"PK"):
             members = zipfile.ZipFile(io.BytesIO(content)).infolist()
             limits.LABEL_FILE_BYTES.check(sum(member.file_size for member in members))
         workbook = fastexcel.read_excel(content)
-        sheet = workbook.load_sheet(sheet_name or 0, header_row=None, skip_rows=0, dtypes="string")
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, NotImplementedError):
+        cells = sheet_cells(workbook, sheet_name or workbook.sheet_names[0])
+    except (
+        fastexcel.FastExcelError,
+        PanicException,
+        zipfile.BadZipFile,
+        NotImplementedError,
+        IndexError,
+    ):
         raise InputError("This is not a workbook that can be read. Save it as CSV.") from None
-    # Excel keeps a time with no date as a moment of its day zero.
-    cleaned = (
-        [(cell or "").strip().removeprefix("1899-12-31 ") for cell in row]
-        for row in sheet.to_polars().rows()
-    )
+    cleaned = ([(cell or "").strip() for cell in row] for row in cells.rows())
     return [Row(number, cells) for number, cells in enumerate(cleaned, 1) if any(cells)]

@@ -11,7 +11,7 @@ from annotations.labels.label import Label, LabelFile
 from annotations.layouts import hapt, pamap2, phone_apps, stream_files
 from annotations.layouts.drafts import Piece, StreamDraft
 from annotations.layouts.entry import Entry
-from annotations.layouts.paths import stem
+from annotations.layouts.paths import DEFAULT_SUBJECT, stem
 from annotations.signals.dates import to_datetime
 from annotations.signals.options import ReadOptions
 from annotations.signals.readers import read_file
@@ -57,8 +57,14 @@ def stream_name(read_as: str, entry: Entry, alone: bool) -> str:
 
 def _split_by_trial(reading: Reading, entry: Entry) -> list[Piece]:
     by_trial: dict[tuple[str, str], list[ReadStream]] = defaultdict(list)
+    # A column with one value throughout does not take a file away from those in its folder.
+    is_placed = entry.subject != DEFAULT_SUBJECT
+    keeps_subject = is_placed and len({stream.subject for stream in reading.streams}) == 1
+    keeps_trial = keeps_subject and len({stream.trial for stream in reading.streams}) == 1
     for stream in reading.streams:
-        by_trial[stream.subject or entry.subject, stream.trial or entry.trial].append(stream)
+        subject = entry.subject if keeps_subject else stream.subject or entry.subject
+        trial = entry.trial if keeps_trial else stream.trial or entry.trial
+        by_trial[subject, trial].append(stream)
     pieces = []
     for (subject, trial), streams in by_trial.items():
         labelled = max(streams, key=lambda stream: (bool(stream.labels), stream.duration_us))

@@ -65,8 +65,8 @@ def timing_problems(store: Store) -> list[str]:
         problems.append(f"Samples that repeat the previous timestamp: {timing.repeats:,}.")
     if timing.jitter_us > _UNEVEN_JITTER * store.samples.period_us:
         problems.append(
-            f"Samples are unevenly spaced: a step is {store.samples.period_us / 1000:.3g} ms "
-            f"with a jitter of {timing.jitter_us / 1000:.3g} ms."
+            f"Samples are unevenly spaced: a step is {store.samples.period_us / 1000:,.1f} ms "
+            f"with a jitter of {timing.jitter_us / 1000:,.1f} ms."
         )
     if nominal and abs(timing.rate_hz / nominal - 1) > RATE_TOLERANCE:
         problems.append(

@@ -15,6 +15,7 @@ from annotations.labels.spans import US_PER_S
 PIECE = 1 << 18
 LISTED_GAPS = 1000
 _GAP_STEPS = 5
+_LONGEST_STEP_IN_A_BURST_US = 2500
 _LONGEST_BURST_US = 2 * US_PER_S
 
 Times = NDArray[np.int64]
@@ -50,6 +51,9 @@ def longest_ordinary_step(steps: Times) -> int:
     forward = steps[steps > 0]
     if not len(forward):
         return US_PER_S
+    usual = np.quantile(forward, 0.5, method="lower")
+    if usual > _LONGEST_STEP_IN_A_BURST_US and np.mean(np.abs(steps - usual) < 0.2 * usual) > 0.8:
+        return int(_GAP_STEPS * usual)  # A steady clock, however often it pauses
     limit = _GAP_STEPS * np.quantile(forward, 0.9 if len(forward) >= 50 else 0.5, method="lower")
     # Radios and phones deliver in bursts: most of the time then passes in many short waits.
     waits = forward[(forward > limit) & (forward <= _LONGEST_BURST_US)]

@@ -40,7 +40,7 @@ def _as_text(source: Source, any_sheet: bool = False) -> Iterator[Source]:
         try:
             book = fastexcel.read_excel(source.path.read_bytes())
             sheet = _choose_sheet(book, source, any_sheet)
-            cells = _cells(book, sheet, 2000 if any_sheet else None)
+            cells = sheet_cells(book, sheet, 2000 if any_sheet else None)
         except (fastexcel.FastExcelError, pl.exceptions.PanicException):
             raise InputError(_DAMAGED) from None
         cells.write_csv(path, include_header=False, separator="\t")
@@ -82,7 +82,9 @@ def _choose_sheet(book: fastexcel.ExcelReader, source: Source, any_sheet: bool) 
     return chosen
 
 
-def _cells(book: fastexcel.ExcelReader, sheet: str, most_rows: int | None) -> pl.DataFrame:
+def sheet_cells(
+    book: fastexcel.ExcelReader, sheet: str, most_rows: int | None = None
+) -> pl.DataFrame:
     """As text, fastexcel rounds numbers and times, so each is also read as what it is."""
 
     def load(kind: fastexcel.DType) -> pl.DataFrame:

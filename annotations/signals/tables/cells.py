@@ -19,7 +19,7 @@ from annotations.signals.numbers import (
     number_pattern,
 )
 from annotations.signals.reading import Remarks
-from annotations.signals.tables.layout import Layout, filled_width, is_comment, pad
+from annotations.signals.tables.layout import Layout, filled_width, pad
 from annotations.signals.tables.table import Batch, ColumnTypes
 from annotations.signals.text import decode
 from harweb.errors import InputError
@@ -55,7 +55,7 @@ class CellParser:
         while len(lines) > 1 or (lines and first_line != self.layout.first_line):
             text = lines[-1].decode(errors="replace").rstrip("\r")
             cells = split_line(text.rstrip(";") if self.separator == "," else text, self.separator)
-            if any(cells) and not is_comment(cells):
+            if any(cells) and not self.layout.is_comment(cells):
                 if self._is_footer(cells):
                     self.remarks.count("this is no row of samples, and was left out.", number)
                 elif len(cells) < self.layout.shortest or (unended and self._is_cut(text, cells)):
@@ -143,7 +143,7 @@ class CellParser:
         numbers, rows = [], []
         for number, cells in iter_rows(lines, self.separator, first_line):
             filled = filled_width(cells)
-            if not filled or is_comment(cells):
+            if not filled or layout.is_comment(cells):
                 continue
             if cells[:filled] in layout.header_rows:
                 self.remarks.count("the header comes again, and was left out.", number)

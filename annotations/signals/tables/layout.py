@@ -15,7 +15,9 @@ from annotations.signals.units import known_unit
 from harweb import limits
 from harweb.errors import InputError
 
-_LIKE_A_UNIT = re.compile(r"[(\[].*[)\]]|[a-zµ°]{1,4}/[a-z]{1,3}\^?[23²³]?|[mck]m|Nm?|N\.mm")
+_LIKE_A_UNIT = re.compile(
+    r"[(\[].*[)\]]|(?:[mck]?m|deg|rad|N)/[a-z]{1,3}\^?[23²³]?|[mck]m|Nm?|N\.mm"
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Layout:
 
     def is_data(self, cells: Sequence[str]) -> bool:
         return _is_data(cells, self.value_columns)
+
+    def is_comment(self, cells: Sequence[str]) -> bool:
+        """Where rows begin with a name, that may begin like a comment."""
+        is_whole_row = len(cells) >= self.shortest and self.is_data(cells)
+        return is_comment(cells) and (0 in self.value_columns or not is_whole_row)
 
 
 def find_layout(rows: Sequence[Row], separator: str) -> Layout:

@@ -34,7 +34,7 @@ class TimeRepair:
         if self._clock.holds_steps:
             stamps = np.cumsum(stamps) + (self._last_stamp_us or 0)
         steps = self._steps(stamps)
-        tolerance = 8 * self._step_us
+        tolerance = 3 * self._step_us
         longest = max(tolerance, _HOUR_US // 2)
         shifts: Times | int = self._shift_us
         if steps.min() < 0 or steps.max() > longest:
@@ -75,7 +75,10 @@ class TimeRepair:
         is_zero = stamps[-1] == (self._clock.scale.origin_us or 0)
         after = np.r_[stamps[1:], stamps[-2] + 2 * self._step_us if is_zero else stamps[-1]]
         agree = (after >= before) & (after - before < far)
-        strays = np.flatnonzero(agree & ((stamps < before - far) | (stamps > after + far)))
+        # A row that is merely out of place leaves no room for itself between its neighbours.
+        has_room = np.abs(after - before - 2 * self._step_us) < self._step_us / 2
+        reach = np.where(has_room, 3 * self._step_us, far)
+        strays = np.flatnonzero(agree & ((stamps < before - reach) | (stamps > after + reach)))
         if len(strays):
             message = "the timestamp is far from its neighbours, and was set between them."
             self._remarks.count(message, rows[strays[0]], len(strays))

@@ -114,6 +114,8 @@ def _holds_categories(table: Table, column: int, role: str) -> bool:
         return role == "label" or bool(table.cells(column))
     if np.any(numbers != np.round(numbers)) or known_unit(split_unit(table.names[column])[1]):
         return False
+    if table.text(column) == "run" and numbers.min() == 0 and numbers.max() <= 1:
+        return False  # It may stand beside walk and sit.
     if role == "sensor":
         is_measure = table.text(column) in ("position", "location", "sensor")
         return len(np.unique(numbers)) <= (min(8, len(numbers) / 10) if is_measure else 32)

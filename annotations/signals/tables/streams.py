@@ -54,6 +54,12 @@ def read_table(table: Table, source: Source, folder: Path) -> Reading:
     streams = [stream for builder in builders.values() if (stream := builder.finish())]
     if not streams:
         raise InputError("There are no samples: every row is empty. Export the file again.")
+    for place, (column, role) in enumerate(plan.splits.items()):
+        if len({key[place] for key, _ in builders}) > 1:
+            source.remarks.note(
+                f"“{plan.table.names[column]}” splits the file by {role}. "
+                f"If it should not, set --{role}-column to none."
+            )
     clock = plan.sections[0].clock
     return Reading(
         format=plan.hints.format or table.format,

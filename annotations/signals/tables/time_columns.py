@@ -206,7 +206,11 @@ class _Finder:
             return False
         if len(steps) < 4 or np.sum(steps < 0) > len(steps) / 50 or not np.any(steps > 0):
             return False
-        usual = typical_step(values)
+        usual, rate_hz = typical_step(values), self.options.rate_hz
+        if rate_hz and not (
+            scale.is_utc or unit or 0.5 < usual * scale.tick_us * rate_hz / 1e6 < 2
+        ):
+            return False
         is_even = np.mean(np.abs(steps - usual) <= 0.5 * usual) >= 0.8
         # No measured signal climbs for a hundred samples without a dip.
         is_steady = is_even or (len(steps) >= 100 and np.mean(steps > 0) > 0.2)

@@ -1,6 +1,6 @@
 """Work out what a time column of plain numbers counts, and from when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,16 +69,23 @@ def find_scale(
                     return Scale(candidate)
         if np.median(np.diff(values)) == 1:  # It numbers the samples.
             return Scale(1e6 / rate_hz)
-    # Motion is sampled between about 1 Hz and 1 kHz; pulse and temperature may be far slower.
-    longest_us = 0.9e6 if is_motion else 90e6
-    is_whole = bool(np.all(values == np.round(values)))
+    if values.min() >= 0 and values.max() <= 1 and 0 < step < 1e-5 < values[0]:
+        return Scale(_DAY, doubt=1)  # A spreadsheet's time of day
+    scale = _by_plausible_rate(step, bool(np.all(values == np.round(values))), is_motion)
+    return replace(scale, doubt=2) if could_be_date else scale
+
+
+def _by_plausible_rate(step: float, is_whole: bool, is_motion: bool) -> Scale:
+    """Motion is sampled between about 1 Hz and 1 kHz; pulse and temperature may be far slower."""
+    if not is_whole and step < 2:
+        return Scale(_S, doubt=2 if is_motion and step > 0.5 else 1)
     if not is_motion and is_whole and 2 <= step < 90:
         return Scale(_MS, doubt=2)
+    longest_us = 0.9e6 if is_motion else 9e6
     chosen = next((tick for tick in (_S, _MS, _US) if step * tick <= longest_us), _NS)
-    if not is_whole and step < 2:
-        chosen = _S
-    is_usual = 1500 <= step * chosen <= 500_000 or (chosen == _S and not is_whole)
-    return Scale(chosen, doubt=1 if is_usual and not could_be_date else 2)
+    could_be_slower = not is_motion and chosen != _S and step * chosen <= 90_000
+    is_usual = 1500 <= step * chosen <= 500_000 and not could_be_slower
+    return Scale(chosen, doubt=1 if is_usual else 2)
 
 
 def _has_fitting_steps(values: NDArray[np.float64], calendar: Scale, is_motion: bool) -> bool:

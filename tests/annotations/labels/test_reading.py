@@ -3,13 +3,16 @@
 import gzip
 import io
 import json
+from datetime import datetime
 
 import openpyxl
+import polars as pl
 import pytest
 
 from annotations.labels.files import parse_labels, read_labels
 from annotations.signals.options import ReadOptions
 from harweb.errors import InputError
+from tests.annotations.signals.made_files import written
 from tests.shared_data import shared_path
 
 CLEAN = "start,end,label\n0.5,2,sägen\n2,1250.25,sit down\n"
@@ -159,6 +162,13 @@ def test_a_truncated_last_row_is_dropped_with_a_warning():
 def test_other_tools_tables_give_the_same_label(content):
     file = parse_labels(content.encode(), ReadOptions(rate_hz=50))
     assert [label[:3] for label in file.labels] == [(500_000, 2_000_000, "walk")]
+
+
+def test_a_workbook_keeps_the_milliseconds_of_its_times():
+    start = datetime(1970, 1, 2, 0, 0, 1, 250_000)
+    frame = pl.DataFrame({"start": [start], "end": [start.replace(second=3)], "label": ["walk"]})
+    (label,) = parse_labels(written(frame.write_excel)).labels
+    assert label[:2] == (86_401_250_000, 86_403_250_000)
 
 
 def test_a_date_may_stand_in_a_column_with_no_heading():

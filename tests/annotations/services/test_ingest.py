@@ -188,6 +188,13 @@ def test_content_outweighs_a_name_like_that_of_labels_or_a_description(project, 
     assert set(offsets(project.trials.get())) == {"events", "protocol", "hip"}
 
 
+def test_a_column_with_one_session_leaves_its_file_beside_its_labels(project, ingest):
+    header, *rows = sensor_csv().splitlines()
+    marked = "\n".join([f"{header},session", *(f"{row},a81f" for row in rows)]) + "\n"
+    ingest({"s1/t1/acc.csv": marked, "s1/t1/labels.csv": LABELS})
+    assert (str(project.trials.get()), len(truth(project.trials.get()))) == ("s1/t1", 2)
+
+
 def test_an_empatica_folder_is_one_trial_with_its_button_presses(project, ingest):
     assert not ingest(APPS["empatica"]).problems
     trial = project.trials.get()

@@ -56,6 +56,7 @@ SPELLINGS = [
     ("time", "{at:%a %b %d %Y %H:%M:%S.%f} GMT+0000 (Greenwich Mean Time)", IN_UTC),
     ("uptime", lambda i: f"{1_700_000_000_123_000 + 20_000_000 * i}", None),
     ("dt (ms)", "20", None),
+    ("time", lambda i: f"{0.5 + i / 50 / 86_400:.13f}", None),
     ("date,elapsed (s)", "{at:%Y-%m-%d %H:%M:%S},{s}", START),
 ]
 
@@ -142,6 +143,8 @@ FAULTS = {
     "wraps around": (EVEN + 65_000) % 65_536,
     "clock was reset": np.r_[EVEN[:70] + 500_000, EVEN[:50]],
     "far from its neighbours": np.where(EVEN == 600, 0, EVEN + 500_000),
+    "set between them": np.where(EVEN == 1200, 700, EVEN),
+    "run on from there": np.r_[EVEN[:70], EVEN[70:] - 100],
     "no timestamp": ["" if ms in (0, 600) else ms for ms in EVEN],
     "leaps ahead": np.r_[EVEN[:70], EVEN[70:] + 10**12],
 }
@@ -187,6 +190,11 @@ def test_delivery_in_bursts_makes_no_gaps(read):
     assert stream.health["gaps"] == 0
 
 
+def test_a_sensor_that_often_pauses_keeps_its_own_rate(read):
+    (stream,) = read(stamped(EVEN + np.arange(COUNT) // 8 * 1000, "time (ms)")).streams
+    assert (stream.rate_hz, stream.health["gaps"]) == (50, 14)
+
+
 def test_stamps_in_whole_seconds_are_spread(read):
     moments = from_moment(START + timedelta(seconds=0.4), 300)
     reading = read(stamped([f"{at:%Y-%m-%d %H:%M:%S}" for at in moments]))
@@ -206,6 +214,11 @@ def test_a_time_that_counts_in_ones_is_asked_about(read):
         read(stamped(range(COUNT)))
     assert read(stamped(range(COUNT)), time_unit="ms").streams[0].rate_hz == 1000
     assert read(stamped(range(COUNT)), rate_hz=50).streams[0].rate_hz == 50
+
+
+def test_a_climbing_column_with_no_name_is_a_channel_once_another_rate_is_given(read):
+    (stream,) = read(table(None, lambda i: f"{i / 10},{{x}}"), rate_hz=50).streams
+    assert (stream.rate_hz, len(stream.channels)) == (50, 2)
 
 
 def test_times_that_a_spreadsheet_rounded_are_not_trusted(read):

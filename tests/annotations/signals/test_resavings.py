@@ -50,6 +50,8 @@ RESAVINGS = {
     "header in a comment": "# " + CLEAN,
     "row of units": "time,acc_x,acc_y,acc_z\ns,m/s^2,m/s^2,m/s^2\n" + BODY,
     "two-row header": ",Accelerometer,,\ntime,x,y,z\n" + BODY,
+    "units after slashes": "t/s,ax/ms2,ay/ms2,az/ms2\n" + BODY,
+    "labels like comments": table("label,t,x,y,z", lambda i: "a#"[i // 60] + "1,{s},{xyz}"),
     "no header": BODY,
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "empty column": re.sub(r"(?m)^([^,]*),", r"\1,,", CLEAN.rstrip()) + "\n",
