@@ -27,6 +27,11 @@ def add_context(values: Floats, columns: Sequence[Column], step_s: float) -> NDA
     return np.hstack(parts, dtype=np.float32)
 
 
+def widen_change(change: Floats) -> Floats:
+    """How the first columns of `add_context` follow a lasting change. The rest are unmoved."""
+    return np.hstack([change, change])
+
+
 def context_sources(columns: Sequence[Column]) -> NDArray[np.intp]:
     """For each column of `add_context`, the index of the feature that it comes from."""
     every = np.arange(len(columns))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evaluation.recognition.ensemble.columns import Floats, Numbers
 
@@ -40,7 +41,7 @@ class Changes:
         """Viterbi. A row of NaN favours no class, and `smoothing` scales the cost of a change."""
         ending = np.minimum(self.endings_per_s * step_s, 0.5)
         moves = smoothing * np.log(np.diag(1 - ending) + ending[:, None] * self.successors).T
-        evidence = np.nan_to_num(np.log(probabilities + _FLOOR)) * (_EVIDENCE_PER_S * step_s)
+        evidence = np.nan_to_num(evidence_of(probabilities)) * (_EVIDENCE_PER_S * step_s)
         origins = np.zeros(evidence.shape, dtype=np.int16)
         scores, every = evidence[0].astype(np.float64), np.arange(len(moves))
         for step in range(1, len(evidence)):
@@ -51,3 +52,24 @@ class Changes:
         for step in range(len(evidence) - 1, 0, -1):
             path[step - 1] = origins[step, path[step]]
         return path
+
+
+def evidence_of(probabilities: Floats) -> Floats:
+    """Logarithms, bounded so that no single step can rule a class out."""
+    return np.log(probabilities + _FLOOR)
+
+
+def change_times(
+    path: Numbers, probabilities: Floats, centres_us: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], Numbers]:
+    """Return when the path changes class, and the step before each change.
+
+    A change lies between two steps, where the evidence for the two classes crosses.
+    """
+    steps = np.flatnonzero(np.diff(path))
+    pairs = steps + np.array([[0], [1]])
+    lead = evidence_of(probabilities[pairs, path[pairs]])
+    lead -= evidence_of(probabilities[pairs, path[pairs[::-1]]])
+    before, after = np.fmax(lead, 1e-3)
+    share = np.where(np.isnan(lead).any(axis=0), 0.5, (before / (before + after)).clip(0.05, 0.95))
+    return centres_us[steps] + (share * np.diff(centres_us)[steps]).astype(np.int64), steps

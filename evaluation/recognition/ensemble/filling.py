@@ -23,7 +23,7 @@ class Filler:
     @classmethod
     def fit(cls, values: Floats) -> Self:
         """Every column must have a value in some row."""
-        means = np.nanmean(values, axis=0, dtype=np.float64).astype(np.float32)
+        means = np.asarray(np.nanmean(values, axis=0, dtype=np.float64), dtype=np.float32)
         spreads = np.nanstd(values, axis=0, dtype=np.float64).astype(np.float32)
         scales = np.where(spreads > 1e-6 * np.abs(means), spreads, np.float32(1))
         standard = np.nan_to_num((values - means) / scales)

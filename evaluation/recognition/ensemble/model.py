@@ -29,12 +29,10 @@ def step_of(features: Features) -> float:
 
 
 def read_rows(
-    features: Features, rows: slice | Numbers, columns: Sequence[Column]
+    features: Features, rows: slice | Numbers, columns: Sequence[Column], table: str = "values"
 ) -> NDArray[np.float32]:
     wanted = [str(column) for column in columns]
-    return align_columns(
-        features.arrays["values"][rows], features.arrays["columns"].tolist(), wanted
-    )
+    return align_columns(features.arrays[table][rows], features.arrays["columns"].tolist(), wanted)
 
 
 def _overview(features: Features) -> slice:
@@ -55,7 +53,7 @@ def input_batches(
     for first in range(0, len(features.arrays["values"]), _BATCH_STEPS):
         lead = min(margin, first)
         values = read_rows(features, slice(first - lead, first + _BATCH_STEPS + margin), columns)
-        present = np.isfinite(values).any(axis=1)
+        present = np.asarray(np.isfinite(values).any(axis=1))
         filled = filler.apply(values * factors)
         # Context skips the steps that have no data at all.
         inputs = add_context(filled[present] if present.any() else filled, columns, step_s)
@@ -104,9 +102,9 @@ class Model:
 
 def find_turns(habits: Habits, features: Features, log: Log) -> Turns:
     turns = habits.find_turns(read_rows(features, _overview(features), habits.columns))
-    for placement, axis in turns.items():
+    for placement, axes in turns.items():
         log.warn(
             f"In {features.trial}, the {placement or 'motion'} sensor seems to be worn the other "
-            f"way round, and was turned back about its {axis} axis."
+            f"way round. It was turned back by reversing {', '.join(axes)}."
         )
     return turns

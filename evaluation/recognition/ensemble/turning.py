@@ -1,12 +1,13 @@
 """Notice a sensor that is worn the other way round, and turn its features back.
 
-Half a turn about one axis reverses the other two. That only changes the sign of some features, so
-each way of wearing can be tried without reading the samples again.
+Half a turn about one axis reverses the other two, and a device with other conventions may reverse
+one or all three. That only changes the sign of some features, so each way of wearing can be tried
+without reading the samples again.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +15,24 @@ from numpy.typing import NDArray
 from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
 
 Turns = Mapping[str, str]
-"""Placement → the axis about which it is turned by half."""
+"""Placement → its axes that are reversed."""
 
 _FEWEST_STEPS = 25
-_MOST_STEPS = 300
-_MARGIN = 0.12
+_MOST_STEPS = 200
+_MARGINS = dict.fromkeys(["xy", "xz", "yz"], 0.08) | dict.fromkeys(["x", "y", "z", "xyz"], 0.12)
+"""How much better a reversal must fit. No turn gives a mirror image, so those are less likely."""
 
 
 def signs(columns: Sequence[Column], turns: Turns) -> NDArray[np.float32]:
     """The factors that make, or undo, these turns."""
-    reversals = [
-        len(set(column.signed_by) - {turns[column.placement]}) if column.placement in turns else 0
-        for column in columns
-    ]
-    return np.where(np.array(reversals) % 2, -1, 1).astype(np.float32)
+    if not turns:
+        return np.ones(len(columns), dtype=np.float32)
+    flips = [_flips(column.signed_by, turns.get(column.placement, "")) for column in columns]
+    return np.where(flips, -1, 1).astype(np.float32)
+
+
+def _flips(signed_by: str, reversed_axes: str) -> bool:
+    return sum(axis in reversed_axes for axis in signed_by) % 2 == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +45,9 @@ class Habits:
 
     @classmethod
     def fit(cls, values: Floats, classes: Numbers, columns: Sequence[Column]) -> Self:
-        overall = np.nanstd(values, axis=0) + 1e-9
+        overall = np.nanstd(values, axis=0) + np.float32(1e-9)
         filled = np.where(np.isnan(values), np.nanmean(values, axis=0), values)
-        groups = [filled[classes == code][:_MOST_STEPS] for code in np.unique(classes)]
+        groups = [_spread_out(filled[classes == code]) for code in np.unique(classes)]
         medians = np.array([np.median(group, axis=0) for group in groups])
         spreads = [np.median(np.abs(g - m), axis=0) for g, m in zip(groups, medians, strict=True)]
         return cls(tuple(columns), medians, 2 * np.array(spreads) + 0.2 * overall)
@@ -52,29 +57,37 @@ class Habits:
         turns = {}
         for placement in sorted({column.placement for column in self.columns if column.signed_by}):
             gains = self.gains(values, placement)
-            if gains and max(gains.values()) > _MARGIN:
-                turns[placement] = max(gains, key=gains.__getitem__)
+            surplus = {"": 0.0} | {axes: gain - _MARGINS[axes] for axes, gain in gains.items()}
+            if best := max(surplus, key=surplus.__getitem__):
+                turns[placement] = best
         return turns
 
     def gains(self, values: Floats, placement: str) -> dict[str, float]:
-        """By axis, how much a half turn raises the log likelihood of a signed feature."""
+        """By reversed axes, how much turning back raises the log likelihood of a signed feature."""
         own = np.array([column.placement == placement for column in self.columns])
         signed = own & [bool(column.signed_by) for column in self.columns]
-        values = values[np.isfinite(values[:, signed]).any(axis=1)]
-        if len(values) < _FEWEST_STEPS:
+        usable = np.flatnonzero(np.isfinite(values[:, signed]).any(axis=1))
+        if len(usable) < _FEWEST_STEPS:
             return {}
-        values = values[:: -(-len(values) // _MOST_STEPS)]
-        unsigned_fit = self._fit(values, own & ~signed)
-        turned = {axis: values * signs(self.columns, {placement: axis}) for axis in "xyz"}
-        best = {
-            axis: (unsigned_fit + self._fit(rows, signed)).max(axis=1)
-            for axis, rows in (turned | {"": values}).items()
-        }
+        values = values[_spread_out(usable)]
+        as_worn = self._fit(values, signed)
+        change = self._fit(-values, signed) - as_worn
+        total = as_worn.sum(axis=2) + self._fit(values, own & ~signed).sum(axis=2)
         count = np.isfinite(values[:, signed]).sum(axis=1)
-        return {axis: float(np.mean((best[axis] - best[""]) / count)) for axis in "xyz"}
+        signed_by = [self.columns[at].signed_by for at in np.flatnonzero(signed)]
+
+        def gain(axes: str) -> float:
+            flips = np.array([_flips(each, axes) for each in signed_by], dtype=np.float32)
+            return float(np.mean(((total + change @ flips).max(1) - total.max(1)) / count))
+
+        return {axes: gain(axes) for axes in _MARGINS}
 
     def _fit(self, values: Floats, used: NDArray[np.bool_]) -> Floats:
-        """The log likelihood of each row under each class, with Student's heavy tails."""
-        spreads = self.spreads[:, used]
-        distances = (values[:, None, used] - self.medians[:, used]) / spreads
-        return -np.nansum(2 * np.log1p(distances**2) + np.log(spreads), axis=2)
+        """Log likelihoods by row, class and column, with Student's heavy tails. 0 where missing."""
+        spreads, values = self.spreads[:, used], values[:, None, used]
+        distances = (np.nan_to_num(values) - self.medians[:, used]) / spreads
+        return -(2 * np.log1p(distances**2) + np.log(spreads)) * np.isfinite(values)
+
+
+def _spread_out(rows: NDArray[Any]) -> NDArray[Any]:
+    return rows[:: -(-len(rows) // _MOST_STEPS)]

@@ -6,18 +6,18 @@ from typing import Any, Self
 import numpy as np
 
 from evaluation.recognition.ensemble.columns import Floats, Numbers
+from evaluation.recognition.ensemble.lessons import Lessons, group_means
+from evaluation.recognition.ensemble.network import Network, softmax
 from evaluation.recognition.outputs import Log
 
-_SHRINKAGE = 0.25
-_TEMPERATURE = 8.0
-_DROPOUT = 0.3
-_BATCH = 128
-_EPOCHS = 10
-_FEWEST_UPDATES = 150
 _LIMIT = 5.0
-_TREES_QUIRKS = 0.7
-_NETWORK_QUIRKS = 1.5
-_VETO_FLOOR = 0.01
+_LEAST_TELLING = 0.02
+_SHRINKAGE = 0.15
+_TEMPERATURE = 7.0
+"""Features repeat each other, which leaves the discriminant far too sure."""
+_DISCRIMINANT_QUIRK, _DISCRIMINANT_SLIP = 1.4, 0.55
+_TREES_QUIRK, _TREES_SLIP = 0.7, 0.7
+_VETO_FLOOR = 0.005
 """Added to each probability, so that no voter alone can rule a class out."""
 
 
@@ -25,102 +25,73 @@ _VETO_FLOOR = 0.01
 class Voters:
     means: Floats
     scales: Floats
+    gains: Floats
     discriminant: tuple[Floats, Floats]
     trees: Any
-    network: Any
+    network: Network
 
     @classmethod
-    def fit(
-        cls, inputs: Floats, classes: Numbers, trials: Numbers, trees: int, seed: int, log: Log
-    ) -> Self:
-        """`classes` holds every number from 0 to its highest, which is at least 1.
-
-        `inputs` is standardised in place.
-        """
+    def fit(cls, lessons: Lessons, trees: int, seed: int, log: Log) -> Self:
+        """The lessons hold two classes or more. They are standardised in place."""
         from sklearn.ensemble import ExtraTreesClassifier
 
+        inputs, slips = lessons.inputs, lessons.slips
         means, scales = inputs.mean(axis=0), inputs.std(axis=0) + np.float32(1e-3)
         _standardise(inputs, means, scales)
-        centres = _group_means(inputs, classes)
-        residuals = inputs - centres[classes]
-        quirks = _group_means(residuals, trials * len(centres) + classes)
+        _standardise(slips, 0, scales[: slips.shape[1]])
+        gains = _gains(inputs, lessons.classes)
+        inputs *= gains
+        slips *= gains[: slips.shape[1]]
         random = np.random.default_rng(seed)
         with log.timing("train discriminant"):
-            discriminant = _fit_discriminant(centres, residuals)
-        del residuals
+            discriminant = _fit_discriminant(lessons)
         with log.timing("train trees"):
+            varied = lessons.vary(np.arange(len(inputs)), _TREES_QUIRK, _TREES_SLIP, random)
             forest = ExtraTreesClassifier(trees, min_samples_leaf=2, random_state=seed % 2**32)
-            forest.fit(np.asfortranarray(_lend(quirks, inputs, _TREES_QUIRKS, random)), classes)
+            forest.fit(np.asfortranarray(varied), lessons.classes, lessons.weights)
         with log.timing("train network"):
-            network = _fit_network(inputs, classes, quirks, random)
-        return cls(means, scales, discriminant, forest, network)
-
-    def each(self, inputs: Floats) -> list[Floats]:
-        from scipy.special import softmax
-
-        inputs = _standardise(inputs.copy(), self.means, self.scales)
-        weights, offsets = self.discriminant
-        linear = softmax((inputs @ weights + offsets) / _TEMPERATURE, axis=1)
-        return [linear, self.trees.predict_proba(inputs), self.network.predict_proba(inputs)]
+            network = Network.fit(lessons, random)
+        return cls(means, scales, gains, discriminant, forest, network)
 
     def vote(self, inputs: Floats) -> Floats:
         """Each row's probabilities: the geometric mean of the voters'."""
-        joint = np.exp(np.log(np.array(self.each(inputs)) + _VETO_FLOOR).mean(axis=0))
+        inputs = _standardise(inputs.copy(), self.means, self.scales) * self.gains
+        weights, offsets = self.discriminant
+        votes = [
+            softmax((inputs @ weights + offsets) / _TEMPERATURE),
+            self.trees.predict_proba(inputs),
+            self.network.probabilities(inputs),
+        ]
+        joint = np.exp(np.log(np.array(votes) + _VETO_FLOOR).mean(axis=0))
         joint = np.maximum(joint - _VETO_FLOOR, 1e-6)
         return joint / joint.sum(axis=1, keepdims=True)
 
 
-def _standardise(inputs: Floats, means: Floats, scales: Floats) -> Floats:
+def _standardise(inputs: Floats, means: Floats | float, scales: Floats) -> Floats:
     inputs -= means
     inputs /= scales
     return np.clip(inputs, -_LIMIT, _LIMIT, out=inputs)
 
 
-def _group_means(rows: Floats, groups: Numbers) -> Floats:
-    return np.array([rows[groups == group].mean(axis=0) for group in np.unique(groups)])
+def _gains(inputs: Floats, classes: Numbers) -> Floats:
+    """Turn up the inputs whose class means differ, lest a few telling ones drown in the rest."""
+    telling = group_means(inputs, classes).var(axis=0) + _LEAST_TELLING
+    return np.sqrt(telling / telling.mean())
 
 
-def _lend(quirks: Floats, inputs: Floats, strength: float, random: np.random.Generator) -> Floats:
-    """Make rows of people who were never recorded.
+def _fit_discriminant(lessons: Lessons) -> tuple[Floats, Floats]:
+    """Shrunk LDA, with the covariance that endlessly varied rows would have."""
+    from scipy.linalg import cho_factor, cho_solve
 
-    A quirk is how one trial's way of doing one class differs from everybody's. Each row gets a
-    random amount of a random quirk, so the voters learn to look past how people differ.
-    """
-    lent = quirks[random.integers(len(quirks), size=len(inputs))]
-    lent *= strength * random.standard_normal((len(inputs), 1), dtype=np.float32)
-    lent += inputs
-    return lent
-
-
-def _fit_discriminant(centres: Floats, residuals: Floats) -> tuple[Floats, Floats]:
-    """Shrunk LDA in single precision, with one covariance where scikit-learn makes one a class."""
-    from scipy.linalg import solve
-
-    covariance = residuals.T @ residuals * np.float32((1 - _SHRINKAGE) / len(residuals))
+    centres, slipped = lessons.centres, lessons.slips.shape[1]
+    covariance = _mean_products(lessons.inputs - centres[lessons.classes])
+    covariance += _mean_products(_DISCRIMINANT_QUIRK * lessons.quirks)
+    covariance[:slipped, :slipped] += _mean_products(_DISCRIMINANT_SLIP * lessons.slips)
+    covariance *= 1 - _SHRINKAGE
     covariance[np.diag_indices_from(covariance)] += _SHRINKAGE
-    weights = solve(covariance, centres.T, assume_a="pos")
+    weights = cho_solve(cho_factor(covariance.T, overwrite_a=True), centres.T)
     return weights, -(centres * weights.T).sum(axis=1) / 2
 
 
-def _fit_network(
-    inputs: Floats, classes: Numbers, quirks: Floats, random: np.random.Generator
-) -> Any:
-    """One hidden layer. Hiding inputs at random keeps it from leaning on a subject's habits."""
-    from sklearn.neural_network import MLPClassifier
-
-    batch, seed = min(_BATCH, len(inputs)), int(random.integers(2**31))
-    network = MLPClassifier(
-        (128,), alpha=0.01, batch_size=batch, learning_rate_init=0.002, random_state=seed
-    )
-    epochs = max(_EPOCHS, _FEWEST_UPDATES * batch // len(inputs))
-    history = []
-    for _ in range(epochs):
-        thinned = _lend(quirks, inputs, _NETWORK_QUIRKS, random)
-        thinned *= random.integers(256, size=inputs.shape, dtype=np.uint8) >= round(256 * _DROPOUT)
-        thinned /= 1 - _DROPOUT
-        network.partial_fit(thinned, classes, classes=np.unique(classes))
-        history.append([layer.copy() for layer in network.coefs_ + network.intercepts_])
-    # The mean of the later weights is steadier than the last.
-    averaged = [np.mean(layer, axis=0) for layer in zip(*history[epochs // 2 :], strict=True)]
-    network.coefs_, network.intercepts_ = averaged[:2], averaged[2:]
-    return network
+def _mean_products(rows: Floats) -> Floats:
+    return rows.T @ rows / len(rows)

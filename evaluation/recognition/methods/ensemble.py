@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from annotations.labels.spans import Spans, unite
 from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Recording
+from evaluation.recognition.ensemble.decoding import change_times, evidence_of
 from evaluation.recognition.ensemble.model import Model, step_of
 from evaluation.recognition.ensemble.pictures import draw, observe_fold
 from evaluation.recognition.ensemble.table import feature_table
@@ -36,7 +37,7 @@ class Ensemble(Method[Model]):
             100,
             100_000,
         ),
-        Parameter("trees", 60, "Number of extra trees.", Stage.FIT, 1, 1000),
+        Parameter("trees", 40, "Number of extra trees.", Stage.FIT, 1, 1000),
         Parameter(
             "turn_back",
             True,
@@ -74,8 +75,12 @@ class Ensemble(Method[Model]):
             path = model.changes.decode(votes, step_of(features), settings["smoothing"])
 
         def track(classes: NDArray[np.intp]) -> Track:
-            codes = np.where(np.isnan(votes[:, 0]), NULL, model.codes[classes])
-            return Track.from_steps(curves.times_us, codes, model.names, features.duration_us)
+            classes = np.where(np.isnan(votes[:, 0]), -1, classes)
+            cuts_us, steps = change_times(classes, votes, curves.times_us)
+            codes = np.r_[model.codes, NULL][classes[np.r_[0, steps + 1]]]
+            # A point on each side of every cut, both at the cut itself.
+            times_us = np.r_[0, np.repeat(cuts_us, 2), features.duration_us]
+            return Track.from_steps(times_us, codes.repeat(2), model.names, features.duration_us)
 
         unsmoothed = Bands("Votes before smoothing", track(votes.argmax(axis=1)))
         return Prediction(track(path), probabilities=curves, lanes=(unsmoothed,))
@@ -85,7 +90,7 @@ class Ensemble(Method[Model]):
     ) -> Prediction:
         curves = _vote(model, features, log)
         activities = model.codes != NULL
-        evidence = np.log(curves.values[:, activities] + 0.01)
+        evidence = evidence_of(curves.values[:, activities])
         firsts = np.searchsorted(curves.times_us, events[:, 0]).clip(max=len(evidence) - 1)
         stops = np.maximum(np.searchsorted(curves.times_us, events[:, 1]), firsts + 1)
         codes = np.full(len(events), NULL, dtype=np.int32)

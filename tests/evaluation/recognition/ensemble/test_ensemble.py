@@ -28,12 +28,15 @@ from tests.evaluation.recognition.ensemble.trials import (
 )
 
 TRUTH = make_truth(99)
-HALF_TURNS = {"x": [1, -1, -1], "y": [-1, 1, -1], "z": [-1, -1, 1]}
+REVERSALS = ["xy", "xz", "yz", "x", "y", "z", "xyz"]
 
 
-def worn(truth, wrist_signs=1):
-    wrist = accelerometer(truth)
-    wrist = with_values(wrist, wrist.samples.values * wrist_signs)
+def reverse(stream, axes):
+    return with_values(stream, stream.samples.values * [-1 if a in axes else 1 for a in "xyz"])
+
+
+def worn(truth, reversed_axes=""):
+    wrist = reverse(accelerometer(truth), reversed_axes)
     return example(truth, wrist, accelerometer(truth, "ankle"))
 
 
@@ -60,6 +63,7 @@ def test_finds_the_activities_and_the_pauses_with_probabilities(model):
     "source",
     [
         trials.orientation,
+        trials.vibrating_tools,
         trials.microphone,
         trials.two_microphones,
         trials.heart_rate,
@@ -88,6 +92,27 @@ def test_another_rate_and_unit_are_recognised_alike(model, rate_hz):
     assert accuracy(model, example(TRUTH, *streams)) > 0.93
 
 
+def test_training_trials_may_mix_rates_and_units():
+    devices = [(20, "g"), (50, "m/s^2"), (200, "g")]
+    truths = [make_truth(seed) for seed in range(len(devices))]
+    trained = fit(
+        [
+            example(truth, accelerometer(truth, "wrist", *device))
+            for truth, device in zip(truths, devices, strict=True)
+        ]
+    )
+    for device in [(25, "m/s^2"), (100, "g")]:
+        assert accuracy(trained, example(TRUTH, accelerometer(TRUTH, "wrist", *device))) > 0.93
+
+
+def test_a_sensor_that_sits_askew_is_still_understood(model):
+    cos, sin = np.cos(0.35), np.sin(0.35)
+    askew = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    streams = [accelerometer(TRUTH, place) for place in ("ankle", "wrist")]
+    slipped = example(TRUTH, *(with_values(s, s.samples.values @ askew) for s in streams))
+    assert accuracy(model, slipped) > 0.93
+
+
 def test_a_trial_that_lacks_a_stream_is_recognised_from_the_others(model):
     log = Log()
     assert accuracy(model, example(TRUTH, accelerometer(TRUTH)), log) > 0.93
@@ -106,29 +131,31 @@ def test_a_trial_with_no_known_sensor_gets_no_labels_and_a_warning(model):
     assert "no sensor that training had" in log.warnings[0]
 
 
-@pytest.mark.parametrize("axis", "xyz")
-def test_changing_signs_of_features_equals_turning_the_sensor(axis):
-    plain, turned = worn(TRUTH).features.arrays, worn(TRUTH, HALF_TURNS[axis]).features.arrays
+@pytest.mark.parametrize("axes", REVERSALS)
+def test_changing_signs_of_features_equals_turning_the_sensor(axes):
+    streams = accelerometer(TRUTH), trials.gyroscope(TRUTH)
+    plain = example(TRUTH, *streams).features.arrays
+    turned = example(TRUTH, *(reverse(stream, axes) for stream in streams)).features.arrays
     columns = [Column.parse(text) for text in plain["columns"]]
-    undone = turned["values"] * signs(columns, {"wrist": axis})
+    undone = turned["values"] * signs(columns, {"wrist": axes})
     np.testing.assert_allclose(undone, plain["values"], atol=1e-3)
 
 
-@pytest.mark.parametrize("axis", "xyz")
-def test_a_sensor_worn_the_other_way_round_is_turned_back(model, axis):
+@pytest.mark.parametrize("axes", REVERSALS)
+def test_a_sensor_worn_the_other_way_round_is_turned_back(model, axes):
     log = Log()
-    turned = predict(model, worn(TRUTH, HALF_TURNS[axis]), log)
+    turned = predict(model, worn(TRUTH, axes), log)
     assert list(turned.track.rows()) == list(predict(model, worn(TRUTH)).track.rows())
     [warning] = log.warnings
     assert "wrist sensor" in warning
-    assert f"{axis} axis" in warning
+    assert warning.endswith(f"reversing {', '.join(axes)}.")
 
 
 def test_a_reversed_training_trial_is_turned_to_match_the_others(examples):
     log = Log()
-    fit([*examples, worn(make_truth(7), HALF_TURNS["z"])], log)
+    fit([*examples, worn(make_truth(7), "xy")], log)
     assert len(log.warnings) == 1
-    assert "z axis" in log.warnings[0]
+    assert "reversing x, y." in log.warnings[0]
 
 
 def test_one_partly_labelled_trial_is_enough_to_suggest_the_rest():
@@ -188,6 +215,14 @@ def test_isolated_events_each_get_one_activity(model):
 def test_more_smoothing_gives_fewer_events(model):
     counts = [len(predict(model, worn(TRUTH), smoothing=value).track) for value in (1, 100)]
     assert counts[1] < counts[0]
+
+
+def test_an_order_that_training_never_saw_is_followed():
+    scripted = [trials.truth_in_order([0, 1, 2, 3] * 2, event_s) for event_s in (8, 9, 10)]
+    trained = fit([example(truth, accelerometer(truth)) for truth in scripted])
+    backwards = trials.truth_in_order([3, 2, 1, 0] * 2, event_s=15)
+    found = predict(trained, example(backwards, accelerometer(backwards))).track
+    assert [row[2] for row in found.rows()] == [row[2] for row in backwards.rows()]
 
 
 def test_batches_leave_no_seams(model, monkeypatch):

@@ -25,8 +25,11 @@ SWINGS = np.array([0.01, 0.8, 0.3, 0.05])
 
 def make_truth(seed, rounds=2):
     random = np.random.default_rng(seed)
-    order = np.concatenate([random.permutation(4) for _ in range(rounds)])
-    edges = np.arange(len(order) + 1) * EVENT_S * 1_000_000
+    return truth_in_order(np.concatenate([random.permutation(4) for _ in range(rounds)]))
+
+
+def truth_in_order(order, event_s=EVENT_S):
+    edges = np.arange(len(order) + 1) * event_s * 1_000_000
     rows = [(edges[i], edges[i + 1], ACTIVITIES[c]) for i, c in enumerate(order) if c < 3]
     return Track.from_rows(rows, int(edges[-1]))
 
@@ -50,6 +53,24 @@ def accelerometer(truth, placement="wrist", rate_hz=50, unit="g"):
     channels = [Channel(f"acc_{axis}", "acceleration", axis, unit) for axis in "xyz"]
     scale = 1 if unit == "g" else STANDARD_GRAVITY
     return stream(placement, "motion", placement, channels, values * scale, rate_hz)
+
+
+def gyroscope(truth):
+    times_s, codes, noise = _course(truth, 50)
+    phases = 2 * np.pi * (PACES_HZ[codes] * times_s)[:, None] + [1, 2.5, 0.2]
+    channels = [Channel(f"gyro_{axis}", "angular_velocity", axis, "rad/s") for axis in "xyz"]
+    values = SWINGS[codes, None] * np.sin(phases) + 0.01 * noise
+    return stream("gyro", "motion", "wrist", channels, values, 50)
+
+
+def vibrating_tools(truth):
+    """A still hand, whose activities differ only far above the rates of the body."""
+    times_s, codes, noise = _course(truth, 200)
+    hum = np.sin(2 * np.pi * np.array([35, 70, 70, 0])[codes] * times_s)
+    hum *= np.array([0.01, 0.01, 0.04, 0])[codes]
+    channels = [Channel(f"acc_{axis}", "acceleration", axis, "g") for axis in "xyz"]
+    values = POSTURES[0] + hum[:, None] + 0.002 * noise
+    return stream("wrist", "motion", "wrist", channels, values, 200)
 
 
 def orientation(truth):
