@@ -2,15 +2,25 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Tests start hundreds of processes, which should not each compile the source.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench pins
+.PHONY: run test test-slow test-postgres lint bench pins
 
 run: .venv/.runtime
 	@exec $(BIN)/harweb serve --demo --port $(PORT)
 
 test: .venv/.development
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not services" $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow and not services" $(ARGS)
+
+# Crashes, installs and the compose file, with real processes. Needs what .ci/run installs.
+test-slow: .venv/.development
+	$(BIN)/pytest -n 2 -m "slow or services" $(ARGS)
+
+# Every test that uses the database, again on a throw-away PostgreSQL and Redis.
+test-postgres: .venv/.development
+	$(BIN)/python -m tests.services $(BIN)/pytest -n 2 --dist loadfile -m "database and not browser and not slow" $(ARGS)
 
 lint: .venv/.development node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -1,10 +1,11 @@
+import subprocess
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
 from harweb.errors import InputError
-from harweb.jobs import kinds, ledger, sweeper
+from harweb.jobs import identity, kinds, ledger, sweeper
 from harweb.jobs.attempt import Attempt, Superseded
 from harweb.jobs.execution import execute_next
 from harweb.jobs.kinds import RUNS, Kind
@@ -130,6 +131,29 @@ def test_projects_take_turns_so_that_a_long_queue_starves_nobody(project):
     for number in range(2):
         start(latecomer, "square", number=number)
     assert [claim().project for _ in range(4)] == [project, latecomer, project, latecomer]
+
+
+def test_a_run_goes_through_while_another_projects_sweep_is_queued(project):
+    sweep = start(project, numbers=list(range(100)))
+    execute_next(RUNS)
+    run = start(create_project("Later"), numbers=[1, 2])
+    for _ in range(8):
+        execute_next(RUNS)
+    assert now(run).result == 5
+    assert sweep.steps.filter(state="done").count() == 4
+
+
+@pytest.mark.parametrize(("mend", "counted"), [(sweeper.sweep, 1), (sweeper.hand_back, 0)])
+def test_the_job_of_a_dead_process_on_this_machine_is_queued_at_once(project, mend, counted):
+    with subprocess.Popen(["true"]) as ended:
+        pass
+    jobs = [start(project, "square", number=3) for _ in range(3)]
+    assert all(claim() for _ in jobs)
+    for job, machine in zip(jobs, (identity.this_machine(), "elsewhere"), strict=False):
+        Job.objects.filter(pk=job.pk).update(worker=f"{machine}:{ended.pid}")
+    mend()
+    assert [now(job).state for job in jobs] == ["queued", "running", "running"]
+    assert now(jobs[0]).interruptions == counted
 
 
 def test_whoever_started_a_job_is_told_once(project, owner):

@@ -1,0 +1,36 @@
+from unittest import mock
+
+from django.apps import AppConfig
+from django.db.models.signals import post_save
+
+from harweb import files
+from harweb.jobs.kinds import register_job
+from harweb.storage import data_path
+from tests.harweb.hosting.mishaps import pause_if_asked
+
+
+def reach(place):
+    pause_if_asked(data_path("run"), place)
+
+
+def fold(attempt):
+    """A real fold, which can be held with its model written but not yet renamed."""
+    from evaluation.tasks.experiments import run_fold
+
+    with data_path("run", "folds").open("a") as begun:
+        print(attempt.job.pk, file=begun)
+    if data_path("run", "hog").exists():
+        _hoard = b"x" * 700 * 2**20
+        reach("hog")
+    with mock.patch.object(files, "flush_to_disk", side_effect=lambda _: reach("fold")):
+        return run_fold(attempt)
+
+
+class Mishaps(AppConfig):
+    name = "tests.harweb.hosting.mishaps"
+
+    def ready(self):
+        register_job("experiment-fold", f"{__name__}:fold")
+        # Both are inside a transaction, with rows written and files moved into place.
+        post_save.connect(lambda **_: reach("save"), "annotations.Revision", weak=False)
+        post_save.connect(lambda **_: reach("store"), "annotations.Stream", weak=False)
