@@ -145,12 +145,13 @@ def run() -> Iterator[Measurement]:
 
         user = create_user("demo-researcher")
         many, few = (stored_result(user, trials) for trials in (MANY_TRIALS, FEW_TRIALS))
-        link, baseline = sign_in_url(user), queries(user, few)
+        baseline = queries(user, few)
         what = f"Queries for {1 + len(FILTERS + DRILL_DOWNS)} views of {MANY_TRIALS:,} trials"
         beside = f"{FEW_TRIALS} trials: {baseline}"
         yield Measurement(what, queries(user, many), at_most=baseline, beside=beside)
         server = Server(folder, "--workers", "0").start()
         try:
+            link = sign_in_url(user)  # It names the port of the server that is running.
             with sync_playwright() as playwright:
                 browser = chromium.launch(playwright)
                 page = browser.new_page(
