@@ -8,13 +8,16 @@ import numpy as np
 
 from annotations.labels.spans import US_PER_S
 from evaluation.recognition.latent.matcher import CANDIDATE_KS
+from evaluation.recognition.marks import symbol
 from evaluation.recognition.outputs import Figure, Table
 from harweb.chart_text import plain
 
 Folds = Sequence[Mapping[str, Any]]
 
+_K_TICKS = [1, 2, 5, 10, 20, 50, 100]
 _PAIRS_SHOWN = 10
 _DIARY_ROWS = 1000
+_HEIGHT = 440
 
 
 def accuracy_against_k(folds: Folds) -> Figure:
@@ -31,9 +34,11 @@ def accuracy_against_k(folds: Folds) -> Figure:
         {
             "data": [{"type": "scatter", "mode": "lines+markers", **line} for line in lines],
             "layout": {
-                "xaxis": {"title": {"text": "k"}, "type": "log", "tickvals": list(CANDIDATE_KS)},
+                "xaxis": {"title": {"text": "k"}, "type": "log", "tickvals": _K_TICKS},
                 "yaxis": {"title": {"text": "Accuracy"}, "tickformat": ".0%"},
                 "showlegend": True,
+                "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
+                "height": _HEIGHT,
             },
         },
     )
@@ -45,21 +50,26 @@ def examples_in_space(fold: Mapping[str, Any], dimensions: int) -> Figure:
         {
             "type": "scatter3d" if dimensions == 3 else "scatter",
             "mode": "markers",
-            "marker": {"size": 3 if dimensions == 3 else 7},
+            "marker": {"size": 3 if dimensions == 3 else 6, "symbol": symbol(place)},
             "name": plain(name),
             **{axis: [point[at] for point in points] for at, axis in enumerate(axes)},
         }
-        for name, points in fold["examples"].items()
+        for place, (name, points) in enumerate(fold["examples"].items())
     ]
     titles = {
         f"{axis}axis": {"title": {"text": f"Dimension {n}"}} for n, axis in enumerate(axes, 1)
     }
+    scene = {"scene": {**titles, "aspectmode": "cube", "camera": {"eye": dict.fromkeys(axes, 1.7)}}}
     return Figure(
         f"The examples in {dimensions} dimensions",
         "The first fold's training examples. Only the direction from the origin counts in a match.",
         {
             "data": traces,
-            "layout": {"height": 520, **({"scene": titles} if "z" in axes else titles)},
+            "layout": {
+                "height": _HEIGHT,
+                "legend": {"itemsizing": "constant"},
+                **(scene if "z" in axes else titles),
+            },
         },
     )
 
@@ -81,26 +91,26 @@ def closest_pairs(folds: Folds) -> Table:
 
 def cosines_over_time(fold: Mapping[str, Any]) -> Figure:
     shown = fold["cosines"]
-    lines = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": plain(name),
-            "x": shown["times_s"],
-            "y": values,
-        }
-        for name, values in zip(fold["names"], shown["values"], strict=True)
-    ]
+    heatmap = {
+        "type": "heatmap",
+        "x": shown["times_s"],
+        "y": [plain(name) for name in fold["names"]],
+        "z": shown["values"],
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": "Viridis",
+        "colorbar": {"thickness": 12},
+        "hovertemplate": "%{y} at %{x:.1f} s: %{z}<extra></extra>",
+    }
+    layout = {
+        "xaxis": {"title": {"text": "Time (s)"}},
+        "yaxis": {"type": "category", "autorange": "reversed", "automargin": True, "dtick": 1},
+        "height": max(_HEIGHT, 80 + 16 * len(fold["names"])),
+    }
     return Figure(
         "Cosines over time",
-        f"In {shown['trial']}. The highest line is the prediction.",
-        {
-            "data": lines,
-            "layout": {
-                "xaxis": {"title": {"text": "Time (s)"}},
-                "yaxis": {"title": {"text": "Cosine"}},
-            },
-        },
+        f"In {shown['trial']}. The brightest row is the prediction.",
+        {"data": [heatmap], "layout": layout},
     )
 
 

@@ -233,13 +233,13 @@ def _distance_matrix(fold: Mapping[str, Any]) -> Figure:
         "type": "heatmap",
         "z": fold["distances"],
         "colorscale": "Viridis",
-        "colorbar": {"title": {"text": "rad"}},
+        "colorbar": {"title": {"text": "rad"}, "thickness": 12},
         "hovertemplate": "%{z} rad<extra></extra>",
     }
     layout = {
         "xaxis": axis,
         "yaxis": axis | {"autorange": "reversed", "scaleanchor": "x"},
-        "height": 560,
+        "height": 470,
     }
     return Figure(
         "Distances between sequences",

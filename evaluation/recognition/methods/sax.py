@@ -91,8 +91,8 @@ class Sax(WindowMethod[SaxModel]):
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
         folds = [fold["importances"] for fold in observed]
         return [
-            economy_table(observed, settings, values_per_symbol=1),
             *importance_pictures(folds, settings["classifier"]),
+            economy_table(observed, settings, values_per_symbol=1),
         ]
 
 

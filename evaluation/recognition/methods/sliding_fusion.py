@@ -1,5 +1,6 @@
 """Ward's chapter 6: the wrist alone, in sliding windows that sound and motion must agree on."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from annotations.labels.spans import to_us
 from annotations.signals.recording import Recording
-from evaluation.recognition.method import Features
+from evaluation.recognition.method import Example, Features, Training
 from evaluation.recognition.outputs import Log, Prediction
 from evaluation.recognition.parameters import Parameter, Settings
 from evaluation.recognition.sound_motion import intensity, motion
@@ -59,6 +60,20 @@ class SlidingFusion(FusedMethod):
         _, spectra = intensity.listen(microphone, times_us, log, with_spectra=True)
         moves = motion.extract(sensors, duration_us, motion.second_features, window_s, log)
         return {"spectra": spectra, **moves}
+
+    def fit(
+        self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
+    ) -> Classifiers:
+        lengths_us = defaultdict(list)
+        for start_us, end_us, name in (row for one in examples for row in one.truth.rows()):
+            lengths_us[name].append(end_us - start_us)
+        half_us = to_us(settings["window_s"] / 2)
+        if brief := sorted(name for name, own in lengths_us.items() if np.median(own) < half_us):
+            log.warn(
+                f"Most events of {', '.join(brief)} fill less than half a window, and will seldom "
+                "be found. Shorten window_s and step_s."
+            )
+        return super().fit(examples, settings, training, log)
 
     def cut(self, events: Ranges, settings: Settings) -> Ranges:
         """An event shorter than a window is one window; a longer one gives only whole ones."""

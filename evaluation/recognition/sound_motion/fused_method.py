@@ -165,5 +165,5 @@ def _rankings(ranks: Ranks, names: Sequence[str]) -> tuple[str, ...]:
 def _codes(wanted: Sequence[str], names: Sequence[str], parameter: str, log: Log) -> list[int]:
     codes = {name: code_of(name, names) for name in wanted}
     if unknown := [name for name, code in codes.items() if code is None]:
-        log.warn(f"{parameter} names {', '.join(unknown)}, of which a fold has no training event.")
+        log.warn(f"{parameter} names {', '.join(unknown)}, of which there is no training event.")
     return [code for code in codes.values() if code is not None]

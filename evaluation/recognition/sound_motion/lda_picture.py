@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evaluation.recognition.marks import symbol
 from evaluation.recognition.method import Example
 from evaluation.recognition.outputs import Figure, Picture
 from evaluation.recognition.sound_motion.frames import Floats, frame_times_us
@@ -13,6 +14,8 @@ from harweb.chart_text import plain
 
 _POINTS_PER_CLASS = 60
 _MOST_FOLDS = 8
+# Plotly lights the chosen item whatever the theme, so the whole menu stays light.
+_MENU = {"bgcolor": "#f4f6f9", "font": {"color": "#1c2330"}}
 
 
 def observe(model: Classifiers, tested: Sequence[Example], rate_hz: float) -> dict[str, Any]:
@@ -44,8 +47,12 @@ def draw(folds: Sequence[Mapping[str, Any]]) -> list[Picture]:
     names = sorted({name for fold in folds for name in fold["points"]})
     views = [_view(fold, names) for fold in folds]
     styles: list[dict[str, Any]] = [
-        {"name": plain(name), "mode": "markers", "marker": {"size": 6, "opacity": 0.65}}
-        for name in names
+        {
+            "name": plain(name),
+            "mode": "markers",
+            "marker": {"size": 6, "opacity": 0.65, "symbol": symbol(place)},
+        }
+        for place, name in enumerate(names)
     ]
     styles.append(
         {
@@ -67,7 +74,7 @@ def draw(folds: Sequence[Mapping[str, Any]]) -> list[Picture]:
         "xaxis": {"title": {"text": "First discriminant"}},
         "yaxis": {"title": {"text": "Second discriminant"}},
         "updatemenus": [
-            {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
+            {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", **_MENU}
         ],
     }
     caption = (

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.track import NULL
+from evaluation.recognition.marks import dash
 from evaluation.recognition.method import Observation
 from evaluation.recognition.outputs import Figure, Picture, Table
 from evaluation.recognition.parameters import Settings
@@ -85,7 +86,7 @@ def draw(folds: Sequence[Mapping[str, Any]], threshold: float) -> list[Picture]:
     ]
     table = Table(
         AREAS_TITLE,
-        "1 parts activity from NULL perfectly; 0.5 is chance.",
+        "At 1, some threshold parts activity from NULL perfectly. Chance gives 0.5.",
         ("By", "Name", "Area"),
         tuple((curve.kind, curve.name, round(curve.area, 3)) for curve in found),
     )
@@ -109,11 +110,11 @@ def _figure(kind: str, overall: Curve, parts: Sequence[Curve], threshold: float)
             "name": f"{plain(curve.name)} ({curve.area:.3f})",
             "x": curve.false_positive_rate.round(4).tolist(),
             "y": curve.recall.round(4).tolist(),
-            "customdata": THRESHOLDS.tolist(),
-            "hovertemplate": "threshold %{customdata}: recall %{y:.1%} at %{x:.1%}",
-            "line": {"width": 3.5 if curve is overall else 1.5},
+            "text": THRESHOLDS.tolist(),
+            "hovertemplate": "threshold %{text}: recall %{y:.1%} at %{x:.1%}",
+            "line": {"width": 3.5 if curve is overall else 1.5, "dash": dash(place)},
         }
-        for curve in (overall, *parts)
+        for place, curve in enumerate((overall, *parts))
     ]
     chosen = {
         "type": "scatter",

@@ -113,9 +113,9 @@ def _classes(
     totals = Counter(labels)
     names = tuple(sorted(totals, key=lambda name: (-totals[name], name)))
     if lone := [name for name in names if totals[name] == 1]:
-        log.warn(f"A fold has only one training event of {', '.join(lone)}. Label more.")
+        log.warn(f"There is only one training event of {', '.join(lone)}. Label more.")
     if len(names) == 1:
-        log.warn(f"A fold trains on {names[0]} alone, so both classifiers always choose it.")
+        log.warn(f"Training has {names[0]} alone, so both classifiers always choose it.")
     codes = np.array([names.index(label) for label in labels], dtype=np.intp)
     halves = np.full(len(codes), NEVER_HELD_OUT, dtype=np.intp)
     for code, name in enumerate(names):

@@ -36,26 +36,29 @@ def importance_pictures(folds: Sequence[Mapping[str, float]], classifier: str) -
     }
     layout = {
         "xaxis": {"title": {"text": "Share of all importance"}, "tickformat": ".1%"},
-        "yaxis": {"type": "category", "autorange": "reversed", "automargin": True},
+        "yaxis": {
+            "type": "category",
+            "autorange": "reversed",
+            "automargin": True,
+            "ticksuffix": " ",
+        },
         "height": 120 + 20 * len(leading),
     }
-    summed = "Shares of all importance, added up."
     return [
         Figure(
             "Features that mattered most",
             f"A feature's importance is {_MEASURES[classifier]}. Mean over the folds.",
             {"data": [bars], "layout": layout},
         ),
-        Table(
-            "Importance by channel",
-            summed,
-            ("Channel", "Share"),
-            tuple(ranked(lambda column: column.rpartition(": ")[0])),
-        ),
-        Table(
-            "Importance by statistic",
-            summed,
-            ("Statistic", "Share"),
-            tuple(ranked(lambda column: column.rpartition(": ")[2])),
-        ),
+        _summed("channel", ranked(lambda column: column.rpartition(": ")[0])),
+        _summed("statistic", ranked(lambda column: column.rpartition(": ")[2])),
     ]
+
+
+def _summed(part: str, shares: Sequence[tuple[str, float]]) -> Table:
+    return Table(
+        f"Importance by {part}",
+        "Shares of all importance, added up.",
+        (part.capitalize(), "Share (%)"),
+        tuple((name, round(100 * share, 1)) for name, share in shares),
+    )

@@ -291,7 +291,7 @@ def test_an_absent_class_a_lone_example_and_events_shorter_than_a_frame_give_a_r
 def test_a_single_labelled_event_is_enough_to_run(name):
     run = quick_run(name, training=relabelled(1, lambda rows: rows[:1]))
     assert {label for _, _, label in run.prediction.variants["lr"].rows()} == {"drawer"}
-    assert "trains on drawer alone" in run.warnings
+    assert "has drawer alone" in run.warnings
 
 
 def test_ignored_time_is_not_trained_on():
@@ -304,3 +304,9 @@ def test_ignored_time_is_not_trained_on():
 def test_training_without_labels_is_explained():
     with pytest.raises(InputError, match="no labels"):
         quick_run("low-power", training=relabelled(1, lambda rows: []))
+
+
+def test_a_window_much_longer_than_a_classs_events_is_pointed_out():
+    assert "half a window" not in plain_run("low-power").warnings
+    warnings = quick_run("low-power", window_s=12).warnings
+    assert "Most events of drawer, vise fill less than half a window" in warnings

@@ -205,13 +205,14 @@ def test_the_only_telling_channel_matters_most(classifier):
     trained = Trained("windows", trials, classifier=classifier, trees=10)
     rows = trained.pictures()["Importance by channel"].rows
     assert rows[0][0] == "chest/heart_rate"
-    assert sum(share for _, share in rows) == pytest.approx(1)
+    assert sum(share for _, share in rows) == pytest.approx(100, abs=0.05 * len(rows))
 
 
 @pytest.mark.parametrize(("name", "compression"), [("sax", 32), ("quaternion-sax", 128)])
 def test_compression_and_compute_time_stand_beside_accuracy(name, compression):
     trained = Trained(name)
-    *_, accuracy, ratio, ms_per_s = next(iter(trained.pictures().values())).rows[0]
+    table = trained.pictures()["Accuracy, compression and compute time"]
+    *_, accuracy, ratio, ms_per_s = table.rows[0]
     assert (accuracy, ratio) == (pytest.approx(trained.accuracy()), compression)
     assert ms_per_s > 0
 
