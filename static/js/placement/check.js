@@ -43,7 +43,7 @@ function movesTable(moves) {
  */
 export default async function setUp(studio, { url, fixUrl }) {
   const element = h("div", { class: "stack", role: "status" }, h("p", { class: "muted" }, HINT));
-  const panel = studio.addPanel({ id: "placement", title: "Placement", element });
+  const panel = studio.addPanel({ id: "placement", title: "Placement", element, onDemand: true });
   const button = studio.addButton({
     label: "Check placement",
     title: "Compare the selected stretch's sensors with the project's other trials",

@@ -12,7 +12,9 @@ function token(name) {
 
 function draw() {
   const x = thresholds.map((point) => point.threshold);
-  const accuracy = thresholds.map(({ answered, correct }) => (answered ? correct / answered : null));
+  const accuracy = thresholds.map(({ answered, correct }) =>
+    answered ? correct / answered : null,
+  );
   const answered = thresholds.map((point) => point.answered / (queries || 1));
   const axis = { gridcolor: token("--border"), zeroline: false, fixedrange: true };
   const line = { dash: "dot", width: 1, color: token("--muted") };

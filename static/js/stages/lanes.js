@@ -3,16 +3,18 @@
 import { api, messageOf } from "../lib/api.js";
 
 /**
+ * @import {Band} from "../timeline/lanes/bands-lane.js"
  * @import {LaneHandle, Studio} from "../timeline/studio.js"
  * @import {Span} from "../timeline/types.js"
  *
  * @typedef {{name: string, activity: number | null, values: (number | null)[]}} Curve
  * @typedef {{kind: "curves", title: string, times: number[], curves: Curve[],
  *   threshold: number | null}} Curves
- * @typedef {{kind: "bands", title: string, bands: Span[]}} Bands
+ * @typedef {{kind: "bands", title: string, bands: Band[]}} Bands
  * @typedef {{lanes: (Curves | Bands)[], thinned: boolean}} Excerpt
  */
 
+const GREY = "--muted";
 const POINTS = 16_000;
 const CURVES_HEIGHT = 72;
 const THRESHOLD_HEIGHT = 112;
@@ -29,7 +31,7 @@ function spansAbove({ times, curves: [{ values }] }, level) {
   const edge = (index) => ((times[index - 1] ?? times[0]) + (times[index] ?? times.at(-1))) / 2;
   /** @param {number} index */
   const above = (index) => (values[index] ?? -Infinity) > level;
-  /** @type {Span[]} */
+  /** @type {Band[]} */
   const spans = [];
   for (let index = 0; index < values.length; index++) {
     if (!above(index)) continue;
@@ -136,7 +138,7 @@ export class StageLanes {
   #drawCurves({ times, curves, threshold }, index) {
     const colours = new Map(this.#studio.tier.activities.map(({ id, colour }) => [id, colour]));
     const coloured = curves.map(({ name, activity, values }) => {
-      const colour = name === "NULL" ? "--muted" : colours.get(activity ?? 0);
+      const colour = name === "NULL" ? GREY : colours.get(activity ?? 0);
       return { name, times, values, ...(colour && { colour }) };
     });
     /** @param {number} value */
@@ -151,11 +153,11 @@ export class StageLanes {
   /** @type {(lane: Bands, index: number) => void} */
   #drawBands({ title, bands }, index) {
     const curves = this.#decidedBy(index);
-    this.#handles[index].update(
-      curves && this.#preview !== null
-        ? { title: `Preview: ${title.toLowerCase()}`, bands: spansAbove(curves, this.#preview) }
-        : { title, bands },
-    );
+    const preview = curves && this.#preview !== null && spansAbove(curves, this.#preview);
+    this.#handles[index].update({
+      title: preview ? `Preview: ${title.toLowerCase()}` : title,
+      bands: (preview || bands).map((band) => (band.activity ? band : { ...band, colour: GREY })),
+    });
   }
 
   /** @param {number} index Gives the lane above it, if that has a threshold. */

@@ -32,8 +32,8 @@ export default async function setUp(studio, { url, resumeUrl }) {
   /** @param {number} value */
   function reflect(value) {
     if (box.valueAsNumber !== value) box.valueAsNumber = value;
-    reset.hidden = value === lanes.threshold;
-    studio.setParam("threshold", reset.hidden ? null : value);
+    reset.disabled = value === lanes.threshold;
+    studio.setParam("threshold", reset.disabled ? null : value);
   }
 
   /** @param {number} value */
@@ -66,7 +66,7 @@ export default async function setUp(studio, { url, resumeUrl }) {
     }
     if (lanes.threshold === null) return;
     const previewed = Number.parseFloat(studio.param("threshold") ?? "");
-    field.hidden = false;
+    field.hidden = reset.hidden = false;
     move(Number.isFinite(previewed) ? previewed : lanes.threshold);
   }
 
