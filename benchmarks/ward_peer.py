@@ -40,7 +40,8 @@ def predict(training: Sequence[Example], tested: Features, settings: Settings) -
     of_interest = intensity.ratios(tested.arrays["energies"], settings) > settings["threshold"]
     codes = np.where(of_interest, distances.argmin(axis=1), NULL)
     segments = smoothing.class_vote(codes, len(names), tested.duration_us, settings)
-    motion = scaler.transform(tested.arrays["motion"])
+    # A trial's last frame can lie past its last sample.
+    motion = np.nan_to_num(scaler.transform(tested.arrays["motion"]))
     answers = []
     for first, stop in frame_ranges(segments, len(motion)):
         by_sound = distances[first:stop].mean(axis=0).argmin()

@@ -57,8 +57,9 @@ def load_trials(project: Project, report: Callable[[float, str], None]) -> None:
 
 def start_experiments(project: Project, user: User | None) -> None:
     """Queue those that are not there yet, all on the same folds."""
+    unlabelled = [trial_name(*UNLABELLED_TRIAL)]
     for method in _METHODS:
         name = f"{method} on the simulated workshop"
         if not Experiment.with_binned.filter(project=project, name=name).exists():
-            design = Design(method, protocol=Protocol.USER_DEPENDENT)
+            design = Design(method, protocol=Protocol.USER_DEPENDENT, without=unlabelled)
             start_experiment(main_tier(project), design, user, name=name)
