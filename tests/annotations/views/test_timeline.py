@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 from django.urls import reverse
 
 from annotations.models import Track
+from annotations.services.activities import tier_named
 from tests.factories import client_of, make_trial
 
 
@@ -31,6 +32,18 @@ def test_someone_blind_gets_their_own_track_and_no_other(annotator, trial):
     client = client_of(annotator)
     assert opened(client, trial).context["data"]["track"]["id"] == own.pk
     assert opened(client, trial, f"?track={truth.pk}").status_code == 404
+
+
+def test_other_tiers_come_with_their_tracks_unless_those_are_hidden(as_owner, annotator, trial):
+    truth, posture = trial.tracks.get(), tier_named(trial.project, "posture", create=True)
+    Track.objects.create(trial=trial, tier=posture, assignee=annotator, blind=True)
+
+    def other_tracks(client):
+        others = opened(client, trial, f"?tier={posture.pk}").context["data"]["other_tiers"]
+        return [tier["track"] for tier in others]
+
+    assert other_tracks(as_owner) == [truth.pk]
+    assert other_tracks(client_of(annotator)) == [None]
 
 
 def test_a_fixed_zone_is_added_to_the_clock_and_a_named_one_is_passed_on(as_owner, trial):
