@@ -38,7 +38,12 @@ DRILL_DOWNS = (
     "list/?truth_event=fragmented&activity=activity+1",
     "list/?edge=start&low=0&high=0.2&offset=40",
 )
-CHART_DRAWN = "() => document.querySelector('.figure[data-drawn]') && performance.now()"
+OPENED = """() => {
+  const [loading] = performance.getEntriesByType("navigation");
+  const [paint] = performance.getEntriesByName("first-contentful-paint");
+  const isDrawn = paint && document.querySelector(".figure[data-drawn]");
+  return isDrawn && [Math.max(loading.loadEventEnd, paint.startTime), performance.now()];
+}"""
 
 Rows = list[tuple[float, float, str]]
 
@@ -107,13 +112,13 @@ def queries(user: "User", result: str) -> int:
     return len(made)
 
 
-def opening_ms(page: Page, result: str) -> float:
-    """From asking for the page until its first chart is drawn."""
+def opening_ms(page: Page, result: str) -> list[float]:
+    """From asking for the page until it is loaded and painted, and until a chart is drawn."""
     page.goto("about:blank")
     page.goto(result, wait_until="commit")
-    drawn_ms: float = page.wait_for_function(CHART_DRAWN).json_value()
+    times_ms: list[float] = page.wait_for_function(OPENED).json_value()
     page.wait_for_load_state("networkidle")
-    return drawn_ms
+    return times_ms
 
 
 def answer_ms(page: Page, address: str) -> float:
@@ -126,12 +131,16 @@ def in_browser(page: Page, many: str, few: str) -> Iterator[Measurement]:
     def beside(few_ms: float) -> str:
         return f"{FEW_TRIALS} trials: {few_ms:.0f} ms"
 
-    first_ms = opening_ms(page, few)
-    many_ms, few_ms = (
-        statistics.median(opening_ms(page, each) for _ in range(REPEATS)) for each in (many, few)
+    cold_ms, _ = opening_ms(page, many)
+    (open_ms, chart_ms), (few_open_ms, few_chart_ms) = (
+        np.median([opening_ms(page, each) for _ in range(REPEATS)], axis=0) for each in (many, few)
     )
-    cold = f"{beside(few_ms)}, and {first_ms:.0f} ms on a new server with nothing cached"
-    yield Measurement("The page opens, its first chart drawn", many_ms, "ms", None, 1000, cold)
+    cold = f"{beside(few_open_ms)}; a new server with nothing cached: {cold_ms:.0f} ms"
+    yield Measurement(
+        "The page opens, with the SET and its tables", open_ms, "ms", None, 1000, cold
+    )
+    what = "Plotly has started and drawn the first chart"
+    yield Measurement(what, chart_ms, "ms", beside=beside(few_chart_ms))
     for what, parts in ("filter", FILTERS), ("drill-down", DRILL_DOWNS):
         many_ms, few_ms = (max(answer_ms(page, each + p) for p in parts) for each in (many, few))
         slowest = f"The slowest {what} of {len(parts)} answers"

@@ -10,12 +10,27 @@ const PIXELS_AHEAD = 200;
 /** @type {WeakMap<Element, string>} */
 const sources = new WeakMap();
 
-/** @type {Promise<any>} plotly.js, which a page may load in the background as `#plotly`. */
+/**
+ * plotly.js holds the page still while it starts. Where `#plotly` is a preloading link and not a
+ * script, it starts only once the rest of the page is shown and works.
+ * @type {Promise<any>}
+ */
 export const plotly = new Promise((resolve) => {
-  const give = () => resolve(Reflect.get(window, "Plotly"));
-  if ("Plotly" in window) give();
-  else document.getElementById("plotly")?.addEventListener("load", give);
+  const onload = () => resolve(Reflect.get(window, "Plotly"));
+  const source = document.getElementById("plotly");
+  if ("Plotly" in window) onload();
+  else if (source instanceof HTMLLinkElement) {
+    const script = Object.assign(document.createElement("script"), { src: source.href, onload });
+    const start = () => afterPaint().then(() => document.head.append(script));
+    if (document.readyState === "complete") start();
+    else addEventListener("load", start);
+  } else source?.addEventListener("load", onload);
 });
+
+/** @returns {Promise<void>} */
+function afterPaint() {
+  return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}
 
 /**
  * Return a figure as the server made it: light, and with Plotly's own legend.
@@ -91,9 +106,16 @@ function listen(chart) {
   chart.on("plotly_unhover", () => chart.classList.remove("over-link"));
 }
 
+/** Charts take turns, so that the first shows without waiting for the others. */
+let turn = Promise.resolve();
+
 const sighting = new IntersectionObserver(
   (entries) => {
-    for (const { target, isIntersecting } of entries) if (isIntersecting) draw(target);
+    for (const { target, isIntersecting } of entries) {
+      if (!isIntersecting) continue;
+      sighting.unobserve(target);
+      turn = turn.then(() => draw(target)).then(afterPaint, reportError);
+    }
   },
   { rootMargin: `${PIXELS_AHEAD}px` },
 );
