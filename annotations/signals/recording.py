@@ -61,7 +61,7 @@ class Samples:
 
     def times(self, first: int, stop: int) -> NDArray[np.float64]:
         if self.times_us is None:
-            return np.arange(first, stop) * self.period_us
+            return np.arange(first, stop, dtype=np.float64) * self.period_us
         return self.times_us[first:stop].astype(np.float64)
 
     def count_before(self, time_us: float) -> int:

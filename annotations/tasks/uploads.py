@@ -104,7 +104,8 @@ def _name_in_trial(entry: Entry) -> str:
 def _preview(item: UploadItem) -> None:
     entry, location = Entry(**item.entry), item.upload.folder / item.location
     item.status, item.message, item.question = ItemStatus.READY, "", None
-    item.shape = shape_of(location, entry)
+    if item.pk:  # What the file is for may have been corrected.
+        item.shape = shape_of(location, entry)
     if entry.use == Use.SKIP:
         item.status, item.message = ItemStatus.SKIPPED, entry.reason
         item.preview, item.warnings = None, []

@@ -26,6 +26,7 @@ def test_a_folder_is_previewed_corrected_stored_and_exported(page, project, tmp_
     expect(page.get_by_role("heading", level=1)).to_have_text("demo-subject/t1")
     expect(page.locator("table.streams")).to_contain_text("(mg)")
 
+    page.wait_for_load_state()
     page.get_by_role("button", name="Edit wrist_acc").click()
     page.get_by_label("Placement").fill("left hip")
     page.keyboard.press("Enter")

@@ -49,7 +49,7 @@ def _from_fields(table: Table, columns: Sequence[int]) -> list[Clock]:
     seconds = by_unit["s"]
     clock = Clock(
         (Part(seconds, table.names[seconds], 1e6),),
-        Scale(1e6, day and day.wall_us),
+        Scale(1e6, day.wall_us if day else None),
         table.numbers(seconds) * 1e6,
         wraps_us=(US_PER_DAY,),
         is_time_of_day=True,

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 from annotations.signals.dates import parse_moment
 from annotations.signals.dialect import BLANKS, COMMENT_MARKS, Row, is_value
@@ -230,8 +229,11 @@ def _read_header(rows: list[list[str]]) -> tuple[list[str], list[str], list[list
 
 
 def _under(groups: list[str], names: list[str]) -> list[str]:
-    spanning = accumulate(pad(groups, len(names)), lambda earlier, group: group or earlier)
-    return [name and f"{group} {name}".strip() for group, name in zip(spanning, names, strict=True)]
+    group, joined = "", []
+    for over, name in zip(pad(groups, len(names)), names, strict=True):
+        group = over or group
+        joined.append(name and f"{group} {name}".strip())
+    return joined
 
 
 def _with_groups(names: list[str], above: list[list[str]]) -> list[str]:
