@@ -5,8 +5,9 @@ from django.conf import settings
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LoginView
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_GET, require_http_methods
 
 from harweb.accounts import services, throttle
@@ -41,6 +42,8 @@ def sign_in_by_link(request: HttpRequest) -> HttpResponse:
     if user := services.redeem_link(request.GET.get("key", "")):
         login(request, user)
         request.session[_LINK_USED_AT] = time.time()
+        if url_has_allowed_host_and_scheme(wanted := request.GET.get("next", ""), None):
+            return HttpResponseRedirect(wanted)
         # Someone who has a password and still needed a link has forgotten it.
         return redirect("account" if user.has_usable_password() else "home")
     if request.user.is_authenticated:

@@ -97,3 +97,10 @@ def test_a_mailed_link_resets_a_forgotten_password(
     client.get(next(word for word in mail.body.split() if word.startswith("http")))
     reply = client.post("/api/v1/account/password/", {"new": "another demo phrase"})
     assert reply.status_code == 204
+
+
+@pytest.mark.parametrize(
+    ("wanted", "reached"), [("/inbox/", "/inbox/"), ("//elsewhere.example/", "/"), ("", "/")]
+)
+def test_a_link_leads_on_only_to_a_page_of_this_server(client, owner, wanted, reached):
+    assert client.get(f"{sign_in_url(owner)}&next={wanted}")["Location"] == reached
