@@ -92,7 +92,7 @@ class _TextOrObject(NamedField):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, str):
-            data = serializers.JSONField(binary=True).to_internal_value(data)
+            data = serializers.JSONField(binary=True).run_validation(data)
         return super().to_internal_value(data)
 
 

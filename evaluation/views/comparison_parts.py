@@ -14,8 +14,8 @@ from django.utils.safestring import SafeString, mark_safe
 from annotations.labels.spans import US_PER_S
 from evaluation.reports import sentences
 from evaluation.reports.comparison import findings
-from evaluation.reports.comparison.cells import ComparisonMarkup, Difference
-from evaluation.reports.comparison.contest import BETTER_WAY, Contender, Contest, Duel
+from evaluation.reports.comparison.cells import ComparisonMarkup, standing
+from evaluation.reports.comparison.contest import Contender, Contest, Duel
 from evaluation.reports.comparison.events import Advantage, DecidingEvent, advantages
 from evaluation.reports.comparison.figures import token_of
 from evaluation.reports.comparison.sections import Section, complete, sections_of
@@ -49,7 +49,7 @@ class ComparisonPage:
 
     @cached_property
     def _view(self) -> View:
-        return complete(self.query.dict())
+        return complete({name: self.query.get(name, "") for name in self.query})
 
     @cached_property
     def _markup(self) -> ComparisonMarkup:
@@ -125,14 +125,11 @@ class ComparisonPage:
         }
 
     def _score(self, contender: Contender, duel: Duel | None, name: str) -> Part:
-        unit, change = HEADLINE_UNITS[name], duel.differences[name] if duel else None
-        return {
+        reference = duel.reference.headline[name] if duel else None
+        return standing(name, contender.headline[name], reference)._asdict() | {
             "term": name,
             "short": "SEL" * (name == "serious_error_level"),
-            "text": show(contender.headline[name], unit),
             "leads": contender in self.contest.leaders(name),
-            "change": "" if change is None else str(Difference(change, unit)),
-            "way": "" if not change else "better" if change * BETTER_WAY[name] > 0 else "worse",
         }
 
     @property
@@ -178,11 +175,7 @@ class ComparisonPage:
 
     def _sets(self, section: Section) -> Part:
         grids = section.tables(self.contest, self._view)
-        tops = [
-            self._table(replace(g, corner="", rows=g.rows[:_MOST_SET_ROWS], cells=top))
-            for g in grids
-            for top in [g.cells[:_MOST_SET_ROWS]]
-        ]
+        tops = [self._table(_top_of(grid)) for grid in grids]
         count = len(self._ids)
         columns = zip(self.contest.contenders, tops[:count], [None, *tops[count:]], strict=True)
         return {
@@ -217,6 +210,11 @@ class ComparisonPage:
                 if number in page.paginator.page_range
             ],
         }
+
+
+def _top_of(grid: Grid) -> Grid:
+    rows, cells = grid.rows[:_MOST_SET_ROWS], grid.cells[:_MOST_SET_ROWS]
+    return replace(grid, corner="", rows=rows, cells=cells)
 
 
 def _badge(contender: Contender) -> Part:

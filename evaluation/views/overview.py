@@ -8,10 +8,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from evaluation.models import Result
-from evaluation.reports.grid import show
+from evaluation.reports.comparison.cells import standing
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.services.overview import NEWEST_FIRST, SORT_KEYS, overview, scored_unlike
-from evaluation.services.reviews import changes_from
 from harweb.projects.access import fetch_project
 from harweb.web.requests import user_of
 
@@ -74,14 +73,13 @@ def _column(first: str, title: str, sort: str) -> dict[str, Any]:
 
 
 def _scores(result: Result, baseline: Result | None, is_unlike: bool) -> dict[str, Any]:
-    compared = changes_from(baseline, result) if baseline and baseline != result else []
-    changes = {change.term: change for change in compared}
+    against = None if baseline == result else baseline
     return {
         "result": result,
         "is_baseline": result == baseline,
         "is_unlike": is_unlike,
         "cells": [
-            {"text": show(getattr(result, name), unit), "change": changes.get(name)}
-            for name, unit in HEADLINE_UNITS.items()
+            standing(name, getattr(result, name), getattr(against, name, None))
+            for name in HEADLINE_UNITS
         ],
     }

@@ -11,6 +11,7 @@ from evaluation.scoring.picks import Pick
 from evaluation.scoring.statistics import McNemarTest, PairedTest, mcnemar_test, paired_test
 
 BETTER_WAY = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
+_LONGEST_SHORT_NAME = 28
 
 
 def letter_of(position: int) -> str:
@@ -106,7 +107,7 @@ class Contest:
             while self.duels and min(map(len, names)) > 1 and len({n[edge] for n in names}) == 1:
                 names = [words[:-1] if edge else words[1:] for words in names]
         return [
-            f"{each.letter}: {' '.join(words).rstrip(',')}"
+            f"{each.letter}: {_elided(' '.join(words).rstrip(','))}"
             for each, words in zip(self.contenders, names, strict=True)
         ]
 
@@ -120,6 +121,14 @@ class Contest:
         best = max(merits.values(), default=0)
         leaders = [each for each, merit in merits.items() if merit == best]
         return leaders if len(leaders) < len(merits) else []
+
+
+def _elided(name: str) -> str:
+    """Keep the end too, where a variant stands."""
+    if len(name) <= _LONGEST_SHORT_NAME:
+        return name
+    tail = min(len(name) - name.rfind("("), _LONGEST_SHORT_NAME - 10) * name.endswith(")")
+    return f"{name[: _LONGEST_SHORT_NAME - tail - 1]}…{name[len(name) - tail :]}"
 
 
 def less(value: float | None, other: float | None) -> float | None:

@@ -8,6 +8,7 @@ from evaluation.reports.comparison.contest import Contender, Contest
 from evaluation.reports.figures import Figure, figure, query, ticks
 from evaluation.reports.grid import Grid, Heading, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.reports.palette import MUTED
 from evaluation.scoring.picks import Pick
 from evaluation.scoring.statistics import spread
 from harweb.chart_text import plain
@@ -81,6 +82,8 @@ def subject_dots(contest: Contest) -> Figure:
         axes[f"xaxis{suffix}"] = {
             "domain": [panel * width, min((panel + 1) * width - _PANEL_GAP, 1)],
             "anchor": "y",
+            "showline": True,
+            "linecolor": MUTED,
             "title": {"text": Heading.of(name).text},
             "tickformat": ".1~%" if unit == "share" else "",
         }

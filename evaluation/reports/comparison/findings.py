@@ -44,12 +44,12 @@ def _mismatches(duel: Duel) -> list[Caution]:
     own, others = (each.revisions if is_focused else each.scored_us for each in (first, second))
     shared = [key for key in own if key in others]
     unshared = {
-        "lacks": [key for key in own if key not in others],
-        "adds": [key for key in others if key not in own],
+        "lacking": [key for key in own if key not in others],
+        "adding": [key for key in others if key not in own],
     }
     found = []
     if gaps := [f"{verb} {named(keys)}" for verb, keys in unshared.items() if keys]:
-        found.append(Caution("trials", f"not the same trials as A. It {' and '.join(gaps)}."))
+        found.append(Caution("trials", f"not the same trials as A, {' and '.join(gaps)}."))
     if relabelled := [key for key in shared if first.revisions[key] != second.revisions[key]]:
         text = f"not the same labels as A in {named(relabelled)}. Re-score the older result."
         found.append(Caution("labels", text))

@@ -57,8 +57,8 @@ _ALL = (
     Section(
         "breakdown",
         Heading("Breakdown"),
-        "Where each result is wrong. The mark stands where the serious errors end. Click a bar "
-        "for the moments behind it.",
+        "Where each result is wrong. SEL is where the serious errors end. Click any part for the "
+        "moments behind it.",
         [
             Switch("breakdown_of", "Parts", {"errors": "Errors", "all": "All time"}),
             Switch("breakdown_unit", "Unit", {"share": "Per cent", "seconds": "Seconds"}),
@@ -70,8 +70,7 @@ _ALL = (
     Section(
         "subjects",
         Heading("Spread over subjects"),
-        "Each faint dot is a subject. Under them stands their mean, with its 95% confidence "
-        "interval.",
+        "Each subject (a faint dot in the chart), and their mean with its 95% confidence interval.",
         [_shape("subjects")],
         lambda contest, _: [grids.subject_spread(contest), grids.by_subject(contest)],
         lambda contest, _: figures.subject_dots(contest),
@@ -100,7 +99,7 @@ _ALL = (
     Section(
         "activities",
         Heading("F1 by activity", "f1"),
-        "Click a dot for that activity's errors.",
+        "Click a score for that activity's errors.",
         [_shape("activities")],
         lambda contest, _: [grids.activity_f1(contest)],
         lambda contest, _: figures.activity_dots(contest, grids.activity_f1(contest)),

@@ -74,7 +74,8 @@ function table(rows) {
  * @param {Decisions} decisions
  */
 function problemNotices(problems, { answer, assign }) {
-  return [...Map.groupBy(problems, (problem) => problem.text)].map(([text, alike]) => {
+  return [...new Set(problems.map((problem) => problem.text))].slice(0, MOST_ROWS).map((text) => {
+    const alike = problems.filter((problem) => problem.text === text);
     const [{ option, choices }] = alike;
     const sources = alike.map((problem) => problem.source);
     const answers = Object.entries(choices).map(([value, title]) =>

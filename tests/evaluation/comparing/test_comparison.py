@@ -86,7 +86,7 @@ def test_events_that_one_gets_right_say_what_the_other_did(ask, trials, better, 
 def test_other_trials_are_warned_of_and_can_be_left_out(ask, trials, worse):
     fewer = make_scored(trials[:2], "Fewer", TRUTH)
     [warning] = ask("api:comparison", worse, fewer).json()["warnings"]
-    assert warning == "B: not the same trials as A. It lacks 1 trial (s3/t1)."
+    assert warning == "B: not the same trials as A, lacking 1 trial (s3/t1)."
     shared = ask("api:comparison", worse, fewer, shared=True).json()
     assert shared["warnings"] == []
     assert [each["trials"] for each in shared["results"]] == [2, 2]
@@ -94,7 +94,7 @@ def test_other_trials_are_warned_of_and_can_be_left_out(ask, trials, worse):
 
 def test_results_that_share_no_trial_still_show(ask, trials):
     one, other = (make_scored([trial], str(trial), TRUTH) for trial in trials[:2])
-    assert "lacks 1 trial (s1/t1) and adds 1 trial (s2/t1)" in ask("compare", one, other).text
+    assert "lacking 1 trial (s1/t1) and adding 1 trial (s2/t1)" in ask("compare", one, other).text
     assert "Nothing to compare" in ask("compare", one, other, shared=True).text
     assert ask("api:comparison-file", one, other, name="set.csv", shared=True).status_code == 400
 
@@ -227,6 +227,10 @@ def test_another_projects_result_is_404_and_a_blind_annotator_is_refused(
 def test_charts_drop_the_words_that_all_names_share(ask, trials):
     results = [make_scored(trials, f"The {name} run, 3 folds", TRUTH) for name in ("svd", "sax")]
     assert ask("compare", *results).context["page"].contest.short_names == ["A: svd", "B: sax"]
+    results[0].experiment.name = "A network of some length (threshold=0.3)"
+    results[0].experiment.save()
+    shortened = ask("compare", *results).context["page"].contest.short_names[0]
+    assert shortened == "A: A network of…(threshold=0.3)"
 
 
 def test_letters_go_on_past_z():

@@ -59,7 +59,7 @@ def test_only_parameters_that_differ_stand_out(table, better, worse):
 def test_scores_show_their_difference_from_the_baseline(table, project, owner, better, worse):
     pin_baseline(project, better, owner)
     page = table().text
-    assert '<small class="worse">-10.0 points' in page
+    assert '<small class="worse">−10.0 pt' in page
     assert f"?from={worse.experiment_id}" in page
     assert "≠" not in page
 
@@ -67,7 +67,7 @@ def test_scores_show_their_difference_from_the_baseline(table, project, owner, b
 def test_a_difference_over_other_trials_is_marked(table, project, owner, trials, better):
     pin_baseline(project, better, owner)
     make_scored(trials[:2], "Fewer", TRUTH)
-    assert "≠ +20.0 points" in table().text
+    assert "≠ +20.0 pt" in table().text
 
 
 def test_it_shows_progress_failure_and_sign_off(table, project, owner, better):
