@@ -20,7 +20,7 @@ class LanesQuery(serializers.Serializer[Any]):
     """Its values are the arguments of `excerpt`."""
 
     start = SecondsField(source="start_us", min_value=0, default=0)
-    end = SecondsField(source="end_us", min_value=0, default=lambda: _END_OF_TIME_US)
+    end = SecondsField(source="end_us", min_value=0, default=_END_OF_TIME_US)
     points = serializers.IntegerField(
         min_value=2, max_value=100_000, default=4000, help_text="The most values or bands a lane."
     )
@@ -31,6 +31,7 @@ class CurveSerializer(serializers.Serializer[Any]):
     activity = serializers.IntegerField(allow_null=True)
     values = serializers.SerializerMethodField(help_text="One for each time; null in gaps.")
 
+    @extend_schema_field({"type": "array", "items": {"type": "number", "nullable": True}})
     def get_values(self, curve: dict[str, Any]) -> list[float | None]:
         values: NDArray[Any] = curve["values"].astype(float).round(_DECIMALS)
         return np.where(np.isfinite(values), values, np.array(None)).tolist()
@@ -81,21 +82,20 @@ class BandsLaneSerializer(serializers.Serializer[Bands]):
         return BandSerializer(bands, many=True).data
 
 
-class LanesSerializer(serializers.Serializer[Excerpt]):
+@extend_schema_field(
+    PolymorphicProxySerializer(
+        "Lane", {"curves": CurvesLaneSerializer, "bands": BandsLaneSerializer}, "kind"
+    )
+)
+class _LaneField(serializers.Field[Any, Any, Any, Any]):
     """The context may give the id of each of the `activities` by its name."""
 
-    lanes = serializers.SerializerMethodField()
-    thinned = serializers.BooleanField(help_text="Whether a shorter stretch would show more.")
+    def to_representation(self, value: Curves | Bands) -> Any:
+        if isinstance(value, Curves):
+            return CurvesLaneSerializer(value, context=self.context).data
+        return BandsLaneSerializer(value, context=self.context).data
 
-    @extend_schema_field(
-        PolymorphicProxySerializer(
-            "Lane", {"curves": CurvesLaneSerializer, "bands": BandsLaneSerializer}, "kind", True
-        )
-    )
-    def get_lanes(self, found: Excerpt) -> list[Any]:
-        return [
-            CurvesLaneSerializer(lane, context=self.context).data
-            if isinstance(lane, Curves)
-            else BandsLaneSerializer(lane, context=self.context).data
-            for lane in found.lanes
-        ]
+
+class LanesSerializer(serializers.Serializer[Excerpt]):
+    lanes = serializers.ListField(child=_LaneField())
+    thinned = serializers.BooleanField(help_text="Whether a shorter stretch would show more.")
