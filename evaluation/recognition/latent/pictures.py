@@ -124,7 +124,7 @@ def activity_diary(folds: Folds) -> Table:
     cut = f" The first {_DIARY_ROWS} of {len(rows)} entries." if len(rows) > _DIARY_ROWS else ""
     return Table(
         "Activity diary",
-        f"Model-labelled, without what lasted less than one window.{cut}",
+        f"Model-labelled, without what lasted one window or less.{cut}",
         ("Trial", "Activity", "From", "To", "Length (s)"),
         tuple(rows[:_DIARY_ROWS]),
     )

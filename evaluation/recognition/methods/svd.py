@@ -153,7 +153,7 @@ class Svd(WindowMethod[SvdModel]):
     def observe(self, model: SvdModel, fold: Observation, settings: Settings) -> dict[str, Any]:
         matcher, names = model.matcher, model.classes.names
         points = np.pad(matcher.examples, ((0, 0), (0, 2)))[:, :3].round(4)
-        shortest_us = to_us(settings["window_s"])
+        window_us = to_us(settings["window_s"])
         return {
             "k": model.k,
             "search": model.search,
@@ -165,7 +165,7 @@ class Svd(WindowMethod[SvdModel]):
             "similarity": matcher.class_similarity(model.k).round(4).tolist(),
             "cosines": _cosines(model, fold.tested[0].features, settings) if fold.tested else None,
             "diary": {
-                example.features.trial: [*map(list, diary(prediction.track, shortest_us).rows())]
+                example.features.trial: [*map(list, diary(prediction.track, window_us).rows())]
                 for example, prediction in zip(fold.tested, fold.predictions, strict=True)
             },
         }

@@ -46,6 +46,13 @@ def test_collection_windows_tile_their_window():
 
 
 def test_the_diary_passes_over_flickers():
-    rows = [(0, 10, "walk"), (10, 11, "run"), (11, 12, "walk"), (12, 20, "sit"), (30, 40, "sit")]
-    entries = list(diary(Track.from_rows(rows, 40), shortest_us=3).rows())
+    rows = [
+        (0, 10, "walk"),
+        (10, 11, "run"),
+        (11, 12, "walk"),
+        (12, 20, "sit"),
+        (20, 23, "run"),
+        (30, 40, "sit"),
+    ]
+    entries = list(diary(Track.from_rows(rows, 40), window_us=3).rows())
     assert entries == [(0, 12, "walk"), (12, 20, "sit"), (30, 40, "sit")]
