@@ -111,7 +111,7 @@ class ExperimentDetailShape(ExperimentShape):
 class ParameterShape(serializers.Serializer[Parameter]):
     name = serializers.CharField()
     type = serializers.SerializerMethodField()
-    default = ValueField()  # type: ignore[assignment]
+    default = ValueField()
     help = serializers.CharField()
     stage = serializers.SerializerMethodField(help_text="The first stage that it changes.")
     minimum = serializers.FloatField(allow_null=True)

@@ -78,11 +78,20 @@ def _feature_steps(work: Work) -> Steps:
 
 def _fold_steps(work: Work) -> Steps:
     steps = [
-        Step("experiment-fold", f"Fold {at + 1}", {"runs": [run.pk for run in runs], "fold": at})
+        Step(
+            "experiment-fold",
+            _fold_title(at, runs),
+            {"runs": [run.pk for run in runs], "fold": at},
+        )
         for runs in work.sharing(Stage.FIT)
         for at in range(len(work.folds))
     ]
     return Steps(steps, "Training and testing", 0.95)
+
+
+def _fold_title(at: int, runs: list[Run]) -> str:
+    """A failure is told under this title, so it names the point of a sweep where it can."""
+    return f"Fold {at + 1}" + (f" of {runs[0].name}" if len(runs) == 1 and runs[0].name else "")
 
 
 def _scoring_steps(work: Work) -> Steps:

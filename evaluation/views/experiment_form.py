@@ -57,7 +57,7 @@ def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
     """`?from=` fills it in as an earlier experiment was, and `&run=` as one point of its sweep."""
     project = fetch_project(user_of(request), pk, Role.REVIEWER)
     earlier = _earlier(request, project)
-    tier = tier_asked_for(project, id_parameter(request, "tier") or (earlier and earlier.tier_id))
+    tier = earlier.tier if earlier else tier_asked_for(project, id_parameter(request, "tier"))
     if earlier is None:
         design = Design(request.GET.get("method", ""), protocol=_likely_protocol(tier))
     else:

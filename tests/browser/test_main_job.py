@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from django.conf import global_settings
 from playwright.sync_api import expect
 
 from annotations.models import Trial
@@ -24,7 +25,8 @@ def wrist_csv(seed):
     return "\n".join(["time,acc_x (g),acc_y (g),acc_z (g)", *rows])
 
 
-def test_a_new_user_uploads_labels_runs_and_reads_the_set(open_as, tmp_path):
+def test_a_new_user_uploads_labels_runs_and_reads_the_set(open_as, settings, tmp_path):
+    settings.PASSWORD_HASHERS = global_settings.PASSWORD_HASHERS  # those that the server knows
     create_user("demo-researcher", PASSWORD)
     study = {f"s{number}/t1/wrist_acc.csv": wrist_csv(number) for number in (1, 2)}
     study["s1/t1/labels.csv"] = "start,end,label\n" + "".join(f"{a},{b},walk\n" for a, b in WALKS)
