@@ -48,7 +48,8 @@ def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
     labels = labels_at(track).exclude(kind=LabelKind.MARKER)
     taken = unite(list(labels.values_list("start_us", "end_us")))
     truths = [source.truth for source in stages.sources]
-    truths[0] = replace(truths[0], known=subtract(truths[0].known, _undecided(track, taken)))
+    unsure = subtract(_maybe_skipped(track, alone=len(truths) == 1), taken)
+    truths[0] = replace(truths[0], known=subtract(truths[0].known, unsure))
     examples = [Example(stages.features(settings, at)[0], one) for at, one in enumerate(truths)]
     learnable = [example for example in examples if len(example.truth.known)]
     if not learnable:
@@ -62,6 +63,12 @@ def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
     return propose(prediction.track, prediction.probabilities, taken, done_us)
 
 
-def _undecided(track: Track, taken: Spans) -> Spans:
-    """Accepting a late suggestion makes the time under earlier ones done, but it is not NULL."""
-    return subtract(unite(list(open_suggestions(track).values_list("start_us", "end_us"))), taken)
+def _maybe_skipped(track: Track, alone: bool) -> Spans:
+    """Return the time that should not teach NULL, though it may count as done.
+
+    One late label makes all before it done. So unless the labeller has said how far they are, NULL
+    is left to other trials. With no others, only the time under open suggestions is spared.
+    """
+    if not (alone or track.finished or track.done_until_us is not None):
+        return unite([0, track.trial.duration_us])
+    return unite(list(open_suggestions(track).values_list("start_us", "end_us")))

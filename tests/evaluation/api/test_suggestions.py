@@ -63,6 +63,13 @@ def test_the_project_teaches_a_trial_with_no_labels(project, as_owner):
     assert suggested(as_owner, track, "project") == about(EVENTS)
 
 
+def test_the_project_also_finds_what_was_skipped_before_a_late_label(project, as_owner):
+    make_trial(project, "s2/t1", EVENTS, seconds=125)
+    track = begun(project, labelled=0)
+    apply_edit(track, Edit(new_labels(track.tier, EVENTS[9:])), None)
+    assert suggested(as_owner, track, "project") == about(EVENTS[:9])
+
+
 def test_a_late_label_does_not_teach_that_open_suggestions_before_it_are_null(project, as_owner):
     track = begun(project, labelled=4)
     suggested(as_owner, track)
