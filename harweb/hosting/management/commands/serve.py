@@ -9,6 +9,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import CommandParser
+from django.urls import reverse
 
 from harweb.accounts.services import first_admin, sign_in_url
 from harweb.commands import HarwebCommand
@@ -54,9 +55,8 @@ class Command(HarwebCommand):
         with folder_lock("serve", refusal=busy):
             os.environ.setdefault("HARWEB_LOG_LEVEL", "INFO" if no_link else "WARNING")
             remember_address(_address(host, port))
-            if demo:
-                _queue_demo_once()
-            greet = partial(_when_listening, host, port, partial(self._greet, no_link))
+            first_page = reverse("compare", args=[_demo_project_id()]) if demo else ""
+            greet = partial(_when_listening, host, port, partial(self._greet, no_link, first_page))
             web = processes.web_server(host, port, self._network_environment(host))
             processes.run(
                 [web, *processes.workers(workers)],
@@ -74,7 +74,7 @@ class Command(HarwebCommand):
         )
         return {"HARWEB_ALLOWED_HOSTS": os.environ.get("HARWEB_ALLOWED_HOSTS") or "*"}
 
-    def _greet(self, no_link: bool) -> None:
+    def _greet(self, no_link: bool, first_page: str) -> None:
         self.stdout.write(f"harweb is running, with its data in {settings.DATA_DIR}")
         if no_link:
             self.stdout.write("`harweb user NAME --admin` prints a sign-in link.")
@@ -82,7 +82,8 @@ class Command(HarwebCommand):
             self.stdout.write(f"Sign in at {absolute_url('/')}")
         else:
             self.stdout.write(f"Open this link to sign in as {admin.username}; it works once:\n\n")
-            self.stdout.write(f"    {sign_in_url(admin)}\n\n")
+            then = f"&next={first_page}" if first_page else ""
+            self.stdout.write(f"    {sign_in_url(admin)}{then}\n\n")
         self.stdout.flush()
 
 
@@ -118,8 +119,10 @@ def _when_listening(
         return
 
 
-def _queue_demo_once() -> None:
+def _demo_project_id() -> int | None:
+    """Queue the loading of the demo, unless that has been done."""
     last = Job.objects.filter(kind="demo", parent=None).first()
     if last is None or last.state == State.FAILED:
         project = last.project if last else create_project(DEMO_PROJECT, first_admin())
-        start_job("demo", "Loading the demo", project=project, user=first_admin())
+        last = start_job("demo", "Loading the demo", project=project, user=first_admin())
+    return last.project_id
