@@ -113,7 +113,11 @@ class Import:
 
     @cached_property
     def _truths(self) -> dict[int, tuple[int | None, Track]]:
-        return {pk: truth for pk, truth in todays_truths(self.tier).items() if len(truth[1].known)}
+        return todays_truths(self.tier)
+
+    @cached_property
+    def _labelled(self) -> set[int]:
+        return {pk for pk, (_, truth) in self._truths.items() if len(truth.known)}
 
     @property
     def matches(self) -> list[tuple[Trial, str]]:
@@ -123,12 +127,12 @@ class Import:
     def without_prediction(self) -> list[Trial]:
         """The labelled trials that nothing was sent for."""
         unplaced = (trial for at, trial in enumerate(self.trials) if at not in self.review.placed)
-        return [trial for trial in unplaced if trial.pk in self._truths]
+        return [trial for trial in unplaced if trial.pk in self._labelled]
 
     @property
     def without_labels(self) -> list[Trial]:
         """The predicted trials that have no ground truth yet. Re-scoring takes them in later."""
-        return [trial for trial, _ in self.matches if trial.pk not in self._truths]
+        return [trial for trial, _ in self.matches if trial.pk not in self._labelled]
 
     @property
     def thresholds(self) -> list[float]:
@@ -167,7 +171,7 @@ class Import:
         outcomes: list[list[Outcome]] = [[] for _ in thresholds]
         for position, trial in enumerate(self.trials):
             placed = self.review.placed.get(position)
-            if not placed and trial.pk not in self._truths:
+            if not placed and trial.pk not in self._labelled:
                 continue
             revision, truth = self._truths.get(trial.pk, (None, no_labels(trial.duration_us)))
             tracks: Iterable[Track | None] = [None] * len(thresholds)

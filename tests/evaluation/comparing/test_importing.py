@@ -223,6 +223,13 @@ def test_only_reviewers_import_and_only_into_their_own_trials(
     assert send(prediction, client=client_of(reviewer)).status_code == 403
 
 
+def test_an_empty_prediction_is_null_throughout(send):
+    for empty in ({"intervals": []}, {"frames": []}, {"probabilities": {"saw": []}}):
+        reply = send({"trial": "s1/t1", **empty}, rate_hz=1, window_s=2, thresholds=[0.5])
+        assert accuracies(reply) == {"": 10 / 30}
+        assert "NULL throughout" in reply.json()["warnings"][0]["text"]
+
+
 def test_malformed_predictions_are_refused(send):
     for malformed in (
         {},

@@ -150,6 +150,19 @@ def test_any_windows_become_ordered_stretches_that_do_not_overlap(windows):
     assert (np.diff(np.column_stack([made.starts_us, made.ends_us]).ravel()) >= 0).all()
 
 
+_CELLS = ["", "time", "start", "end", "label", "trial", "p_a", "0", "1", "0.5", "nan", "9%", "saw"]
+
+
+@given(st.lists(st.lists(st.sampled_from(_CELLS), min_size=1, max_size=4), max_size=5))
+def test_any_table_is_read_or_refused_and_never_crashes(read_all, rows):
+    try:
+        found, _ = read_all("".join(",".join(row) + "\n" for row in rows), rate_hz=1)
+    except InputError:
+        return
+    for prediction in found.values():
+        assert all(start < end for start, end, _ in rows_of(prediction))
+
+
 def test_overlapping_intervals_and_a_missing_rate_are_asked_about(read):
     overlapping = "start,end,label\n0,4,saw\n3,5,drill\n"
     for content, option in ((overlapping, "overlap"), ("saw\ndrill\n", "rate_hz")):
