@@ -1,5 +1,7 @@
 """From files on a laptop to a trial's page, with the real worker and broker."""
 
+import numpy as np
+import soundfile
 from playwright.sync_api import expect
 
 from tests.made_files import LABELS, sensor_csv, write_files, zipped
@@ -63,6 +65,29 @@ def test_a_stream_added_later_is_asked_about_once_and_its_health_is_shown(page, 
     page.goto(f"/projects/{trial.project_id}/upload/")
     page.locator("#choose-files").set_input_files(folder / "hip.csv")
     expect(page.get_by_text("from 2024-04-03 10:00:00")).to_be_visible()
+
+
+def test_an_upload_goes_on_from_its_last_chunk_after_the_tab_was_closed(
+    page, project, tmp_path, console_errors
+):
+    long_sound = tmp_path / "mic.wav"
+    soundfile.write(long_sound, np.zeros(4_500_000), 8000)
+    second_chunk = f"**/files/0/?offset={8 << 20}"
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.route(second_chunk, lambda route: route.abort())
+    page.goto(f"/projects/{project.pk}/upload/")
+    page.locator("#choose-files").set_input_files(long_sound)
+    expect(page.get_by_text("8.4 of 9.0 MB sent. The connection is broken")).to_be_visible()
+
+    page.reload()
+    page.unroute(second_chunk)
+    sent = []
+    page.on("request", lambda request: request.method == "PUT" and sent.append(request.url))
+    expect(page.get_by_text("choose the same files again")).to_be_visible()
+    page.locator("#choose-files").set_input_files(long_sound)
+    expect(page.get_by_role("button", name="Store 1 file")).to_be_visible()
+    assert [url.rpartition("=")[2] for url in sent] == [str(8 << 20)]
+    console_errors[:] = [error for error in console_errors if "ERR_FAILED" not in error]
 
 
 def test_a_dropped_zip_arrives_through_a_broken_connection(page, project, console_errors):

@@ -74,6 +74,7 @@ function trialHeading(items, config, correct) {
     h("small", null, "Trial"),
     box("trial"),
     isKnown && h("span", { class: "badge info" }, "adds to a stored trial"),
+    link || null,
   );
 }
 
