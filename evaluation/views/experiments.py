@@ -93,7 +93,7 @@ def _setup(experiment: Experiment) -> dict[str, Any]:
     return {
         "method": method,
         "parameters": rows,
-        "command": shlex.join(words),
+        "command": list(map(shlex.quote, words)),
         "versions": sorted(experiment.versions.items()),
     }
 

@@ -6,6 +6,7 @@ import re
 from django.db import connection
 from django.http import QueryDict
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import strip_tags
 
 from annotations.services.activities import main_tier
 from annotations.services.tracks import truth_track
@@ -54,7 +55,7 @@ def test_the_page_shows_the_command_that_asks_for_the_same(finish, as_owner):
 
     page = html.unescape(as_owner.get(experiment.get_absolute_url()).text)
 
-    assert re.search('id="command".*?>(.*)</pre>', page)[1] == (
+    assert strip_tags(re.search('<pre id="command".*</pre>', page)[0]) == (
         "harweb run --project Workshop --method windows --protocol user-independent --folds 2 "
         "--set window_s=1 --set step_s=0.5 --set classifier=lda --drop sit --seed 3"
     )
