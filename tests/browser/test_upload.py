@@ -52,6 +52,7 @@ def test_a_stream_added_later_is_asked_about_once_and_its_health_is_shown(page, 
     folder = write_files(tmp_path, files)
     page.goto(f"/trials/{trial.pk}/")
     page.get_by_role("link", name="Add streams").click()
+    page.wait_for_url("**/upload/?trial=*")
     page.locator("#choose-files").set_input_files([folder / name for name in files])
     expect(page.get_by_text("leave the column out with “Columns to skip”")).to_be_visible()
     expect(page.locator(".first-lines")).to_contain_text("0.1,x,3")
