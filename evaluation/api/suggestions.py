@@ -63,7 +63,7 @@ class TrackSuggestions(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
         """Drop all suggestions, and forget which were rejected."""
-        fetch_track_to_assist(user_of(request), pk).suggestions.all().delete()
+        suggestions.suggestions_of(fetch_track_to_assist(user_of(request), pk)).delete()
         return Response(status=204)
 
 

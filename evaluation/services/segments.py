@@ -63,7 +63,7 @@ def _stages_key(found: SegmentSet) -> str:
 
 def forget_segments(trial: Trial, user: User) -> None:
     _cancel_unfinished(trial, user)
-    trial.segment_sets.filter(user=user).delete()
+    SegmentSet.objects.filter(trial=trial, user=user).delete()
 
 
 def _cancel_unfinished(trial: Trial, user: User) -> None:

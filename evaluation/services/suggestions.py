@@ -37,8 +37,12 @@ def last_job(track: Track) -> Job | None:
     return jobs.filter(arguments__track=track.pk).first()
 
 
+def suggestions_of(track: Track) -> QuerySet[Suggestion]:
+    return Suggestion.objects.filter(track=track)
+
+
 def open_suggestions(track: Track) -> QuerySet[Suggestion]:
-    return track.suggestions.filter(rejected=False, activity__archived=False)
+    return suggestions_of(track).filter(rejected=False, activity__archived=False)
 
 
 @transaction.atomic
@@ -78,9 +82,9 @@ def _other_labelled(track: Track, user: User) -> list[tuple[int, int]]:
 
 def refill(track: Track, found: list[Suggestion]) -> None:
     """Replace the open suggestions. One whose middle was rejected as the same activity is not."""
-    track.suggestions.filter(rejected=False).delete()
+    suggestions_of(track).filter(rejected=False).delete()
     rejected: defaultdict[int, list[Suggestion]] = defaultdict(list)
-    for old in track.suggestions.all():
+    for old in suggestions_of(track):
         rejected[old.activity_id].append(old)
 
     def was_rejected(new: Suggestion) -> bool:
@@ -95,7 +99,7 @@ def refill(track: Track, found: list[Suggestion]) -> None:
 def reject(track: Track, start_us: int, end_us: int) -> None:
     """Reject what is suggested within a range. What reaches beyond it stays open there."""
     track.hold()
-    met = track.suggestions.filter(rejected=False, start_us__lt=end_us, end_us__gt=start_us)
+    met = suggestions_of(track).filter(rejected=False, start_us__lt=end_us, end_us__gt=start_us)
     parts = [
         Suggestion(
             track=track,

@@ -1,5 +1,6 @@
 from annotations.models import Trial
 from annotations.services.loading import open_recording
+from evaluation.models import SegmentSet
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.segmentation import SEGMENTERS
 from evaluation.services.segments import keep_stages
@@ -22,5 +23,7 @@ def segment(attempt: Attempt) -> None:
         )
     fields = {**asked, "spans_us": segments.tolist(), "warnings": log.warnings}
     with attempt.committing():
-        kept, _ = trial.segment_sets.update_or_create(user=attempt.job.started_by, defaults=fields)
+        kept, _ = SegmentSet.objects.update_or_create(
+            fields, trial=trial, user=attempt.job.started_by
+        )
         keep_stages(kept, found.lanes)
