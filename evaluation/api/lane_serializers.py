@@ -62,7 +62,7 @@ class CurvesLaneSerializer(serializers.Serializer[Curves]):
 class BandSerializer(serializers.Serializer[Any]):
     start = SecondsField()
     end = SecondsField()
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     activity = serializers.IntegerField(allow_null=True)
     detail = serializers.CharField(allow_blank=True, help_text="Such as a classifier's ranking.")
 

@@ -4,10 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from annotations.services.erasure import project_cache
+from evaluation.services.results import load_prediction
 from tests.browser.timeline_page import TimelinePage
 from tests.workshop import workshop_experiment
 
 RATIO, OF_INTEREST = "stages/Intensity ratio", "stages/Frames of interest"
+SOUND = "stages/Sound classifier"
 
 
 @pytest.fixture
@@ -34,6 +36,7 @@ def test_a_result_leads_to_its_stages_and_the_threshold_previews_frames(page, re
     page.get_by_text("See why").click()
     page.locator("details[open]").get_by_role("link", name=str(trial)).click()
     expect(page.locator('.lane[data-lane^="stages/"]')).to_have_count(7)
+    expect(page.locator('.lane[data-lane^="result/"] ~ [data-lane^="stages/"]')).to_have_count(7)
 
     timeline = TimelinePage(page, trial, f"result={result.pk}&stages=1")
     box = page.get_by_role("spinbutton", name="Threshold")
@@ -61,12 +64,10 @@ def test_a_result_leads_to_its_stages_and_the_threshold_previews_frames(page, re
     expect(timeline.lane(OF_INTEREST)).not_to_contain_text("Preview")
     assert covered(timeline, OF_INTEREST) == as_run
 
-    label = next(iter(timeline.track.labels.order_by("start_us")))
-    timeline.lane("stages/Sound classifier").scroll_into_view_if_needed()
-    page.mouse.move(
-        *timeline.point((label.start_us + label.end_us) / 2e6, "stages/Sound classifier")
-    )
-    expect(page.get_by_role("tooltip")).to_contain_text(", 2. ")
+    start_us, end_us, name = next(load_prediction(result, trial.pk).rows())
+    timeline.lane(SOUND).scroll_into_view_if_needed()
+    page.mouse.move(*timeline.point(min(start_us + 300_000, end_us) / 1e6, SOUND))
+    expect(page.get_by_role("tooltip")).to_contain_text(f"1. {name}, 2. ")
 
     timeline.button("Show stages").click()
     expect(page.locator('.lane[data-lane^="stages/"]')).to_have_count(0)

@@ -1,7 +1,7 @@
 /** "Show stages": how a run came to the prediction that lies under the truth. */
 
 import { ApiError, api, messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { find, h } from "../lib/dom.js";
 import { followJob } from "../lib/jobs.js";
 import { StageLanes } from "./lanes.js";
 
@@ -9,7 +9,7 @@ import { StageLanes } from "./lanes.js";
  * @param {import("../timeline/studio.js").Studio} studio
  * @param {{url: string, resumeUrl: string | null}} config
  */
-export default async function setUp(studio, { url, resumeUrl }) {
+export default function setUp(studio, { url, resumeUrl }) {
   const lanes = new StageLanes(studio, url, { id: "stages", onThreshold: reflect });
   const toggle = studio.addButton({
     label: "Show stages",
@@ -87,5 +87,8 @@ export default async function setUp(studio, { url, resumeUrl }) {
     }
   }
 
-  if (studio.param("stages")) await show();
+  // Not before the page is ready: the prediction's lanes, which belong above, may come late.
+  if (studio.param("stages")) {
+    new MutationObserver(show).observe(find("#timeline"), { attributeFilter: ["data-ready"] });
+  }
 }
