@@ -161,6 +161,22 @@ def test_sound_and_video_stay_with_the_playhead_though_their_clocks_drift(page, 
     page.wait_for_function("() => document.querySelector('audio').paused")
 
 
+def test_sound_is_in_step_at_the_end_of_an_hour_of_drift(page, project):
+    noise = np.random.default_rng(0).standard_normal((3_600_000, 1), dtype=np.float32)
+    stream = Stream("mic", "audio", "", (Channel("sound", "sound"),), Samples(noise, 1000))
+    trial = create_trial(project, Recording("s1/hour", "s1", 3_600_000_000, (stream,)))
+    trial.streams.update(drift_ppm=1000)
+    TimelinePage(page, trial, "mark=3540,3590").press("Shift+L")
+    # Were the drift left out, the sound would be 3.5 s ahead.
+    page.wait_for_function(
+        """() => {
+            const playhead = 3540 + Number(document.querySelector(".playhead-time").value.slice(3));
+            const { paused, currentTime } = document.querySelector("audio");
+            return playhead > 3541 && !paused && Math.abs(currentTime * 1.001 - playhead) < 0.04;
+        }"""
+    )
+
+
 def test_a_stream_is_aligned_by_dragging_by_moments_and_by_correlation(filmed):
     page, ankle = filmed.page, filmed.trial.streams.filter(name="ankle_acc")
 
