@@ -35,7 +35,7 @@ MEASURES: Mapping[str, tuple[str, Unit]] = {
 BREAKDOWN_KEY = (*map(Heading.of, STACKED_ERRORS), Heading("SEL", "serious_error_level"))
 
 _HEIGHT = 340
-_AXIS_PX = 16
+_AXIS_PX = 26
 _SERIES = 8
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star")
 _LOG_FROM_RATIO = 15
@@ -99,7 +99,7 @@ def breakdown(points: Sequence[Point], titles: Sequence[str]) -> Figure:
         if queries := trace.get("customdata"):
             pairs = zip(points, queries, strict=True)
             trace["customdata"] = [f"{point.url}?{query}" for point, query in pairs]
-    drawn["layout"]["height"] += _AXIS_PX
+    drawn["layout"]["margin"]["b"] = _AXIS_PX  # Plotly makes no room of its own in a low chart.
     return drawn
 
 
