@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from subprocess import DEVNULL
 
 from django.conf import settings
 
@@ -65,7 +66,8 @@ def _worker(queue: str, count: int) -> Child:
     command = [*_PYTHON, "celery", "--workdir", str(settings.DATA_DIR), *options.split()]
     environment = {"CELERY_SKIP_CHECKS": "1", "PYTHONWARNINGS": "ignore:::celery.platforms"}
     niceness = _RUNS_NICENESS if queue == RUNS else 0
-    return Child(f"worker for {queue}", command, thread_caps() | environment, niceness)
+    # Its log goes to standard error; on standard output Celery only announces its shutdown.
+    return Child(f"worker for {queue}", command, thread_caps() | environment, niceness, DEVNULL)
 
 
 def run(

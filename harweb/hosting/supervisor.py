@@ -32,6 +32,7 @@ class Child:
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict)
     niceness: int = 0
+    stdout: int | None = None
     _process: subprocess.Popen[bytes] | None = None
     _started_at: float = 0.0
     _pause_s: float = 0.0
@@ -53,6 +54,7 @@ class Child:
                 self.command,
                 env={**os.environ, **self.environment},
                 stdin=subprocess.DEVNULL,
+                stdout=self.stdout,
                 process_group=0,
                 preexec_fn=self._prepare,
             )

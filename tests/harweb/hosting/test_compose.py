@@ -21,11 +21,12 @@ WRITTEN = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 BARE = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def compose_config(**variables):
+def compose_config(folder, **variables):
     """Have Compose validate the file and fill it in, which needs no engine."""
     program = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
-    files = ["--file", ROOT / "docker-compose.yml", "--env-file", os.devnull]
-    return run_command([*program, *files, "config"], BARE | variables)
+    (folder / ".env").write_text("".join(f"{name}={text}\n" for name, text in variables.items()))
+    files = ["--file", ROOT / "docker-compose.yml", "--env-file", folder / ".env"]
+    return run_command([*program, *files, "config"], BARE)
 
 
 def test_the_image_is_not_root_and_checks_its_health_as_compose_does():
@@ -54,8 +55,8 @@ def test_workers_can_be_scaled_and_only_the_web_server_is_published():
 @pytest.mark.slow
 @pytest.mark.services
 @pytest.mark.parametrize("given", ["POSTGRES_PASSWORD", "REDIS_PASSWORD"])
-def test_there_is_no_default_secret(given):
-    done = compose_config(**{given: "given"})
+def test_there_is_no_default_secret(given, tmp_path):
+    done = compose_config(tmp_path, **{given: "given"})
     assert done.returncode
     assert "set it in .env" in done.stderr
 
@@ -80,7 +81,9 @@ class Container(Running):
 def test_the_same_commands_do_the_main_job_with_two_workers(tmp_path):
     with ExitStack() as stack:
         postgres, web_port, redis_port = stack.enter_context(Postgres()), free_port(), free_port()
-        done = compose_config(POSTGRES_PASSWORD=postgres.password, REDIS_PASSWORD="for-this-test")
+        done = compose_config(
+            tmp_path, POSTGRES_PASSWORD=postgres.password, REDIS_PASSWORD="for-this-test"
+        )
         done.check_returncode()
         here = {"@postgres:": "@127.0.0.1:", "@redis:": "@127.0.0.1:"}
         here |= {"5432": postgres.port, "6379": redis_port, "8000": web_port}
