@@ -104,9 +104,11 @@ def _backdrop(scored: Sequence[Bar]) -> dict[str, Any]:
 
 
 def _trace(study: Study, is_error: bool, code: int, bars: Sequence[Bar]) -> dict[str, Any]:
-    name = PARTS[code] if is_error else plain(study.score.classes[code])
-    faded: dict[str, Any] = {"marker": {"color": study.colour(code)}, "opacity": 0.5}
-    look = paint(name) if is_error else faded
+    if is_error:
+        name, look = PARTS[code], paint(PARTS[code])
+    else:
+        name = plain(study.score.classes[code])
+        look = {"marker": {"color": study.colour(code)}, "opacity": 0.5}
     look["marker"]["line"] = {"width": 0}
     hover = f"{name}<br>%{{base:.2f}} to %{{x:.2f}} s<extra></extra>"
     return _placed(bars, 0.3 if is_error else 0.2) | look | {"name": name, "hovertemplate": hover}
