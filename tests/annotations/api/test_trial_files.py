@@ -74,7 +74,12 @@ def test_a_streams_units_can_be_corrected(as_owner, trial):
     as_owner.patch(address, {"channels": channels, "placement": "hip"})
     stream.refresh_from_db()
     assert stream.placement == "hip"
-    assert list(stream.channels[0].values()) == ["acc_x", "acceleration", "x", "m/s²"]
+    assert stream.channels[0] == {
+        "name": "acc_x",
+        "quantity": "acceleration",
+        "axis": "x",
+        "unit": "m/s²",
+    }
 
 
 def test_deleting_a_stream_removes_its_files_but_never_the_last(
