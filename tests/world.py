@@ -73,7 +73,9 @@ def _add_experiment(world, call):
     world.ids |= {"experiment": experiment, "run": run.pk}
     world.ids["result"] = run.experiment.results.get(variant="").pk
     world.ids["job"] = run.experiment.job_id
-    predictions = [{"trial_id": world.ids["trial"], "intervals": [{"start": 3, "end": 12, "label": "walk"}]}]
+    predictions = [
+        {"trial_id": world.ids["trial"], "intervals": [{"start": 3, "end": 12, "label": "walk"}]}
+    ]
     call("projects/{project}/predictions/", {"name": "Demo import", "predictions": predictions})
     world.ids["imported"] = world.project.experiments.first().results.get().pk
     study = {"activity": "sit", "method": "svd", "parameters": {"query_s": 2}}
