@@ -9,38 +9,35 @@ from numpy.typing import NDArray
 
 from evaluation.recognition.ensemble.columns import Floats, Numbers
 
-_EVIDENCE_PER_S = 1.6
+_EVIDENCE_PER_S = 2.2
 """Windows overlap, so a second of them counts as only so many independent looks."""
 _FLOOR = 0.01
-_ANY_ORDER = 0.5
-"""The share of changes that may go to any class, whatever order the training labels kept."""
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """How often each class ends, and what follows it. No class has a fixed length."""
+    """How often each class ends. None has a fixed length, and any other may follow it.
+
+    The order of the training labels is left unlearnt, since it is mostly the study's script.
+    """
 
     endings_per_s: Floats
-    successors: Floats
 
     @classmethod
     def fit(cls, sequences: Sequence[tuple[Numbers, float]], count: int) -> Self:
         """Learn from (each step's class, step in seconds). Negative classes are unknown time."""
-        changes, seconds, events = np.zeros((count, count)), np.zeros(count), np.zeros(count)
+        seconds, events = np.zeros(count), np.zeros(count)
         for classes, step_s in sequences:
             runs = classes[np.r_[True, classes[1:] != classes[:-1]]]
-            known = (runs[:-1] >= 0) & (runs[1:] >= 0)
-            np.add.at(changes, (runs[:-1][known], runs[1:][known]), 1)
             events += np.bincount(runs[runs >= 0], minlength=count)
             seconds += np.bincount(classes[classes >= 0], minlength=count) * step_s
-        evenly = (1 - np.eye(count)) / max(count - 1, 1)
-        seen = (changes + evenly) / (changes.sum(axis=1, keepdims=True) + 1)
-        return cls(events / seconds, (1 - _ANY_ORDER) * seen + _ANY_ORDER * evenly)
+        return cls(events / seconds)
 
     def decode(self, probabilities: Floats, step_s: float, smoothing: float) -> Numbers:
         """Viterbi. A row of NaN favours no class, and `smoothing` scales the cost of a change."""
         ending = np.minimum(self.endings_per_s * step_s, 0.5)
-        moves = smoothing * np.log(np.diag(1 - ending) + ending[:, None] * self.successors).T
+        staying, others = np.eye(len(ending), dtype=bool), max(len(ending) - 1, 1)
+        moves = smoothing * np.log(np.where(staying, 1 - ending, ending / others))
         evidence = np.nan_to_num(evidence_of(probabilities)) * (_EVIDENCE_PER_S * step_s)
         origins = np.zeros(evidence.shape, dtype=np.int16)
         scores, every = evidence[0].astype(np.float64), np.arange(len(moves))
