@@ -7,7 +7,7 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from evaluation.api import comparison_shapes as shapes
+from evaluation.api import comparison_serializers as shapes
 from evaluation.api.result_queries import filters_in, read_query
 from evaluation.reports.comparison.contest import Contest
 from evaluation.reports.comparison.document import as_dict
@@ -26,7 +26,7 @@ class _Comparing(InProject):
 
 
 class ProjectComparison(_Comparing):
-    @extend_schema(parameters=[shapes.ComparisonQuery], responses=shapes.ComparisonShape)
+    @extend_schema(parameters=[shapes.ComparisonQuery], responses=shapes.ComparisonSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """Put results side by side, with each one's difference from the first and its tests."""
         asked = read_query(shapes.ComparisonQuery, request.query_params)
@@ -34,7 +34,7 @@ class ProjectComparison(_Comparing):
 
 
 class ComparisonEvents(_Comparing):
-    @extend_schema(parameters=[shapes.AdvantageQuery], responses=shapes.AdvantageShape)
+    @extend_schema(parameters=[shapes.AdvantageQuery], responses=shapes.AdvantageSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """List the true events that one result gets right and another does not, longest first."""
         asked = read_query(shapes.AdvantageQuery, request.query_params)
@@ -43,7 +43,7 @@ class ComparisonEvents(_Comparing):
             raise InputError("Give two different results as right and wrong.")
         found, _ = advantages(duels[0])
         listed = {"count": len(found), "results": found.events(asked["offset"], asked["limit"])}
-        return Response(shapes.AdvantageShape(listed).data)
+        return Response(shapes.AdvantageSerializer(listed).data)
 
 
 class ComparisonFile(SendsFiles, _Comparing):

@@ -14,8 +14,12 @@ from rest_framework.views import APIView
 
 from annotations.models import Tier
 from annotations.services.activities import tier_asked_for, tier_named
-from evaluation.api import experiment_shapes as shapes
-from evaluation.api.design_shapes import Asked, NewExperimentShape, RecordShape
+from evaluation.api import experiment_serializers as shapes
+from evaluation.api.design_serializers import (
+    Asked,
+    ExperimentRecordSerializer,
+    NewExperimentSerializer,
+)
 from evaluation.models import Experiment, Run
 from evaluation.recognition.registry import all_methods
 from evaluation.services import records
@@ -36,12 +40,12 @@ from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.requests import user_of, validated
 from harweb.web.views import InProject, OfOne
 
-_STARTED = {201: shapes.ExperimentDetailShape}
+_STARTED = {201: shapes.ExperimentDetailSerializer}
 
 
 def _reply(experiment: Experiment, status: int = 200) -> Response:
     prefetch_related_objects([experiment], Prefetch("runs", Run.objects.defer("pictures")))
-    return Response(shapes.ExperimentDetailShape(experiment).data, status)
+    return Response(shapes.ExperimentDetailSerializer(experiment).data, status)
 
 
 def _tier(project: Project, asked: Asked) -> Tier:
@@ -55,15 +59,15 @@ def _file_name(thing: object, ending: str) -> str:
 
 
 class Methods(APIView):
-    @extend_schema(responses=shapes.MethodShape(many=True))
+    @extend_schema(responses=shapes.MethodSerializer(many=True))
     def get(self, request: Request) -> Response:
         """List the methods that this server can run, with their parameters."""
-        return Response(shapes.MethodShape(all_methods(), many=True).data)
+        return Response(shapes.MethodSerializer(all_methods(), many=True).data)
 
 
 class Experiments(mixins.ListModelMixin, InProject):
     queryset = Experiment.objects.all()
-    serializer_class = shapes.ExperimentShape
+    serializer_class = shapes.ExperimentSerializer
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         visible = visible_experiments(self.user, self.project)
@@ -73,10 +77,10 @@ class Experiments(mixins.ListModelMixin, InProject):
         """List a project's experiments, newest first."""
         return self.list(request)
 
-    @extend_schema(request=NewExperimentShape, responses=_STARTED)
+    @extend_schema(request=NewExperimentSerializer, responses=_STARTED)
     def post(self, request: Request, pk: int) -> Response:
         """Queue an experiment. Follow its `job`, then read its `results`."""
-        asked: Asked = validated(NewExperimentShape, request.data)
+        asked: Asked = validated(NewExperimentSerializer, request.data)
         experiment = start_experiment(
             _tier(self.project, asked),
             asked.design,
@@ -89,11 +93,11 @@ class Experiments(mixins.ListModelMixin, InProject):
 
 
 class Check(InProject):
-    @extend_schema(request=NewExperimentShape, responses=shapes.CheckShape)
+    @extend_schema(request=NewExperimentSerializer, responses=shapes.ExperimentCheckSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Say what an experiment would do, or why it would be refused. Nothing is queued."""
         try:
-            asked: Asked = validated(NewExperimentShape, request.data)
+            asked: Asked = validated(NewExperimentSerializer, request.data)
             tier = _tier(self.project, asked)
             plan = check_experiment(tier, asked.design, self.user, asked.as_of).plan
         except InputError as error:
@@ -116,7 +120,7 @@ class OfExperiment(OfOne):
 
 
 class OneExperiment(OfExperiment):
-    serializer_class = shapes.ExperimentDetailShape
+    serializer_class = shapes.ExperimentDetailSerializer
 
     def get(self, request: Request, pk: int) -> Response:
         """Return an experiment with its runs, timings, warnings and results."""
@@ -144,17 +148,17 @@ class Repeat(OfExperiment):
 
 
 class Apply(OfExperiment):
-    @extend_schema(request=shapes.ApplyShape, responses=_STARTED)
+    @extend_schema(request=shapes.ApplyExperimentSerializer, responses=_STARTED)
     def post(self, request: Request, pk: int) -> Response:
         """Refit on all of this experiment's trials and predict another, labelled or not."""
         experiment = self.get_object()
-        asked = validated(shapes.ApplyShape, request.data)
+        asked = validated(shapes.ApplyExperimentSerializer, request.data)
         [trial] = pick(experiment.project.trials.all(), [asked["trial"]])
         return _reply(apply_experiment(experiment, trial, self.user), 201)
 
 
 class Record(OfExperiment):
-    @extend_schema(responses=RecordShape)
+    @extend_schema(responses=ExperimentRecordSerializer)
     def get(self, request: Request, pk: int) -> FileResponse:
         """Download the method, parameters, seed, versions and label revisions, to run again."""
         experiment = self.get_object()
@@ -183,9 +187,9 @@ class Predictions(SendsFiles):
 
 
 class OneRun(APIView):
-    @extend_schema(responses=shapes.RunDetailShape)
+    @extend_schema(responses=shapes.RunDetailSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """Return one setting of an experiment, with the method's own pictures."""
         run = fetch(user_of(request), Run, pk)
         fetch_experiment(user_of(request), run.experiment_id)
-        return Response(shapes.RunDetailShape(run).data)
+        return Response(shapes.RunDetailSerializer(run).data)

@@ -12,7 +12,7 @@ from annotations.models import Tier
 from annotations.services.activities import tier_asked_for
 from annotations.signals.options import LABEL_OPTIONS, ReadOptions
 from annotations.signals.questions import AmbiguityError
-from evaluation.api import import_shapes as shapes
+from evaluation.api import import_serializers as shapes
 from evaluation.predictions.files import Delivery, Piece, Reading, of_array
 from evaluation.predictions.prediction import Prediction
 from evaluation.services.importing import Choices, Import, read_uploads
@@ -21,7 +21,7 @@ from harweb.projects.access import pick
 from harweb.web.requests import validated
 from harweb.web.views import InProject
 
-_REPLIES = {200: shapes.ImportReplyShape, 201: shapes.ImportReplyShape}
+_REPLIES = {200: shapes.ImportReplySerializer, 201: shapes.ImportReplySerializer}
 
 
 def _reading(asked: dict[str, Any]) -> Reading:
@@ -53,14 +53,14 @@ class _Importing(InProject):
             "problems": review.problems,
             "warnings": [{"source": source, "text": text} for source, text in review.warnings],
         }
-        return Response(shapes.ImportReplyShape(reply).data, status=201 if experiment else 200)
+        return Response(shapes.ImportReplySerializer(reply).data, status=201 if experiment else 200)
 
 
 class Predictions(_Importing):
-    @extend_schema(request=shapes.PredictionsShape, responses=_REPLIES)
+    @extend_schema(request=shapes.PredictionsSerializer, responses=_REPLIES)
     def post(self, request: Request, pk: int) -> Response:
         """Score your own model's predictions, and keep them as an experiment."""
-        asked = validated(shapes.PredictionsShape, request.data)
+        asked = validated(shapes.PredictionsSerializer, request.data)
         tier, reading = tier_asked_for(self.project, asked.get("tier")), _reading(asked)
         ids = [each["trial_id"] for each in asked["predictions"] if "trial_id" in each]
         names = {t.pk: str(t) for t in pick(self.project.trials.select_related("subject"), ids)}
@@ -86,9 +86,9 @@ def _prediction(sent: dict[str, Any], reading: Reading) -> Prediction:
 class PredictionFiles(_Importing):
     parser_classes = [MultiPartParser]
 
-    @extend_schema(request=shapes.PredictionFilesShape, responses=_REPLIES)
+    @extend_schema(request=shapes.PredictionFilesSerializer, responses=_REPLIES)
     def post(self, request: Request, pk: int) -> Response:
         """Do the same with files. Write `classes`, `trials` and `parameters` as JSON."""
-        asked = validated(shapes.PredictionFilesShape, request.data)
+        asked = validated(shapes.PredictionFilesSerializer, request.data)
         tier = tier_asked_for(self.project, asked.get("tier"))
         return self.reply(tier, read_uploads(tier, asked["files"], _reading(asked)), asked)

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 
 from annotations.labels.spans import US_PER_S
 from annotations.models import Trial
-from evaluation.api.design_shapes import ValueField
-from evaluation.api.experiment_shapes import ParameterShape
+from evaluation.api.design_serializers import ValueField
+from evaluation.api.experiment_serializers import ParameterSerializer
 from evaluation.api.lane_serializers import LanesQuery, LanesSerializer
 from evaluation.models import SegmentSet
 from evaluation.recognition.excerpts import excerpt
@@ -26,7 +26,7 @@ class SegmenterSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     title = serializers.CharField()
     summary = serializers.CharField()
-    parameters = ParameterShape(many=True)
+    parameters = ParameterSerializer(many=True)
     obstacle = serializers.SerializerMethodField(help_text="Why it cannot run here, or empty.")
 
     def get_obstacle(self, segmenter: Segmenter) -> str:

@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
-from evaluation.api.comparison_shapes import ScopeQuery, ids_field
+from evaluation.api.comparison_serializers import ScopeQuery, ids_field
 from evaluation.api.result_queries import ListQuery, filters_in, pick_in, read_query
 from evaluation.models import Experiment, Result
 from evaluation.services.comparing import Comparison, fetch_results, leads_of, newest_to_compare

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from annotations.services.activities import tier_named
-from evaluation.api.design_shapes import read_record
+from evaluation.api.design_serializers import read_record
 from evaluation.models import Experiment, Result, Run
 from evaluation.recognition.registry import all_methods, get_method
 from evaluation.recognition.running.flags import add_design_flags, design_from_flags, given_flags

@@ -46,42 +46,42 @@ class AdvantageQuery(FilterQuery):
     limit = serializers.IntegerField(min_value=1, max_value=10_000, default=20)
 
 
-class HeadlineShape(serializers.Serializer[Any]):
+class HeadlineSerializer(serializers.Serializer[Any]):
     def get_fields(self) -> dict[str, Any]:
         return {name: _measure() for name in HEADLINES}
 
 
-class IntervalShape(serializers.Serializer[Any]):
+class ConfidenceIntervalSerializer(serializers.Serializer[Any]):
     count = serializers.IntegerField(help_text="Of subjects.")
     mean = _measure()
     low = _measure()
     high = _measure()
 
 
-class SubjectSpreadShape(IntervalShape):
+class SubjectSpreadSerializer(ConfidenceIntervalSerializer):
     subjects = serializers.DictField(child=serializers.FloatField())
 
 
-class ContenderShape(serializers.Serializer[Any]):
+class ContenderSerializer(serializers.Serializer[Any]):
     result = serializers.IntegerField()
     letter = serializers.CharField()
     title = serializers.CharField()
     trials = serializers.IntegerField()
     duration = serializers.FloatField()
-    scores = HeadlineShape()
+    scores = HeadlineSerializer()
     time = serializers.DictField(child=serializers.FloatField(), help_text="The breakdown.")
     set = serializers.DictField(help_text="The full SET: segments and seconds by block and cell.")
     f1 = serializers.DictField(child=_measure(), help_text="By activity.")
-    over_subjects = serializers.DictField(child=SubjectSpreadShape(), help_text="By measure.")
+    over_subjects = serializers.DictField(child=SubjectSpreadSerializer(), help_text="By measure.")
 
 
-class PairedTestShape(serializers.Serializer[Any]):
-    difference = IntervalShape()
+class PairedTestSerializer(serializers.Serializer[Any]):
+    difference = ConfidenceIntervalSerializer()
     t_test_p = _measure()
     wilcoxon_p = _measure()
 
 
-class McNemarShape(serializers.Serializer[Any]):
+class McNemarSerializer(serializers.Serializer[Any]):
     both_right = serializers.IntegerField()
     only_reference = serializers.IntegerField()
     only_result = serializers.IntegerField()
@@ -90,19 +90,19 @@ class McNemarShape(serializers.Serializer[Any]):
     p = _measure()
 
 
-class DuelShape(serializers.Serializer[Any]):
+class DuelSerializer(serializers.Serializer[Any]):
     """A result less the reference."""
 
     result = serializers.IntegerField()
     sentences = serializers.ListField(child=serializers.CharField())
-    scores = HeadlineShape()
+    scores = HeadlineSerializer()
     time = serializers.DictField(child=serializers.FloatField())
     set = serializers.DictField()
-    over_subjects = serializers.DictField(child=PairedTestShape(), help_text="By measure.")
-    over_events = McNemarShape()
+    over_subjects = serializers.DictField(child=PairedTestSerializer(), help_text="By measure.")
+    over_events = McNemarSerializer()
 
 
-class DifferingSettingShape(serializers.Serializer[Any]):
+class DifferingSettingSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     values = serializers.ListField(
         child=serializers.CharField(allow_null=True, allow_blank=True),
@@ -110,14 +110,14 @@ class DifferingSettingShape(serializers.Serializer[Any]):
     )
 
 
-class ComparisonShape(serializers.Serializer[Any]):
+class ComparisonSerializer(serializers.Serializer[Any]):
     warnings = serializers.ListField(child=serializers.CharField())
-    results = ContenderShape(many=True)
-    differences = DuelShape(many=True)
-    settings = DifferingSettingShape(many=True)
+    results = ContenderSerializer(many=True)
+    differences = DuelSerializer(many=True)
+    settings = DifferingSettingSerializer(many=True)
 
 
-class DecidingEventShape(serializers.Serializer[Any]):
+class DecidingEventSerializer(serializers.Serializer[Any]):
     trial = serializers.IntegerField(source="trial.key")
     start = SecondsField(source="start_us")
     end = SecondsField(source="end_us")
@@ -126,6 +126,6 @@ class DecidingEventShape(serializers.Serializer[Any]):
     kind = serializers.CharField(help_text="The part of the breakdown that this counts to.")
 
 
-class AdvantageShape(serializers.Serializer[Any]):
+class AdvantageSerializer(serializers.Serializer[Any]):
     count = serializers.IntegerField()
-    results = DecidingEventShape(many=True)
+    results = DecidingEventSerializer(many=True)

@@ -64,7 +64,7 @@ def _texts(help_text: str = "") -> serializers.ListField:
     return serializers.ListField(child=text, required=False, help_text=help_text)
 
 
-class SplitShape(serializers.Serializer[Any]):
+class SplitSerializer(serializers.Serializer[Any]):
     train = _texts("Empty takes the trials that are not tested.")
     test = _texts("Empty takes the trials that are not trained on.")
 
@@ -79,7 +79,7 @@ class Asked:
     notes: str
 
 
-class NewExperimentShape(serializers.Serializer[Any]):
+class NewExperimentSerializer(serializers.Serializer[Any]):
     """A pick is a subject, SUBJECT/TRIAL, a pattern of those with *, or ATTRIBUTE=VALUE.
 
     An experiment's record has this shape, so posting it runs the experiment again.
@@ -94,7 +94,9 @@ class NewExperimentShape(serializers.Serializer[Any]):
     sweep = NamedField(child=serializers.ListField(child=ValueField()), required=False)
     protocol = serializers.ChoiceField([each.value for each in Protocol], required=False)
     folds = serializers.IntegerField(allow_null=True, required=False)
-    splits = SplitShape(many=True, required=False, help_text="The folds of the fixed protocol.")
+    splits = SplitSerializer(
+        many=True, required=False, help_text="The folds of the fixed protocol."
+    )
     splits_csv = serializers.CharField(
         allow_blank=True, required=False, help_text="More of them, as a folds.csv has them."
     )
@@ -154,7 +156,7 @@ class NewExperimentShape(serializers.Serializer[Any]):
         return Asked(taken(Design), taken(AsOf), *about)
 
 
-class RecordShape(NewExperimentShape):
+class ExperimentRecordSerializer(NewExperimentSerializer):
     project = serializers.CharField()
     created_at = serializers.DateTimeField()
     parameters = serializers.DictField(child=ValueField())  # type: ignore[assignment]
@@ -164,7 +166,7 @@ class RecordShape(NewExperimentShape):
 def read_record(path: Path) -> Asked:
     way_out = "Give the record.json of an experiment."
     try:
-        shape = NewExperimentShape(data=json.loads(path.read_bytes()))
+        shape = NewExperimentSerializer(data=json.loads(path.read_bytes()))
     except (ValueError, RecursionError):
         raise InputError(f"It is not JSON. {way_out}", file=str(path)) from None
     if not (isinstance(shape.initial_data, dict) and "method" in shape.initial_data):

@@ -10,8 +10,8 @@ from annotations.labels.label import Label
 from annotations.signals.dialect import SEPARATORS
 from annotations.signals.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, US_PER_TIME_UNIT
 from annotations.signals.questions import AmbiguityError
-from evaluation.api.design_shapes import NamedField, ValueField
-from evaluation.api.experiment_shapes import ExperimentDetailShape
+from evaluation.api.design_serializers import NamedField, ValueField
+from evaluation.api.experiment_serializers import ExperimentDetailSerializer
 from evaluation.scoring.classes import class_name
 from evaluation.services.importing import MOST_THRESHOLDS
 from harweb.errors import InputError
@@ -116,7 +116,7 @@ def _choice(choices: Any) -> serializers.ChoiceField:
     return serializers.ChoiceField(list(choices), required=False, allow_blank=True)
 
 
-class _ImportShape(serializers.Serializer[Any]):
+class _ImportSerializer(serializers.Serializer[Any]):
     dry_run = serializers.BooleanField(default=False, help_text="Only say what would happen.")
     name = _text(max_length=200)
     notes = _text()
@@ -152,7 +152,7 @@ class _ImportShape(serializers.Serializer[Any]):
         return window_us
 
 
-class PredictionShape(serializers.Serializer[Any]):
+class PredictionSerializer(serializers.Serializer[Any]):
     """Give `trial` or `trial_id`, and one of the other three."""
 
     trial = serializers.CharField(required=False, help_text="SUBJECT/TRIAL.")
@@ -169,11 +169,11 @@ class PredictionShape(serializers.Serializer[Any]):
         return attrs
 
 
-class PredictionsShape(_ImportShape):
-    predictions = PredictionShape(many=True, allow_empty=False)
+class PredictionsSerializer(_ImportSerializer):
+    predictions = PredictionSerializer(many=True, allow_empty=False)
 
 
-class PredictionFilesShape(_ImportShape):
+class PredictionFilesSerializer(_ImportSerializer):
     files = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True),
         allow_empty=False,
@@ -189,18 +189,18 @@ class PredictionFilesShape(_ImportShape):
     sheet = _text()
 
 
-class MatchShape(serializers.Serializer[Any]):
+class ImportMatchSerializer(serializers.Serializer[Any]):
     source = serializers.CharField()  # type: ignore[assignment]
     trial = serializers.CharField()
     trial_id = serializers.IntegerField()
 
 
-class NoteShape(serializers.Serializer[Any]):
+class ImportNoteSerializer(serializers.Serializer[Any]):
     source = serializers.CharField(allow_blank=True)  # type: ignore[assignment]
     text = serializers.CharField()
 
 
-class ImportProblemShape(NoteShape):
+class ImportProblemSerializer(ImportNoteSerializer):
     option = serializers.CharField(allow_blank=True, help_text="The field that would settle it.")
     choices = serializers.DictField(child=serializers.CharField(), help_text="That field's.")
 
@@ -216,7 +216,7 @@ class ImportProblemShape(NoteShape):
         }
 
 
-class UnknownClassShape(serializers.Serializer[Any]):
+class UnknownClassSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     is_mapped = serializers.BooleanField()
     activity = serializers.CharField(
@@ -230,14 +230,14 @@ def _listed(help_text: str) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), help_text=help_text)
 
 
-class ImportReplyShape(serializers.Serializer[Any]):
-    experiment = ExperimentDetailShape(allow_null=True, help_text="Null after a dry run.")
-    matches = MatchShape(many=True)
+class ImportReplySerializer(serializers.Serializer[Any]):
+    experiment = ExperimentDetailSerializer(allow_null=True, help_text="Null after a dry run.")
+    matches = ImportMatchSerializer(many=True)
     unmatched = _listed("The sources that match no trial.")
     left_out = _listed("Those that you left out, and files that hold no predictions.")
     trials_without_prediction = _listed("Of the labelled trials.")
     trials_without_labels = _listed("Of the predicted trials.")
-    unknown_classes = UnknownClassShape(many=True)
+    unknown_classes = UnknownClassSerializer(many=True)
     thresholds = serializers.ListField(child=serializers.FloatField())
-    problems = ImportProblemShape(many=True)
-    warnings = NoteShape(many=True)
+    problems = ImportProblemSerializer(many=True)
+    warnings = ImportNoteSerializer(many=True)

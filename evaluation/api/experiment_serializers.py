@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from evaluation.api.design_shapes import ValueField
+from evaluation.api.design_serializers import ValueField
 from evaluation.api.result_serializers import ResultSerializer
 from evaluation.models import Experiment, Run
 from evaluation.recognition.parameters import Parameter
@@ -16,7 +16,7 @@ from harweb.jobs.models import State
 from harweb.web.fields import IdField, PersonField
 
 
-class CheckShape(serializers.Serializer[Any]):
+class ExperimentCheckSerializer(serializers.Serializer[Any]):
     problem = serializers.CharField(allow_null=True, help_text="Why it would be refused.")
     warnings = serializers.ListField(child=serializers.CharField())
     trials = serializers.IntegerField()
@@ -25,11 +25,11 @@ class CheckShape(serializers.Serializer[Any]):
     runs = serializers.IntegerField()
 
 
-class ApplyShape(serializers.Serializer[Any]):
+class ApplyExperimentSerializer(serializers.Serializer[Any]):
     trial = IdField()
 
 
-class ExperimentShape(serializers.ModelSerializer[Experiment]):
+class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
     url = serializers.CharField(source="get_absolute_url", read_only=True)
     state = serializers.SerializerMethodField()
     error = serializers.SerializerMethodField()
@@ -62,21 +62,21 @@ class ExperimentShape(serializers.ModelSerializer[Experiment]):
         return experiment
 
 
-class VariantShape(serializers.Serializer[Any]):
+class VariantSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(allow_blank=True, help_text="Such as a fusion.")
     result = serializers.CharField(allow_blank=True, help_text="The `variant` of its result.")
 
 
-class TimingShape(serializers.Serializer[Any]):
+class TimingSerializer(serializers.Serializer[Any]):
     stage = serializers.CharField()
     step = serializers.CharField(allow_blank=True, help_text="Empty for the whole stage.")
     ms_per_s = serializers.FloatField(help_text="Processor time for each second of its data.")
 
 
-class RunShape(serializers.ModelSerializer[Run]):
+class RunSerializer(serializers.ModelSerializer[Run]):
     swept = serializers.DictField(child=ValueField())
-    variants = VariantShape(many=True)
-    timings = TimingShape(many=True)
+    variants = VariantSerializer(many=True)
+    timings = TimingSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
 
     class Meta:
@@ -84,31 +84,31 @@ class RunShape(serializers.ModelSerializer[Run]):
         fields = ["id", "experiment", "name", "swept", "variants", "timings", "warnings"]
 
 
-class RunDetailShape(RunShape):
+class RunDetailSerializer(RunSerializer):
     pictures = serializers.ListField(
         child=serializers.DictField(),
         help_text="Each has a title and a caption, and a `plotly` figure or `columns` and `rows`.",
     )
 
-    class Meta(RunShape.Meta):
-        fields = [*RunShape.Meta.fields, "pictures"]
+    class Meta(RunSerializer.Meta):
+        fields = [*RunSerializer.Meta.fields, "pictures"]
 
 
-class ExperimentDetailShape(ExperimentShape):
+class ExperimentDetailSerializer(ExperimentSerializer):
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
     versions = serializers.DictField(child=serializers.CharField(), read_only=True)
-    runs = RunShape(many=True, read_only=True)
+    runs = RunSerializer(many=True, read_only=True)
     results = serializers.SerializerMethodField(help_text="The newest of each variant.")
 
-    class Meta(ExperimentShape.Meta):
-        fields = [*ExperimentShape.Meta.fields, "warnings", "versions", "runs", "results"]
+    class Meta(ExperimentSerializer.Meta):
+        fields = [*ExperimentSerializer.Meta.fields, "warnings", "versions", "runs", "results"]
 
     @extend_schema_field(ResultSerializer(many=True))
     def get_results(self, experiment: Experiment) -> Any:
         return ResultSerializer(current_results(experiment), many=True).data
 
 
-class ParameterShape(serializers.Serializer[Parameter]):
+class ParameterSerializer(serializers.Serializer[Parameter]):
     name = serializers.CharField()
     type = serializers.SerializerMethodField()
     default = ValueField()
@@ -126,12 +126,12 @@ class ParameterShape(serializers.Serializer[Parameter]):
         return parameter.stage.name.lower()
 
 
-class MethodShape(serializers.Serializer[Any]):
+class MethodSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
     title = serializers.CharField()
     summary = serializers.CharField()
     parameters = serializers.SerializerMethodField()
 
-    @extend_schema_field(ParameterShape(many=True))
+    @extend_schema_field(ParameterSerializer(many=True))
     def get_parameters(self, method: Any) -> Any:
-        return [ParameterShape(each).data for each in parameters_of(method)]
+        return [ParameterSerializer(each).data for each in parameters_of(method)]
