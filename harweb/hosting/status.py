@@ -15,6 +15,7 @@ from django.db.models import Count, Min, Q
 from harweb import __version__
 from harweb.hosting.backups.contents import BACKUPS_FOLDER
 from harweb.jobs import broker
+from harweb.jobs.broker import Worker
 from harweb.jobs.kinds import LOCAL, RUNS, UPLOADS
 from harweb.jobs.models import Job, State
 from harweb.storage import data_path
@@ -67,7 +68,7 @@ class Status:
     database: str
     broker: str
     problems: list[str]
-    workers: list[broker.Worker]
+    workers: list[Worker]
     queues: list[Queue]
     running: list[Job]
     failures: list[Job]
@@ -101,7 +102,7 @@ def _problems(queues: list[Queue], disk: Disk) -> Iterable[str]:
         yield "The disk is nearly full. Free some space, or uploads and edits will be refused."
 
 
-def _queue(name: str, workers: list[broker.Worker]) -> Queue:
+def _queue(name: str, workers: list[Worker]) -> Queue:
     queued, running = Q(state=State.QUEUED), Q(state=State.RUNNING)
     counts = Job.objects.filter(queued | running, queue=name).aggregate(
         queued=Count("pk", filter=queued),

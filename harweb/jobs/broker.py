@@ -53,7 +53,7 @@ def wake_workers(queue: str, count: int = 1) -> None:
 
 
 def messages_waiting(queue: str) -> int:
-    return _client().llen(queue)  # type: ignore[return-value]
+    return _client().llen(queue)
 
 
 def announce_worker(queues: list[str], processes: int) -> None:
