@@ -9,7 +9,9 @@ from harweb.errors import ConflictError
 
 
 def run_behind(result: Result) -> Run | None:
-    """Imported predictions have none."""
+    """Return None for imported predictions, whose runs stand only for their thresholds."""
+    if result.experiment.is_imported:
+        return None
     runs = result.experiment.runs.only("experiment", "variants", "predictions")
     return next(
         (run for run in runs if any(each["result"] == result.variant for each in run.variants)),
