@@ -48,9 +48,10 @@ class Matcher:
     def __init__(self, trials: Sequence[tuple[str, str]]) -> None:
         """`trials` are each a subject's name and a trial's."""
         self._trials = trials
-        self._exact = {
-            name_key(f"{subject}/{name}"): at for at, (subject, name) in enumerate(trials)
-        }
+        self._as_spelt = {f"{subject}/{name}": {at} for at, (subject, name) in enumerate(trials)}
+        self._in_any_case: dict[str, set[int]] = defaultdict(set)
+        for name, positions in self._as_spelt.items():
+            self._in_any_case[name_key(name)] |= positions
         self._whole: dict[Words, set[int]] = defaultdict(set)
         self._alone: dict[Words, set[int]] = defaultdict(set)
         self._numbered: dict[Words, set[int]] = defaultdict(set)
@@ -83,10 +84,9 @@ class Matcher:
 
     def _candidates(self, parts: list[str], verbatim: str) -> Iterator[tuple[int, set[int]]]:
         """Yield the trials that fit, for ever looser ways to fit."""
-        keys = [name_key(part) for part in parts]
-        pairs = [f"{subject}/{trial}" for subject, trial in pairwise(keys)]
-        for pair in (name_key(verbatim), *reversed(pairs)):
-            yield 0, {self._exact[pair]} if pair in self._exact else set()
+        pairs = [f"{subject.strip()}/{trial.strip()}" for subject, trial in pairwise(parts)]
+        for pair in (verbatim, *reversed(pairs)):
+            yield 0, self._as_spelt.get(pair) or self._in_any_case.get(name_key(pair), set())
         placed = [(word, at) for at, part in enumerate(parts) for word in _words(part)]
         words = tuple(word for word, _ in placed)
         for length in range(len(words), 0, -1):

@@ -77,6 +77,26 @@ def test_intervals_score_as_they_do_in_python_and_open_in_the_explorer(send, as_
         assert "My model" in as_owner.get(url).text
 
 
+def test_an_import_offers_no_stages(send, as_owner, trials):
+    made = send({"trial": "s1/t1", "intervals": intervals(TRUTH)}).json()["experiment"]
+    [result] = made["results"]
+    for url in (result["url"], made["url"]):
+        assert "See why" not in as_owner.get(url).text
+    stages = reverse("api:result-stages", args=[result["id"], trials[0].pk])
+    assert as_owner.get(stages).status_code == 404
+
+
+def test_trials_whose_names_differ_only_in_case_are_kept_apart(send, upload, project, trials):
+    twins = [trials[0], make_trial(project, "s1/T1", TRUTH)]
+    for trial in twins:
+        by_id = send({"trial_id": trial.pk, "intervals": intervals(TRUTH)}, dry_run=True)
+        by_path = upload(zipped({f"{trial}.csv": table(TRUTH)}), dry_run=True)
+        for reply in (by_id, by_path):
+            assert [match["trial_id"] for match in reply.json()["matches"]] == [trial.pk]
+    unclear = send({"trial": "S1/T1", "intervals": intervals(TRUTH)}, dry_run=True)
+    assert unclear.json()["unmatched"] == ["S1/T1"]
+
+
 def test_trials_without_a_prediction_are_listed_or_scored_as_null(send, trials):
     prediction = {"trial_id": trials[0].pk, "frames": FRAMES}
     reply = send(prediction, rate_hz=1)
