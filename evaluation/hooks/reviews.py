@@ -3,7 +3,8 @@
 from annotations import timeline_extensions
 from evaluation.models import Experiment
 from evaluation.services.doubts import FIND_DOUBTS
-from evaluation.services.reviews import covers_blind_trial, erase_experiment
+from evaluation.services.forgetting import erase_experiment
+from evaluation.services.reviews import covers_blind_trial
 from evaluation.views import reviews
 from evaluation.views.doubts import on_timeline
 from harweb.comments.services import register_target

@@ -1,15 +1,18 @@
-"""Taking erased trials out of what experiments keep beside their results."""
+"""Erasing an experiment, and taking erased trials out of what those that stay keep."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from django.db import transaction
+
 from annotations.models import Trial
 from evaluation.models import Experiment, Run
+from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
 from harweb.jobs.models import Job
 from harweb.projects.models import Project
-from harweb.projects.news import forget, key_of
+from harweb.projects.news import forget, key_of, record
 
 
 def forget_trials(project: Project, trials: Sequence[Trial]) -> None:
@@ -24,6 +27,7 @@ def forget_trials(project: Project, trials: Sequence[Trial]) -> None:
     for experiment in Experiment.with_binned.filter(project=project):
         tested = {pk for fold in experiment.folds for pk in fold["test"]}
         if tested and tested <= erased:
+            # It predicted nothing but erased trials, and its name may be theirs.
             _delete(experiment)
             continue
         used = tested.union(*(fold["train"] for fold in experiment.folds))
@@ -37,8 +41,14 @@ def forget_trials(project: Project, trials: Sequence[Trial]) -> None:
         experiment.save(update_fields=["warnings", "choices"])
 
 
+@transaction.atomic
+def erase_experiment(experiment: Experiment, user: User) -> None:
+    _delete(experiment)
+    record(experiment.project, user, f"erased {experiment} from the bin")
+
+
 def _delete(experiment: Experiment) -> None:
-    """It predicted nothing but erased trials, and its name may be theirs."""
+    """Take its jobs, its threads and the news of it along."""
     jobs = Job.objects.filter(about=key_of(experiment))
     forget([experiment, *jobs])
     delete_threads([experiment])

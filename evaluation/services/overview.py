@@ -1,11 +1,9 @@
 """A project's experiments at a glance, in a number of queries that does not grow with them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
-
-from django.db.models import Count, Q
 
 from annotations.services.tracks import blind_trial_ids
 from evaluation.models import Experiment, Result, ResultTrial, SignOff
@@ -148,16 +146,3 @@ def _sorted(entries: list[Entry], sort: str) -> list[Entry]:
     known = [entry for entry in entries if key(entry) is not None]
     unknown = [entry for entry in entries if key(entry) is None]
     return sorted(known, key=key, reverse=sort.startswith("-")) + unknown
-
-
-def scored_unlike(baseline: Result, results: Sequence[Result]) -> set[int]:
-    """Return the ids of those that were scored on other trials or labels than the baseline."""
-    scored = ResultTrial.objects.exclude(position=None).order_by()
-    pinned = scored.filter(result=baseline).values("revision")
-    counts = (
-        scored.filter(result__in=[baseline, *results])
-        .values_list("result")
-        .annotate(own=Count("revision"), shared=Count("pk", filter=Q(revision__in=pinned)))
-    )
-    found = {result: (own, shared) for result, own, shared in counts}
-    return {each.pk for each in results if found.get(each.pk) != found.get(baseline.pk)}

@@ -1,21 +1,19 @@
 """Verdicts on errors, signing an experiment off, and the project's baseline."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, F, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum
 
 from annotations.models import Trial
 from annotations.services.tracks import blind_trial_ids
-from evaluation.models import Baseline, Experiment, Result, SignOff, Verdict
+from evaluation.models import Baseline, Experiment, Result, ResultTrial, SignOff, Verdict
 from evaluation.models.reviews import Blame, Decision
 from harweb.accounts.models import User
-from harweb.comments.services import delete_threads
 from harweb.errors import ConflictError, InputError
-from harweb.jobs.models import Job
 from harweb.projects.models import Project
-from harweb.projects.news import forget, key_of, notify, record
+from harweb.projects.news import notify, record
 
 
 def covers_blind_trial(user: User, experiment: Experiment) -> bool:
@@ -83,42 +81,14 @@ def baseline_of(project: Project) -> Result | None:
     return pinned.experiment.results.filter(variant=pinned.variant).last() if pinned else None
 
 
-@dataclass(frozen=True)
-class Change:
-    term: str
-    amount: float
-    is_better: bool
-
-    def __str__(self) -> str:
-        return (
-            f"{self.amount:+.3f}" if self.term == "macro_f1" else f"{100 * self.amount:+.1f} points"
-        )
-
-
-def changes_from(baseline: Result, result: Result) -> list[Change]:
-    better_way = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
-    return [
-        Change(term, now - then, (now - then) * way > 0)
-        for term, way in better_way.items()
-        if (now := getattr(result, term)) is not None
-        and (then := getattr(baseline, term)) is not None
-    ]
-
-
-def scored_alike(first: Result, second: Result) -> bool:
-    """Whether both were scored on the same trials and the same revisions of their labels."""
-    first_pins, second_pins = (
-        set(result.trials.exclude(position=None).values_list("trial", "revision"))
-        for result in (first, second)
+def scored_unlike(baseline: Result, results: Sequence[Result]) -> set[int]:
+    """Return the ids of those that were scored on other trials or labels than the baseline."""
+    scored = ResultTrial.objects.exclude(position=None).order_by()
+    pinned = scored.filter(result=baseline).values("revision")
+    counts = (
+        scored.filter(result__in=[baseline, *results])
+        .values_list("result")
+        .annotate(own=Count("revision"), shared=Count("pk", filter=Q(revision__in=pinned)))
     )
-    return first_pins == second_pins
-
-
-@transaction.atomic
-def erase_experiment(experiment: Experiment, user: User) -> None:
-    jobs = Job.objects.filter(about=key_of(experiment))
-    forget([experiment, *jobs])
-    delete_threads([experiment])
-    record(experiment.project, user, f"erased {experiment} from the bin")
-    experiment.delete()
-    jobs.delete()
+    found = {result: (own, shared) for result, own, shared in counts}
+    return {each.pk for each in results if found.get(each.pk) != found.get(baseline.pk)}

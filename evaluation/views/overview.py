@@ -10,7 +10,8 @@ from django.views.decorators.http import require_GET
 from evaluation.models import Result
 from evaluation.reports.comparison.cells import standing
 from evaluation.reports.measure_grids import HEADLINE_UNITS
-from evaluation.services.overview import NEWEST_FIRST, SORT_KEYS, overview, scored_unlike
+from evaluation.services.overview import NEWEST_FIRST, SORT_KEYS, overview
+from evaluation.services.reviews import scored_unlike
 from harweb.projects.access import fetch_project
 from harweb.web.requests import user_of
 

@@ -6,7 +6,9 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from evaluation.models import Experiment, Result
+from evaluation.reports.comparison import cells
 from evaluation.reports.listing import Moment
+from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.terms import RIGHT_PARTS
 from evaluation.services import reviews
 from harweb.comments.page import threads_config
@@ -31,10 +33,14 @@ def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
     }
     if baseline is None or reviews.covers_blind_trial(user_of(request), baseline.experiment):
         return context
+    standings = (
+        (name, cells.standing(name, getattr(result, name), getattr(baseline, name)))
+        for name in HEADLINES
+    )
     return context | {
         "baseline": baseline,
-        "changes": reviews.changes_from(baseline, result),
-        "alike": reviews.scored_alike(baseline, result),
+        "changes": [(name, each) for name, each in standings if each.change],
+        "is_unlike": bool(reviews.scored_unlike(baseline, [result])),
     }
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from evaluation.services.rescoring import rescore
-from tests.factories import LABELS, client_of
+from tests.factories import LABELS, client_of, make_trial
 from tests.reviewed import result_of
 
 
@@ -45,9 +45,11 @@ def test_other_results_are_compared_with_the_pinned_baseline(project, trial, res
     as_owner.post(f"/api/v1/projects/{project.pk}/baseline/", {"result": result.pk})
     better = result_of(trial, LABELS[:3], name="Better")
     page = as_owner.get(better.get_absolute_url()).text
-    assert '<span class="badge ok">+20.0 points</span>' in page
-    assert '<span class="badge ok">-20.0 points</span>' in page
+    assert '<span class="badge ok">+20.0 pt</span>' in page
+    assert '<span class="badge ok">−20.0 pt</span>' in page
     assert "other trials or labels" not in page
+    elsewhere = result_of(make_trial(project, "s9/t1"), LABELS[:3], name="Elsewhere")
+    assert "other trials or labels" in as_owner.get(elsewhere.get_absolute_url()).text
 
 
 def test_a_binned_experiment_hides_its_result_until_restored(project, result, as_owner):
