@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.models import Trial
-from annotations.services.activities import main_tier
+from annotations.services.activities import tier_asked_for
 from evaluation.recognition.parameters import Parameter
 from evaluation.recognition.placement.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 from evaluation.services.placement import report_of, start_locating, studies
@@ -166,10 +166,8 @@ class Check(OfOne):
     def post(self, request: Request, pk: int) -> Response:
         """Say whether a stretch's sensors look swapped against other trials. Changes nothing."""
         trial = self.get_object()
-        asked, tiers = validated(PlacementStretchSerializer, request.data), trial.project.tiers
-        tier = (
-            pick(tiers.all(), [asked["tier"]])[0] if "tier" in asked else main_tier(trial.project)
-        )
+        asked = validated(PlacementStretchSerializer, request.data)
+        tier = tier_asked_for(trial.project, asked.get("tier"))
         found = check_placement(
             trial, tier, self.user, asked["start"], asked["end"], asked["method"]
         )

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from evaluation.recognition.placement.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from evaluation.recognition.running.flags import read_pairs
 from evaluation.services.placement import start_locating
 from harweb.commands import HarwebCommand
-from harweb.errors import InputError
 from harweb.jobs.local import run_locally
 from harweb.projects.services import project_named
 
@@ -27,14 +27,12 @@ class Command(HarwebCommand):
         parser.add_argument("--json", action="store_true", help="print one JSON value")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if bare := [pair for pair in options["set"] if "=" not in pair]:
-            raise InputError(f"Write --set {bare[0]} as KEY=VALUE.")
         job = start_locating(
             project_named(options["project"]),
             None,
             options["activity"],
             options["method"],
-            dict(pair.split("=", 1) for pair in options["set"]),
+            dict(read_pairs("--set", options["set"])),
             local=True,
         )
         report: Any = run_locally(job, self.note).result

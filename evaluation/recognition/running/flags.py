@@ -40,7 +40,7 @@ def design_from_flags(flags: Mapping[str, Any]) -> Design:
         splits += read_splits(decode(file.read_bytes(), file=str(file)).text, str(file))
     return Design(
         method=flags["method"] or DEFAULT_METHOD,
-        parameters=dict(_pairs("--set", flags["set"])),
+        parameters=dict(read_pairs("--set", flags["set"])),
         sweep=_lists("--sweep", flags["sweep"]),
         protocol=flags["protocol"] or (Protocol.FIXED if splits else Protocol.USER_INDEPENDENT),
         folds=flags["folds"],
@@ -89,7 +89,7 @@ def _joined(lists: Mapping[str, Sequence[object]]) -> list[str]:
     return [f"{key}={','.join(map(value_text, values))}" for key, values in lists.items()]
 
 
-def _pairs(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
+def read_pairs(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
     if bare := [pair for pair in given if "=" not in pair]:
         raise InputError(f"Write {flag} {bare[0]} as {flag} KEY=VALUE.")
     return [(key.strip(), value) for key, _, value in (pair.partition("=") for pair in given)]
@@ -97,6 +97,6 @@ def _pairs(flag: str, given: Sequence[str]) -> list[tuple[str, str]]:
 
 def _lists(flag: str, given: Sequence[str]) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
-    for key, values in _pairs(flag, given):
+    for key, values in read_pairs(flag, given):
         lists.setdefault(key, []).extend(map(str.strip, values.split(",")))
     return lists
