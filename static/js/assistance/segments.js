@@ -2,9 +2,9 @@
 
 import { api } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { counted } from "../lib/words.js";
 import { StageLanes } from "../stages/lanes.js";
 import { overlapping, spanAt } from "../timeline/spans.js";
-import { counted } from "../timeline/view/controls.js";
 import { askForSegments } from "./segmenter-dialog.js";
 import { Work } from "./work.js";
 

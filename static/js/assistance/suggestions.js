@@ -2,8 +2,8 @@
 
 import { api } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { counted } from "../lib/words.js";
 import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
-import { counted } from "../timeline/view/controls.js";
 import { openMenu } from "../timeline/view/menu.js";
 import { Work } from "./work.js";
 

@@ -3,6 +3,7 @@
 import { api, messageOf } from "../lib/api.js";
 import { find, h } from "../lib/dom.js";
 import { formValues } from "../lib/forms.js";
+import { counted } from "../lib/words.js";
 import { designOf, input } from "./design.js";
 import { enablePicks } from "./picks.js";
 
@@ -13,14 +14,6 @@ const form = find("#design");
 const outlook = find("#outlook");
 let pending = 0;
 let checking = new AbortController();
-
-/**
- * @param {number} count
- * @param {string} noun
- */
-function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 /** @param {string} message */
 function showProblem(message) {

@@ -3,8 +3,9 @@
 import { api, messageOf } from "../lib/api.js";
 import { find, h, pageData } from "../lib/dom.js";
 import { formValues } from "../lib/forms.js";
+import { counted } from "../lib/words.js";
 import { dropped, picked } from "../upload/choosing.js";
-import { counted, reviewOf } from "./review.js";
+import { reviewOf } from "./review.js";
 import { tar } from "./tar.js";
 
 /** @import {Chosen} from "../upload/types.js" */

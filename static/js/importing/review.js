@@ -1,6 +1,7 @@
 /** Shows what an import would do, with a control for each thing that needs a decision. */
 
 import { h } from "../lib/dom.js";
+import { counted } from "../lib/words.js";
 
 /**
  * @typedef {{source: string, text: string}} Note
@@ -30,10 +31,6 @@ import { h } from "../lib/dom.js";
 
 const MOST_NAMED = 3;
 const MOST_ROWS = 500;
-
-/** @type {(count: number, noun: string) => string} */
-export const counted = (count, noun) =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 /** @param {string[]} names */
 function named(names) {
