@@ -30,6 +30,7 @@ from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.picks import Pick
 from evaluation.scoring.statistics import spread
 from evaluation.scoring.terms import NULL
+from evaluation.services.experiments import visible_experiments
 from evaluation.services.exploring import Explorer
 from evaluation.services.rescoring import moved_on, realigned, rescore
 from evaluation.services.result_files import FILE_NAMES, result_file
@@ -44,7 +45,8 @@ class ResultList(mixins.ListModelMixin, InProject):
     serializer_class = shapes.ResultSerializer
 
     def get_queryset(self) -> QuerySet[Result]:
-        return super().get_queryset().filter(experiment__deleted_at=None)
+        visible = visible_experiments(self.user, self.project)
+        return super().get_queryset().filter(experiment__in=visible)
 
     def get(self, request: Request, pk: int) -> Response:
         """List a project's results with their headline scores, re-scored ones included."""

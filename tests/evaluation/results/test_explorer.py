@@ -43,6 +43,19 @@ def test_a_blind_annotator_sees_no_prediction_by_any_route(result, first_trial, 
     assert "on-timeline.js" not in client_of(annotator).get(timeline).text
 
 
+def test_the_list_of_results_withholds_scores_from_a_blind_annotator(
+    result, first_trial, annotator
+):
+    def listed():
+        reply = client_of(annotator).get(f"/api/v1/projects/{first_trial.project_id}/results/")
+        return [each["id"] for each in reply.json()["results"]]
+
+    assert listed() == [result.pk]
+    tier = result.experiment.tier
+    Track.objects.create(trial=first_trial, tier=tier, assignee=annotator, blind=True, name="Own")
+    assert listed() == []
+
+
 def test_a_trial_outside_the_result_has_no_picture(result, as_owner, owner):
     foreign = make_result(create_project("Other", owner)).trials.first().trial_id
     address = f"/results/{result.pk}/trials/{foreign}/picture.svg?start=1&end=2"
