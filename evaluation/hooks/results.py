@@ -4,11 +4,9 @@ import shutil
 from functools import partial
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models.signals import pre_delete
 from django.dispatch import receiver
-from django.http import Http404
 from django.urls import reverse
 
 from annotations.models import Trial
@@ -16,11 +14,12 @@ from annotations.services.erasure import erasing
 from annotations.timeline_extensions import Extension, Page, register
 from evaluation.models import Result
 from evaluation.scoring.terms import ERROR_PARTS
-from evaluation.services.results import fetch_result, forget_trials
+from evaluation.services.results import forget_trials
+from evaluation.views.results import result_under
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
 from harweb.projects.roles import Role
-from harweb.web.requests import id_parameter, user_of
+from harweb.web.requests import user_of
 
 
 @receiver(erasing)
@@ -35,21 +34,14 @@ def _remove_folder(instance: Result, **_: Any) -> None:
 
 @register
 def _prediction_under_truth(page: Page) -> Extension | None:
-    user, pk = user_of(page.request), id_parameter(page.request, "result")
-    if pk is None:
-        return None
-    try:
-        result = fetch_result(user, pk)
-    except (Http404, PermissionDenied):
-        return None
-    predicted = result.trials.filter(trial=page.trial).exclude(position=None)
-    if result.experiment.tier_id != page.tier.pk or not predicted.exists():
+    result = result_under(page)
+    if result is None:
         return None
     config = {
         "title": str(result),
         "page": result.get_absolute_url(),
-        "api": reverse("api:result", args=[pk]),
+        "api": reverse("api:result", args=[result.pk]),
         "kinds": ERROR_PARTS,
-        "mayRescore": has_role(user, page.trial.project_id, Role.REVIEWER),
+        "mayRescore": has_role(user_of(page.request), page.trial.project_id, Role.REVIEWER),
     }
     return Extension("js/results/on-timeline.js", config)

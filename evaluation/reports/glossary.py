@@ -308,7 +308,7 @@ def sketch_shapes(term: Term) -> str:
 
 
 def term_html(key: str, text: str = "") -> str:
-    """Return a word that shows its card on hover and focus, given `static/js/terms.js`."""
+    """Return a word that shows its card on hover and focus, given `results/terms.html`."""
     term = TERMS[key]
     return (
         f'<span class="term" tabindex="0" data-term="{key}">{escape(text or term.title)}'

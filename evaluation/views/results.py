@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.cache import patch_cache_control
@@ -13,6 +14,7 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_GET
 
 from annotations.labels.spans import US_PER_S
+from annotations.timeline_extensions import Page
 from evaluation.api.result_queries import (
     FilterQuery,
     ListQuery,
@@ -109,6 +111,18 @@ def open_moment(request: HttpRequest, pk: int, trial_id: int) -> HttpResponse:
     at = id_parameter(request, "at")
     place = {} if at is None else {"list": request.GET.get("list", ""), "at": at}
     return redirect(timeline_url(explorer.result, trial_id, marked, **place))
+
+
+def result_under(page: Page) -> Result | None:
+    """Return the result that a timeline's address names, if it predicts that trial and tier."""
+    if (pk := id_parameter(page.request, "result")) is None:
+        return None
+    try:
+        result = fetch_result(user_of(page.request), pk)
+    except (Http404, PermissionDenied):
+        return None
+    predicted = result.trials.filter(trial=page.trial).exclude(position=None)
+    return result if result.experiment.tier_id == page.tier.pk and predicted.exists() else None
 
 
 def _marked(request: HttpRequest) -> tuple[int, int]:

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_GET
@@ -13,9 +12,10 @@ from evaluation.models import Experiment, Result
 from evaluation.services.exploring import Explorer, timeline_url
 from evaluation.services.results import fetch_result, scored_trials
 from evaluation.services.stages import run_behind
+from evaluation.views.results import result_under
 from harweb.projects.access import has_role
 from harweb.projects.roles import Role
-from harweb.web.requests import id_parameter, user_of
+from harweb.web.requests import user_of
 
 
 @require_GET
@@ -36,21 +36,13 @@ def menu_of_experiment(request: HttpRequest, experiment: Experiment) -> dict[str
 
 
 def on_timeline(page: Page) -> Extension | None:
-    user, pk = user_of(page.request), id_parameter(page.request, "result")
-    try:
-        result = fetch_result(user, pk) if pk else None
-    except (Http404, PermissionDenied):
+    result = result_under(page)
+    if not (result and run_behind(result)):
         return None
-    if not result or result.experiment.tier_id != page.tier.pk:
-        return None
-    run = run_behind(result)
-    if not run or str(page.trial.pk) not in run.predictions:
-        return None
-    may_run = has_role(user, page.trial.project_id, Role.REVIEWER)
+    may_run = has_role(user_of(page.request), page.trial.project_id, Role.REVIEWER)
+    resume_url = reverse("api:experiment-resume", args=[result.experiment_id])
     config = {
-        "url": reverse("api:result-stages", args=[pk, page.trial.pk]),
-        "resumeUrl": reverse("api:experiment-resume", args=[run.experiment_id])
-        if may_run
-        else None,
+        "url": reverse("api:result-stages", args=[result.pk, page.trial.pk]),
+        "resumeUrl": resume_url if may_run else None,
     }
     return Extension("js/stages/on-timeline.js", config)
