@@ -1,5 +1,7 @@
 import pytest
+from django.urls import reverse
 
+from evaluation.models import Experiment
 from evaluation.services.rescoring import rescore
 from tests.factories import LABELS, client_of, make_trial
 from tests.reviewed import result_of
@@ -50,6 +52,15 @@ def test_other_results_are_compared_with_the_pinned_baseline(project, trial, res
     assert "other trials or labels" not in page
     elsewhere = result_of(make_trial(project, "s9/t1"), LABELS[:3], name="Elsewhere")
     assert "other trials or labels" in as_owner.get(elsewhere.get_absolute_url()).text
+
+
+def test_an_experiment_erased_from_the_bin_leaves_only_a_line_in_the_log(project, result, as_owner):
+    item = {"kind": "experiment", "id": result.experiment_id}
+    as_owner.post(f"/api/v1/projects/{project.pk}/bin/", item)
+    as_owner.post(f"/api/v1/projects/{project.pk}/bin/erase/", item)
+    assert not Experiment.with_binned.exists()
+    log = as_owner.get(reverse("log", args=[project.pk])).text
+    assert "erased Demo recogniser from the bin" in log
 
 
 def test_a_binned_experiment_hides_its_result_until_restored(project, result, as_owner):
