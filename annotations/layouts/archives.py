@@ -64,7 +64,13 @@ def archive_stem(name: str) -> str:
 
 
 def files_under(folder: Path) -> Iterator[FoundFile]:
-    for parent, folders, names in os.walk(folder):
+    """Follow links to folders, as a study may be spread over disks, but enter no folder twice."""
+    entered = set()
+    for parent, folders, names in os.walk(folder, followlinks=True):
+        if (real := Path(parent).resolve()) in entered:
+            folders.clear()
+            continue
+        entered.add(real)
         folders[:] = sorted(name for name in folders if not is_junk(name))
         for location in (Path(parent, name) for name in sorted(names)):
             if location.is_file():

@@ -30,7 +30,8 @@ class TrialClock:
 
     def place(self, streams: Sequence[StreamDraft]) -> list[tuple[Alignment, list[str]]]:
         """Return each stream's alignment with its warnings, and grow to hold it."""
-        self.zone = self.zone or next((stream.zone for stream in streams if stream.zone), "")
+        if not self.zone and (zoned := next((s for s in streams if s.zone), None)):
+            self._learn_zone(zoned)
         free = [stream for stream in streams if stream.alignment is None]
         dated = [(epoch_us(self._aware(s.start)), s.duration_us) for s in free if s.start]
         stamped = [(s.first_us, s.duration_us) for s in free if s.first_us is not None]
@@ -50,6 +51,14 @@ class TrialClock:
             end_us = round(float(alignment.to_trial(stream.duration_us)))
             self.duration_us = max(self.duration_us, end_us)
         return placings
+
+    def _learn_zone(self, stream: StreamDraft) -> None:
+        """A start with no zone was wall time or truly UTC: the one nearer to this stream's."""
+        self.zone = stream.zone
+        if self.start and stream.start:
+            wall = self._aware(self.start.astimezone(UTC).replace(tzinfo=None))
+            other = self._aware(stream.start)
+            self.start = min(self.start, wall, key=lambda start: abs(start - other))
 
     def _aware(self, moment: datetime) -> datetime:
         return moment if moment.tzinfo else moment.replace(tzinfo=parse_zone(self.zone) or UTC)

@@ -47,13 +47,11 @@ class Ingest:
         """Return what became of each entry, in their order."""
         remove_abandoned_files()
         outcomes = [Outcome(entry) for entry in entries]
+        sensors = [outcome for outcome in outcomes if outcome.entry.use == Use.SENSOR]
+        labels = [outcome for outcome in outcomes if outcome.entry.use == Use.LABELS]
         with scratch_folder() as scratch:
-            self._read_sensors(
-                [o for o in outcomes if o.entry.use == Use.SENSOR], locations, scratch
-            )
-            self._read_labels(
-                [o for o in outcomes if o.entry.use == Use.LABELS], locations, scratch
-            )
+            self._read_sensors(sensors, locations, scratch)
+            self._read_labels(labels, locations, scratch, {o.entry.subject for o in sensors})
             self._store()
         if trials := {trial.pk for outcome in outcomes for trial in outcome.added_to}:
             record(self.project, self.user, f"added files to {len(trials)} trial(s)")
@@ -84,13 +82,17 @@ class Ingest:
                     self._expect(outcome, pieces)
 
     def _read_labels(
-        self, outcomes: list[Outcome], locations: Mapping[str, Path], scratch: Path
+        self,
+        outcomes: list[Outcome],
+        locations: Mapping[str, Path],
+        scratch: Path,
+        subjects: set[str],
     ) -> None:
         if not outcomes:
             return
         paths, zones = self._known_trials()
         common_zone = next(iter(zones.values())) if len(set(zones.values())) == 1 else ""
-        destinations = Destinations(paths)
+        destinations = Destinations(paths, subjects)
         # A file that is only called labels becomes the ground truth before any other.
         ordered = sorted(outcomes, key=lambda outcome: name_key(outcome.entry.name) != "labels")
         for number, outcome in enumerate(ordered):

@@ -30,9 +30,17 @@ MOST_ACTIVITIES = 2_000
 
 
 def import_labels(
-    trial: Trial, file: LabelFile, entry: Entry, user: User | None, warnings: list[str]
-) -> list[Track]:
-    """Make a track for each tier of a file that is already on the trial's clock."""
+    trial: Trial,
+    file: LabelFile,
+    entry: Entry,
+    user: User | None,
+    warnings: list[str],
+    settled: set[int],
+) -> None:
+    """Make a track for each tier of a file that is already on the trial's clock.
+
+    `settled` gathers the tiers whose truth this batch of files has replaced: the first file wins.
+    """
     project = trial.project
     file = _with_project_tiers(project, file, entry.tier)
     homes = _homes(project) if entry.overlap == "tiers" else {}
@@ -41,13 +49,15 @@ def import_labels(
     for name in sorted(file.tiers or [entry.tier], key=bool):
         tier = tier_named(project, name, create=True)
         labels = list(_new_labels(tier, file.only(tier=name), entry.facts))
-        tracks.append(_keep(trial, tier, labels, entry, user))
+        replaces = entry.replaces_truth and tier.pk not in settled
+        tracks.append(_keep(trial, tier, labels, entry, user, replaces))
+    if entry.replaces_truth:
+        settled.update(track.tier_id for track in tracks)
     if not all(track.is_truth for track in tracks):
         warnings.append(
             f"{trial} already has a ground truth, so these labels lie beside it. To replace it, "
             "import them on the trial's page or with --replace-labels."
         )
-    return tracks
 
 
 def _with_project_tiers(project: Project, file: LabelFile, chosen: str) -> LabelFile:
@@ -93,7 +103,12 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
 
 
 def _keep(
-    trial: Trial, tier: Tier, labels: list[NewLabel], entry: Entry, user: User | None
+    trial: Trial,
+    tier: Tier,
+    labels: list[NewLabel],
+    entry: Entry,
+    user: User | None,
+    replaces: bool,
 ) -> Track:
     name = entry.path.rpartition("/")[2]
     done = Done(finished=True)
@@ -105,7 +120,7 @@ def _keep(
         and "file" not in entry.facts
     ):
         done = Done()  # A few moments say nothing about the time between them.
-    if not entry.replaces_truth:
+    if not replaces:
         return import_track(trial, tier, labels, name, user, done)
     track = truth_track(trial, tier)
     replace_labels(track, labels, done, user, f"Imported {name}")

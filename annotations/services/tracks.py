@@ -104,6 +104,7 @@ def import_track(
 ) -> Track:
     """Keep imported labels: as the ground truth if there is none yet, or else beside it."""
     track = truth_track(trial, tier)
+    track.hold()
     if track.head or track.is_locked:
         track = Track.objects.create(trial=trial, tier=tier, name=name[:200])
     replace_labels(track, labels, done or Done(finished=True), author, f"Imported {name}")

@@ -83,6 +83,7 @@ def fill_trial(
         raise InputError(f"{trial} would have no recording. Send its sensor files too.")
     keep_clock(trial, clock)
 
+    settled: set[int] = set()
     # A label file comes before a label column, since someone made it on purpose.
     for arrival in sorted(fresh, key=lambda arrival: arrival.outcome.entry.use != Use.LABELS):
         outcome, piece = arrival
@@ -90,7 +91,7 @@ def fill_trial(
         try:
             if piece.labels is not None:
                 with transaction.atomic():
-                    _add_labels(trial, clock, arrival, piece.labels, own, user)
+                    _add_labels(trial, clock, arrival, piece.labels, own, user, settled)
         except InputError as error:
             if not own:
                 outcome.fail(error)
@@ -166,13 +167,14 @@ def _add_labels(
     file: LabelFile,
     own: list[Stream],
     user: User | None,
+    settled: set[int],
 ) -> None:
     outcome, piece = arrival
     if own:
         file = file.shifted(-own[piece.labelled_stream].offset_us)
     is_exact = bool(own) or "file" in outcome.entry.facts
     fitted = (replace(clock, first_us=None) if is_exact else clock).fit(file, outcome.warnings)
-    import_labels(trial, fitted, outcome.entry, user, outcome.warnings)
+    import_labels(trial, fitted, outcome.entry, user, outcome.warnings, settled)
 
 
 def _add_original(

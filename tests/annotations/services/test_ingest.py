@@ -97,6 +97,14 @@ def test_a_failure_while_storing_leaves_no_rows_and_no_files(project, ingest, mo
     assert [*data_path("trials").iterdir(), *data_path("cache", "scratch").iterdir()] == []
 
 
+def test_a_linked_folder_is_read_and_a_loop_of_links_ends(project, tmp_path):
+    write_files(tmp_path, {"study/s1/t1/a.csv": sensor_csv(), "away/t1/a.csv": sensor_csv(seed=1)})
+    (tmp_path / "study/s2").symlink_to(tmp_path / "away")
+    (tmp_path / "study/s1/loop").symlink_to(tmp_path / "study")
+    ingest_path(project, tmp_path / "study")
+    assert [str(trial) for trial in project.trials.all()] == ["s1/t1", "s2/t1"]
+
+
 def test_other_content_never_takes_a_streams_place(ingest):
     ingest({"s1/t1/acc.csv": sensor_csv()})
     (problem,) = ingest({"s1/t1/acc.csv": sensor_csv(seed=2)}).problems
@@ -112,6 +120,32 @@ def test_new_labels_lie_beside_the_truth_unless_told_to_replace_it(project, inge
     assert truth(trial) == [(0, 1, "run")]
 
 
+def test_the_labels_that_would_become_the_truth_are_those_that_replace_it(project, ingest):
+    files = {"a.csv": sensor_csv(), "labels.csv": LABELS, "second_opinion.csv": "0,1,run\n"}
+    ingest({f"s1/t1/{name}": text for name, text in files.items()}, replace_labels=True)
+    trial = project.trials.get()
+    assert (trial.tracks.count(), truth(trial)) == (2, [(0.5, 1.5, "walk"), (2, 3, "sit")])
+
+
+@pytest.mark.parametrize("stray", [{"ben/walk/a.csv": "broken"}, {"ben/sit/a.csv": sensor_csv()}])
+def test_labels_never_go_to_another_subjects_trial_of_the_same_name(project, ingest, stray):
+    report = ingest({"anna/walk/a.csv": sensor_csv(seed=1), "ben/walk/labels.csv": LABELS} | stray)
+    assert "no recording of ben/walk" in report.problems[-1]
+    assert not project.trials.get(name="walk").tracks.exists()
+
+
+def test_rows_of_a_subject_who_is_not_here_are_left_out(project, ingest):
+    rows = "subject,trial,start,end,label\ns1,t1,0,1,walk\ns2,t1,2,3,sit\n"
+    ingest({"s1/t1/a.csv": sensor_csv(), "labels.csv": rows})
+    assert truth(project.trials.get()) == [(0, 1, "walk")]
+
+
+def test_labels_in_a_folder_of_their_own_find_their_trial_and_say_so(project, ingest):
+    report = ingest({"p1/hall/mic.wav": sound_wav(), "drafts/hall/labels.csv": "0,1,door\n"})
+    assert truth(project.trials.get()) == [(0, 1, "door")]
+    assert "put in p1/hall" in report.outcomes[0].warnings[0]
+
+
 def test_clock_times_line_up_and_a_later_stream_moves_nothing(project, ingest):
     labels = "start,end,label\n2024-03-25 10:00:11,2024-03-25 10:00:12.5,walk\n"
     ingest({"s/t/a.csv": dated(11.25), "s/t/b.csv": dated(10), "s/t/labels.csv": labels})
@@ -120,6 +154,18 @@ def test_clock_times_line_up_and_a_later_stream_moves_nothing(project, ingest):
     assert trial.started_at == datetime(2024, 3, 25, 9, 0, 10, tzinfo=UTC)
     assert (offsets(trial), trial.duration_us) == ({"a": 1.25, "b": 0, "c": -1}, 5_250_000)
     assert truth(trial) == [(1, 2.5, "walk")]
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [lambda time_s: f"2024-03-25 10:00:{10 + time_s:06.3f}", lambda time_s: 1711357210 + time_s],
+)
+def test_a_zone_that_comes_later_fits_a_start_in_wall_time_or_in_utc(project, ingest, stamp):
+    ingest({"s/t/a.csv": sensor_csv(stamp=stamp)})
+    ingest({"s/t/b.csv": dated(11)})
+    trial = project.trials.get()
+    assert trial.started_at == datetime(2024, 3, 25, 9, 0, 10, tzinfo=UTC)
+    assert offsets(trial) == {"a": 0, "b": 1}
 
 
 @pytest.mark.parametrize("row", ["101,102,walk", "1,2,walk"])
