@@ -89,7 +89,9 @@ def apply_edit(
     ends = _live(track).filter(kind=LabelKind.ACTIVITY).order_by("-end_us")
     track.labelled_until_us = ends.values_list("end_us", flat=True).first() or 0
     track.head = number
-    track.save()
+    # A locked track keeps the time of its review, by which the board tells what came later.
+    stamp = [] if track.is_locked else ["changed_at"]
+    track.save(update_fields=["head", "finished", "done_until_us", "labelled_until_us", *stamp])
     return Revision.objects.create(
         track=track,
         number=number,

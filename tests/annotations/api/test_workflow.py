@@ -80,6 +80,18 @@ def test_the_truth_stays_as_approved_while_a_sent_back_track_is_reworked(
     assert truth_rows(trial) == [(1, 5), (18, 24)]
 
 
+def test_merging_activities_reopens_no_settled_trial(
+    project, trial, track, annotator, owner, as_owner
+):
+    step(annotator, track, "submit")
+    step(owner, trial.tracks.get(is_truth=True), "approve")
+    walk, sit = track.tier.activities.all()
+    assert (
+        as_owner.post(f"/api/v1/activities/{walk.pk}/merge/", {"into": sit.pk}).status_code == 204
+    )
+    assert (board_state(as_owner, project), my_work(owner)) == ("approved", (0, 0))
+
+
 def test_sending_back_needs_a_reason(track, annotator, owner):
     step(annotator, track, "submit")
     assert step(owner, track, "send-back", reason=" ").status_code == 400
