@@ -15,8 +15,9 @@ from rest_framework.response import Response
 from annotations.labels.overlap import RULES
 from annotations.layouts.entry import Use
 from annotations.layouts.previews import first_lines
-from annotations.models import Correction, Trial, Upload, UploadFile, UploadItem
+from annotations.models import Correction, Original, Trial, Upload, UploadFile, UploadItem
 from annotations.services import uploads
+from annotations.services.tracks import refuse_if_blind
 from harweb import limits
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import pick
@@ -218,6 +219,12 @@ class OneItem(_OfUpload, generics.RetrieveAPIView[UploadItem]):
 
     queryset = UploadItem.objects.all()
     serializer_class = PreviewedItemSerializer
+
+    def get_object(self) -> UploadItem:
+        item = super().get_object()
+        if Original.objects.filter(trial__in=item.trial_ids, path=str(item), holds_labels=True):
+            refuse_if_blind(self.user, item.trial_ids)
+        return item
 
 
 class Corrections(_InProject, generics.ListAPIView[Correction]):

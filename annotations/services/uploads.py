@@ -13,6 +13,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from annotations.labels.names import name_key
 from annotations.layouts.archives import clean_path
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import DEFAULT_SUBJECT, DEFAULT_TRIAL, stem
@@ -155,7 +156,7 @@ def correct_items(upload: Upload, ids: list[int], changes: Mapping[str, Any]) ->
         reads_anew = any(getattr(before, key) != getattr(after, key) for key in _HOW_IT_IS_READ)
         if reads_anew or (before != after and item.preview and item.status == ItemStatus.PROBLEM):
             to_read.add(item.pk)
-        if before.use == after.use:
+        if reads_anew and before.use == after.use:
             to_read |= _pass_on(item, before, after)
     if to_read:
         _start(upload, UploadState.READING, items=sorted(to_read))
@@ -213,9 +214,12 @@ def discard_upload(upload: Upload) -> None:
 
 def discard_uploads_of(project: Project, trials: Sequence[Trial]) -> None:
     """Discard every upload that may hold files or names of these trials' subjects."""
-    ids, subjects = {trial.pk for trial in trials}, {trial.subject.name for trial in trials}
+    ids = {trial.pk for trial in trials}
+    subjects = {name_key(trial.subject.name) for trial in trials}
     for upload in project.uploads.all():
-        items = upload.items.values_list("entry__subject", "trial_ids")
-        concerned = any(str(name) in subjects or ids.intersection(held) for name, held in items)
+        concerned = any(
+            name_key(entry["subject"]) in subjects or ids.intersection(held)
+            for entry, held in upload.items.values_list("entry", "trial_ids")
+        )
         if concerned or upload.trial_id in ids:
             discard_upload(upload)

@@ -65,7 +65,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for option in fields(self):
             value, choices = getattr(self, option.name), option.metadata.get("choices")
-            if option.metadata and not isinstance(value, str):
+            if option.metadata and not _all_text([value]):
                 raise InputError(f"{option.name} must be text, not {value!r}.")
             if choices and value and value not in choices:
                 raise InputError(
@@ -160,15 +160,16 @@ def options_from_flags(flags: Mapping[str, Any]) -> ReadOptions:
 
 
 def _all_text(values: Any) -> bool:
-    return all(isinstance(value, str) for value in values)
+    """Options are stored as JSON, in which PostgreSQL takes no NUL and no half of a pair."""
+    return all(isinstance(v, str) and not re.search("[\0\ud800-\udfff]", v) for v in values)
 
 
 def _check_channels(channels: object) -> None:
     if not isinstance(channels, Mapping) or not all(
         isinstance(parts, Mapping)
         and set(parts) <= set(CHANNEL_FIELDS)
-        and _all_text(parts.values())
-        for parts in channels.values()
+        and _all_text([column, *parts.values()])
+        for column, parts in channels.items()
     ):
         raise InputError(f"channels must give, by column, any of {', '.join(CHANNEL_FIELDS)}.")
     for parts in channels.values():

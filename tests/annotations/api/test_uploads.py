@@ -113,6 +113,20 @@ def test_a_file_with_a_question_stays_in_review_while_the_others_arrive(sender, 
     assert project.trials.get().tracks.get().labels.count() == 3
 
 
+def test_the_preview_of_stored_labels_is_hidden_from_the_blind(sender, project, reviewer):
+    sender.send({"s/t/acc.csv": sensor_csv(), "s/t/labels.csv": LABELS})
+    addresses = [f"/api/v1/upload-items/{item['id']}/" for item in sender.store()["items"]]
+    project.trials.get().tracks.create(tier=project.tiers.get(), assignee=reviewer, blind=True)
+    assert [client_of(reviewer).get(address).status_code for address in addresses] == [200, 403]
+
+
+@pytest.mark.parametrize("options", [{"placement": "a\0"}, {"channels": {"\0": {"unit": "g"}}}])
+def test_options_that_postgresql_could_not_keep_are_refused(sender, options):
+    (item,) = sender.send({"s/t/acc.csv": sensor_csv()})["items"]
+    body = {"items": [item["id"]], "changes": {"options": options}}
+    assert sender.client.patch(f"{sender.url}items/", body).status_code == 400
+
+
 def test_files_can_be_added_to_a_trial(sender, trial):
     sender.send({"ankle_acc_2.csv": sensor_csv()}, trial=trial.pk)
     sender.store()
@@ -139,10 +153,11 @@ def test_a_failed_job_says_why_and_can_be_tried_again(sender, monkeypatch):
     assert statuses(sender.after(sender.client.post(f"{sender.url}read/"))) == ["ready"]
 
 
+@pytest.mark.parametrize("spelling", ["s1", "S1"])
 def test_erasing_a_subject_discards_uploads_that_hold_their_files(
-    sender, trial, owner, django_capture_on_commit_callbacks
+    sender, trial, owner, django_capture_on_commit_callbacks, spelling
 ):
-    sender.send({"s1/t2/acc.csv": sensor_csv()})
+    sender.send({f"{spelling}/t2/acc.csv": sensor_csv()})
     folder = Upload.objects.get().folder
     with django_capture_on_commit_callbacks(execute=True):
         erase_subject(trial.subject, owner)
