@@ -10,15 +10,17 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from annotations.labels import track as arrays
 from annotations.labels.names import name_key
 from annotations.labels.spans import subtract, unite
 from annotations.layouts.drafts import StreamDraft
 from annotations.layouts.lining_up import TrialClock
-from annotations.models import Stream, Tier, Trial
+from annotations.models import Stream, Subject, Tier, Trial
 from annotations.models.tracks import LabelKind, Origin
 from annotations.services.activities import ensure_activities, main_tier
 from annotations.services.revisions import NewLabel
@@ -33,6 +35,8 @@ from harweb.storage import data_path
 LONGEST_NAME = 200
 _UNFINISHED_MARK = ".unfinished"
 _ABANDONED_AFTER_S = 2 * 86_400
+
+Named = TypeVar("Named", Subject, Trial)
 
 
 @dataclass
@@ -120,16 +124,27 @@ def checked_name(name: str, what: str) -> str:
     return name
 
 
+def namesake(rows: QuerySet[Named], name: str) -> Named | None:
+    """Letter case makes no new subject or trial. SQLite's own `iexact` knows only ASCII."""
+    if exact := rows.filter(name=name).first():
+        return exact
+    key = name_key(name)
+    alike = [pk for pk, other in rows.values_list("pk", "name") if name_key(other) == key]
+    return rows.filter(pk__in=alike).first()
+
+
+def subject_named(project: Project, name: str) -> Subject:
+    name = checked_name(name, "subject")
+    return namesake(project.subjects.all(), name) or project.subjects.create(name=name)
+
+
 def trial_named(project: Project, subject_name: str, name: str, placed: Placed) -> Trial:
-    """Lock and return the trial, making it if need be. Letter case does not make a new subject."""
+    """Lock and return the trial, making it if need be."""
     list(Project.objects.select_for_update().filter(pk=project.pk))
-    subject_name, name = checked_name(subject_name, "subject"), checked_name(name, "trial")
-    alike = project.subjects.filter(name__iexact=subject_name)
-    subject = alike.filter(name=subject_name).first() or alike.first()
-    subject = subject or project.subjects.create(name=subject_name)
-    for trial in subject.trials.select_for_update(of=["self"]):
-        if name_key(trial.name) == name_key(name):
-            return trial
+    subject, name = subject_named(project, subject_name), checked_name(name, "trial")
+    if found := namesake(subject.trials.all(), name):
+        found.refresh_from_db(from_queryset=Trial.objects.select_for_update().order_by())
+        return found
     trial = Trial.objects.create(project=project, subject=subject, name=name)
     placed.new_trial(trial)
     return trial

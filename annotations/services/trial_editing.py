@@ -10,21 +10,21 @@ from typing import Any
 from django.db import transaction
 
 from annotations.models import Original, Stream, Subject, Trial
-from annotations.services.trial_building import checked_name
+from annotations.services.trial_building import checked_name, namesake, subject_named
 from annotations.signals import dates
 from annotations.signals.channels import Kind
 from annotations.signals.units import tidy_unit
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.news import record
+from harweb.projects.news import forget, record
 
 
 @transaction.atomic
 def edit_subject(subject: Subject, user: User, changes: Mapping[str, Any]) -> None:
     subject.name = checked_name(changes.get("name", subject.name), "subject")
     subject.attributes = changes.get("attributes", subject.attributes)
-    if subject.project.subjects.exclude(pk=subject.pk).filter(name=subject.name).exists():
-        raise ConflictError(f"{subject} already exists. To join the two, move each trial to it.")
+    if other := namesake(subject.project.subjects.exclude(pk=subject.pk), subject.name):
+        raise ConflictError(f"{other} already exists. To join the two, move each trial to it.")
     subject.save()
     record(subject.project, user, f"edited the subject {subject}", about=subject)
 
@@ -42,12 +42,12 @@ def edit_trial(trial: Trial, user: User, changes: Mapping[str, Any]) -> None:
     elif trial.started_at and trial.zone and not old_zone:
         trial.started_at = trial.started_at.replace(tzinfo=dates.parse_zone(trial.zone))
     if "subject" in changes:
-        name = checked_name(changes["subject"], "subject")
-        trial.subject = trial.project.subjects.get_or_create(name=name)[0]
-    if trial.subject.trials.exclude(pk=trial.pk).filter(name=trial.name).exists():
-        raise ConflictError(f"{trial} already exists. Choose another name.")
-    trial.save()
+        trial.subject = subject_named(trial.project, changes["subject"])
+    if other := namesake(trial.subject.trials.exclude(pk=trial.pk), trial.name):
+        raise ConflictError(f"{other} already exists. Choose another name.")
+    trial.save(update_fields=["subject", "name", "started_at", "zone", "notes"])
     if not Trial.with_binned.filter(subject=old_subject).exists():
+        forget([old_subject])
         old_subject.delete()
     record(trial.project, user, f"edited the details of {trial}", about=trial)
 

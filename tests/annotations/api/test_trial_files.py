@@ -67,6 +67,21 @@ def test_a_trial_moves_to_another_subject_unless_its_name_is_taken(as_owner, pro
     assert [subject.name for subject in project.subjects.all()] == ["s2"]
 
 
+def test_letter_case_makes_no_new_subject_or_trial(as_owner, project, trial):
+    make_trial(project, "Özil/walk")
+    address = f"/api/v1/trials/{trial.pk}/"
+    renamed = as_owner.patch(f"/api/v1/subjects/{trial.subject_id}/", {"name": "özil"})
+    assert renamed.status_code == 409
+    assert as_owner.patch(address, {"subject": "özil", "name": "Walk"}).status_code == 409
+    assert as_owner.patch(address, {"subject": "özil"}).data["subject"] == "Özil"
+
+
+def test_a_subject_that_loses_its_last_trial_leaves_no_name_in_the_log(as_owner, project, trial):
+    as_owner.patch(f"/api/v1/subjects/{trial.subject_id}/", {"name": "real name"})
+    as_owner.patch(f"/api/v1/trials/{trial.pk}/", {"subject": "anonymous"})
+    assert "real name" not in as_owner.get(f"/api/v1/projects/{project.pk}/log/").text
+
+
 def test_a_streams_units_can_be_corrected(as_owner, trial):
     stream = trial.streams.get()
     address, channels = f"/api/v1/streams/{stream.pk}/", [{"unit": "m/s²"}] * 3
