@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from annotations.signals.readers import text
-from annotations.signals.reading import Reading, Source
+from annotations.signals.reading import Reading, Remarks, Source
 from annotations.signals.text import decode
 from harweb import limits
 from harweb.errors import InputError
 
 Record = dict[str, Any]
+_FEW_RECORDS = 20
 
 _NO_RECORDS = "The JSON holds no list of samples. Export the recording as CSV."
 
@@ -37,7 +38,8 @@ def shape(source: Source) -> str:
 def _as_text(source: Source) -> Iterator[Source]:
     limits.JSON_BYTES.check(source.path.stat().st_size)
     try:
-        records = _records(_load(decode(source.path.read_bytes(), source.options.encoding).text))
+        content = _load(decode(source.path.read_bytes(), source.options.encoding).text)
+        records = _records(content, source.remarks)
         rows = [row for record in records for row in _rows(_flat(record))]
     except RecursionError:
         raise InputError(_NO_RECORDS) from None
@@ -71,13 +73,30 @@ def _load(content: str) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def _records(value: Any) -> list[Record]:
+def _records(content: Any, remarks: Remarks) -> list[Record]:
     """Return the longest list of objects. An object of lists of numbers is one large packet."""
+    lists = sorted(_lists(content), key=lambda found: -len(found[1]))
+    if not lists:
+        return []
+    (name, records), *others = lists
+    if left_out := [f"“{other}”" for other, rest in others if len(rest) > _FEW_RECORDS]:
+        remarks.warn(
+            f"Only the list “{name}” was read, and not {', '.join(left_out[:8])}. "
+            "Save each as a file of its own."
+        )
+    return records
+
+
+def _lists(value: Any, name: str = "") -> list[tuple[str, list[Record]]]:
     if isinstance(value, list):
-        return [item for item in value if isinstance(item, dict)]
+        records = [item for item in value if isinstance(item, dict)]
+        return [(name, records)] if records else []
     if not isinstance(value, dict):
         return []
-    return max(map(_records, value.values()), key=len, default=[]) or [value]
+    inner = [
+        found for key, each in value.items() for found in _lists(each, f"{name} {key}".strip())
+    ]
+    return inner or [(name, [value])]
 
 
 def _flat(value: Any, name: str = "") -> Record:

@@ -128,6 +128,13 @@ def test_a_workbook_with_two_sheets_of_data_asks_which(read):
     assert read(made.written(write), "a.xlsx", sheet="ankle").streams[0].count == 60
 
 
+def test_a_second_list_of_samples_is_not_left_out_in_silence(read):
+    records = [{"time": step / 10, "x": step % 7} for step in range(40)]
+    reading = read(json.dumps({"gyro": records[:30], "acc": records, "tags": [{}]}), "a.json")
+    assert reading.streams[0].count == 40
+    assert "“acc” was read, and not “gyro”." in reading.warnings[0]
+
+
 def test_a_truncated_wav_is_reported(read):
     assert "truncated" in read(made.sound("WAV")[:9000], "a.wav").warnings[0]
 
