@@ -47,7 +47,8 @@ def first_admin() -> User:
         return admin
     # Someone who joined by invitation may hold the name, and must not be promoted for it.
     taken = User.objects.named(FIRST_USERNAME)
-    suffix = f"-{User.objects.count()}" if taken and taken.memberships.exists() else ""
+    is_in_use = taken and (taken.has_usable_password() or taken.memberships.exists())
+    suffix = f"-{User.objects.count()}" if is_in_use else ""
     return ensure_user(FIRST_USERNAME + suffix, admin=True)
 
 

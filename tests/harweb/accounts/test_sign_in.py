@@ -8,7 +8,7 @@ from rest_framework.test import APIClient
 
 from harweb.accounts import throttle
 from harweb.accounts.models import ApiToken, SignInLink, User
-from harweb.accounts.services import create_user, sign_in_url
+from harweb.accounts.services import create_user, first_admin, sign_in_url
 from tests.factories import client_of
 from tests.servers import wait_until
 
@@ -104,3 +104,8 @@ def test_a_mailed_link_resets_a_forgotten_password(
 )
 def test_a_link_leads_on_only_to_a_page_of_this_server(client, owner, wanted, reached):
     assert client.get(f"{sign_in_url(owner)}&next={wanted}")["Location"] == reached
+
+
+def test_someone_who_chose_the_name_admin_is_not_promoted_for_it(db):
+    former_member = create_user("admin", PASSWORD)
+    assert first_admin() != former_member
