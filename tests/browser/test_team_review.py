@@ -86,8 +86,8 @@ def test_three_people_go_from_invitation_to_sign_off(page, open_as, project):
 
     link(page, "Trials").click()
     link(page, "Run a recogniser").click()
-    page.get_by_role("button", name="Run").click()
-    page.wait_for_url(re.compile(r"/results/\d+/"), timeout=180_000)
+    button(page, "Run").click()
+    link(page, "Open the result").click(timeout=180_000)
 
     page.locator('[data-section="set"] a[data-pick]').first.click()
     page.get_by_text("Comments on this list").click()
