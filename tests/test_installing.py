@@ -27,6 +27,15 @@ def last_commit(_folder):
     return f"git+{ROOT.as_uri()}"
 
 
+def static_files():
+    """Those that the last commit and the work tree both hold, and so either source must."""
+    listed = run_command(
+        ["git", "-C", ROOT, "ls-tree", "-r", "--name-only", "HEAD", "static"], os.environ
+    )
+    listed.check_returncode()
+    return [name for name in listed.stdout.splitlines() if (ROOT / name).exists()]
+
+
 class Visitor:
     def __init__(self, server):
         self.url = server.url
@@ -49,6 +58,7 @@ class Visitor:
 def test_it_serves_the_demo_and_does_the_main_job(source, tmp_path):
     venv, pins = tmp_path / "venv", ("-c", ROOT / "requirements.txt")
     run(sys.executable, "-m", "venv", venv)
+    expected = static_files()
     run(venv / "bin/pip", "install", "-q", "--no-compile", *pins, source(tmp_path))
 
     arguments = ("--demo", "--workers", "2")
@@ -57,8 +67,7 @@ def test_it_serves_the_demo_and_does_the_main_job(source, tmp_path):
         visitor = Visitor(server)
         link = wait_until(lambda: re.search(r"http\S+key=\S+", server.log.read_text()), "the link")
         assert "Demo workshop" in visitor.open_with_assets(link[0])
-        for path in (ROOT / "static").rglob("*.*"):
-            assert visitor.read(f"/{path.relative_to(ROOT)}") is not None
+        assert all(visitor.read(f"/{name}") for name in expected)
 
         api = server.admin_api()
         (demo,) = api("GET", "projects/")["results"]
