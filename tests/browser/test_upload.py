@@ -33,6 +33,12 @@ def test_a_folder_is_previewed_corrected_stored_and_exported(page, project, tmp_
     page.get_by_label("Placement").fill("left hip")
     page.keyboard.press("Enter")
     expect(page.locator("table.streams")).to_contain_text("left hip")
+    page.wait_for_load_state()
+    page.get_by_role("button", name="Subject").click()
+    page.get_by_label("Attributes").fill("items: 3")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".page-head")).to_contain_text("items: 3")
+    page.wait_for_load_state()
     with page.expect_download() as download:
         page.get_by_role("button", name="Export").click()
     assert download.value.path().read_text().endswith("2,3,sit\n3,4,<b>x</b>\n")

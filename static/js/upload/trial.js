@@ -1,42 +1,29 @@
-/** The forms of a trial's page that hold more than flat fields. */
+/** The forms of a trial's page that do more than send their fields. */
 
 import { ApiError, api, messageOf } from "../lib/api.js";
 import { find, h, toast } from "../lib/dom.js";
 import { formValues } from "../lib/forms.js";
 
-/**
- * @param {string} attribute names the forms, and holds the address of each
- * @param {(form: HTMLFormElement) => object} more
- */
-function patchOnSubmit(attribute, more) {
-  for (const form of document.forms) {
-    const address = form.getAttribute(attribute);
-    if (!address) continue;
-    form.addEventListener("submit", async (event) => {
-      event.preventDefault();
-      try {
-        await api("PATCH", address, { ...formValues(form), ...more(form) });
-        location.reload();
-      } catch (error) {
-        Object.assign(find("[role=alert]", form), { hidden: false, textContent: messageOf(error) });
-      }
-    });
+/** @param {HTMLFormElement} form */
+async function saveStream(form) {
+  const channels = [...form.querySelectorAll("tbody tr")].map((row) => {
+    const controls = /** @type {HTMLInputElement[]} */ ([...row.querySelectorAll("[data-part]")]);
+    return Object.fromEntries(controls.map((control) => [control.dataset.part, control.value]));
+  });
+  try {
+    await api("PATCH", form.dataset.stream ?? "", { ...formValues(form), channels });
+    location.reload();
+  } catch (error) {
+    Object.assign(find("[role=alert]", form), { hidden: false, textContent: messageOf(error) });
   }
 }
 
-patchOnSubmit("data-stream", (form) => ({
-  channels: [...form.querySelectorAll("tbody tr")].map((row) => {
-    const controls = /** @type {HTMLInputElement[]} */ ([...row.querySelectorAll("[data-part]")]);
-    return Object.fromEntries(controls.map((control) => [control.dataset.part, control.value]));
-  }),
-}));
-
-patchOnSubmit("data-subject", (form) => {
-  /** @type {string[]} */
-  const lines = formValues(form).attributes.split("\n");
-  const pairs = lines.filter((line) => line.trim()).map((line) => line.split(/[:=](.*)/, 2));
-  return { attributes: Object.fromEntries(pairs.map(([key, value]) => [key.trim(), value ?? ""])) };
-});
+for (const form of [...document.forms].filter(({ dataset }) => dataset.stream)) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    saveStream(form);
+  });
+}
 
 /**
  * Fetch it first, so that a refusal shows here and not as a page of JSON.
