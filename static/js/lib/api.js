@@ -13,7 +13,7 @@ export class ApiError extends Error {
 }
 
 /** @returns {string} */
-export function csrfToken() {
+function csrfToken() {
   // The cookie first: signing in again in another tab replaces the page's token.
   const cookie = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
   return cookie ?? document.body.dataset.csrf ?? "";

@@ -109,11 +109,6 @@ export class Studio {
     return this.#timeline.transport.time;
   }
 
-  /** @param {number} time */
-  seek(time) {
-    this.#timeline.transport.seek(time);
-  }
-
   get view() {
     const { start, end } = this.#timeline.view;
     return { start, end };

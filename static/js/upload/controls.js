@@ -72,11 +72,3 @@ export function redraw(holder, content) {
       successor.value !== successor.defaultValue && successor.onchange?.(new Event("change"));
   }
 }
-
-/**
- * @param {number} count
- * @param {string} noun
- */
-export function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}

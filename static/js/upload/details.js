@@ -1,7 +1,8 @@
 /** The panel about one file: its question or problem, what it is, and how it is read. */
 
 import { h } from "../lib/dom.js";
-import { choice, counted, field, textBox } from "./controls.js";
+import { counted } from "../lib/words.js";
+import { choice, field, textBox } from "./controls.js";
 import { isSettled, needsAttention } from "./file_list.js";
 import { labelPlot, seriesColour } from "./plots.js";
 import { optionControl, withFieldNames } from "./reading_options.js";

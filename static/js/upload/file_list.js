@@ -1,7 +1,8 @@
 /** An upload's files, grouped by the trial that each goes to. */
 
 import { h } from "../lib/dom.js";
-import { counted, textBox } from "./controls.js";
+import { counted } from "../lib/words.js";
+import { textBox } from "./controls.js";
 
 /** @import {Config, Correct, Item} from "./types.js" */
 

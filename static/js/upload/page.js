@@ -3,8 +3,9 @@
 import { api, messageOf } from "../lib/api.js";
 import { find, h, pageData, toast } from "../lib/dom.js";
 import { followJob } from "../lib/jobs.js";
+import { counted } from "../lib/words.js";
 import { dropped, picked } from "./choosing.js";
-import { afterClick, counted, redraw } from "./controls.js";
+import { afterClick, redraw } from "./controls.js";
 import { details } from "./details.js";
 import { fileList, isSettled, needsAttention } from "./file_list.js";
 import { send } from "./sending.js";

@@ -1,7 +1,8 @@
 /** What was understood of a sensor file, with a control for each part. */
 
 import { h } from "../lib/dom.js";
-import { choice, counted, field, textBox } from "./controls.js";
+import { counted } from "../lib/words.js";
+import { choice, field, textBox } from "./controls.js";
 import { seriesColour, streamPlot } from "./plots.js";
 import { optionControl, withFieldNames } from "./reading_options.js";
 

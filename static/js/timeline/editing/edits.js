@@ -9,7 +9,7 @@ import { allOf, KINDS, newUid, same, uidsOf } from "./labels.js";
 /** @import {Change, Kind, Label, Labels, Piece, Progress, Span} from "../types.js" */
 /** @typedef {Omit<Change, "summary">} Edit */
 
-export const SHORTEST_S = 0.001;
+const SHORTEST_S = 0.001;
 
 /** @type {(piece: Piece) => Label} */
 export const made = ({ start, end, kind, activity, origin, text }) => ({

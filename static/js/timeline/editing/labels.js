@@ -45,7 +45,7 @@ export const same = (a, b) =>
  * @param {Set<string>} removed
  * @param {Label[]} added
  */
-export function replaced(labels, removed, added) {
+function replaced(labels, removed, added) {
   const next = { ...labels };
   for (const kind of KINDS) {
     const kept = labels[kind].filter((label) => !removed.has(label.uid));

@@ -1,9 +1,9 @@
 import { h } from "../../lib/dom.js";
+import { counted } from "../../lib/words.js";
 import { move, moveEdge } from "../editing/edits.js";
 import { doneUntil } from "../editing/labels.js";
 import { extent, overlapping, spanAt } from "../spans.js";
 import { lengthText } from "../view/clock.js";
-import { counted } from "../view/controls.js";
 import { drawBar, drawCaption, drawFlags, drawHatched, eachVisible } from "../view/drawing.js";
 import { colour } from "../view/theme.js";
 import { Lane } from "./lane.js";

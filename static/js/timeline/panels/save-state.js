@@ -1,9 +1,10 @@
 /** Whether the edits are safe, and the choices when the server will not take one. */
 
 import { h } from "../../lib/dom.js";
+import { counted } from "../../lib/words.js";
 import { allOf, uidsOf } from "../editing/labels.js";
 import { extent } from "../spans.js";
-import { button, counted, openDialog, swatch } from "../view/controls.js";
+import { button, openDialog, swatch } from "../view/controls.js";
 
 /** @import {Timeline} from "../timeline.js" */
 /** @import {Label, Span} from "../types.js" */

@@ -1,9 +1,10 @@
 import { h } from "../../lib/dom.js";
+import { counted } from "../../lib/words.js";
 import { goToLabel } from "../commands/navigation.js";
 import { allOf } from "../editing/labels.js";
 import { oncePerFrame } from "../signal.js";
 import { lengthText } from "../view/clock.js";
-import { button, counted, swatch } from "../view/controls.js";
+import { button, swatch } from "../view/controls.js";
 
 /** @import {Label} from "../types.js" */
 

@@ -110,7 +110,3 @@ export function swatch(colour) {
   element.style.background = colour;
   return element;
 }
-
-/** @type {(count: number, noun: string) => string} */
-export const counted = (count, noun) =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

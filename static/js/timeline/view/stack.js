@@ -9,7 +9,7 @@ import { listen } from "./pointer.js";
 /** @import {Lane} from "../lanes/lane.js" */
 
 /** Where a lane goes until the user moves it. */
-export const PLACES = { track: 0, labels: 1, streams: 2, end: 3 };
+const PLACES = { track: 0, labels: 1, streams: 2, end: 3 };
 
 const HEIGHTS = { least: 24, most: 800 };
 
