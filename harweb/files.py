@@ -25,6 +25,14 @@ def flush_to_disk(path: Path) -> None:
         os.close(descriptor)
 
 
+def remove_path(path: Path) -> None:
+    """Remove a file or a whole folder, if it is there."""
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
 def start_flushing(file: IO[bytes]) -> None:
     """Let the disk begin on a large file now, so that the flush at its end waits for little."""
     if hasattr(os, "posix_fadvise") and file.tell() > _LARGE_BYTES:

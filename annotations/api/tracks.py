@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.api import track_shapes as shapes
+from annotations.api import track_serializers as shapes
 from annotations.models import Trial
 from annotations.services import track_reading
 from annotations.services.activities import main_tier

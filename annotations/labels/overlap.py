@@ -18,7 +18,7 @@ Homes = Mapping[str, str]
 
 
 def resolve_overlaps(
-    labels: Iterable[Label], rule: str | None, file: str = "", homes: Homes | None = None
+    labels: Iterable[Label], rule: str | None, homes: Homes | None = None
 ) -> list[Label]:
     """Return each tier's labels sorted and disjoint, without those that name NULL.
 
@@ -32,11 +32,11 @@ def resolve_overlaps(
     for label in labels:
         if name_key(label.name) not in NULL_KEYS:
             by_tier[label.tier].append(label)
-    tiers = (_resolve_tier(rows, rule, file, homes or {}) for rows in by_tier.values())
+    tiers = (_resolve_tier(rows, rule, homes or {}) for rows in by_tier.values())
     return [label for tier in tiers for label in tier]
 
 
-def _resolve_tier(labels: list[Label], rule: str | None, file: str, homes: Homes) -> list[Label]:
+def _resolve_tier(labels: list[Label], rule: str | None, homes: Homes) -> list[Label]:
     labels = sorted(labels, key=lambda label: label.start_us)
     if _first_clash(labels):
         labels = _join_same_activity(labels)
@@ -50,7 +50,6 @@ def _resolve_tier(labels: list[Label], rule: str | None, file: str, homes: Homes
             f"{_describe(clash[0])} and {_describe(clash[1])} overlap. Which one holds?",
             "overlap",
             RULES,
-            file=file,
         )
     return _keep_winners(labels, rule)
 

@@ -59,11 +59,10 @@ def names_subject(folder: str) -> bool:
     return bool(_SUBJECT.fullmatch(folder))
 
 
-def guess_places(paths: Sequence[str], container: str = "") -> dict[str, Place]:
-    """`container` is the name of the folder or archive that held all the paths."""
+def guess_places(paths: Sequence[str]) -> dict[str, Place]:
     folders = {path: PurePosixPath(path).parts[:-1] for path in paths}
     wrapping = _wrapping(folders.values())
-    container = wrapping[-1] if wrapping else container
+    container = wrapping[-1] if wrapping else ""
     by_folder: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for path, folder in folders.items():
         by_folder[folder[len(wrapping) :]].append(path)

@@ -59,8 +59,6 @@ class Edit:
     base: int | None = None
     """The last revision that the sender has taken in. None means the newest."""
     edit_id: str = field(default_factory=new_id)
-    client: str = ""
-    """Names one sender's run of edits, which do not conflict with one another."""
 
 
 @transaction.atomic
@@ -97,7 +95,6 @@ def apply_edit(
         number=number,
         base=base,
         edit_id=edit.edit_id,
-        client=edit.client,
         author=author,
         summary=edit.summary[:200],
         added=len(added),
@@ -165,8 +162,6 @@ def _usable_activity(track: Track, pk: int | None) -> Activity:
 def _remove(track: Track, edit: Edit, base: int, number: int) -> int:
     uids = list(dict.fromkeys(edit.remove))
     unseen = track.revisions.filter(number__gt=base)
-    if edit.client:
-        unseen = unseen.exclude(client=edit.client)
     removed = sum(
         batch.exclude(added_in__in=unseen.values("number")).update(removed_in=number)
         for batch in _live_with_uids(track, uids)
@@ -206,12 +201,6 @@ def labels_at(track: Track, revision: int | None = None) -> QuerySet[Label]:
     number = track.head if revision is None else revision
     alive = Q(removed_in=None) | Q(removed_in__gt=number)
     return Label.objects.filter(alive, track=track, added_in__lte=number).order_by("start_us", "id")
-
-
-def changes_between(track: Track, older: int, newer: int) -> tuple[list[Label], list[Label]]:
-    """Return the label versions that went, and those that came."""
-    went = labels_at(track, older).filter(removed_in__lte=newer)
-    return list(went), list(labels_at(track, newer).filter(added_in__gt=older))
 
 
 def as_new(label: Label, **changes: Any) -> NewLabel:

@@ -28,7 +28,7 @@ from annotations.services.tracks import import_track
 from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
 from harweb.errors import InputError
-from harweb.files import flush_to_disk
+from harweb.files import flush_to_disk, remove_path
 from harweb.projects.models import Project
 from harweb.storage import data_path
 
@@ -84,10 +84,7 @@ def placing() -> Iterator[Placed]:
         yield placed
     except BaseException:
         for path in placed.paths:
-            if path.is_dir():
-                shutil.rmtree(path, ignore_errors=True)
-            else:
-                path.unlink(missing_ok=True)
+            remove_path(path)
         raise
 
 

@@ -1,10 +1,8 @@
 """Correct what describes subjects, trials and streams. Samples and labels stay as they are."""
 
-import shutil
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from django.db import transaction
@@ -16,6 +14,7 @@ from annotations.signals.channels import Kind
 from annotations.signals.units import tidy_unit
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.files import remove_path
 from harweb.projects.news import forget, record
 
 
@@ -112,7 +111,7 @@ def delete_stream(stream: Stream, user: User) -> None:
     stream.delete()
     trial.originals.filter(pk__in=[each.pk for each in originals], streams=None).delete()
     for file in files - {original.file for original in trial.originals.all()}:
-        transaction.on_commit(partial(_remove, trial.folder / file))
+        transaction.on_commit(partial(remove_path, trial.folder / file))
 
 
 def erase_shared_originals(trials: Sequence[Trial]) -> None:
@@ -122,11 +121,4 @@ def erase_shared_originals(trials: Sequence[Trial]) -> None:
     for original in copies.filter(sha256__in=hashes, is_shared=True).select_related("trial"):
         original.is_erased = True
         original.save()
-        transaction.on_commit(partial(_remove, original.trial.folder / original.file))
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path, ignore_errors=True)
-    else:
-        path.unlink(missing_ok=True)
+        transaction.on_commit(partial(remove_path, original.trial.folder / original.file))

@@ -104,7 +104,7 @@ def to_datetime(us: int, zone: tzinfo | None = None) -> datetime:
     return moment.replace(tzinfo=UTC).astimezone(zone) if zone else moment
 
 
-def find_date_order(texts: Iterable[str], file: str = "") -> str:
+def find_date_order(texts: Iterable[str]) -> str:
     """Return "dmy" or "mdy" for dates in file order, or "" if it makes no difference."""
     pairs: dict[tuple[int, int], str] = {}
     for text in texts:
@@ -127,7 +127,6 @@ def find_date_order(texts: Iterable[str], file: str = "") -> str:
         f"Does the day or the month come first in the date “{unclear[0]}”?",
         "date_order",
         {"dmy": "day first", "mdy": "month first"},
-        file=file,
     )
 
 

@@ -29,18 +29,16 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or (any(map(str.isdigit, cell)) and parse_moment(cell) is not None)
 
 
-def split_rows(text: str, separator: str = "", file: str = "") -> list[Row]:
+def split_rows(text: str, separator: str = "") -> list[Row]:
     """Split decoded text into trimmed cells, leaving out empty rows and a `sep=` line."""
     lines = text.split("\n")
     separator = SEPARATORS.get(separator, separator) or find_separator(lines[:2000])
     if _DECLARED.match(lines[0]):
         lines[0] = ""
-    return [row for row in iter_rows(lines, separator, file=file) if any(row.cells)]
+    return [row for row in iter_rows(lines, separator) if any(row.cells)]
 
 
-def iter_rows(
-    lines: Sequence[str], separator: str, first_number: int = 1, file: str = ""
-) -> Iterator[Row]:
+def iter_rows(lines: Sequence[str], separator: str, first_number: int = 1) -> Iterator[Row]:
     """Yield every row. A quoted cell may span a few lines; a quote never closed is just text."""
     place = 0
     while place < len(lines):
@@ -55,7 +53,7 @@ def iter_rows(
             yield Row(first_number + place, split_line(line, separator))
         except csv.Error:
             problem = "A quoted cell is too long to be read. Check the quotation marks."
-            raise InputError(problem, file=file, row=first_number + place) from None
+            raise InputError(problem, row=first_number + place) from None
         place += taken
 
 

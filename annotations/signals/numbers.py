@@ -72,7 +72,7 @@ def proven_mark(cells: Iterable[str]) -> str:
     return max(votes, key=votes.__getitem__) if any(votes.values()) else ""
 
 
-def decimal_mark(cells: Iterable[str], file: str = "") -> str:
+def decimal_mark(cells: Iterable[str]) -> str:
     """Return "." or ",". Asks if all that there is to go by looks like 1,234."""
     marked = [cell for cell in cells if "," in cell or "." in cell]
     if mark := proven_mark(marked):
@@ -86,6 +86,5 @@ def decimal_mark(cells: Iterable[str], file: str = "") -> str:
                     "comma": f"it is {cell.replace(',', '.')}",
                     "point": f"it is {cell.replace(',', '')}",
                 },
-                file=file,
             )
     return "."

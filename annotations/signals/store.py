@@ -53,10 +53,6 @@ class Store:
     summary: tuple[ChannelSummary, ...]
     levels: tuple[Extremes, ...]
 
-    @property
-    def gaps_us(self) -> NDArray[np.int64]:
-        return np.array(self.timing.gaps_us, dtype=np.int64).reshape(-1, 2)
-
     def window(self, start_us: float, end_us: float, pixels: int) -> Window:
         """Return what to draw of a stretch of the stream's own clock."""
         return read_window(self.samples, self.levels, self.triples, start_us, end_us, pixels)

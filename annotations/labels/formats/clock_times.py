@@ -5,7 +5,6 @@ from datetime import UTC, datetime, timedelta
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
 from annotations.labels.source import Source
-from annotations.labels.table import csv_bytes
 from harweb.errors import InputError
 
 read = intervals.read
@@ -18,9 +17,7 @@ def matches(source: Source) -> bool:
 def write(file: LabelFile) -> bytes:
     if not file.clock:
         raise InputError("The recording's date and time are not known. Export seconds instead.")
-    width = 4 if len(file.tiers) > 1 else 3
-    rows = ([_date(row.start_us), _date(row.end_us), row.name, row.tier] for row in file.rows)
-    return csv_bytes(row[:width] for row in [["start", "end", "label", "tier"], *rows])
+    return intervals.write_rows(file, "end", lambda row: (_date(row.start_us), _date(row.end_us)))
 
 
 def _date(time_us: int) -> str:

@@ -3,7 +3,6 @@
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
 from annotations.labels.source import Source
-from annotations.labels.table import csv_bytes
 from annotations.labels.times import seconds_text
 
 read = intervals.read
@@ -15,9 +14,8 @@ def matches(source: Source) -> bool:
 
 
 def write(file: LabelFile) -> bytes:
-    width = 4 if len(file.tiers) > 1 else 3
-    rows = (
-        [seconds_text(row.start_us), seconds_text(row.end_us - row.start_us), row.name, row.tier]
-        for row in file.rows
+    return intervals.write_rows(
+        file,
+        "duration",
+        lambda row: (seconds_text(row.start_us), seconds_text(row.end_us - row.start_us)),
     )
-    return csv_bytes(row[:width] for row in [["start", "duration", "label", "tier"], *rows])

@@ -1,6 +1,7 @@
 """CSV and other tables with one label a row: start and end, or start and duration."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from annotations.labels.columns import UNITS, Columns, columns_of, warn_of_rivals
@@ -77,13 +78,16 @@ def read_rows(source: Source, rows: list[Row], columns: Columns) -> LabelFile:
 
 
 def write(file: LabelFile) -> bytes:
-    tiered = len(file.tiers) > 1
-    header = ["start", "end", "label", "tier"][: 3 + tiered]
-    rows = (
-        [seconds_text(row.start_us), seconds_text(row.end_us), row.name, row.tier][: 3 + tiered]
-        for row in file.rows
+    return write_rows(
+        file, "end", lambda row: (seconds_text(row.start_us), seconds_text(row.end_us))
     )
-    return csv_bytes([header, *rows])
+
+
+def write_rows(file: LabelFile, second: str, times: Callable[[Label], tuple[str, str]]) -> bytes:
+    """`second` heads the column after the start. Only several tiers get a column."""
+    rows = [["start", second, "label", "tier"], *([*times(r), r.name, r.tier] for r in file.rows)]
+    width = 4 if len(file.tiers) > 1 else 3
+    return csv_bytes(row[:width] for row in rows)
 
 
 def _without_remarks(rows: list[Row]) -> list[Row]:

@@ -26,5 +26,5 @@ def test_subject_trial_and_stream_are_guessed(expected):
 
 
 def test_a_subjects_own_folder_names_the_subject():
-    places = guess_places(["trial1/acc.csv", "trial2/acc.csv"], container="anna")
+    places = guess_places(["anna/trial1/acc.csv", "anna/trial2/acc.csv"])
     assert [place[:2] for place in places.values()] == [("anna", "trial1"), ("anna", "trial2")]

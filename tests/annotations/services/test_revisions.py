@@ -8,10 +8,10 @@ from annotations.services.revisions import (
     Edit,
     NewLabel,
     apply_edit,
-    changes_between,
     labels_at,
     restore_revision,
 )
+from annotations.services.track_reading import difference_of
 from annotations.services.tracks import truth_track
 from harweb.errors import ConflictError, InputError
 from tests.factories import make_trial
@@ -45,7 +45,7 @@ def test_every_revision_can_be_read_as_it_was(track, edit):
     edit(("a", 0, 3), ("b", 3, 4), remove=["a"])
     assert spans(track, 1) == [("a", 0, 2)]
     assert spans(track) == [("a", 0, 3), ("b", 3, 4)]
-    went, came = changes_between(track, 1, 2)
+    went, came = difference_of(track, 2).values()
     assert (len(went), len(came)) == (1, 2)
 
 
@@ -62,16 +62,10 @@ def test_edits_to_different_stretches_merge(track, edit):
 
 def test_changing_a_label_that_another_changed_is_a_conflict_and_changes_nothing(track, edit):
     edit(("a", 0, 2), ("b", 8, 9))
-    edit(("a", 0, 3), remove=["a"], base=1, client="first tab")
+    edit(("a", 0, 3), remove=["a"], base=1)
     with pytest.raises(ConflictError):
-        edit(("a", 1, 2), remove=["b", "a"], base=1, client="second tab")
+        edit(("a", 1, 2), remove=["b", "a"], base=1)
     assert spans(track) == [("a", 0, 3), ("b", 8, 9)]
-
-
-def test_one_clients_queued_edits_do_not_conflict_with_each_other(track, edit):
-    edit(("a", 0, 2), base=0, client="offline")
-    edit(("a", 0, 3), remove=["a"], base=0, client="offline")
-    assert spans(track) == [("a", 0, 3)]
 
 
 def test_a_tier_never_holds_two_activities_at_once(edit):

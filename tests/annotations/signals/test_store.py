@@ -72,7 +72,7 @@ def test_timing_is_measured_across_pieces(tmp_path, monkeypatch):
     times = np.r_[np.arange(64), np.arange(100, 400)] // 4 * 40_000
     store = write_store(tmp_path / "store", AXES, Samples(noise(364), 100, times))
     assert store.samples.rate_hz == pytest.approx(100)
-    assert store.gaps_us.tolist() == [[640_000, 1_000_000]]
+    assert store.timing.gaps_us == ((640_000, 1_000_000),)
 
 
 def test_health_finds_clipping_flat_channels_and_missing_values(tmp_path):
