@@ -230,6 +230,8 @@ def _read_edges(source: Source, rows: list[Row], columns: Columns) -> tuple[Time
     start_cells = cells("start")
     if not columns.has("end"):
         starts = times(start_cells, "start")
+        if starts.time_of_day:
+            starts = replace(starts, us=_run_on(starts.us))
         lengths = times(
             ["0" if is_missing(cell) else cell for cell in cells("duration")], "duration"
         ).us

@@ -262,3 +262,8 @@ def test_elan_children_share_their_parents_time():
 def test_real_exports_are_read(name, format_name, tiers, first):
     file = read_labels(shared_path("exports") / name)
     assert (file.format, len(file.tiers), seconds(file.labels)[0]) == (format_name, tiers, first)
+
+
+def test_starts_with_durations_run_on_over_midnight():
+    file = parse_labels(b"start,duration,label\n23:59:50,5,walk\n00:00:10,5,sit\n")
+    assert [label.start_us / 1e6 for label in file.labels] == [86_390, 86_410]
