@@ -29,7 +29,7 @@ def test_suggestions_are_accepted_and_rejected_and_never_replace_a_label(page, p
     studio.press(";")
     hint = f"Suggestions: {least.activity} {int(100 * least.confidence)}%"
     expect(page.locator(".inspector-hint")).to_contain_text(hint)
-    page.wait_for_url(f"**mark={least.start_us / 1e6:g}%2C*")
+    page.wait_for_url(f"**mark={least.start_us / 1e6:.12g}%2C*")
 
     studio.press("Escape")
     studio.click(55, "suggestions")
