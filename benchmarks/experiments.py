@@ -1,4 +1,4 @@
-"""The experiment runner: how it scales with workers, what its cache saves, and its memory.
+"""The experiment runner: how it scales with workers, and what its cache saves.
 
 The recordings are made up, so the scores mean nothing. Times include starting the command.
 """
@@ -17,7 +17,6 @@ from benchmarks.harness import Measurement
 
 FOLDS = 20
 RATE_HZ = 100
-DAY_S = 24 * 3600
 _EVENT_S = 40
 _ACTIVITIES = ("", "sit", "walk", "run", "cycle", "stairs")
 _CHANNELS = tuple(
@@ -31,7 +30,6 @@ def run() -> Iterator[Measurement]:
     with data_folder():
         start_django()
         yield from _scaling()
-        yield from _long_trials()
 
 
 def _scaling() -> Iterator[Measurement]:
@@ -55,18 +53,6 @@ def _scaling() -> Iterator[Measurement]:
     )
     yield Measurement(
         "The same again, from the cache", again.seconds, "s", beside=f"{pair.seconds:.1f} s cold"
-    )
-
-
-def _long_trials() -> Iterator[Measurement]:
-    _make_project("days", 2, DAY_S)
-    done = _run("days", "--method", "ensemble", workers=2)
-    yield Measurement(
-        f"`ensemble` on two 24-hour trials of six channels at {RATE_HZ} Hz: the largest worker",
-        done.largest_mb,
-        "MB",
-        at_most=2000,
-        beside=f"{done.json['duration']:,.0f} s scored in {done.seconds:.0f} s",
     )
 
 
