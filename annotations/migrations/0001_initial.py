@@ -202,7 +202,6 @@ class Migration(migrations.Migration):
                 ("number", models.PositiveIntegerField()),
                 ("base", models.PositiveIntegerField()),
                 ("edit_id", models.CharField(max_length=64)),
-                ("client", models.CharField(blank=True, max_length=64)),
                 ("summary", models.CharField(blank=True, max_length=200)),
                 ("added", models.PositiveIntegerField()),
                 ("removed", models.PositiveIntegerField()),

@@ -103,7 +103,6 @@ class Revision(Progress):
     base = models.PositiveIntegerField()
     """The revision that its author was looking at."""
     edit_id = models.CharField(max_length=64)
-    client = models.CharField(max_length=64, blank=True)
     author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     summary = models.CharField(max_length=200, blank=True)
     added = models.PositiveIntegerField()

@@ -297,6 +297,40 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Suggestion",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("start_us", models.BigIntegerField()),
+                ("end_us", models.BigIntegerField()),
+                ("confidence", models.FloatField()),
+                ("rejected", models.BooleanField(default=False)),
+                (
+                    "activity",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="annotations.activity",
+                    ),
+                ),
+                (
+                    "track",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="suggestions",
+                        to="annotations.track",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["start_us", "id"],
+            },
+        ),
+        migrations.CreateModel(
             name="ExperimentTrial",
             fields=[
                 (
@@ -383,6 +417,45 @@ class Migration(migrations.Migration):
                 "ordering": ["position"],
                 "constraints": [
                     models.UniqueConstraint(fields=("result", "trial"), name="one_outcome_a_trial")
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="SegmentSet",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(default=1)),
+                ("segmenter", models.CharField(max_length=50)),
+                ("parameters", models.JSONField(default=dict)),
+                ("spans_us", models.JSONField(default=list)),
+                ("warnings", models.JSONField(default=list)),
+                (
+                    "trial",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="segment_sets",
+                        to="annotations.trial",
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("trial", "user"), name="one_segment_set_a_person"
+                    )
                 ],
             },
         ),
