@@ -114,7 +114,8 @@ def meanwhile(monkeypatch, name, work):
         if waiting:
             thread = threading.Thread(target=in_thread)
             thread.start()
-            thread.join()
+            thread.join(30)
+            assert not thread.is_alive(), "The work waits for the backup"
         return original(*arguments)
 
     monkeypatch.setattr(writing, name, interrupted)
