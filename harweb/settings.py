@@ -1,5 +1,7 @@
 """Settings, all taken from the environment. docs/settings.md explains each variable."""
 
+import atexit
+import gc
 import os
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,6 +12,10 @@ import environ
 from harweb import __version__
 from harweb.data_folder import broker_socket, open_data_folder, secret_key
 from harweb.errors import InputError
+
+# Starting and ending a process otherwise spends much of its time searching modules for garbage.
+gc.set_threshold(10_000)
+atexit.register(gc.freeze)
 
 env = environ.Env()
 
