@@ -10,9 +10,10 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/.runtime
 	@exec $(BIN)/harweb serve --demo --port $(PORT)
 
+# In order, so that a worker's browser tests share one server.
 test: .venv/.development
 	$(BIN)/python -m tests.chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow and not services" $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "not slow and not services" $(ARGS)
 
 # Crashes, installs and the compose file, with real processes. Needs what .ci/run installs.
 test-slow: .venv/.development

@@ -8,7 +8,14 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell starts a page in half the time.
+NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
 
 
 def find(playwright):
@@ -47,9 +54,11 @@ def install():
     apt = ("apt-get",) if os.geteuid() == 0 else ("sudo", "-n", "apt-get")
     os.environ["DEBIAN_FRONTEND"] = "noninteractive"
     _succeeds(*apt, "update", "-qq")
-    _succeeds(*apt, "install", "-y", "-qq", "--no-install-recommends", "chromium")
-    if not _is_usable():
-        sys.exit("Chromium could not be installed. Install it, or set HARWEB_CHROMIUM to its path.")
+    for package in NAMES[:2]:
+        _succeeds(*apt, "install", "-y", "-qq", "--no-install-recommends", package)
+        if _is_usable():
+            return
+    sys.exit("Chromium could not be installed. Install it, or set HARWEB_CHROMIUM to its path.")
 
 
 if __name__ == "__main__":

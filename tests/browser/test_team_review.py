@@ -4,7 +4,6 @@ from playwright.sync_api import expect
 
 from annotations.services.activities import ensure_activities, main_tier
 from annotations.services.loading import load_track
-from harweb.accounts.models import User
 from tests.browser.timeline_page import TimelinePage
 from tests.factories import LABELS, make_trial
 from tests.reviewed import labelled_by
@@ -103,7 +102,7 @@ def test_three_people_go_from_invitation_to_sign_off(page, open_as, project):
     button(page, "Review").click()
     button(page, "Sign off").click()
     expect(page.get_by_text("Signed off by demo-owner")).to_be_visible()
-    assert User.objects.count() == 3
+    assert project.members.count() == 3
 
 
 def test_adjudication_takes_the_majority_or_one_side_with_a_key(page, project, annotator, reviewer):

@@ -74,6 +74,7 @@ def test_a_port_in_use_gets_one_clear_line(server):
     assert f"Port {port} is in use" in line
 
 
+@pytest.mark.slow
 def test_dead_children_are_started_again_and_sigterm_stops_them_all(tmp_path):
     with Server(tmp_path / "data") as server:
         children = server.process.children()
@@ -85,6 +86,7 @@ def test_dead_children_are_started_again_and_sigterm_stops_them_all(tmp_path):
         assert_stops_everything(server, signal.SIGTERM)
 
 
+@pytest.mark.slow
 def test_on_a_network_it_warns_and_logs_no_secret_and_ctrl_c_stops_it(tmp_path):
     with Server(tmp_path / "data", "--workers", "0", "--host", "0.0.0.0", "--no-link") as server:
         assert "nothing is encrypted" in server.log.read_text()

@@ -7,7 +7,7 @@ from django.core.management import call_command
 
 from tests.servers import harweb
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.slow, pytest.mark.django_db(transaction=True)]
 
 
 def projects_in(data_dir, column):
