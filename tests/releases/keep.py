@@ -28,7 +28,7 @@ def keep(folder, scratch):
         if row.request.startswith("GET /api/") and not any(n in row.request for n in NOT_STORED):
             url = row.filled(world.ids)[1]
             reply = client.get(url)
-            if reply["Content-Type"] == "application/json":
+            if reply["Content-Type"] == "application/json" and not reply.streaming:
                 replies[url.removeprefix("/api/v1/")] = reply.json()
     folder.mkdir()
     write_backup(folder / "backup.zip")
