@@ -5,6 +5,9 @@ import { clamp } from "../spans.js";
 
 const NARROWEST_S = 0.002;
 const CONTEXT = 0.5;
+// A brief span means little without the movement around it, but has to stay wide enough to see.
+const CONTEXT_S = 2;
+const MOST_CONTEXT = 20;
 
 /** The stretch of time on screen, and the map between seconds and CSS pixels. */
 export class Viewport {
@@ -76,7 +79,8 @@ export class Viewport {
 
   /** @param {Span} span Shown with some time on either side. */
   frame({ start, end }) {
-    const margin = (end - start) * CONTEXT || 1;
+    const length = end - start;
+    const margin = Math.max(length * CONTEXT, Math.min(length * MOST_CONTEXT, CONTEXT_S)) || 1;
     this.show(start - margin, end + margin);
   }
 
