@@ -18,7 +18,7 @@ from evaluation.reports.sections import Content, Section, View, sections_of
 from evaluation.reports.study import Study
 from evaluation.scoring.picks import Pick
 
-_STYLES = ("tokens", "harweb", "components", "frame", "terms", "report")
+_STYLES = ("tokens", "harweb", "components", "frame", "terms", "report", "moments")
 _MODULES = ("charts", "terms")
 _LISTED = 15
 _MOST_ROWS_SEARCHED = 5 * 10**8
