@@ -4,6 +4,7 @@ import http.client
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -25,13 +26,13 @@ FOLDS = 3
 class Lab:
     """A server with one study on it."""
 
-    def __init__(self, data_dir, stack, pair, environment):
+    def __init__(self, data_dir, stack, pair, workers=2, **environment):
         self.data_dir, self.postgres, self.redis = data_dir, None, None
         environment = {**mishaps.ENVIRONMENT, "PYTHONPATH": str(ROOT), **environment}
         if pair == "services":
             self.postgres, self.redis = map(stack.enter_context, (Postgres(), Redis()))
             environment |= {"DATABASE_URL": self.postgres.url, "REDIS_URL": self.redis.url}
-        server = Server(data_dir, "--workers", "2", program=mishaps.PROGRAM, **environment)
+        server = Server(data_dir, "--workers", str(workers), program=mishaps.PROGRAM, **environment)
         self.server = stack.enter_context(server)
         self.study = RemoteStudy(self.server.admin_api())
 
@@ -72,7 +73,7 @@ def pair(request):
 @pytest.fixture
 def open_lab(tmp_path):
     with ExitStack() as stack:
-        yield lambda pair, **environment: Lab(tmp_path / "data", stack, pair, environment)
+        yield partial(Lab, tmp_path / "data", stack)
 
 
 @pytest.fixture
@@ -116,6 +117,18 @@ def test_with_the_broker_killed_edits_are_saved_and_jobs_wait_for_it(lab):
     lab.assert_ends_once_with_a_whole_result(job)
     assert lab.folds_begun() == FOLDS
     assert lab.study.marks(track) == ["meanwhile"]
+
+
+@pytest.mark.services
+def test_a_worker_that_began_a_fold_while_the_broker_was_down_listens_again(open_lab):
+    lab = open_lab("services", workers=1)
+    lab.study.upload(FOLDS)
+    job, _ = lab.start_experiment_and_hold_a_fold()
+    kill(*lab.redis.family())
+    lab.go_on("fold")
+    wait_until(lambda: lab.folds_begun() > 1, "the fold whose message had been fetched ahead")
+    lab.redis.start()
+    lab.assert_ends_once_with_a_whole_result(job)
     wait_until(lab.server.answers, "health to return")
 
 
