@@ -28,8 +28,16 @@ CHECKS = [
 
 
 @pytest.fixture
-def application(db):
-    """The real WSGI application, kept on the test's connection as Django's own client does."""
+def world(db, tmp_path):
+    return build_world("ours", tmp_path)
+
+
+@pytest.fixture
+def application(world):
+    """The real WSGI application, kept on the test's connection as Django's own client does.
+
+    That client builds the world, and connects these signals again, so the world comes first.
+    """
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield get_wsgi_application()
@@ -84,8 +92,7 @@ def failure_of(operation, valid, headers):
 
 @pytest.mark.slow
 @pytest.mark.timeout(1800)
-def test_no_request_meets_a_server_error_or_a_reply_off_the_schema(application, tmp_path):
-    world = build_world("ours", tmp_path)
+def test_no_request_meets_a_server_error_or_a_reply_off_the_schema(application, world):
     owner = world.people["owner"]
     owner.is_admin = True
     owner.save()
