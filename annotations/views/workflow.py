@@ -14,7 +14,7 @@ from harweb.projects.roles import Role
 from harweb.web.pagination import page_of
 from harweb.web.requests import id_parameter, user_of
 
-_TRIALS_A_PAGE = 300
+_TRIALS_A_PAGE = 120
 
 
 @require_GET
