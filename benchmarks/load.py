@@ -34,7 +34,7 @@ LISTS = {
     "a search": "/projects/{}/?q=subject-1+day-4",
     "not started": "/projects/{}/?labelling=none",
     "finished, with a search": "/projects/{}/?labelling=finished&q=day",
-    "the board": "/projects/{}/board/?page=20",
+    "the board": "/projects/{}/board/?page=50",
     "the API": "/api/v1/projects/{}/trials/?page=50",
 }
 
@@ -136,6 +136,7 @@ def listing(name: str, port: int, lab: Lab) -> Measurement:
             return 1000 * statistics.median(timed(lambda: fetch(path))[1] for _ in range(5))
 
         times = {what: median_ms(path.format(lab.large_project)) for what, path in LISTS.items()}
+        totals = median_ms(f"/projects/{lab.large_project}/board/time/")
         small = median_ms(f"/projects/{lab.project}/")
     each = ", ".join(f"{what} {ms:.0f}" for what, ms in times.items())
     return Measurement(
@@ -143,7 +144,8 @@ def listing(name: str, port: int, lab: Lab) -> Measurement:
         max(times.values()),
         "ms",
         at_most=300,
-        beside=f"{each}; a project of {ANNOTATORS} trials {small:.0f} ms",
+        beside=f"{each}; a project of {ANNOTATORS} trials {small:.0f} ms; "
+        f"the board's totals per activity follow in {totals:.0f} ms",
     )
 
 

@@ -6,6 +6,7 @@ from annotations.views import workflow as views
 pages = [
     path("my-work/", views.my_work, name="my-work"),
     path("projects/<int:pk>/board/", views.trial_board, name="board"),
+    path("projects/<int:pk>/board/time/", views.labelled_time, name="board-time"),
     path("projects/<int:pk>/subjects/", views.subjects, name="subjects"),
     path("trials/<int:pk>/adjudicate/", views.adjudicate, name="adjudicate"),
 ]

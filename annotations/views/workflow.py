@@ -30,10 +30,18 @@ def trial_board(request: HttpRequest, pk: int) -> HttpResponse:
         "tiers": project.tiers.all(),
         "page": page,
         "rows": [(subject, list(cells)) for subject, cells in by_subject],
-        "times": board.labelled_time(user, tier),
         "people": workflow.members_with(project, Role.ANNOTATOR),
     }
     return render(request, "workflow/board.html", context)
+
+
+@require_GET
+def labelled_time(request: HttpRequest, pk: int) -> HttpResponse:
+    """A part of the board that reads every label, so the trials do not wait for it."""
+    user = user_of(request)
+    tier = tier_asked_for(fetch_project(user, pk), id_parameter(request, "tier"))
+    times = board.labelled_time(user, tier)
+    return render(request, "workflow/labelled_time.html", {"times": times})
 
 
 @require_GET

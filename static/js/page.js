@@ -25,6 +25,14 @@ const ON_CLICK = {
   },
 };
 
+/** @param {Element} part Filled with HTML that the server takes long to make. */
+async function load(part) {
+  const address = part.getAttribute("data-load") ?? "";
+  const reply = await fetch(address, { redirect: "error" }).catch(() => null);
+  if (reply?.ok) part.innerHTML = await reply.text();
+  else part.textContent = "This could not be loaded. Reload the page.";
+}
+
 /** @param {Node | null} [except] */
 function closeMenus(except = null) {
   for (const menu of document.querySelectorAll("details.menu[open]")) {
@@ -55,3 +63,5 @@ document.addEventListener("change", ({ target }) => {
 for (const element of document.querySelectorAll("[data-job]")) {
   showProgress(/** @type {HTMLElement} */ (element));
 }
+
+for (const part of document.querySelectorAll("[data-load]")) load(part);

@@ -71,6 +71,7 @@ TEAM = [
     *pages(VIEWER, *(f"/{P}{page}/" for page in ("team", "log", "bin", "jobs", "board"))),
     *reads(VIEWER, P, *(f"{P}{part}/" for part in ("members", "log", "bin", "jobs"))),
     *reads(VIEWER, "jobs/{job}/", P + "threads/?target=trial&target_id={trial}"),
+    *pages(VIEWER, f"/{P}board/time/?tier={{tier}}"),
     *reads(VIEWER, P + "board/?tier={tier}", P + "labelled-time/?tier={tier}"),
     *reads(OWNER, P + "invitations/"),
     api(OWNER, f"PATCH {P}", {"name": "Demo"}),

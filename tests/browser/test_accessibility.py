@@ -9,7 +9,15 @@ from tests.access.table import ANYONE, TABLE
 from tests.servers import Server, database_url
 from tests.world import build_world
 
-NOT_PAGES = ("/api/", "/healthz", "key=", ".svg", "{result}/report/", "{result}/list/")
+NOT_PAGES = (
+    "/api/",
+    "/healthz",
+    "key=",
+    ".svg",
+    "{result}/report/",
+    "{result}/list/",
+    "/board/time/",
+)
 
 
 @pytest.fixture(scope="module")

@@ -55,6 +55,7 @@ def test_three_people_go_from_invitation_to_sign_off(page, open_as, project):
     second = invite_and_join(page, open_as, project, "demo-second")
 
     link(page, "Board").click()
+    expect(page.locator(".time-bar")).to_have_count(2)
     for name in ("s2/t1", "demo-first", "demo-second", "Blind"):
         page.get_by_role("checkbox", name=name).check()
     button(page, "Assign").click()
