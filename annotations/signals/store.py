@@ -9,6 +9,8 @@ A store is a folder of little-endian arrays:
 """
 
 import json
+import math
+import mmap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -220,4 +222,7 @@ def _level_paths(folder: Path, level: int) -> tuple[Path, Path]:
 def _map(path: Path, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
     if not shape[0]:
         return np.empty(shape, dtype)
-    return np.asarray(np.memmap(path, dtype=dtype, mode="r", shape=shape))
+    # np.memmap would also resolve the path, a call to the system for each folder in it.
+    with path.open("rb", buffering=0) as file:
+        mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return np.frombuffer(mapped, dtype, math.prod(shape)).reshape(shape)
