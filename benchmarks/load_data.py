@@ -43,6 +43,7 @@ def fill(environment: dict[str, str]) -> Lab:
     """Run this in a process of its own: Django keeps the first database that it sees."""
     os.environ.update(environment, DJANGO_SETTINGS_MODULE="harweb.settings")
     start_django()
+    from django.db import connection
     from django.test import Client
 
     from harweb.accounts.models import ApiToken
@@ -53,6 +54,8 @@ def fill(environment: dict[str, str]) -> Lab:
     browser.force_login(owner)
     project, large = create_project("Labelled together", owner), create_project("Large", owner)
     _add_many_trials(large)
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("ANALYZE")  # as autovacuum would have, within a minute
     return Lab(
         [_seat(project, number) for number in range(ANNOTATORS)],
         project.pk,
