@@ -17,7 +17,6 @@ from harweb.errors import InputError
 
 SPECTROGRAM_ZERO_DB = -150
 _MOST_LONE_CHANNELS = 8
-_DIGITS = 7
 
 
 def require_samples(stream: Stream) -> None:
@@ -36,19 +35,14 @@ def window(stream: Stream, start_us: int, end_us: int, pixels: int, own_clock: b
     names += [f"|{', '.join(names[column] for column in triple)}|" for triple in store.triples]
     answer = {"columns": names, "times": None, "values": None, "low": None, "high": None}
     if found.times_us is None:
-        return answer | {"low": _as_lists(found.low), "high": _as_lists(found.high)}
+        return answer | {"low": _by_column(found.low), "high": _by_column(found.high)}
     times = np.round(clock.to_trial(found.times_us)) / US_PER_S
-    return answer | {"times": times.tolist(), "values": _as_lists(found.low)}
+    return answer | {"times": times.tolist(), "values": _by_column(found.low)}
 
 
-def _as_lists(values: NDArray[np.float32]) -> list[list[float | None]]:
-    """One list a column, without the digits that widening to float64 would invent."""
-    wide = values.T.astype(np.float64)
-    sizes = np.where(np.isfinite(wide) & (wide != 0), np.abs(wide), 1)
-    scale = 10.0 ** np.maximum(_DIGITS - 1 - np.floor(np.log10(sizes)), 0)
-    rounded = np.round(wide * scale) / scale
-    missing = ~np.isfinite(rounded)
-    return (np.where(missing, np.array(None), rounded) if missing.any() else rounded).tolist()
+def _by_column(values: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The renderer writes float32 arrays with no invented digits, and NaN as null."""
+    return np.ascontiguousarray(values.T)
 
 
 def spectrogram(

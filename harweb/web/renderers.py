@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from rest_framework import renderers
 
-_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_PASSTHROUGH_DATETIME
+_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_PASSTHROUGH_DATETIME | orjson.OPT_SERIALIZE_NUMPY
 
 
 class JSONRenderer(renderers.JSONRenderer):

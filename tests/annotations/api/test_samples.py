@@ -40,6 +40,12 @@ def test_a_window_has_one_bin_a_pixel_and_keeps_a_spike_and_a_gap(as_owner, proj
     assert window["times"] is None
 
 
+def test_a_window_keeps_every_digit_that_is_stored(as_owner, project):
+    latitudes = [47.376888, 47.37689, 47.376892]
+    window = get(as_owner, stored(project, np.array(latitudes)), "window", start=0, end=1).json()
+    assert (np.float32(window["values"][0]) == np.float32(latitudes)).all()
+
+
 def test_a_close_window_has_the_samples_on_either_clock(as_owner, project):
     stream = stored(project, np.arange(500) / 10, offset_us=2_000_000)
     on_trial = get(as_owner, stream, "window", start=3, end=3.02).json()
