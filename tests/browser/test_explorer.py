@@ -74,6 +74,7 @@ def test_from_a_cell_to_the_timeline_to_a_mended_label_and_a_new_score(page, res
     page.get_by_label("Errors to step through").select_option("insertion")
     page.keyboard.press("Shift+E")
     expect(status).to_have_text("1 of 1: insertion, NULL → saw, 0.50 s")
+    expect(page.locator(".playhead-time")).to_have_value("0:06.500")
     page.get_by_role("link", name="← Result").click()
     expect(page.locator(MERGE_CELL)).to_have_text("1.00 s")
 

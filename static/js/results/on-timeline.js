@@ -129,8 +129,8 @@ class Stepper {
   /** @param {Moment} moment */
   #show({ start, end }) {
     const margin = Math.max(0.75 * (end - start), 2);
+    this.studio.reveal(start, end);
     this.studio.show(Math.max(start - margin, 0), end + margin);
-    this.studio.select({ start, end });
   }
 }
 
