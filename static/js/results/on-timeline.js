@@ -161,7 +161,7 @@ function takePrediction(studio, prediction) {
 async function rescore(studio, config) {
   try {
     await studio.saved();
-    const address = new URL(location.href);
+    const address = studio.address();
     address.searchParams.set("result", (await api("POST", `${config.api}rescore/`)).id);
     // A mended error leaves the list, so the next one moves up to this place.
     const at = studio.param("at");

@@ -13,6 +13,7 @@ import { composer } from "./composer.js";
  * @typedef {object} Host The page that shows the threads.
  * @property {() => Anchor} anchor what a new thread would be about
  * @property {(anchor: Anchor) => string} describe
+ * @property {() => URL} [address] what its link would reopen; by default the page's address
  * @property {(thread: Thread) => boolean} [shows]
  * @property {(threads: Thread[]) => void} [loaded]
  * @property {() => void} [changed]
@@ -79,12 +80,12 @@ export class Threads {
 
   /** @param {string} text */
   async start(text) {
-    const view = location.pathname + location.search;
+    const { pathname, search } = this.host.address?.() ?? location;
     await api("POST", this.config.url, {
       ...this.config.target,
       ...this.host.anchor(),
       text,
-      view,
+      view: pathname + search,
     });
     await this.reload();
   }

@@ -34,6 +34,7 @@ export default async function setUp(studio, config) {
 
   const threads = new Threads(config, {
     anchor: () => studio.selection ?? { start: studio.playhead },
+    address: () => studio.address(),
     describe: ({ start, end }) => {
       const times = [start, end].filter((time) => typeof time === "number");
       return times.map((time) => studio.format(time)).join(" – ") || "The whole trial";

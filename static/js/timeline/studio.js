@@ -8,7 +8,7 @@ import { CurvesLane } from "./lanes/curves-lane.js";
 import { MarkersLane } from "./lanes/markers-lane.js";
 import { server } from "./server.js";
 import { byStart } from "./spans.js";
-import { param, setParams } from "./view/address.js";
+import { param, setParams, writeAddress } from "./view/address.js";
 import { button } from "./view/controls.js";
 
 /** @import {Band, BandsOptions} from "./lanes/bands-lane.js" */
@@ -93,6 +93,12 @@ export class Studio {
   /** @type {(name: string, value: string | number | null) => void} */
   setParam(name, value) {
     setParams({ [name]: value });
+  }
+
+  /** A link to the view as it is now. The page's own address lags behind it. */
+  address() {
+    writeAddress(this.#timeline);
+    return new URL(location.href);
   }
 
   /** The dragged range, or else from the first selected label to the last. */

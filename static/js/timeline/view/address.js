@@ -26,7 +26,22 @@ const numberIn = (text) =>
   text?.trim() && Number.isFinite(Number(text)) ? Number(text) : undefined;
 
 /** @param {Timeline} timeline */
-export function followAddress({ view, selection, transport, side }) {
+export function writeAddress({ view, selection, transport, side }) {
+  const whole = view.length >= view.duration;
+  const { span } = selection;
+  setParams({
+    start: whole ? null : exact(view.start),
+    end: whole ? null : exact(view.end),
+    mark: span ? `${span.start},${span.end}` : exact(transport.time) || null,
+    panel: side.current === "activities" ? null : side.current,
+    // Without these, a point mark alone would reopen zoomed in.
+    ...(whole && (span || transport.time) ? { start: 0 } : {}),
+  });
+}
+
+/** @param {Timeline} timeline */
+export function followAddress(timeline) {
+  const { view, selection, transport, side } = timeline;
   const [start, end] = [numberIn(param("start")), numberIn(param("end"))];
   const [markStart, markEnd] = (param("mark") ?? "").split(",").map(numberIn);
   if (markStart !== undefined) {
@@ -39,18 +54,7 @@ export function followAddress({ view, selection, transport, side }) {
   if (start !== undefined || end !== undefined) view.show(start ?? 0, end ?? view.duration);
   if (markStart === undefined) transport.seek(view.start);
 
-  const write = debounced(() => {
-    const whole = view.length >= view.duration;
-    const { span } = selection;
-    setParams({
-      start: whole ? null : exact(view.start),
-      end: whole ? null : exact(view.end),
-      mark: span ? `${span.start},${span.end}` : exact(transport.time) || null,
-      panel: side.current === "activities" ? null : side.current,
-      // Without these, a point mark alone would reopen zoomed in.
-      ...(whole && (span || transport.time) ? { start: 0 } : {}),
-    });
-  }, WRITE_AFTER_MS);
+  const write = debounced(() => writeAddress(timeline), WRITE_AFTER_MS);
   for (const signal of [view.changed, selection.changed, transport.jumped, side.changed])
     signal.on(write);
 
