@@ -32,9 +32,9 @@ class CurveSerializer(serializers.Serializer[Any]):
     values = serializers.SerializerMethodField(help_text="One for each time; null in gaps.")
 
     @extend_schema_field({"type": "array", "items": {"type": "number", "nullable": True}})
-    def get_values(self, curve: dict[str, Any]) -> list[float | None]:
-        values: NDArray[Any] = curve["values"].astype(float).round(_DECIMALS)
-        return np.where(np.isfinite(values), values, np.array(None)).tolist()
+    def get_values(self, curve: dict[str, Any]) -> NDArray[np.float64]:
+        values: NDArray[np.float64] = curve["values"].astype(float).round(_DECIMALS)
+        return values
 
 
 class CurvesLaneSerializer(serializers.Serializer[Curves]):

@@ -1,4 +1,4 @@
-"""JSON replies by orjson: the standard library took half of the time of a timeline request."""
+"""JSON replies by orjson, which is fast and writes contiguous arrays itself, with NaN as null."""
 
 from collections.abc import Mapping
 from typing import Any
