@@ -16,10 +16,11 @@ def write_video(path, seconds):
     """Each frame shows its own number, as a row of black and white squares, lowest bit first."""
     with av.open(str(path), "w") as container:
         track = container.add_stream("libvpx", FRAMES_PER_SECOND, {"deadline": "realtime"})
-        track.width, track.height, track.gop_size = BITS * BIT_PIXELS, 96, FRAMES_PER_SECOND
+        codec = track.codec_context
+        codec.width, codec.height, codec.gop_size = BITS * BIT_PIXELS, 96, FRAMES_PER_SECOND
         for number in range(seconds * FRAMES_PER_SECOND):
             bits = (number >> np.arange(BITS) & 1).repeat(BIT_PIXELS).astype(np.uint8)
-            frame = av.VideoFrame.from_ndarray(np.tile(255 * bits, (track.height, 1)), "gray")
+            frame = av.VideoFrame.from_ndarray(np.tile(255 * bits, (codec.height, 1)), "gray")
             container.mux(track.encode(frame))
         container.mux(track.encode())
 

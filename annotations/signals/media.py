@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -24,13 +25,17 @@ BLOCK_FRAMES = 1 << 18
 PREVIEW_FRAMES = 8 * BLOCK_FRAMES
 # FFmpeg goes by content, and some of its formats are playlists that name other files or hosts.
 _CONTAINERS = "mov,matroska,avi,mpegts,mp3,aac,ogg,flac,wav,w64,aiff,caf"
+# Cameras write tags in any encoding. PyAV 19 always bears that, and earlier ones must be told to.
+_ANY_METADATA: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 @contextmanager
 def open_media(path: Path) -> Iterator[InputContainer]:
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
     try:
-        with av.open(str(path.resolve()), options=options, metadata_errors="replace") as container:
+        with av.open(str(path.resolve()), "r", options=options, **_ANY_METADATA) as container:
             yield container
     except av.FFmpegError as error:
         raise InputError(
@@ -80,7 +85,7 @@ def store_sound_track(
     if not track.codec_context:
         raise InputError("The sound is in a codec that cannot be read. Export it as WAV or AAC.")
     blocks = _gathered(_decoded(container, source))
-    stream = store_sound(blocks, track.rate, source, folder, name)
+    stream = store_sound(blocks, track.codec_context.sample_rate, source, folder, name)
     return replace(stream, first_us=start_of(track), start=recorded_at(container))
 
 
@@ -99,8 +104,8 @@ def _channels(count: int, source: Source) -> list[Channel]:
 def _decoded(container: InputContainer, source: Source) -> Iterator[Values]:
     """Keep every frame at its own time: what is lost between two frames is missing."""
     track = container.streams.audio[0]
-    rate, size = track.rate, source.path.stat().st_size
-    resampler = av.AudioResampler(format="fltp", layout=track.layout, rate=rate)
+    rate, size = track.codec_context.sample_rate, source.path.stat().st_size
+    resampler = av.AudioResampler(format="fltp", layout=track.codec_context.layout, rate=rate)
     count, first_s = 0, None
     for number, packet in enumerate(container.demux(track)):
         try:

@@ -48,10 +48,9 @@ def describe_video(path: Path) -> VideoInfo:
             and bool(container.duration)
         )
         duration_us = container.duration or _measure_duration_us(container, track)
-        rate_hz = float(track.average_rate or track.guessed_rate or 30)
-        return VideoInfo(
-            track.width, track.height, rate_hz, duration_us, codec, playable, content_type
-        )
+        width, height = track.codec_context.width, track.codec_context.height
+        rate_hz = float(_frame_rate(track))
+        return VideoInfo(width, height, rate_hz, duration_us, codec, playable, content_type)
 
 
 def convert_video(source: Path, target: Path, progress: Progress | None = None) -> None:
@@ -63,7 +62,7 @@ def convert_video(source: Path, target: Path, progress: Progress | None = None) 
         av.open(str(partial), "w", format="mp4", options={"movflags": "+faststart"}) as output,
     ):
         track = _readable_track(container)
-        track.thread_type = "AUTO"
+        track.codec_context.thread_type = "AUTO"
         zero_s = max(container.start_time or 0, 0) / US_PER_S
         pictures = _PictureEncoder(output, track, _first_picture(source))
         sounds = [sound for sound in container.streams.audio[:1] if sound.codec_context]
@@ -88,7 +87,7 @@ def convert_video(source: Path, target: Path, progress: Progress | None = None) 
 class _PictureEncoder:
     def __init__(self, output: OutputContainer, track: VideoStream, first: av.VideoFrame) -> None:
         self._output = output
-        self._rate = track.average_rate or track.guessed_rate or Fraction(30)
+        self._rate = _frame_rate(track)
         self._quarter_turns = round(first.rotation / 90) % 4
         self._last_tick = -1
         shrink = min(_LONGEST_SIDE / max(first.width, first.height), 1.0)
@@ -96,9 +95,10 @@ class _PictureEncoder:
         # A key frame each second keeps seeking quick.
         options = {"preset": "veryfast", "crf": "23", "g": str(max(round(self._rate), 1))}
         self.stream = output.add_stream("libx264", rate=self._rate, options=options)
-        self.stream.width, self.stream.height = sides[:: -1 if self._quarter_turns % 2 else 1]
-        self.stream.pix_fmt = "yuv420p"
-        self.stream.codec_context.time_base = _TICK
+        self._codec = self.stream.codec_context
+        self._codec.width, self._codec.height = sides[:: -1 if self._quarter_turns % 2 else 1]
+        self._codec.pix_fmt = "yuv420p"
+        self._codec.time_base = _TICK
 
     def add(self, frame: av.VideoFrame, time_s: float | None) -> None:
         if self._quarter_turns:
@@ -106,7 +106,7 @@ class _PictureEncoder:
             frame = av.VideoFrame.from_ndarray(
                 np.ascontiguousarray(turned, np.uint8), format="rgb24"
             )
-        frame = frame.reformat(self.stream.width, self.stream.height, "yuv420p")
+        frame = frame.reformat(self._codec.width, self._codec.height, "yuv420p")
         tick = self._last_tick + 1 / self._rate / _TICK if time_s is None else time_s / _TICK
         self._last_tick = max(round(tick), self._last_tick + 1)
         frame.pts, frame.time_base = self._last_tick, _TICK
@@ -116,9 +116,15 @@ class _PictureEncoder:
 
 def _readable_track(container: InputContainer) -> VideoStream:
     track = picture_track(container)
-    if not track or not track.codec_context or not track.width:
+    if not track or not track.codec_context or not track.codec_context.width:
         raise InputError("The pictures are in a codec that cannot be read. Export as H.264 MP4.")
     return track
+
+
+def _frame_rate(track: VideoStream) -> Fraction:
+    """PyAV 19 gives a rational of its own, which cannot be rounded."""
+    rate = track.average_rate or track.guessed_rate
+    return Fraction(rate.numerator, rate.denominator) if rate else Fraction(30)
 
 
 def _first_picture(path: Path) -> av.VideoFrame:

@@ -49,15 +49,17 @@ def sound(container):
     return written(lambda file: soundfile.write(file, TONE, SOUND_RATE_HZ, format=container))
 
 
-def movie(container, picture_codec, sound_codec, rotation=0):
+def movie(container, picture_codec, sound_codec, rotation=0, title=""):
     """One second at ten frames a second, each frame brighter than the last."""
 
     def write(file):
         with av.open(file, "w", format=container) as output:
             pictures = picture_codec and output.add_stream(picture_codec, rate=10)
             sounds = sound_codec and output.add_stream(sound_codec, SOUND_RATE_HZ, layout="mono")
+            for tagged in (output, *output.streams) if title else ():
+                tagged.metadata["title"] = title
             if pictures:
-                pictures.width, pictures.height = 64, 48
+                pictures.codec_context.width, pictures.codec_context.height = 64, 48
                 if rotation:
                     pictures.set_display_rotation(rotation)
                 for number in range(10):

@@ -145,6 +145,20 @@ def test_a_playlist_is_not_followed(read, tmp_path):
         read("ffconcat version 1.0\nfile secret.wav\n", "a.mp4")
 
 
+@pytest.mark.parametrize(("container", "name"), [("matroska", "a.mkv"), ("avi", "a.avi")])
+def test_tags_that_are_not_utf_8_hinder_neither_reading_nor_converting(
+    read, tmp_path, container, name
+):
+    content = made.movie(container, "mpeg4", "pcm_s16le", title="Caf_ scene")
+    assert content.count(b"Caf_") == 3
+    content = content.replace(b"Caf_", "Café".encode("latin-1"))
+    video, sound = read(content, name).streams
+    assert (video.count, video.rate_hz, sound.count) == (10, 10, made.SOUND_RATE_HZ)
+    (tmp_path / name).write_bytes(content)
+    convert_video(tmp_path / name, tmp_path / "a.mp4")
+    assert describe_video(tmp_path / "a.mp4").playable
+
+
 def test_the_sound_track_can_be_left_out(read):
     (stream,) = read(made.MEDIA["wrist.mp4"](), "a.mp4", sound_track=False).streams
     assert (stream.kind, stream.rate_hz, stream.video.playable) == ("video", 10, True)
