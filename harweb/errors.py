@@ -1,6 +1,11 @@
 """The errors that users are meant to read. Free of Django, so that every floor can raise them."""
 
 import errno
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+logger = logging.getLogger(__name__)
 
 DISK_FULL = "The server's disk is full, so this was not saved. Free some space and try again."
 
@@ -28,7 +33,36 @@ class ConflictError(InputError):
     """The request was sound, but the thing has moved on or is locked. The API answers 409."""
 
 
-def is_disk_full(error: Exception) -> bool:
+class ReaderError(InputError):
+    """A reader failed on a file in a way that it does not foresee. The log has the traceback."""
+
+
+@contextmanager
+def failing_alone(file: str, *not_its_fault: type[Exception]) -> Iterator[None]:
+    """Turn whatever goes wrong with one file into an `InputError`, so that the others go on.
+
+    A full disk and errors of the given types would stop the others too, and pass unchanged.
+    """
+    try:
+        yield
+    except InputError:
+        raise
+    except PermissionError:
+        raise InputError("It may not be read. Check the file's permissions.", file=file) from None
+    except BaseException as error:
+        # A panic in a Rust library, such as polars, is no Exception and has no importable class.
+        is_failure = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if not is_failure or isinstance(error, not_its_fault) or is_disk_full(error):
+            raise
+        logger.exception("Reading %r failed", file)
+        raise ReaderError(
+            f"Reading it failed unexpectedly ({type(error).__name__}). Export it again or in "
+            "another format. If it is sound, report this fault in harweb, with the log.",
+            file=file,
+        ) from error
+
+
+def is_disk_full(error: BaseException) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return True
     # Databases and compiled libraries pass the cause on only in words.

@@ -15,7 +15,7 @@ from annotations.layouts.sorting import use_of
 from annotations.signals.dates import parse_zone
 from annotations.signals.options import ReadOptions
 from annotations.signals.readers import is_media
-from harweb.errors import InputError
+from harweb.errors import InputError, failing_alone
 
 _SMALL_BYTES = 1 << 16
 _ABOUT = "It describes the recording."
@@ -54,7 +54,8 @@ def _records(file: FoundFile | None) -> list[dict[str, str]]:
     if file is None or file.location.stat().st_size > _SMALL_BYTES:
         return []
     try:
-        rows = Source(file.location.read_bytes(), ReadOptions()).rows
+        with failing_alone(file.path):
+            rows = Source(file.location.read_bytes(), ReadOptions()).rows
     except InputError:
         return []
     headings = [cell.lower() for cell in rows[0].cells] if rows else []

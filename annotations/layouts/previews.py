@@ -15,7 +15,7 @@ from annotations.layouts.reading import read_label_entry
 from annotations.signals import readers
 from annotations.signals.options import ReadOptions
 from annotations.signals.text import decode
-from harweb.errors import InputError
+from harweb.errors import InputError, failing_alone
 
 _MOST_BANDS, _MOST_NAMES = 300, 50
 _OPENING_BYTES, _OPENING_LINES = 16_384, 25
@@ -32,15 +32,16 @@ def preview_entry(location: Path, entry: Entry) -> Preview:
     """A sensor file that its layout describes in full has nothing to correct, and no preview."""
     preview = Preview()
     try:
-        if entry.use == Use.LABELS:
-            file = read_label_entry(location, entry)
-            preview.content, preview.warnings = describe_labels(file), list(file.warnings)
-            apart = (row._replace(tier=f"{row.trial}/{row.tier}") for row in file.labels)
-            resolve_overlaps(apart, entry.overlap)
-        elif not entry.reader:
-            options = ReadOptions.from_json(entry.options)
-            preview.content = readers.preview(location, options, name=entry.path)
-            preview.warnings = list(preview.content["warnings"])
+        with failing_alone(entry.path):
+            if entry.use == Use.LABELS:
+                file = read_label_entry(location, entry)
+                preview.content, preview.warnings = describe_labels(file), list(file.warnings)
+                apart = (row._replace(tier=f"{row.trial}/{row.tier}") for row in file.labels)
+                resolve_overlaps(apart, entry.overlap)
+            elif not entry.reader:
+                options = ReadOptions.from_json(entry.options)
+                preview.content = readers.preview(location, options, name=entry.path)
+                preview.warnings = list(preview.content["warnings"])
     except InputError as error:
         preview.error = error
     return preview

@@ -17,7 +17,7 @@ from annotations.signals.naming import VECTORS, guess_channel
 from annotations.signals.options import ReadOptions
 from annotations.signals.readers import SENSOR_SUFFIXES, is_media
 from annotations.signals.units import split_unit
-from harweb.errors import InputError
+from harweb.errors import InputError, failing_alone
 
 _LABEL_SUFFIXES = {".eaf", ".textgrid", ".boris", ".lab", ".ann"}
 _DOCUMENT_SUFFIXES = {".md", ".rst", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".html", ".pptx"}
@@ -84,12 +84,13 @@ def _holds_labels(file: FoundFile, suffix: str) -> bool:
     if suffix in (".xlsx", ".xls", ".ods"):
         return mentions_labels(file.path)
     try:
-        source = Source(_head(file), ReadOptions())
-        if suffix == ".json":
-            return bool(re.search(_LABEL_KEYS, source.text))
-        if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
-            return suffix != ".xml" or "ANNOTATION_DOCUMENT" in source.opening
-        return "timeserieslabels" in source.text or _is_label_table(source, file.path)
+        with failing_alone(file.path):
+            source = Source(_head(file), ReadOptions())
+            if suffix == ".json":
+                return bool(re.search(_LABEL_KEYS, source.text))
+            if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
+                return suffix != ".xml" or "ANNOTATION_DOCUMENT" in source.opening
+            return "timeserieslabels" in source.text or _is_label_table(source, file.path)
     except InputError:
         return False  # The sensor reader says what is wrong with it.
 

@@ -11,6 +11,7 @@ from annotations.layouts.entry import Entry, Use
 from annotations.models import Correction, Original
 from annotations.signals.options import ReadOptions
 from annotations.signals.readers import shape_key
+from harweb.errors import InputError, failing_alone
 from harweb.projects.models import Project
 
 
@@ -19,10 +20,11 @@ def shape_of(location: Path, entry: Entry) -> str:
     if entry.reader or entry.use == Use.SKIP:
         return ""
     try:
-        if entry.use == Use.SENSOR:
-            return shape_key(location, name=entry.path)
-        return f"labels:{_label_shape(location)}"
-    except OSError:
+        with failing_alone(entry.path):
+            if entry.use == Use.SENSOR:
+                return shape_key(location, name=entry.path)
+            return f"labels:{_label_shape(location)}"
+    except (InputError, OSError):
         return ""
 
 

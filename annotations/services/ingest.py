@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from django.db import transaction
+from django.db import DatabaseError, InterfaceError, transaction
 
 from annotations.labels.names import name_key
 from annotations.layouts.destinations import Destinations, TrialName
@@ -22,7 +22,7 @@ from annotations.models import Original
 from annotations.services.trial_building import placing, remove_abandoned_files, scratch_folder
 from annotations.services.trial_filling import Arrival, Outcome, fill_trial
 from harweb.accounts.models import User
-from harweb.errors import InputError
+from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
 from harweb.projects.models import Project
 from harweb.projects.news import record
@@ -143,11 +143,11 @@ class Ingest:
 @contextmanager
 def _noting_problem(outcome: Outcome) -> Iterator[None]:
     try:
-        yield
+        # Readers report their progress to the database, and a job waits out its failures.
+        with failing_alone(outcome.entry.path, DatabaseError, InterfaceError):
+            yield
     except InputError as error:
         outcome.fail(error)
-    except PermissionError:
-        outcome.fail(InputError("It may not be read. Check the file's permissions."))
 
 
 def _keep_original(location: Path, copy: Path) -> tuple[Path, str]:

@@ -21,7 +21,7 @@ from evaluation.predictions.prediction import Prediction, checked_probabilities
 from evaluation.predictions.tables import read_table
 from evaluation.scoring.classes import factorise
 from harweb import limits
-from harweb.errors import InputError
+from harweb.errors import InputError, failing_alone
 
 _NOT_PLAIN_TABLES = ("elan", "praat", "boris", "label-studio")
 _OTHER_SUFFIXES = {
@@ -74,7 +74,8 @@ def read_files(files: Iterable[FoundFile], reading: Reading, root: str = "") -> 
             delivery.others.append(name)
             continue
         try:
-            found, warnings = read_file(location, reading)
+            with failing_alone(name):
+                found, warnings = read_file(location, reading)
         except InputError as error:
             error.file = name
             delivery.problems.append(error)

@@ -1,20 +1,27 @@
 """Files in, trials out."""
 
+import errno
 import json
 import random
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import OperationalError
 
+from annotations.layouts import reading, sorting
 from annotations.layouts.archives import FoundFile, Unpacker
+from annotations.layouts.entry import Entry, Use
 from annotations.layouts.planning import plan_files
+from annotations.layouts.previews import preview_entry
 from annotations.models import Original, Stream, Trial
 from annotations.services import trial_filling
+from annotations.services.corrections import shape_of
 from annotations.services.erasure import erase_subject
 from annotations.services.ingest_path import Choices, ingest_path
 from annotations.services.loading import load_track, store_of
-from harweb.errors import InputError
+from annotations.signals.readers import audio
+from harweb.errors import InputError, ReaderError
 from harweb.projects.models import Project
 from harweb.storage import data_path
 from tests.annotations.layouts.made_studies import APPS
@@ -259,8 +266,56 @@ def test_a_damaged_study_gives_trials_or_clear_errors(project, ingest, layout):
         except InputError as error:
             problems = [str(error)]
         assert all(problem.startswith("study/") for problem in problems)
+        assert not any("unexpectedly" in problem for problem in problems)
     assert not project.trials.filter(streams=None).exists()
     assert not list(data_path("cache", "scratch").iterdir())
+
+
+def raising(error):
+    def fail(*arguments):
+        raise error
+
+    return fail
+
+
+PANIC = type("PanicException", (BaseException,), {})
+
+
+@pytest.mark.parametrize("error", [TypeError, MemoryError, OSError, PANIC])
+def test_a_fault_in_a_reader_fails_only_its_file(project, ingest, monkeypatch, caplog, error):
+    monkeypatch.setattr(audio, "read", raising(error()))
+    monkeypatch.setattr(reading, "read_labels", raising(error()))
+    problems = ingest(STUDY).problems
+    assert [problem.partition(". ")[0] for problem in problems] == [
+        f"study/s1/t1/{name}: Reading it failed unexpectedly ({error.__name__})"
+        for name in ("labels.csv", "wrist_mic.wav")
+    ]
+    assert [list(offsets(trial)) for trial in project.trials.all()] == [["wrist_acc"]] * 2
+    assert [record.exc_info[0] for record in caplog.records] == [error] * 2
+
+
+def test_a_fault_while_looking_for_labels_leaves_the_file_to_its_reader(ingest, monkeypatch):
+    monkeypatch.setattr(sorting, "header_of", raising(TypeError()))
+    (outcome,) = ingest({"s1/t1/skin.csv": "time_s,temp\n0,30\n1,31\n2,32\n"}).outcomes
+    assert (outcome.error, len(outcome.added_to)) == (None, 1)
+
+
+def test_a_fault_in_a_reader_fails_only_its_preview(tmp_path, monkeypatch):
+    for function in ("read", "shape"):
+        monkeypatch.setattr(audio, function, raising(TypeError()))
+    file = write_files(tmp_path, {"a.wav": sound_wav()}) / "a.wav", Entry("a.wav", Use.SENSOR)
+    assert isinstance(preview_entry(*file).error, ReaderError)
+    assert shape_of(*file) == ""
+
+
+@pytest.mark.parametrize(
+    "error", [OSError(errno.ENOSPC, "full"), OperationalError("gone"), KeyboardInterrupt()]
+)
+def test_what_is_not_the_fault_of_a_file_stops_the_ingest(project, ingest, monkeypatch, error):
+    monkeypatch.setattr(audio, "read", raising(error))
+    with pytest.raises(type(error)):
+        ingest(STUDY)
+    assert not project.trials.exists()
 
 
 def test_hapt_counts_samples_from_one(project, ingest):
