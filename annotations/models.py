@@ -1,8 +1,13 @@
-from annotations.models.activities import Activity, Tier
-from annotations.models.timeline import TimelineLayout
-from annotations.models.tracks import Label, Revision, Track
-from annotations.models.trials import Stream, Subject, Trial
-from annotations.models.uploads import Correction, Original, Upload, UploadFile, UploadItem
+"""Where Django looks for this app's models. Each is defined in its feature's folder."""
+
+from annotations.activities.models import Activity, Tier
+from annotations.timeline.models import TimelineLayout
+from annotations.tracks.models import Label, Revision, Track
+from annotations.trials.models import Stream, Subject, Trial
+from annotations.uploads.models import Correction, Original, Upload, UploadFile, UploadItem
+from harweb.discovery import import_from_features
+
+import_from_features("annotations", "models")
 
 __all__ = [
     "Activity",

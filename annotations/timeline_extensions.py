@@ -1,17 +1,19 @@
 """How other parts put lanes, buttons, panels and keys on the timeline.
 
-Register a provider in `AppConfig.ready()`. The page imports the module that it names and calls the
-default export with `(studio, config)`; `static/js/timeline/studio.js` describes `studio`.
+Register a provider in a feature's `hooks`. The page imports the module that it names and calls the
+default export with `(studio, config)`; `static/timeline/studio.js` describes `studio`.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
 from django.http import HttpRequest
 
-if TYPE_CHECKING:
-    from annotations.models import Tier, Track, Trial
+from annotations.activities.models import Tier
+from annotations.services.tracks import may_edit
+from annotations.tracks.models import Track
+from annotations.trials.models import Trial
+from harweb.web.requests import user_of
 
 
 @dataclass(frozen=True)
@@ -19,15 +21,21 @@ class Page:
     """What the timeline is about to show. The user may see all of it."""
 
     request: HttpRequest
-    trial: "Trial"
-    tier: "Tier"
-    track: "Track | None"
+    trial: Trial
+    tier: Tier
+    track: Track | None
+
+    @property
+    def can_be_assisted(self) -> bool:
+        """Whether the user can edit the track, and there are samples to propose labels from."""
+        editable = self.track is not None and may_edit(user_of(self.request), self.track)
+        return editable and self.trial.streams.exclude(store="").exists()
 
 
 @dataclass(frozen=True)
 class Extension:
     module: str
-    """A static path, such as `js/results/prediction-lane.js`."""
+    """A static path, such as `results/on-timeline.js`."""
     config: dict[str, Any] = field(default_factory=dict)
 
 

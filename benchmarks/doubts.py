@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from benchmarks.commands import data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.trials import labelled_trials, swap_labels
-from evaluation.recognition.doubt import DOUBTFUL, Doubt, doubt_folds, judge_fold
+from evaluation.doubts.ranking import DOUBTFUL, Doubt, doubt_folds, judge_fold
 from evaluation.recognition.method import Example, Features
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.registry import get_method

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from benchmarks.commands import Finished, data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.trials import crop_and_reorder, labelled_trials
@@ -17,7 +17,7 @@ from evaluation.recognition.running.direct import run_design
 from evaluation.scoring import Score
 
 if TYPE_CHECKING:
-    from evaluation.models import Experiment
+    from evaluation.experiments.models import Experiment
 
 HELD_OUT = {
     "hapt": ("user04", "user08", "user12", "user16", "user20"),
@@ -73,7 +73,7 @@ def _harweb_run(case: Case) -> Finished:
 
 
 def _last_experiment() -> "Experiment":
-    from evaluation.models import Experiment
+    from evaluation.experiments.models import Experiment
 
     return Experiment.objects.latest("pk")
 
@@ -83,7 +83,7 @@ def _percent(score: Score, measure: str) -> float:
 
 
 def _accuracy(case: Case) -> Iterator[Measurement]:
-    from evaluation.services.results import load_score
+    from evaluation.results.services.storage import load_score
 
     score = load_score(_last_experiment().results.get())
     is_held = [trial.split("/")[0] in HELD_OUT[case.data] for trial in score.trials]
@@ -134,9 +134,9 @@ def _speed(finished: Finished) -> Iterator[Measurement]:
 
 def _run_after_a_fix(first: Finished) -> Measurement:
     """Move one label's end, and count the feature tables that the next run writes."""
-    from annotations.services.loading import truth_tracks
-    from annotations.services.revisions import Edit, apply_edit, as_new, labels_at
-    from evaluation.services.pins import stage_cache
+    from annotations.tracks.services.revisions import Edit, apply_edit, as_new, labels_at
+    from annotations.trials.services.loading import truth_tracks
+    from evaluation.experiments.services.snapshots import stage_cache
 
     experiment = _last_experiment()
 

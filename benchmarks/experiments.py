@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream
@@ -62,7 +62,7 @@ def _run(project: str, *options: str, workers: int) -> Finished:
 
 
 def _make_project(name: str, subjects: int, seconds: int) -> int:
-    from annotations.services.trial_building import create_trial
+    from annotations.trials.services.building import create_trial
     from harweb.projects.services import project_named
 
     project = project_named(name, create=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from benchmarks.commands import data_folder, start_django
 from benchmarks.harness import Measurement, timed
@@ -76,9 +76,9 @@ def stored_result(user: "User", trials: int) -> str:
     """Return the address of a result on this many labelled trials, each with a stream."""
     from django.db import transaction
 
-    from annotations.services.activities import main_tier
-    from evaluation.models import Experiment
-    from evaluation.services.results import Outcome, save_result
+    from annotations.activities.services import main_tier
+    from evaluation.experiments.models import Experiment
+    from evaluation.results.services.storage import Outcome, save_result
     from harweb.projects.services import create_project
     from tests.factories import make_trial
 

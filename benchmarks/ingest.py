@@ -34,7 +34,7 @@ def _read_bare(path: Path) -> float:
 def _ingest(path: Path, rows: int) -> float:
     """From the file to a stored trial: its original kept and hashed, all flushed to disk."""
     start_django()
-    from annotations.services.ingest_path import ingest_path
+    from annotations.uploads.services.ingest_path import ingest_path
     from harweb.projects.models import Project
 
     project = Project.objects.create(name=f"Ingest {Project.objects.count()}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream
@@ -85,7 +85,7 @@ def _recording(number: int) -> tuple[Recording, Track]:
 
 
 def _seat(project: Any, number: int) -> Seat:
-    from annotations.services.trial_building import create_trial
+    from annotations.trials.services.building import create_trial
     from harweb.accounts.models import ApiToken
     from harweb.accounts.services import create_user
 
@@ -100,7 +100,7 @@ def _seat(project: Any, number: int) -> Seat:
 def _add_many_trials(project: Any) -> None:
     """Rows alone, since no list reads a sample. Two thirds of the trials have labels."""
     from annotations import models
-    from annotations.services.activities import ensure_activities, main_tier
+    from annotations.activities.services import ensure_activities, main_tier
 
     tier = main_tier(project)
     activities = list(ensure_activities(tier, _ACTIVITIES).values())

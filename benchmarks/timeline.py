@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream
@@ -80,7 +80,7 @@ def fill(data_dir: Path) -> tuple[Stored, Stored, str, str]:
     django.setup()
     from django.urls import reverse
 
-    from annotations.services.trial_building import create_trial
+    from annotations.trials.services.building import create_trial
     from harweb.accounts.models import ApiToken
     from harweb.accounts.services import create_user, sign_in_url
     from harweb.projects.services import create_project

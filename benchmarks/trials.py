@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S, subtract, unite
+from annotations.core.spans import subtract, unite
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from annotations.signals.recording import Recording, Stream
 
@@ -13,8 +14,8 @@ _SHORTEST_CROP_US = 3 * US_PER_S
 
 
 def labelled_trials(project_name: str) -> list[tuple[Recording, Track]]:
-    from annotations.services.activities import main_tier
-    from annotations.services.loading import load_tracks, open_recording, truth_tracks
+    from annotations.activities.services import main_tier
+    from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
     from harweb.projects.services import project_named
 
     tracks = load_tracks(truth_tracks(main_tier(project_named(project_name))))

@@ -11,10 +11,10 @@ from benchmarks import ward_peer
 from benchmarks.commands import Finished, data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement, timed
 from evaluation.recognition.method import Example, Features
-from evaluation.recognition.methods.two_mic import TwoMic
+from evaluation.recognition.methods.ward.roc import AREAS_TITLE
+from evaluation.recognition.methods.ward.two_mic import TwoMic
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.sound_motion.roc import AREAS_TITLE
 from evaluation.scoring import Score, pool, score_tracks
 
 DEFAULTS = resolve(TwoMic.parameters, {})
@@ -30,7 +30,8 @@ def run() -> Iterator[Measurement]:
 
 
 def _accuracy() -> Iterator[Measurement]:
-    from evaluation.models import Result, Run
+    from evaluation.experiments.models import Run
+    from evaluation.results.models import Result
 
     harweb("ingest", SHARED_DATA / "two-mics.zip", "--project", "composite")
     comp = _run("composite", "two-mic").json
@@ -59,7 +60,7 @@ def _accuracy() -> Iterator[Measurement]:
 
 def _speed() -> Iterator[Measurement]:
     from annotations.services.erasure import project_cache
-    from evaluation.services.demo import load_trials
+    from evaluation.demo.services import load_trials
     from harweb.projects.services import project_named
 
     project = project_named("workshop", create=True)
@@ -90,8 +91,8 @@ def _speed() -> Iterator[Measurement]:
 
 
 def _examples(project_name: str) -> list[Example]:
-    from annotations.services.activities import main_tier
-    from annotations.services.loading import load_tracks, open_recording, truth_tracks
+    from annotations.activities.services import main_tier
+    from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
     from harweb.projects.services import project_named
 
     examples = []

@@ -16,12 +16,12 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import StandardScaler
 
 from annotations.labels.track import NULL, Track
-from evaluation.recognition.hmm.training import MIN_VARIANCE
+from evaluation.recognition.classifiers.hmm.training import MIN_VARIANCE
 from evaluation.recognition.method import Example, Features
+from evaluation.recognition.methods.ward import intensity, smoothing
+from evaluation.recognition.methods.ward.frames import frame_ranges
+from evaluation.recognition.methods.ward.fused_method import labelled
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.sound_motion import intensity, smoothing
-from evaluation.recognition.sound_motion.frames import frame_ranges
-from evaluation.recognition.sound_motion.fused_method import labelled
 
 Events = dict[str, list[NDArray[Any]]]
 

@@ -1,10 +1,10 @@
 from django.apps import AppConfig
 
-from harweb.discovery import import_submodules
+from harweb.discovery import import_from_features
 
 
 class EvaluationConfig(AppConfig):
     name = "evaluation"
 
     def ready(self) -> None:
-        import_submodules("evaluation.hooks")
+        import_from_features("evaluation", "hooks")

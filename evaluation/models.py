@@ -1,7 +1,14 @@
-from evaluation.models.assistance import SegmentSet, Suggestion
-from evaluation.models.experiments import Experiment, ExperimentTrial, Run
-from evaluation.models.results import Result, ResultTrial
-from evaluation.models.reviews import Baseline, DoubtfulLabel, SignOff, Verdict
+"""Where Django looks for this app's models. Each is defined in its feature's folder."""
+
+from evaluation.doubts.models import DoubtfulLabel
+from evaluation.experiments.models import Experiment, ExperimentTrial, Run
+from evaluation.results.models import Result, ResultTrial
+from evaluation.reviews.models import Baseline, SignOff, Verdict
+from evaluation.segmentation.models import SegmentSet
+from evaluation.suggestions.models import Suggestion
+from harweb.discovery import import_from_features
+
+import_from_features("evaluation", "models")
 
 __all__ = [
     "Baseline",

@@ -33,8 +33,8 @@ Keep
 `harweb COMMAND --help` lists a command's options. All state lives under HARWEB_DATA_DIR."""
 
 _WITHOUT_DJANGO = {
-    "inspect": "annotations.inspect_command:main",
-    "score": "evaluation.score_command:main",
+    "inspect": "annotations.uploads.inspect_command:main",
+    "score": "evaluation.results.score_command:main",
 }
 _INTERRUPTED = 130
 

@@ -1,10 +1,11 @@
-"""Find the modules of a package, so that a new topic's routes or hooks are one new file."""
+"""Find the parts of a package's features, so that each keeps its routes and hooks in its folder."""
 
-import pkgutil
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 
 
-def import_submodules(package: str) -> list[ModuleType]:
-    found = pkgutil.iter_modules(import_module(package).__path__)
-    return [import_module(f"{package}.{module.name}") for module in found]
+def import_from_features(package: str, part: str) -> list[ModuleType]:
+    """Import `part`, such as `urls`, of each of the package's `FEATURES` that has one."""
+    names = (f"{package}.{feature}.{part}" for feature in import_module(package).FEATURES)
+    return [import_module(name) for name in names if find_spec(name)]

@@ -4,13 +4,13 @@ from importlib import import_module
 
 from django.urls import URLPattern, include, path
 
-from harweb.discovery import import_submodules
+from harweb.discovery import import_from_features
 
-_GROUND_FLOOR = ("accounts", "projects", "jobs", "comments", "hosting")
+_OWN_APPS = ("accounts", "projects", "jobs", "comments", "hosting")
 _modules = [
-    *(import_module(f"harweb.{app}.urls") for app in _GROUND_FLOOR),
-    *import_submodules("annotations.urls"),
-    *import_submodules("evaluation.urls"),
+    *(import_module(f"harweb.{app}.urls") for app in _OWN_APPS),
+    *import_from_features("annotations", "urls"),
+    *import_from_features("evaluation", "urls"),
 ]
 
 

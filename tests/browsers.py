@@ -1,7 +1,5 @@
 """Chromium against a real server, worker and broker, which share the test's database."""
 
-from pathlib import Path
-
 import pytest
 from django.conf import settings
 from django.db import connection
@@ -14,19 +12,13 @@ from tests.servers import Server, database_url
 expect.set_options(timeout=30_000)
 
 
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if Path(__file__).parent in item.path.parents:
-            item.add_marker(pytest.mark.browser)
-
-
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server(django_db_setup):
     with Server(settings.DATA_DIR, DATABASE_URL=database_url(connection.settings_dict)) as running:
         yield running
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
         yield chromium.launch(playwright)

@@ -8,6 +8,8 @@ from harweb.accounts.services import create_user
 from harweb.projects.services import create_project
 from tests.factories import client_of, make_member, make_trial
 
+pytest_plugins = ["tests.browsers"]
+
 hypothesis_settings.register_profile(
     "seeded",
     derandomize=True,
@@ -19,13 +21,18 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db"} & {
             *item.fixturenames
         }:
             item.add_marker(pytest.mark.database)
+        if item.path.stem.endswith("in_browser"):
+            item.add_marker(pytest.mark.browser)
+    yield
+    # Last, since their server stays up, and its worker would take other tests' jobs.
+    items.sort(key=lambda item: item.get_closest_marker("browser") is not None)
 
 
 @pytest.fixture(autouse=True)

@@ -5,14 +5,14 @@ import dataclasses
 import numpy as np
 from rest_framework.test import APIClient
 
-from annotations.labels.spans import to_us
-from annotations.models import Stream, Trial
-from annotations.services.activities import ensure_activities, main_tier
-from annotations.services.revisions import NewLabel
+from annotations.activities.services import ensure_activities, main_tier
+from annotations.core.time import to_us
 from annotations.services.tracks import import_track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Samples
 from annotations.signals.store import write_store
+from annotations.tracks.services.revisions import NewLabel
+from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import ApiToken
 from harweb.accounts.services import create_user
 from harweb.jobs.execution import execute_next

@@ -4,7 +4,7 @@ import av
 import numpy as np
 import soundfile
 
-from annotations.services.ingest_path import ingest_path
+from annotations.uploads.services.ingest_path import ingest_path
 
 FRAMES_PER_SECOND = 25
 SOUND_RATE_HZ = 8_000

@@ -1,13 +1,13 @@
 """Results and assignments for the tests of team review."""
 
-from annotations.labels.spans import to_us
+from annotations.activities.services import main_tier
+from annotations.core.time import to_us
 from annotations.labels.track import Track
-from annotations.services.activities import main_tier
-from annotations.services.loading import load_track
-from annotations.services.revisions import Done, Edit, apply_edit
 from annotations.services.tracks import truth_track
-from annotations.services.workflow import assign
-from evaluation.services.results import Outcome, save_result
+from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from annotations.trials.services.loading import load_track
+from annotations.workflow.services.assignments import assign
+from evaluation.results.services.storage import Outcome, save_result
 from tests.factories import new_labels
 
 

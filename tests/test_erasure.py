@@ -6,10 +6,10 @@ import numpy as np
 from django.apps import apps
 from django.core.management import call_command
 
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
 from annotations.services.erasure import project_cache
+from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
-from evaluation.services.experiments import start_experiment
 from harweb.comments.services import start_thread
 from harweb.projects.models import Project
 from tests.factories import LABELS, client_of, run_jobs

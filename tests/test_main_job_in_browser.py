@@ -6,9 +6,9 @@ import numpy as np
 from django.conf import global_settings
 from playwright.sync_api import expect
 
-from annotations.models import Trial
+from annotations.trials.models import Trial
 from harweb.accounts.services import create_user
-from tests.browser.timeline_page import TimelinePage
+from tests.annotations.timeline.driver import TimelinePage
 from tests.made_files import zipped
 
 PASSWORD = "a demo password 123"

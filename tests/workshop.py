@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from annotations.activities.services import main_tier
 from annotations.labels.track import Track
-from annotations.services.activities import main_tier
-from annotations.services.trial_building import create_trial
+from annotations.trials.services.building import create_trial
+from evaluation.demo.workshop.simulate import simulate
+from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
-from evaluation.recognition.workshop.simulate import simulate
-from evaluation.services.experiments import start_experiment
 from harweb.jobs.local import run_locally
 
 SECONDS = 60

@@ -2,11 +2,11 @@
 
 from types import SimpleNamespace
 
-from annotations.labels.spans import to_us
-from annotations.models import Correction
-from annotations.services.activities import main_tier
-from annotations.services.ingest_path import ingest_path
-from evaluation.models import DoubtfulLabel
+from annotations.activities.services import main_tier
+from annotations.core.time import to_us
+from annotations.uploads.models import Correction
+from annotations.uploads.services.ingest_path import ingest_path
+from evaluation.doubts.models import DoubtfulLabel
 from harweb.accounts.services import create_user, sign_in_url
 from harweb.projects.services import create_project
 from tests.factories import LABELS, client_of, make_member, make_trial, run_jobs

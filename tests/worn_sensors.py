@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from annotations.labels.spans import to_us
+from annotations.core.time import to_us
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream

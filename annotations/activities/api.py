@@ -5,8 +5,8 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Activity, Tier
-from annotations.services import activities
+from annotations.activities import services
+from annotations.activities.models import Activity, Tier
 from harweb.projects.access import pick
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
@@ -40,7 +40,7 @@ class ActivitySerializer(serializers.ModelSerializer[Activity]):
 
 
 class TierSerializer(serializers.ModelSerializer[Tier]):
-    activities = ActivitySerializer(many=True, read_only=True)
+    services = ActivitySerializer(many=True, read_only=True)
 
     class Meta:
         model = Tier
@@ -59,11 +59,11 @@ class Tiers(InProject, generics.ListCreateAPIView[Tier]):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        activities.main_tier(self.project)
+        services.main_tier(self.project)
 
     def perform_create(self, serializer: Any) -> None:
         tier = Tier(project=self.project)
-        serializer.instance = activities.name_tier(tier, serializer.validated_data["name"])
+        serializer.instance = services.name_tier(tier, serializer.validated_data["name"])
 
 
 class OneTier(OfOne, generics.RetrieveUpdateDestroyAPIView[Tier]):
@@ -74,10 +74,10 @@ class OneTier(OfOne, generics.RetrieveUpdateDestroyAPIView[Tier]):
 
     def perform_update(self, serializer: Any) -> None:
         tier = serializer.instance
-        activities.name_tier(tier, serializer.validated_data.get("name", tier.name))
+        services.name_tier(tier, serializer.validated_data.get("name", tier.name))
 
     def perform_destroy(self, instance: Tier) -> None:
-        activities.delete_tier(instance)
+        services.delete_tier(instance)
 
 
 class NewActivity(OfOne):
@@ -89,7 +89,7 @@ class NewActivity(OfOne):
         """Add an activity. It gets a free colour and hotkey unless you name them."""
         tier = self.get_object()
         fields = validated(ActivitySerializer, request.data)
-        activity = activities.create_activity(tier, self.user, **fields)
+        activity = services.create_activity(tier, self.user, **fields)
         return Response(ActivitySerializer(activity).data, status=201)
 
 
@@ -100,10 +100,10 @@ class OneActivity(OfOne, generics.RetrieveUpdateDestroyAPIView[Activity]):
     serializer_class = ActivitySerializer
 
     def perform_update(self, serializer: Any) -> None:
-        activities.update_activity(serializer.instance, self.user, **serializer.validated_data)
+        services.update_activity(serializer.instance, self.user, **serializer.validated_data)
 
     def perform_destroy(self, instance: Activity) -> None:
-        activities.retire_activity(instance, self.user)
+        services.retire_activity(instance, self.user)
 
 
 class Merge(OfOne):
@@ -115,5 +115,5 @@ class Merge(OfOne):
         activity = self.get_object()
         into = validated(MergeSerializer, request.data)["into"]
         [target] = pick(activity.tier.activities.all(), [into])
-        activities.retire_activity(activity, self.user, into=target)
+        services.retire_activity(activity, self.user, into=target)
         return Response(status=204)

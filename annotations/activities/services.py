@@ -7,14 +7,15 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Count, F, QuerySet, Sum
 
-from annotations.labels.names import NULL_KEYS, name_key
-from annotations.models import Activity, Label, Tier, Track
-from annotations.services.revisions import Edit, apply_edit, as_new
+from annotations.activities.models import Activity, Tier
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.tracks.models import Label, Track
+from annotations.tracks.services.revisions import Edit, apply_edit, as_new
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.access import pick
+from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.news import record
 
 MAIN_TIER_NAME = "Activities"
 HOTKEYS = "1234567890qwertyuiopasdfghjklzxcvbnm"

@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.services.activities import groups_of, tier_asked_for, usage
+from annotations.activities.services import groups_of, tier_asked_for, usage
 from annotations.services.tracks import without_hidden
 from harweb.projects.access import fetch_project
 from harweb.web.requests import id_parameter, user_of

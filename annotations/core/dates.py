@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from annotations.signals.questions import AmbiguityError
+from annotations.core.ambiguity import AmbiguityError
 
 US_PER_DAY = 86_400_000_000
 EPOCH = datetime(1970, 1, 1)

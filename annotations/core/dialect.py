@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from annotations.signals.dates import parse_moment
-from annotations.signals.numbers import is_number, resembles_number
+from annotations.core.dates import parse_moment
+from annotations.core.numbers import is_number, resembles_number
 from harweb.errors import InputError
 
 BLANKS = " "

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from annotations.signals.questions import AmbiguityError
+from annotations.core.ambiguity import AmbiguityError
 
 MISSING = frozenset(
     {

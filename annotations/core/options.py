@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
+from annotations.core.ambiguity import flag_for
+from annotations.core.dates import parse_zone
+from annotations.core.dialect import SEPARATORS
+from annotations.core.text import check_encoding
 from annotations.signals.channels import Kind, Quantity
-from annotations.signals.dates import parse_zone
-from annotations.signals.dialect import SEPARATORS
-from annotations.signals.questions import flag_for
-from annotations.signals.text import check_encoding
 from harweb.errors import InputError
 
 NO_COLUMN = "none"

@@ -5,12 +5,6 @@ from numpy.typing import ArrayLike, NDArray
 
 Spans = NDArray[np.int64]
 
-US_PER_S = 1_000_000
-
-
-def to_us(seconds: float) -> int:
-    return round(seconds * US_PER_S)
-
 
 def unite(pairs: ArrayLike) -> Spans:
     """Sort any (start, end) pairs, drop the empty ones and join those that touch or overlap."""

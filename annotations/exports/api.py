@@ -8,13 +8,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.core.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from annotations.exports.services import downloads
+from annotations.exports.windows import Windowing
 from annotations.labels.files import FORMATS
-from annotations.layouts.windows import Windowing
-from annotations.models import Original, Trial
-from annotations.services import downloads
-from annotations.services.label_files import export_labels
 from annotations.services.tracks import refuse_if_blind, visible_tracks
-from annotations.signals.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from annotations.tracks.services.label_files import export_labels
+from annotations.trials.models import Trial
+from annotations.uploads.models import Original
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
 from harweb.projects.access import pick

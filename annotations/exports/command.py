@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from annotations.layouts.windows import SUFFIXES, Windowing
-from annotations.services.activities import tier_named
-from annotations.services.downloads import export_windows
-from annotations.services.export import export_project
+from annotations.activities.services import tier_named
+from annotations.exports.services.downloads import export_windows
+from annotations.exports.services.folder import export_project
+from annotations.exports.windows import SUFFIXES, Windowing
 from harweb.commands import HarwebCommand
 from harweb.projects.services import project_named
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import UNKNOWN, Track
 from annotations.signals.channels import Kind
 from annotations.signals.recording import Recording

@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
+from annotations.core.names import name_key
+from annotations.core.options import ReadOptions
 from annotations.labels.label import LabelFile
-from annotations.labels.names import name_key
 from annotations.labels.source import Source
-from annotations.signals.options import ReadOptions
 from harweb import limits
 from harweb.errors import InputError
 

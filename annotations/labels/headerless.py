@@ -2,12 +2,12 @@
 
 from collections import Counter
 
+from annotations.core.dates import parse_moment
+from annotations.core.numbers import parse_number
 from annotations.labels.columns import Columns
 from annotations.labels.source import Source
 from annotations.labels.table import HEAD_ROWS, Row
 from annotations.labels.times import is_time
-from annotations.signals.dates import parse_moment
-from annotations.signals.numbers import parse_number
 from harweb.errors import InputError
 
 _RECORDING_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".m4a", ".mp4", ".csv")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple, Self
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from harweb.errors import InputError
 
 

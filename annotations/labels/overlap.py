@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain, count, pairwise
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.time import US_PER_S
 from annotations.labels.label import Label
-from annotations.labels.names import NULL_KEYS, name_key
-from annotations.labels.spans import US_PER_S
-from annotations.signals.questions import AmbiguityError
 from harweb.errors import InputError
 
 RULES = {"first": "first wins", "last": "last wins", "tiers": "separate tiers"}

@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from annotations.core.options import ReadOptions
+from annotations.core.text import decode
 from annotations.labels.table import Row, split_rows
-from annotations.signals.options import ReadOptions
-from annotations.signals.text import decode
 from harweb import limits
 from harweb.errors import InputError
 

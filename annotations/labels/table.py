@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from annotations.labels.names import name_key
-from annotations.signals import dialect
+from annotations.core import dialect
+from annotations.core.names import name_key
 from harweb.spreadsheet_text import guard
 
 HEAD_ROWS = 200

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from annotations.labels.spans import US_PER_S
-from annotations.signals import dates, numbers
-from annotations.signals.dialect import is_value
-from annotations.signals.options import US_PER_TIME_UNIT, ReadOptions, is_rate
-from annotations.signals.questions import AmbiguityError
+from annotations.core import dates, numbers
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.dialect import is_value
+from annotations.core.options import US_PER_TIME_UNIT, ReadOptions, is_rate
+from annotations.core.time import US_PER_S
 from harweb.errors import InputError
 
 Rows = Sequence[int | None]

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from annotations.labels.spans import Spans, contains, unite
+from annotations.core.spans import Spans, contains, unite
 
 NULL = -1
 """The code of known time in which no activity holds."""

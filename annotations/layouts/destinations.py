@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+from annotations.core.names import name_key
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import name_key
 from annotations.layouts.paths import DEFAULT_SUBJECT, names_subject, stem
 from harweb.errors import InputError
 

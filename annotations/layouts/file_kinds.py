@@ -5,6 +5,7 @@ import re
 import zlib
 from pathlib import PurePosixPath
 
+from annotations.core.options import ReadOptions
 from annotations.labels.columns import columns_of
 from annotations.labels.files import FORMATS
 from annotations.labels.formats.intervals import header_of
@@ -14,7 +15,6 @@ from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Use
 from annotations.layouts.paths import is_named_labels, mentions_labels, stem
 from annotations.signals.naming import VECTORS, guess_channel
-from annotations.signals.options import ReadOptions
 from annotations.signals.readers import SENSOR_SUFFIXES, is_media
 from annotations.signals.units import split_unit
 from harweb.errors import InputError, failing_alone

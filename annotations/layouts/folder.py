@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from annotations.layouts import phone_apps
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Plan, Use
+from annotations.layouts.file_kinds import use_of
 from annotations.layouts.paths import guess_places, is_role, stem
-from annotations.layouts.sorting import use_of
 
 
 def plan(files: Sequence[FoundFile]) -> Plan:

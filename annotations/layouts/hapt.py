@@ -8,13 +8,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
+from annotations.core.dialect import BLANKS, Row, split_rows
+from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import load_source
-from annotations.labels.spans import US_PER_S
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Plan, Use
 from annotations.signals.channels import Quantity
-from annotations.signals.dialect import BLANKS, Row, split_rows
 from harweb.errors import InputError
 
 RATE_HZ = 50

@@ -8,13 +8,13 @@ from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Any
 
+from annotations.core.dates import parse_zone
+from annotations.core.options import ReadOptions, is_rate
+from annotations.core.time import to_us
 from annotations.labels.source import load_source
-from annotations.labels.spans import to_us
 from annotations.layouts import folder
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Plan, Use
-from annotations.signals.dates import parse_zone
-from annotations.signals.options import ReadOptions, is_rate
 from harweb import limits
 from harweb.errors import InputError
 

@@ -12,8 +12,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 from numpy.typing import NDArray
 
+from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.spans import US_PER_S
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.drafts import Piece, StreamDraft
 from annotations.layouts.entry import Entry, Plan, Use

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from annotations.core.dates import parse_zone
+from annotations.core.options import ReadOptions
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import Source, load_source
 from annotations.labels.table import Row, column_named
 from annotations.labels.times import read_times
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Use
-from annotations.layouts.sorting import use_of
-from annotations.signals.dates import parse_zone
-from annotations.signals.options import ReadOptions
+from annotations.layouts.file_kinds import use_of
 from annotations.signals.readers import is_media
 from harweb.errors import InputError, failing_alone
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.options import ReadOptions
+from annotations.core.text import decode
+from annotations.core.time import US_PER_S
 from annotations.labels.files import FORMATS
 from annotations.labels.label import LabelFile
-from annotations.labels.names import NULL_KEYS, name_key
 from annotations.labels.overlap import resolve_overlaps
-from annotations.labels.spans import US_PER_S
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry
 from annotations.signals import readers
-from annotations.signals.options import ReadOptions
-from annotations.signals.text import decode
 from harweb.errors import InputError, failing_alone
 
 _MOST_BANDS, _MOST_NAMES = 300, 50

@@ -6,14 +6,14 @@ from dataclasses import asdict, replace
 from datetime import UTC
 from pathlib import Path
 
+from annotations.core.dates import to_datetime
+from annotations.core.options import ReadOptions
 from annotations.labels.files import read_labels
 from annotations.labels.label import Label, LabelFile
 from annotations.layouts import hapt, pamap2, phone_apps, stream_files
 from annotations.layouts.drafts import Piece, StreamDraft
 from annotations.layouts.entry import Entry
 from annotations.layouts.paths import DEFAULT_SUBJECT, stem
-from annotations.signals.dates import to_datetime
-from annotations.signals.options import ReadOptions
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
 from annotations.signals.recording import Alignment

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.table import csv_bytes
 from annotations.layouts.drafts import Piece, StreamDraft
 from annotations.layouts.entry import Entry

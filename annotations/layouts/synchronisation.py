@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
+from annotations.core.dates import US_PER_DAY, parse_zone
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.times import seconds_text
 from annotations.layouts.drafts import StreamDraft
-from annotations.signals.dates import US_PER_DAY, parse_zone
 from annotations.signals.recording import Alignment
 from harweb.errors import InputError
 

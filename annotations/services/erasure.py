@@ -7,14 +7,14 @@ from pathlib import Path
 from django.db import transaction
 from django.dispatch import Signal
 
-from annotations.models import Subject, Trial
+from annotations.trials.models import Subject, Trial
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
 from harweb.erasure import erasure
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED
+from harweb.projects.audit import forget, key_of, record
 from harweb.projects.models import Project
-from harweb.projects.news import forget, key_of, record
 from harweb.storage import data_path
 
 erasing = Signal()

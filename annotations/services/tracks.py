@@ -6,9 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from annotations.models import Tier, Track, Trial
-from annotations.models.tracks import TrackState
-from annotations.services.revisions import Done, NewLabel, replace_labels
+from annotations.activities.models import Tier
+from annotations.tracks.models import Track, TrackState
+from annotations.tracks.services.revisions import Done, NewLabel, replace_labels
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
 from harweb.projects.models import Project

@@ -49,6 +49,10 @@ _TO_STANDARD = {
 }
 
 
+SENSOR_KINDS = [kind.value for kind in Kind if kind != Kind.VIDEO]
+QUANTITIES = [quantity.value for quantity in Quantity]
+
+
 @dataclass(frozen=True)
 class Channel:
     name: str

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
+from annotations.core.options import ReadOptions
 from annotations.signals.channels import Channel
-from annotations.signals.options import ReadOptions
 from annotations.signals.units import tidy_unit
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Quantity
 from annotations.signals.naming import VECTORS
 from annotations.signals.store import Store

@@ -11,10 +11,10 @@ import av
 import numpy as np
 from av.container import InputContainer
 
+from annotations.core.options import is_rate
 from annotations.signals.channels import Channel, Kind, Quantity
 from annotations.signals.corrections import correct_channels
 from annotations.signals.naming import guess_placement
-from annotations.signals.options import is_rate
 from annotations.signals.pyramid import Values
 from annotations.signals.reading import ReadStream, Source
 from annotations.signals.store import StoreWriter

@@ -6,10 +6,10 @@ from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.options import ReadOptions
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel
 from annotations.signals.health import health
-from annotations.signals.options import ReadOptions
 from annotations.signals.store import open_store
 
 Progress = Callable[[float], object]

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals import steps
 from annotations.signals.channels import Channel
 from annotations.signals.pyramid import (

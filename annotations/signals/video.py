@@ -9,7 +9,7 @@ from av.container import InputContainer, OutputContainer
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals.media import open_media
 from annotations.signals.reading import Progress, VideoInfo
 from harweb.errors import InputError

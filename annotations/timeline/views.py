@@ -14,15 +14,17 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
-from annotations.api.timeline_layout import layout_of
-from annotations.labels.spans import US_PER_S
-from annotations.models import Stream, Tier, Track, Trial
-from annotations.services.activities import main_tier
-from annotations.services.playback import is_playable
+from annotations.activities.models import Tier
+from annotations.activities.services import main_tier
+from annotations.core.dates import parse_zone
+from annotations.core.time import US_PER_S
 from annotations.services.tracks import may_edit, visible_tracks, working_track
-from annotations.services.viewing import channel_groups
-from annotations.signals.dates import parse_zone
+from annotations.timeline.api.layout import layout_of
+from annotations.timeline.services.playback import is_playable
+from annotations.timeline.services.viewing import channel_groups
 from annotations.timeline_extensions import Page, extensions_for
+from annotations.tracks.models import Track
+from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
 from harweb.projects.roles import Role

@@ -9,17 +9,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.api import track_serializers as shapes
-from annotations.models import Trial
-from annotations.services import track_reading
-from annotations.services.activities import main_tier
-from annotations.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
+from annotations.activities.services import main_tier
 from annotations.services.tracks import (
     fetch_track,
     fetch_track_to_edit,
     visible_tracks,
     working_track,
 )
+from annotations.tracks import serializers as shapes
+from annotations.tracks.services import reading
+from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
+from annotations.trials.models import Trial
 from harweb.projects.access import fetch, pick
 from harweb.projects.roles import Role
 from harweb.web.requests import user_of, validated
@@ -60,7 +60,7 @@ class TrackLabels(APIView):
         """All labels in time order, now or at an earlier revision."""
         track = fetch_track(user_of(request), pk)
         number = validated(shapes.RevisionQuery, request.query_params).get("revision")
-        return Response(track_reading.state_at(track, number))
+        return Response(reading.state_at(track, number))
 
 
 class TrackChanges(APIView):
@@ -69,7 +69,7 @@ class TrackChanges(APIView):
         """What has changed since a revision. Take `removed` away, then put `added` in."""
         track = fetch_track(user_of(request), pk)
         since = validated(shapes.SinceQuery, request.query_params).get("since", 0)
-        return Response(track_reading.changes_since(track, since))
+        return Response(reading.changes_since(track, since))
 
 
 class TrackEdits(APIView):
@@ -90,7 +90,7 @@ class TrackEdits(APIView):
         sent = validated(shapes.EditSerializer, request.data)
         revision = apply_edit(track, _edit(sent, Done.of(track)), user)
         since = min(query.get("since", revision.number - 1), track.head)
-        return Response(track_reading.changes_since(track, since))
+        return Response(reading.changes_since(track, since))
 
 
 def _edit(sent: dict[str, Any], done: Done) -> Edit:
@@ -122,7 +122,7 @@ class TrackRevision(APIView):
         """One revision, with the labels that it took out and put in."""
         track = fetch_track(user_of(request), pk)
         revision = shapes.RevisionSerializer(get_object_or_404(track.revisions, number=number))
-        return Response({**revision.data, **track_reading.difference_of(track, number)})
+        return Response({**revision.data, **reading.difference_of(track, number)})
 
 
 class TrackRestore(APIView):

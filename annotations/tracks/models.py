@@ -2,8 +2,8 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from annotations.models.activities import Activity, Tier
-from annotations.models.trials import Trial
+from annotations.activities.models import Activity, Tier
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.projects.models import ProjectPart
 

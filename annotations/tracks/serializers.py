@@ -4,8 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from annotations.models import Revision, Track
-from annotations.models.tracks import LabelKind, Origin
+from annotations.tracks.models import LabelKind, Origin, Revision, Track
 from harweb.web.fields import IdField, SecondsField
 
 _LONGEST_TEXT = 10_000

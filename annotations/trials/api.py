@@ -8,12 +8,16 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Stream, Subject, Trial
-from annotations.services import trial_editing
-from annotations.services.media import queue_conversion
+from annotations.services.erasure import erase_subject
 from annotations.signals.channels import Kind, Quantity
+from annotations.trials.models import Stream, Subject, Trial
+from annotations.trials.services import editing
+from annotations.trials.services.media import queue_conversion
+from harweb.erasure import confirm
 from harweb.errors import ConflictError
 from harweb.jobs.api import JobSerializer
+from harweb.projects.api.projects import ErasureSerializer
+from harweb.projects.roles import Role
 from harweb.web.fields import SecondsField
 from harweb.web.requests import validated
 from harweb.web.views import InProject, OfOne
@@ -65,7 +69,7 @@ class TrialSerializer(serializers.ModelSerializer[Trial]):
         fields += ["notes", "streams"]
 
     def get_start(self, trial: Trial) -> str | None:
-        return trial_editing.start_text(trial)
+        return editing.start_text(trial)
 
 
 class TrialChangeSerializer(serializers.Serializer[Any]):
@@ -91,7 +95,7 @@ class OneSubject(OfOne, generics.RetrieveAPIView[Subject]):
     def patch(self, request: Request, pk: int) -> Response:
         subject = self.get_object()
         changes = validated(SubjectSerializer, request.data, partial=True)
-        trial_editing.edit_subject(subject, self.user, changes)
+        editing.edit_subject(subject, self.user, changes)
         return Response(SubjectSerializer(subject).data)
 
 
@@ -108,7 +112,7 @@ class OneTrial(OfOne, generics.RetrieveAPIView[Trial]):
     def patch(self, request: Request, pk: int) -> Response:
         trial = self.get_object()
         changes = validated(TrialChangeSerializer, request.data, partial=True)
-        trial_editing.edit_trial(trial, self.user, changes)
+        editing.edit_trial(trial, self.user, changes)
         return Response(TrialSerializer(trial).data)
 
 
@@ -119,11 +123,11 @@ class OneStream(OfOne, generics.RetrieveDestroyAPIView[Stream]):
     def patch(self, request: Request, pk: int) -> Response:
         stream = self.get_object()
         changes = validated(TrialStreamSerializer, request.data, partial=True)
-        trial_editing.edit_stream(stream, self.user, changes)
+        editing.edit_stream(stream, self.user, changes)
         return Response(TrialStreamSerializer(stream).data)
 
     def perform_destroy(self, stream: Stream) -> None:
-        trial_editing.delete_stream(stream, self.user)
+        editing.delete_stream(stream, self.user)
 
 
 class ConvertVideo(OfOne):
@@ -136,3 +140,16 @@ class ConvertVideo(OfOne):
         if stream.kind != Kind.VIDEO:
             raise ConflictError(f"{stream} is not a video.")
         return Response(JobSerializer(queue_conversion(stream, self.user)).data, 202)
+
+
+class EraseSubject(OfOne):
+    queryset = Subject.objects.all()
+    role_to_change = Role.OWNER
+
+    @extend_schema(request=ErasureSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Erase a subject for good: files, labels, comments, cached features and models."""
+        subject = self.get_object()
+        confirm(validated(ErasureSerializer, request.data)["name"], subject.name)
+        erase_subject(subject, self.user)
+        return Response(status=204)

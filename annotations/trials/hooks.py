@@ -3,13 +3,17 @@ from typing import Any
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from annotations.models import Trial
 from annotations.services.erasure import erase_trial, erase_trials
-from annotations.services.uploads import discard_upload
+from annotations.trials.models import Trial
+from annotations.trials.services.media import CONVERT_VIDEO
+from annotations.uploads.services.lifecycle import discard_upload
+from harweb.jobs.kinds import register_job
 from harweb.projects.bin import register_binnable
 from harweb.projects.models import Project
 from harweb.projects.services import erasing_project
 from harweb.web.slots import register_panel, register_tab
+
+register_job(CONVERT_VIDEO, "annotations.trials.services.media:convert", urgent=True)
 
 
 def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:
@@ -17,7 +21,6 @@ def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:
 
 
 register_tab("Trials", "project", order=10)
-register_tab("Activities", "activities", order=20)
 register_tab("Subjects", "subjects", order=60, in_menu=True)
 register_binnable(Trial, erase_trial)
 register_panel("trial.actions", "projects/to_bin.html", _bin_button, order=10)

@@ -1,17 +1,20 @@
 from django.urls import path
 
-from annotations.api import activities as routes
-from annotations.views.activities import activities
-from annotations.views.trial_list import trial_list
+from annotations.trials import api as routes
+from annotations.trials import views
 
 pages = [
-    path("projects/<int:pk>/", trial_list, name="project"),
-    path("projects/<int:pk>/activities/", activities, name="activities"),
+    path("projects/<int:pk>/", views.trial_list, name="project"),
+    path("projects/<int:pk>/subjects/", views.subjects, name="subjects"),
+    path("trials/<int:pk>/", views.trial, name="trial"),
 ]
+
 api = [
-    path("projects/<int:pk>/tiers/", routes.Tiers.as_view(), name="tiers"),
-    path("tiers/<int:pk>/", routes.OneTier.as_view(), name="tier"),
-    path("tiers/<int:pk>/activities/", routes.NewActivity.as_view(), name="activities"),
-    path("activities/<int:pk>/", routes.OneActivity.as_view(), name="activity"),
-    path("activities/<int:pk>/merge/", routes.Merge.as_view(), name="activity-merge"),
+    path("projects/<int:pk>/subjects/", routes.Subjects.as_view(), name="subjects"),
+    path("subjects/<int:pk>/", routes.OneSubject.as_view(), name="subject"),
+    path("subjects/<int:pk>/erase/", routes.EraseSubject.as_view(), name="subject-erase"),
+    path("projects/<int:pk>/trials/", routes.Trials.as_view(), name="trials"),
+    path("trials/<int:pk>/", routes.OneTrial.as_view(), name="trial"),
+    path("streams/<int:pk>/", routes.OneStream.as_view(), name="stream"),
+    path("streams/<int:pk>/convert/", routes.ConvertVideo.as_view(), name="stream-convert"),
 ]

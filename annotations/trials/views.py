@@ -1,15 +1,29 @@
-"""A project's first page: its trials, and how far each is labelled."""
+"""A project's list of trials, one trial's page, and the list of subjects."""
 
-from django.db.models import Prefetch, Sum
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from django.db.models import Count, Prefetch, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.models import Stream, Track
-from annotations.services.tracks import without_hidden
-from annotations.services.trial_search import LABELLING, search_trials
+from annotations.core.time import US_PER_S
+from annotations.labels.files import FORMATS
+from annotations.services.tracks import (
+    is_blind,
+    visible_tracks,
+    without_hidden,
+)
+from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
+from annotations.tracks.models import LabelKind, Track
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.editing import start_text
+from annotations.trials.services.search import LABELLING, search_trials
 from harweb.jobs.models import UNFINISHED
-from harweb.projects.access import fetch_project
+from harweb.projects.access import fetch, fetch_project
+from harweb.projects.audit import key_of
 from harweb.web.pagination import page_of
 from harweb.web.requests import user_of
 
@@ -46,3 +60,58 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
         "jobs": project.jobs.filter(parent=None, state__in=UNFINISHED).order_by("pk")[:5],
     }
     return render(request, "trials/list.html", context)
+
+
+@require_GET
+def trial(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    shown = fetch(user, Trial.objects.select_related("subject", "project"), pk)
+    live = Q(labels__removed_in=None, labels__kind=LabelKind.ACTIVITY)
+    tracks = visible_tracks(user, shown).filter(Q(head__gt=0) | Q(assignee__isnull=False))
+    tracks = tracks.select_related("tier", "assignee").annotate(count=Count("labels", filter=live))
+    originals = shown.originals.all()
+    streams = [_stream_row(stream) for stream in shown.streams.all()]
+    context = {
+        "project": shown.project,
+        "tab": "project",
+        "trial": shown,
+        "start": (start_text(shown, with_offset=False) or "").replace("T", " "),
+        "streams": streams,
+        "is_healthy": not any(row["findings"] for row in streams),
+        "tracks": [
+            (track, track.done_us(shown.duration_us) / max(shown.duration_us, 1))
+            for track in tracks.order_by("tier", "-is_truth", "id")
+        ],
+        "has_tiers": shown.project.tiers.count() > 1,
+        "originals": originals.filter(holds_labels=False) if is_blind(user, shown) else originals,
+        "jobs": shown.project.jobs.filter(about=key_of(shown), state__in=UNFINISHED, parent=None),
+        "formats": {n: f for n, f in FORMATS.items() if shown.started_at or n != "csv-clock"},
+        "kinds": SENSOR_KINDS,
+        "quantities": QUANTITIES,
+    }
+    return render(request, "trials/trial.html", context)
+
+
+def _stream_row(stream: Stream) -> dict[str, Any]:
+    health = stream.health
+    by_unit = groupby(stream.channels, key=lambda channel: channel["unit"])
+    groups = ((", ".join(channel["name"] for channel in same), unit) for unit, same in by_unit)
+    gaps_s = health.get("longest_gaps_s", [])
+    return {
+        "stream": stream,
+        "channels": "; ".join(f"{names} ({unit})" if unit else names for names, unit in groups),
+        "offset_s": stream.offset_us / US_PER_S,
+        "is_off_nominal": abs((health.get("nominal_rate_hz") or stream.rate_hz) - stream.rate_hz)
+        > 0.005,
+        "findings": [*health.get("problems", ()), *stream.warnings],
+        "gaps": [
+            stream.alignment.to_trial(np.multiply(gap, US_PER_S)) / US_PER_S for gap in gaps_s
+        ],
+    }
+
+
+@require_GET
+def subjects(request: HttpRequest, pk: int) -> HttpResponse:
+    project = fetch_project(user_of(request), pk)
+    page = page_of(request, project.subjects.annotate(trial_count=Count("trials")).order_by("name"))
+    return render(request, "trials/subjects.html", {"project": project, "page": page})

@@ -15,9 +15,10 @@ from rest_framework.response import Response
 from annotations.labels.overlap import RULES
 from annotations.layouts.entry import Use
 from annotations.layouts.previews import first_lines
-from annotations.models import Correction, Original, Trial, Upload, UploadFile, UploadItem
-from annotations.services import uploads
 from annotations.services.tracks import refuse_if_blind
+from annotations.trials.models import Trial
+from annotations.uploads.models import Correction, Original, Upload, UploadFile, UploadItem
+from annotations.uploads.services import lifecycle
 from harweb import limits
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import pick
@@ -141,7 +142,9 @@ class Uploads(_InProject, generics.ListAPIView[Upload]):
     def post(self, request: Request, pk: int) -> Response:
         """Announce files. The same list again returns the unfinished upload, to resume it."""
         asked = validated(NewUploadSerializer, request.data)
-        upload = uploads.begin_upload(self.project, self.user, asked["files"], self.trial_of(asked))
+        upload = lifecycle.begin_upload(
+            self.project, self.user, asked["files"], self.trial_of(asked)
+        )
         return _answer(upload, 201)
 
 
@@ -155,10 +158,10 @@ class WholeUpload(_InProject):
         asked = validated(WholeUploadSerializer, request.data)
         sent_at = time.time()
         files = [{"path": f.name, "size": f.size, "modified": sent_at} for f in asked["files"]]
-        upload = uploads.begin_upload(self.project, self.user, files, self.trial_of(asked))
+        upload = lifecycle.begin_upload(self.project, self.user, files, self.trial_of(asked))
         for file, content in zip(upload.files.all(), asked["files"], strict=True):
-            uploads.receive_chunk(file, 0, content.chunks())
-        uploads.start_reading(upload, then_store=True)
+            lifecycle.receive_chunk(file, 0, content.chunks())
+        lifecycle.start_reading(upload, then_store=True)
         return _answer(upload, 202)
 
 
@@ -166,7 +169,7 @@ class OneUpload(_OfUpload, generics.RetrieveDestroyAPIView[Upload]):
     serializer_class = UploadSerializer
 
     def perform_destroy(self, upload: Upload) -> None:
-        uploads.discard_upload(upload)
+        lifecycle.discard_upload(upload)
 
 
 class Chunk(_OfUpload):
@@ -182,7 +185,7 @@ class Chunk(_OfUpload):
         file = get_object_or_404(self.get_object().files, number=number)
         offset = validated(ChunkQuery, request.query_params)["offset"]
         blocks = iter(partial(request.stream.read, _BLOCK_BYTES), b"") if request.stream else ()
-        uploads.receive_chunk(file, offset, blocks)
+        lifecycle.receive_chunk(file, offset, blocks)
         return Response(SentFileSerializer(file).data)
 
 
@@ -191,7 +194,7 @@ class Read(_OfUpload):
     def post(self, request: Request, pk: int) -> Response:
         """Once every byte has arrived, work out what the files are. Nothing is stored yet."""
         upload = self.get_object()
-        uploads.start_reading(upload)
+        lifecycle.start_reading(upload)
         return _answer(upload, 202)
 
 
@@ -200,7 +203,7 @@ class Store(_OfUpload):
     def post(self, request: Request, pk: int) -> Response:
         """Store the files as trials. Those with a problem stay in review."""
         upload = self.get_object()
-        uploads.start_storing(upload)
+        lifecycle.start_storing(upload)
         return _answer(upload, 202)
 
 
@@ -210,7 +213,7 @@ class Items(_OfUpload):
         """Correct files. Reading options also reach, and are kept for, files of the same shape."""
         upload = self.get_object()
         asked = validated(CorrectionOfItemsSerializer, request.data, partial=True)
-        uploads.correct_items(upload, asked.get("items", []), asked.get("changes", {}))
+        lifecycle.correct_items(upload, asked.get("items", []), asked.get("changes", {}))
         return _answer(upload)
 
 

@@ -5,10 +5,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.template.defaultfilters import pluralize
 
+from annotations.core.options import add_flags, options_from_flags
 from annotations.labels.overlap import RULES
-from annotations.models.uploads import ItemStatus
-from annotations.services.ingest_path import Choices, Report, ingest_path
-from annotations.signals.options import add_flags, options_from_flags
+from annotations.uploads.models import ItemStatus
+from annotations.uploads.services.ingest_path import Choices, Report, ingest_path
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.projects.models import Project

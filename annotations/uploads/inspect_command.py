@@ -9,16 +9,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from annotations.core.options import ReadOptions, add_flags, options_from_flags
+from annotations.core.time import US_PER_S
 from annotations.labels.files import read_labels
-from annotations.labels.spans import US_PER_S
 from annotations.layouts.archives import FoundFile, Unpacker, is_archive
 from annotations.layouts.entry import Use
+from annotations.layouts.file_kinds import use_of
 from annotations.layouts.planning import plan_files
 from annotations.layouts.previews import describe_labels
 from annotations.layouts.reading import stream_name
-from annotations.layouts.sorting import use_of
 from annotations.signals.channels import Kind
-from annotations.signals.options import ReadOptions, add_flags, options_from_flags
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
 from harweb.errors import InputError

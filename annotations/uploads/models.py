@@ -4,7 +4,7 @@ from pathlib import Path
 from django.db import models
 from django.urls import reverse
 
-from annotations.models.trials import Stream, Trial
+from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Project, ProjectPart

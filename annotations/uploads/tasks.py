@@ -8,18 +8,17 @@ from functools import partial
 
 from django.db import transaction
 
+from annotations.core.ambiguity import AmbiguityError
 from annotations.layouts.archives import FoundFile, Unpacker
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import stem
 from annotations.layouts.planning import plan_files
 from annotations.layouts.previews import preview_entry
-from annotations.models import Upload, UploadItem
-from annotations.models.uploads import ItemStatus, UploadState
-from annotations.services.corrections import shape_of, with_corrections, with_earlier_places
-from annotations.services.ingest import Ingest
-from annotations.services.label_files import add_tiers
-from annotations.services.uploads import SETTLED, start_storing
-from annotations.signals.questions import AmbiguityError
+from annotations.tracks.services.label_files import add_tiers
+from annotations.uploads.models import ItemStatus, Upload, UploadItem, UploadState
+from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
+from annotations.uploads.services.ingest import Ingest
+from annotations.uploads.services.lifecycle import SETTLED, start_storing
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt, Superseded
 

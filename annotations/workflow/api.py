@@ -6,18 +6,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.models import Subject, Track
-from annotations.services import board, workflow
-from annotations.services.activities import tier_asked_for
-from annotations.services.erasure import erase_subject
+from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import fetch_track
-from harweb.erasure import confirm
+from annotations.tracks.models import Track
+from annotations.workflow.services import assignments as workflow
+from annotations.workflow.services import board
 from harweb.projects.access import pick
-from harweb.projects.api.projects import ErasureSerializer
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, PersonField, SecondsField
 from harweb.web.requests import id_parameter, user_of, validated
-from harweb.web.views import InProject, OfOne
+from harweb.web.views import InProject
 
 TIER = OpenApiParameter("tier", int, description="By default the project's first.")
 
@@ -152,16 +150,3 @@ class LabelledTime(InProject):
         tier = tier_asked_for(self.project, id_parameter(request, "tier"))
         times = board.labelled_time(self.user, tier)
         return Response(LabelledTimeSerializer(times, many=True).data)
-
-
-class EraseSubject(OfOne):
-    queryset = Subject.objects.all()
-    role_to_change = Role.OWNER
-
-    @extend_schema(request=ErasureSerializer, responses={204: None})
-    def post(self, request: Request, pk: int) -> Response:
-        """Erase a subject for good: files, labels, comments, cached features and models."""
-        subject = self.get_object()
-        confirm(validated(ErasureSerializer, request.data)["name"], subject.name)
-        erase_subject(subject, self.user)
-        return Response(status=204)

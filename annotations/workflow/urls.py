@@ -1,15 +1,15 @@
 from django.urls import path
 
-from annotations.api import workflow as routes
-from annotations.views import workflow as views
+from annotations.workflow import api as routes
+from annotations.workflow.views import board
 
 pages = [
-    path("my-work/", views.my_work, name="my-work"),
-    path("projects/<int:pk>/board/", views.trial_board, name="board"),
-    path("projects/<int:pk>/board/time/", views.labelled_time, name="board-time"),
-    path("projects/<int:pk>/subjects/", views.subjects, name="subjects"),
-    path("trials/<int:pk>/adjudicate/", views.adjudicate, name="adjudicate"),
+    path("my-work/", board.my_work, name="my-work"),
+    path("projects/<int:pk>/board/", board.trial_board, name="board"),
+    path("projects/<int:pk>/board/time/", board.labelled_time, name="board-time"),
+    path("trials/<int:pk>/adjudicate/", board.adjudicate, name="adjudicate"),
 ]
+
 api = [
     path("my-work/", routes.MyWork.as_view(), name="my-work"),
     path("projects/<int:pk>/board/", routes.Board.as_view(), name="board"),
@@ -19,5 +19,4 @@ api = [
     path("tracks/<int:pk>/submit/", routes.Submit.as_view(), name="track-submit"),
     path("tracks/<int:pk>/approve/", routes.Approve.as_view(), name="track-approve"),
     path("tracks/<int:pk>/send-back/", routes.SendBack.as_view(), name="track-send-back"),
-    path("subjects/<int:pk>/erase/", routes.EraseSubject.as_view(), name="subject-erase"),
 ]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.glossary import SKETCH_HEIGHT, SKETCH_WIDTH, TERMS, sketch_shapes
 from evaluation.reports.palette import INK, KINDS, MUTED
 from evaluation.scoring import score

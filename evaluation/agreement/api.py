@@ -7,11 +7,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.api.workflow import TIER
-from annotations.services.activities import tier_asked_for
-from annotations.services.loading import load_track
+from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import fetch_track, visible_tracks
-from evaluation.services import agreement
+from annotations.trials.services.loading import load_track
+from annotations.workflow.api import TIER
+from evaluation.agreement import services
 from harweb.web.fields import IdField
 from harweb.web.requests import id_parameter, user_of, validated
 from harweb.web.views import InProject
@@ -37,7 +37,7 @@ class PairSerializer(serializers.Serializer[Any]):
     first = serializers.CharField(source="first.name")
     second = serializers.CharField(source="second.name")
     trials = serializers.ListField(child=serializers.CharField())
-    agreement = AgreementSerializer(source="overall")
+    services = AgreementSerializer(source="overall")
 
 
 class OtherTrackSerializer(serializers.Serializer[None]):
@@ -51,7 +51,7 @@ class OfProject(InProject):
     def get(self, request: Request, pk: int) -> Response:
         """Agreement of every two labellers, over the time that both have done."""
         tier = tier_asked_for(self.project, id_parameter(request, "tier"))
-        pairs = agreement.pairs_in(self.user, tier, self.project.trials.all())
+        pairs = services.pairs_in(self.user, tier, self.project.trials.all())
         return Response(PairSerializer(pairs, many=True).data)
 
 
@@ -62,5 +62,5 @@ class OfTracks(APIView):
         track = fetch_track(user, pk)
         asked = validated(OtherTrackSerializer, request.query_params)["other"]
         other = get_object_or_404(visible_tracks(user, track.trial), pk=asked)
-        found = agreement.between(load_track(track), load_track(other))
+        found = services.between(load_track(track), load_track(other))
         return Response(AgreementSerializer(found).data)

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
+from annotations.activities.models import Tier
 from annotations.labels import track as arrays
-from annotations.models import Tier, Track, Trial
-from annotations.services.loading import load_tracks
 from annotations.services.tracks import without_hidden
+from annotations.tracks.models import Track
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import load_tracks
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.terms import SERIOUS_PARTS, TIMING_PARTS
 from harweb.accounts.models import User

@@ -6,12 +6,12 @@ from django.shortcuts import render
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_GET
 
-from annotations.services.activities import tier_asked_for
+from annotations.activities.services import tier_asked_for
+from evaluation.agreement.services import Pair, pairs_in
 from evaluation.reports import figures, set_grids, time_grids
 from evaluation.reports.grid import Grid
 from evaluation.reports.markup import Markup, swatch
 from evaluation.reports.study import Study
-from evaluation.services.agreement import Pair, pairs_in
 from harweb.projects.access import fetch_project, pick
 from harweb.web.requests import id_parameter, user_of
 
@@ -36,9 +36,7 @@ def agreement(request: HttpRequest, pk: int) -> HttpResponse:
         "trial": trial,
         "pairs": pairs,
     }
-    return render(
-        request, "reviews/agreement.html", context | (_detail(chosen[0]) if pairs else {})
-    )
+    return render(request, "agreement/page.html", context | (_detail(chosen[0]) if pairs else {}))
 
 
 def _unlinked(grid: Grid) -> Grid:

@@ -7,13 +7,13 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from evaluation.api import comparison_serializers as shapes
-from evaluation.api.result_queries import filters_in, read_query
-from evaluation.reports.comparison.contest import Contest
+from evaluation.comparisons import serializers as shapes
+from evaluation.comparisons.services import Comparison, fetch_results
+from evaluation.reports.comparison.compared import Contest
 from evaluation.reports.comparison.document import as_dict
 from evaluation.reports.comparison.events import advantages
 from evaluation.reports.comparison.sections import FILE_NAMES, SECTIONS, comparison_file
-from evaluation.services.comparing import Comparison, fetch_results
+from evaluation.results.queries import filters_in, read_query
 from harweb.errors import InputError
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.views import InProject

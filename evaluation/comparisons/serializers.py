@@ -4,10 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from evaluation.api.result_queries import FilterQuery
+from evaluation.comparisons.services import MOST_RESULTS
 from evaluation.reports.comparison.sections import SWITCHES
+from evaluation.results.queries import FilterQuery
 from evaluation.scoring.groups import HEADLINES
-from evaluation.services.comparing import MOST_RESULTS
 from harweb.web.fields import IdField, SecondsField
 
 

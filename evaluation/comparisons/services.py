@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind
-from evaluation.models import Experiment, Result, ResultTrial, Run
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.services.overview import Entry, Overview
 from evaluation.recognition.running.design import value_text
-from evaluation.reports.comparison.contest import Contender, Contest
-from evaluation.services.exploring import Explorer, Filters
-from evaluation.services.overview import Entry, Overview
+from evaluation.reports.comparison.compared import Contender, Contest
+from evaluation.results.models import Result, ResultTrial
+from evaluation.results.services.exploring import Explorer, Filters
 from harweb.accounts.models import User
 from harweb.projects.access import pick
 from harweb.projects.models import Project

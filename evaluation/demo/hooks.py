@@ -2,4 +2,4 @@
 
 from harweb.jobs.kinds import register_job
 
-register_job("demo", "evaluation.tasks.demo:load")
+register_job("demo", "evaluation.demo.tasks:load")

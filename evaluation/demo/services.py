@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from annotations.models import Trial
-from annotations.services.activities import ensure_activities, main_tier, update_activity
-from annotations.services.trial_building import create_trial
-from evaluation.models import Experiment
+from annotations.activities.services import ensure_activities, main_tier, update_activity
+from annotations.trials.models import Trial
+from annotations.trials.services.building import create_trial
+from evaluation.demo.workshop.activities import ACTIVITIES
+from evaluation.demo.workshop.simulate import TRIALS, UNLABELLED_TRIAL, simulate, trial_name
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design, Protocol
-from evaluation.recognition.workshop.activities import ACTIVITIES
-from evaluation.recognition.workshop.simulate import TRIALS, UNLABELLED_TRIAL, simulate, trial_name
-from evaluation.services.experiments import start_experiment
 from harweb.accounts.models import User
 from harweb.projects.models import Project
 

@@ -1,4 +1,4 @@
-from evaluation.services import demo
+from evaluation.demo import services
 from harweb.jobs.attempt import Attempt
 
 
@@ -6,7 +6,7 @@ def load(attempt: Attempt) -> None:
     project = attempt.job.project
     assert project is not None
     with attempt.committing():
-        demo.describe_workshop(project)
-    demo.load_trials(project, attempt.report)
+        services.describe_workshop(project)
+    services.load_trials(project, attempt.report)
     with attempt.committing():
-        demo.start_experiments(project, attempt.job.started_by)
+        services.start_experiments(project, attempt.job.started_by)

@@ -5,10 +5,10 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Tier
+from annotations.activities.models import Tier
 from annotations.services.tracks import refuse_if_blind
-from evaluation.models import DoubtfulLabel
-from evaluation.services import doubts
+from evaluation.doubts import services
+from evaluation.doubts.models import DoubtfulLabel
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch
 from harweb.projects.roles import Role
@@ -45,14 +45,16 @@ class Queue(OfOne, generics.ListAPIView[DoubtfulLabel]):
         return fetch(self.user, Tier, self.kwargs["pk"], self.role_needed)
 
     def get_queryset(self) -> QuerySet[DoubtfulLabel]:
-        return doubts.queue_of(self.user, self.get_object())
+        return services.queue_of(self.user, self.get_object())
 
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Search the ground truth afresh."""
         tier = self.get_object()
         page = f"{reverse('doubts', args=[tier.project_id])}?tier={tier.pk}"
-        return Response(JobSerializer(doubts.start_search(tier, self.user, page)).data, status=202)
+        return Response(
+            JobSerializer(services.start_search(tier, self.user, page)).data, status=202
+        )
 
 
 class Settle(OfOne):
@@ -64,5 +66,5 @@ class Settle(OfOne):
         """Give the stretch the suggested class in the ground truth, or dismiss the doubt."""
         doubt = self.get_object()
         refuse_if_blind(self.user, [doubt.trial_id])
-        doubts.settle(doubt, validated(SettleSerializer, request.data)["state"], self.user)
+        services.settle(doubt, validated(SettleSerializer, request.data)["state"], self.user)
         return Response(DoubtSerializer(doubt).data)

@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, intersect, subtract, to_us, unite
+from annotations.core.spans import Spans, intersect, subtract, unite
+from annotations.core.time import to_us
 from annotations.labels.track import Track
 from evaluation.recognition.method import Example, Method, Training
 from evaluation.recognition.outputs import Curves, Log

@@ -3,18 +3,24 @@
 from django.db import transaction
 from django.db.models import QuerySet
 
-from annotations.models import Tier
-from annotations.models.tracks import LabelKind, Origin
-from annotations.services.loading import truth_tracks
-from annotations.services.revisions import Edit, NewLabel, apply_edit, as_new, labels_at, new_id
+from annotations.activities.models import Tier
 from annotations.services.tracks import blind_trial_ids, truth_track
-from evaluation.models import DoubtfulLabel
-from evaluation.models.reviews import DoubtState
+from annotations.tracks.models import LabelKind, Origin
+from annotations.tracks.services.revisions import (
+    Edit,
+    NewLabel,
+    apply_edit,
+    as_new,
+    labels_at,
+    new_id,
+)
+from annotations.trials.services.loading import truth_tracks
+from evaluation.doubts.models import DoubtfulLabel, DoubtState
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job
-from harweb.projects.news import key_of, record
+from harweb.projects.audit import key_of, record
 
 FIND_DOUBTS = "doubts"
 

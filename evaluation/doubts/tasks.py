@@ -3,15 +3,15 @@
 from dataclasses import asdict
 from typing import Any
 
-from annotations.labels.names import name_key
-from annotations.models import Tier
-from evaluation.models import DoubtfulLabel
-from evaluation.recognition.doubt import DOUBTFUL, DoubtFold, doubt_folds, judge_fold
+from annotations.activities.models import Tier
+from annotations.core.names import name_key
+from evaluation.doubts.models import DoubtfulLabel
+from evaluation.doubts.ranking import DOUBTFUL, DoubtFold, doubt_folds, judge_fold
+from evaluation.doubts.services import refill
+from evaluation.experiments.track_features import feature_steps, stages_of
 from evaluation.recognition.method import Example
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.running.stages import Stages
-from evaluation.services.doubts import refill
-from evaluation.tasks.track_features import feature_steps, stages_of
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step, Steps
 

@@ -3,10 +3,10 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_GET
 
-from annotations.services.activities import tier_asked_for
+from annotations.activities.services import tier_asked_for
 from annotations.timeline_extensions import Extension, Page
-from evaluation.api.doubts import DoubtSerializer
-from evaluation.services.doubts import last_search, queue_of
+from evaluation.doubts.api import DoubtSerializer
+from evaluation.doubts.services import last_search, queue_of
 from harweb.projects.access import fetch_project, has_role
 from harweb.projects.roles import Role
 from harweb.web.pagination import page_of
@@ -26,7 +26,7 @@ def doubts(request: HttpRequest, pk: int) -> HttpResponse:
         "job": last_search(tier),
         "page": page_of(request, queue_of(user, tier)),
     }
-    return render(request, "reviews/doubts.html", context)
+    return render(request, "doubts/page.html", context)
 
 
 def on_timeline(page: Page) -> Extension | None:
@@ -46,4 +46,4 @@ def on_timeline(page: Page) -> Extension | None:
         "settleUrl": reverse("api:doubt-settle", args=[doubt.pk]) if settles else None,
         "nextUrl": next((each.get_absolute_url() for each in following[:1]), queue_url),
     }
-    return Extension("js/review/doubt.js", config)
+    return Extension("doubts/on-timeline.js", config)

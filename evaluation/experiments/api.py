@@ -12,26 +12,26 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.models import Tier
-from annotations.services.activities import tier_asked_for, tier_named
-from evaluation.api import experiment_serializers as shapes
-from evaluation.api.design_serializers import (
+from annotations.activities.models import Tier
+from annotations.activities.services import tier_asked_for, tier_named
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.serializers import replies as shapes
+from evaluation.experiments.serializers.design import (
     Asked,
     ExperimentRecordSerializer,
     NewExperimentSerializer,
 )
-from evaluation.models import Experiment, Run
-from evaluation.recognition.registry import all_methods
-from evaluation.services import records
-from evaluation.services.applying import apply_experiment
-from evaluation.services.experiments import (
+from evaluation.experiments.services import records
+from evaluation.experiments.services.applying import apply_experiment
+from evaluation.experiments.services.lifecycle import (
     check_experiment,
     fetch_experiment,
     resume_experiment,
     start_experiment,
     visible_experiments,
 )
-from evaluation.services.results import fetch_result
+from evaluation.recognition.registry import all_methods
+from evaluation.results.services.storage import fetch_result
 from harweb.errors import InputError
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch, pick

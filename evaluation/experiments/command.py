@@ -4,19 +4,20 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from annotations.services.activities import tier_named
-from evaluation.api.design_serializers import read_record
-from evaluation.models import Experiment, Result, Run
+from annotations.activities.services import tier_named
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.serializers.design import read_record
+from evaluation.experiments.services import records
+from evaluation.experiments.services.lifecycle import AsOf, start_experiment
+from evaluation.experiments.services.sweeps import points_of
 from evaluation.recognition.registry import all_methods, get_method
 from evaluation.recognition.running.flags import add_design_flags, design_from_flags, given_flags
 from evaluation.recognition.running.reference import as_markdown
 from evaluation.reports import sweeps
 from evaluation.reports.terminal import as_text, grid_text
+from evaluation.results.models import Result
+from evaluation.results.services.storage import load_score, score_document
 from evaluation.scoring.groups import HEADLINES
-from evaluation.services import records
-from evaluation.services.experiments import AsOf, start_experiment
-from evaluation.services.results import load_score, score_document
-from evaluation.services.sweeps import points_of
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.jobs.local import run_locally

@@ -1,7 +1,9 @@
 from django.db import models
 from django.urls import reverse
 
-from annotations.models import Revision, Tier, Trial
+from annotations.activities.models import Tier
+from annotations.tracks.models import Revision
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Binnable, Project, ProjectPart

@@ -4,7 +4,8 @@ from collections import defaultdict
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 
-from evaluation.models import Experiment, ExperimentTrial, Run
+from evaluation.experiments.models import Experiment, ExperimentTrial, Run
+from evaluation.experiments.services.snapshots import folds_of, open_stages, pins_of
 from evaluation.recognition.parameters import Stage
 from evaluation.recognition.running.cache import digest
 from evaluation.recognition.running.design import Design
@@ -12,8 +13,7 @@ from evaluation.recognition.running.findings import Findings, gather
 from evaluation.recognition.running.options import settings_up_to
 from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.stages import Stages
-from evaluation.services.pins import folds_of, open_stages, pins_of
-from evaluation.services.results import Outcome, save_result
+from evaluation.results.services.storage import Outcome, save_result
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step, Steps

@@ -3,12 +3,12 @@
 A pin is `[track id, revision]`.
 """
 
-from annotations.models import Track
-from annotations.services.loading import load_track
+from annotations.tracks.models import Track
+from annotations.trials.services.loading import load_track
+from evaluation.experiments.services.snapshots import pin_streams, source_of, stage_cache
 from evaluation.recognition.running.classes import Classes
 from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.stages import Source, Stages
-from evaluation.services.pins import pin_streams, source_of, stage_cache
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step
 

@@ -1,12 +1,12 @@
 from django.urls import path
 
-from evaluation.api import experiments as routes
-from evaluation.views.experiment_form import experiment_form
-from evaluation.views.experiments import experiment_page
+from evaluation.experiments import api as routes
+from evaluation.experiments.views import experiment, form, overview
 
 pages = [
-    path("projects/<int:pk>/experiments/new/", experiment_form, name="new-experiment"),
-    path("experiments/<int:pk>/", experiment_page, name="experiment"),
+    path("projects/<int:pk>/experiments/", overview.experiments_page, name="experiments"),
+    path("projects/<int:pk>/experiments/new/", form.experiment_form, name="new-experiment"),
+    path("experiments/<int:pk>/", experiment.experiment_page, name="experiment"),
 ]
 
 api = [

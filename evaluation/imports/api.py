@@ -8,14 +8,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Tier
-from annotations.services.activities import tier_asked_for
-from annotations.signals.options import LABEL_OPTIONS, ReadOptions
-from annotations.signals.questions import AmbiguityError
-from evaluation.api import import_serializers as shapes
+from annotations.activities.models import Tier
+from annotations.activities.services import tier_asked_for
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.options import LABEL_OPTIONS, ReadOptions
+from evaluation.imports import serializers as shapes
+from evaluation.imports.services import Choices, Import, read_uploads
 from evaluation.predictions.files import Delivery, Piece, Reading, of_array
 from evaluation.predictions.prediction import Prediction
-from evaluation.services.importing import Choices, Import, read_uploads
 from harweb.errors import InputError
 from harweb.projects.access import pick
 from harweb.web.requests import validated

@@ -6,14 +6,14 @@ import numpy as np
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.dialect import SEPARATORS
+from annotations.core.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, US_PER_TIME_UNIT
 from annotations.labels.label import Label
-from annotations.signals.dialect import SEPARATORS
-from annotations.signals.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, US_PER_TIME_UNIT
-from annotations.signals.questions import AmbiguityError
-from evaluation.api.design_serializers import NamedField, ValueField
-from evaluation.api.experiment_serializers import ExperimentDetailSerializer
+from evaluation.experiments.serializers.design import NamedField, ValueField
+from evaluation.experiments.serializers.replies import ExperimentDetailSerializer
+from evaluation.imports.services import MOST_THRESHOLDS
 from evaluation.scoring.classes import class_name
-from evaluation.services.importing import MOST_THRESHOLDS
 from harweb.errors import InputError
 from harweb.web.fields import IdField, SecondsField
 

@@ -14,7 +14,8 @@ from tempfile import TemporaryDirectory
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from annotations.labels.spans import US_PER_S
+from annotations.activities.models import Tier
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from annotations.layouts.archives import (
     FoundFile,
@@ -23,24 +24,24 @@ from annotations.layouts.archives import (
     clean_path,
     scratch_location,
 )
-from annotations.models import Tier, Trial
 from annotations.services.erasure import project_cache
 from annotations.services.tracks import refuse_if_blind
-from annotations.services.trial_building import clock_of
-from evaluation.models import Experiment, Run
+from annotations.trials.models import Trial
+from annotations.trials.services.building import clock_of
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.services.snapshots import no_labels
 from evaluation.predictions.files import Delivery, Reading, read_files
 from evaluation.predictions.prediction import Prediction, Renaming
 from evaluation.predictions.review import Review, Target, name_classes, place
 from evaluation.recognition.parameters import Value
 from evaluation.recognition.running.design import point_name
 from evaluation.reports.grid import counted
-from evaluation.services.pins import no_labels
-from evaluation.services.rescoring import todays_truths
-from evaluation.services.results import Outcome, save_result
+from evaluation.results.services.rescoring import todays_truths
+from evaluation.results.services.storage import Outcome, save_result
 from harweb import __version__, limits
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.news import record
+from harweb.projects.audit import record
 
 IMPORTED = "imported"
 MOST_THRESHOLDS = 50

@@ -4,8 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.signals.dialect import SEPARATORS
-from annotations.signals.options import US_PER_TIME_UNIT
+from annotations.core.dialect import SEPARATORS
+from annotations.core.options import US_PER_TIME_UNIT
 from harweb.projects.access import fetch_project
 from harweb.projects.roles import Role
 from harweb.web.requests import user_of
@@ -24,4 +24,4 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
         "time_units": US_PER_TIME_UNIT,
         "separators": SEPARATORS,
     }
-    return render(request, "importing/page.html", context)
+    return render(request, "imports/page.html", context)

@@ -7,12 +7,12 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Trial
-from annotations.services.activities import tier_asked_for
+from annotations.activities.services import tier_asked_for
+from annotations.trials.models import Trial
+from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from evaluation.placement.services.checks import check_placement, move_streams
+from evaluation.placement.services.studies import report_of, start_locating, studies
 from evaluation.recognition.parameters import Parameter
-from evaluation.recognition.placement.settings import DEFAULT_METHOD, METHODS, PARAMETERS
-from evaluation.services.placement import report_of, start_locating, studies
-from evaluation.services.placement_check import check_placement, move_streams
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
 from harweb.projects.access import pick

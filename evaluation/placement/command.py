@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from evaluation.recognition.placement.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from evaluation.placement.services.studies import start_locating
 from evaluation.recognition.running.flags import read_pairs
-from evaluation.services.placement import start_locating
 from harweb.commands import HarwebCommand
 from harweb.jobs.local import run_locally
 from harweb.projects.services import project_named

@@ -8,7 +8,7 @@ from django.urls import reverse
 from annotations.services.erasure import erasing
 from annotations.signals.channels import Kind
 from annotations.timeline_extensions import Extension, Page, register
-from evaluation.services.placement import LOCATE, forget_studies
+from evaluation.placement.services.studies import LOCATE, forget_studies
 from harweb.jobs.kinds import register_job
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
@@ -16,7 +16,7 @@ from harweb.projects.roles import Role
 from harweb.web.requests import user_of
 from harweb.web.slots import register_tab
 
-register_job(LOCATE, "evaluation.tasks.placement:study")
+register_job(LOCATE, "evaluation.placement.tasks:study")
 register_tab("Sensor placement", "placement", order=60, in_menu=True)
 
 
@@ -31,7 +31,7 @@ def _check_placement(page: Page) -> Extension | None:
         "url": reverse("api:placement-check", args=[trial.pk]),
         "fixUrl": reverse("api:placements", args=[trial.pk]) if may_fix else None,
     }
-    return Extension("js/placement/check.js", config)
+    return Extension("placement/check.js", config)
 
 
 @receiver(erasing)

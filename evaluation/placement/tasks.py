@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from annotations.models import Activity
-from evaluation.services.placement import locate
+from annotations.activities.models import Activity
+from evaluation.placement.services.studies import locate
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 

@@ -1,9 +1,11 @@
 from django.urls import path
 
-from evaluation.api import placement as routes
-from evaluation.views.placement import placement
+from evaluation.placement import api as routes
+from evaluation.placement import views
 
-pages = [path("projects/<int:pk>/placement/", placement, name="placement")]
+pages = [
+    path("projects/<int:pk>/placement/", views.placement, name="placement"),
+]
 
 api = [
     path(

@@ -4,9 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.models import Activity
-from evaluation.recognition.placement.settings import DEFAULT_METHOD, METHODS, PARAMETERS
-from evaluation.services.placement import NEEDS, report_of, studies
+from annotations.activities.models import Activity
+from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARAMETERS
+from evaluation.placement.services.studies import NEEDS, report_of, studies
 from harweb.projects.access import fetch_project, pick
 from harweb.web.requests import id_parameter, user_of
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.names import name_key
+from annotations.core.options import ReadOptions
 from annotations.labels.files import FORMATS
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
-from annotations.labels.names import name_key
 from annotations.labels.source import Source
 from annotations.labels.times import frame_us
 from annotations.layouts.archives import FoundFile
-from annotations.signals.options import ReadOptions
-from annotations.signals.questions import AmbiguityError
 from evaluation.predictions.layout import find_layout
 from evaluation.predictions.prediction import Prediction, checked_probabilities
 from evaluation.predictions.tables import read_table

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annotations.core.numbers import is_missing, is_number, parse_number
 from annotations.labels.columns import UNITS, Columns, columns_of
 from annotations.labels.source import Source
 from annotations.labels.table import HEAD_ROWS, Row, heading_words
 from annotations.labels.times import is_time
-from annotations.signals.numbers import is_missing, is_number, parse_number
 from evaluation.predictions.prediction import adds_up
 from harweb.spreadsheet_text import unguard
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 
 Words = tuple[str, ...]
 

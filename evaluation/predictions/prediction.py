@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from annotations.core.spans import unite
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
-from annotations.labels.spans import unite
 from annotations.labels.times import frame_us
 from annotations.labels.track import NULL, Track
 from evaluation.scoring.classes import factorise

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.time import US_PER_S
 from annotations.labels.label import Label
-from annotations.labels.names import NULL_KEYS, name_key
-from annotations.labels.spans import US_PER_S
-from annotations.layouts.lining_up import TrialClock
+from annotations.layouts.synchronisation import TrialClock
 from evaluation.predictions.files import Delivery, Piece
 from evaluation.predictions.matching import Match, Matcher
 from evaluation.predictions.prediction import Prediction, Renaming

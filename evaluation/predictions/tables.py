@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from annotations.core.numbers import decimal_mark, is_missing, parse_number
+from annotations.core.options import ReadOptions
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
 from annotations.labels.source import Source
 from annotations.labels.table import Row
 from annotations.labels.times import frame_us, is_time, read_times
-from annotations.signals.numbers import decimal_mark, is_missing, parse_number
-from annotations.signals.options import ReadOptions
 from evaluation.predictions.layout import Layout
 from evaluation.predictions.prediction import Prediction, checked_probabilities
 from evaluation.scoring.classes import factorise

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans
+from annotations.core.spans import Spans
 from annotations.labels.track import Track
 from annotations.signals.recording import Recording
 from evaluation.recognition.outputs import Log, Picture, Prediction

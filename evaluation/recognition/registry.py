@@ -15,14 +15,14 @@ ENTRY_POINT_GROUP = "harweb.methods"
 DEFAULT_METHOD = "ensemble"
 
 _BUILT_IN = {
-    "ensemble": "evaluation.recognition.methods.ensemble:Ensemble",
-    "two-mic": "evaluation.recognition.methods.two_mic:TwoMic",
-    "sliding-fusion": "evaluation.recognition.methods.sliding_fusion:SlidingFusion",
-    "low-power": "evaluation.recognition.methods.low_power:LowPower",
-    "windows": "evaluation.recognition.methods.windows:Windows",
-    "svd": "evaluation.recognition.methods.svd:Svd",
-    "sax": "evaluation.recognition.methods.sax:Sax",
-    "quaternion-sax": "evaluation.recognition.methods.quaternion_sax:QuaternionSax",
+    "ensemble": "evaluation.recognition.methods.ensemble.method:Ensemble",
+    "two-mic": "evaluation.recognition.methods.ward.two_mic:TwoMic",
+    "sliding-fusion": "evaluation.recognition.methods.ward.sliding_fusion:SlidingFusion",
+    "low-power": "evaluation.recognition.methods.ward.low_power:LowPower",
+    "windows": "evaluation.recognition.methods.windows.method:Windows",
+    "svd": "evaluation.recognition.methods.svd.method:Svd",
+    "sax": "evaluation.recognition.methods.sax.sax:Sax",
+    "quaternion-sax": "evaluation.recognition.methods.sax.quaternion_sax:QuaternionSax",
 }
 
 

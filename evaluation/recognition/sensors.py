@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Recording, Stream
 from harweb.errors import InputError

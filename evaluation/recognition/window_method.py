@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, to_us
+from annotations.core.spans import Spans
+from annotations.core.time import to_us
 from annotations.labels.track import NULL, UNKNOWN, Track
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Features, Method, Model

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S, to_us
+from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import UNKNOWN, Track
-from evaluation.recognition.reading import read
+from evaluation.recognition.features.resampling import read
 from evaluation.recognition.sensors import Sensor
 
 BATCH_VALUES = 1_000_000

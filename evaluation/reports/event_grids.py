@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S, to_us
+from annotations.core.time import US_PER_S, to_us
 from evaluation.reports.grid import Cell, Grid, Heading, round_step
 from evaluation.reports.study import Study
 from evaluation.scoring.events import boundary_offsets_us
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.terms import NULL, NULL_NAME
 
 TRUTH_LETTERS = {

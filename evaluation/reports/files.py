@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.grid import Cell, Grid, Heading
 from evaluation.reports.listing import listing
 from evaluation.reports.measure_grids import headline
 from evaluation.reports.sections import SECTIONS, Section, View, sections_of
-from evaluation.reports.stills import STILL_SUFFIXES, still
+from evaluation.reports.static_images import STILL_SUFFIXES, still
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 
 
 def suffixes_of(section: Section) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from itertools import count, groupby
 from typing import Literal, NamedTuple
 
 from evaluation.reports.glossary import TERMS
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 
 Unit = Literal["seconds", "count", "share", "ratio"]
 

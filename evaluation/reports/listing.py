@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.event_grids import offset_range, outcome_term
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import counted, show
 from evaluation.reports.study import Study, TrialInfo
 from evaluation.scoring import terms
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.tables import Events, Segments, TruthEvents
 
 ORDERS = {"longest": "Longest first", "time": "In time order"}

@@ -179,7 +179,7 @@ class Markup:
         return f'<i class="key" style="background:{colour}"></i>{name}'
 
     def figure(self, figure: Figure, label: str, legend: Sequence[Heading] = ()) -> str:
-        """Return what `static/js/results/charts.js` draws."""
+        """Return what `static/results/charts.js` draws."""
         return (
             f"{_key_list([_key(each) + _heading(each) for each in legend])}"
             f'<div class="figure" role="img" aria-label="Chart: {escape(label)}" '

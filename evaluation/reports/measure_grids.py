@@ -3,11 +3,11 @@
 from functools import reduce
 from typing import Any
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
 from evaluation.scoring.edit_distance import edit_measures
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.statistics import spread
 
 HEADLINE_UNITS: dict[str, Unit] = {

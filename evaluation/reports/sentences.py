@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.grid import counted, show
 from evaluation.reports.study import Study
-from evaluation.scoring.picks import Pick, owners
+from evaluation.scoring.selection import Pick, owners
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import ERROR_PARTS, PARTS, TIMING_PARTS
 

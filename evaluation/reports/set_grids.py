@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.terms import CELLS, NULL_NAME, PART_OF_LETTER, ratio
 
 VIEWS = {"basic": "Basic", "full": "Full", "reduced": "Reduced", "multi-class": "Multi-class"}

@@ -11,14 +11,17 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import harweb
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.listing import listing
 from evaluation.reports.markup import Markup, json_script
 from evaluation.reports.sections import Content, Section, View, sections_of
 from evaluation.reports.study import Study
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 
-_STYLES = ("tokens", "harweb", "components", "frame", "terms", "report", "moments")
+_STYLES = (
+    *(f"web/{name}" for name in ("tokens", "harweb", "components", "frame")),
+    *(f"results/{name}" for name in ("terms", "report", "moments")),
+)
 _MODULES = ("charts", "terms")
 _LISTED = 15
 _MOST_ROWS_SEARCHED = 5 * 10**8
@@ -38,19 +41,19 @@ def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendi
     )
     cards = [markup.summary(), *(_every_view(markup, section) for section in sections_of(study))]
     body = "".join(f'<div class="card">{card}</div>' for card in [*cards, appendix] if card)
-    styles = "".join(_static(f"css/{name}.css") for name in _STYLES)
-    imports = {f"./{name}.js": _data_url(_static(f"js/results/{name}.js")) for name in _MODULES}
+    styles = "".join(_static(f"{name}.css") for name in _STYLES)
+    imports = {f"./{name}.js": _data_url(_static(f"results/{name}.js")) for name in _MODULES}
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<title>{escape(title)}</title><link rel="icon" href="data:,"><style>{styles}</style>'
-        f"<script>{_static('js/theme.js')}</script></head><body>"
+        f"<script>{_static('web/theme.js')}</script></head><body>"
         f'<main class="page explorer"><div class="stack"><h1>{escape(title)}</h1>{warnings}'
         f'<div class="report">{body}</div>'
         '</div><aside class="moments card" aria-label="Moments" hidden></aside></main>'
         f"{json_script(_listings(study, body), 'listings')}"
         f"{json_script({'imports': imports}, kind='importmap')}<script>{_plotly_js()}</script>"
-        f'<script type="module">{_static("js/results/standalone.js")}</script></body></html>'
+        f'<script type="module">{_static("results/standalone.js")}</script></body></html>'
     )
 
 

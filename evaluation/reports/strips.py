@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.figures import Figure, figure, paint, ticks
 from evaluation.reports.palette import MUTED
 from evaluation.reports.study import Study

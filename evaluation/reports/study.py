@@ -10,7 +10,7 @@ import numpy as np
 from evaluation.reports.palette import ACTIVITIES
 from evaluation.scoring import Score
 from evaluation.scoring.groups import Groups
-from evaluation.scoring.picks import Pick, picked
+from evaluation.scoring.selection import Pick, picked
 from evaluation.scoring.tables import Events, Segments
 
 

@@ -18,7 +18,7 @@ from evaluation.scoring import Score
 from evaluation.scoring.events import isolated_accuracy
 from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.measures import detection
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from harweb.chart_text import plain
 
 CHOSEN_ON_TEST_DATA = "chosen on test data, so its score is optimistic"

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
 from evaluation.scoring import terms
 from evaluation.scoring.measures import confusion_us
-from evaluation.scoring.picks import PART_GROUPS, Pick, owners
+from evaluation.scoring.selection import PART_GROUPS, Pick, owners
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import NULL, PARTS, ratio
 

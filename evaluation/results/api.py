@@ -11,8 +11,14 @@ from rest_framework import mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from evaluation.api import result_serializers as shapes
-from evaluation.api.result_queries import (
+from evaluation.experiments.services.lifecycle import visible_experiments
+from evaluation.reports.listing import listing
+from evaluation.reports.sections import MOST_ALIGNMENT_STEPS, TOO_LONG_TO_ALIGN
+from evaluation.reports.sentences import sentences
+from evaluation.reports.strips import of_trial, runs
+from evaluation.results import serializers as shapes
+from evaluation.results.models import Result
+from evaluation.results.queries import (
     FileQuery,
     ListQuery,
     ScoreQuery,
@@ -20,21 +26,15 @@ from evaluation.api.result_queries import (
     pick_in,
     read_query,
 )
-from evaluation.models import Result
-from evaluation.reports.listing import listing
-from evaluation.reports.sections import MOST_ALIGNMENT_STEPS, TOO_LONG_TO_ALIGN
-from evaluation.reports.sentences import sentences
-from evaluation.reports.strips import of_trial, runs
+from evaluation.results.services.exploring import Explorer
+from evaluation.results.services.files import FILE_NAMES, result_file
+from evaluation.results.services.rescoring import moved_on, realigned, rescore
+from evaluation.results.services.storage import fetch_result, load_prediction, unpredicted_trials
 from evaluation.scoring.edit_distance import alignment_steps
 from evaluation.scoring.groups import HEADLINES
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.statistics import spread
 from evaluation.scoring.terms import NULL
-from evaluation.services.experiments import visible_experiments
-from evaluation.services.exploring import Explorer
-from evaluation.services.rescoring import moved_on, realigned, rescore
-from evaluation.services.result_files import FILE_NAMES, result_file
-from evaluation.services.results import fetch_result, load_prediction, unpredicted_trials
 from harweb.errors import InputError
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.views import InProject, OfOne

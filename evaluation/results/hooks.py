@@ -9,13 +9,13 @@ from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 from django.urls import reverse
 
-from annotations.models import Trial
 from annotations.services.erasure import erasing
 from annotations.timeline_extensions import Extension, Page, register
-from evaluation.models import Result
+from annotations.trials.models import Trial
+from evaluation.results.models import Result
+from evaluation.results.services.storage import forget_trials
+from evaluation.results.views import result_under
 from evaluation.scoring.terms import ERROR_PARTS
-from evaluation.services.results import forget_trials
-from evaluation.views.results import result_under
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
 from harweb.projects.roles import Role
@@ -44,4 +44,4 @@ def _prediction_under_truth(page: Page) -> Extension | None:
         "kinds": ERROR_PARTS,
         "mayRescore": has_role(user_of(page.request), page.trial.project_id, Role.REVIEWER),
     }
-    return Extension("js/results/on-timeline.js", config)
+    return Extension("results/on-timeline.js", config)

@@ -4,8 +4,9 @@ from pathlib import Path
 from django.db import models
 from django.urls import reverse
 
-from annotations.models import Revision, Trial
-from evaluation.models.experiments import Experiment
+from annotations.tracks.models import Revision
+from annotations.trials.models import Trial
+from evaluation.experiments.models import Experiment
 from harweb.accounts.models import User
 from harweb.projects.models import ProjectPart
 from harweb.storage import data_path

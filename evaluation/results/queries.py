@@ -8,8 +8,8 @@ from rest_framework import serializers
 
 from evaluation.reports.listing import ORDERS
 from evaluation.reports.sections import SECTIONS
-from evaluation.scoring.picks import CHOICES, Pick
-from evaluation.services.exploring import Filters
+from evaluation.results.services.exploring import Filters
+from evaluation.scoring.selection import CHOICES, Pick
 from harweb.errors import InputError
 from harweb.web.fields import IdField, SecondsField
 

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from annotations.signals.options import LABEL_OPTIONS, add_flags, options_from_flags
+from annotations.core.options import LABEL_OPTIONS, add_flags, options_from_flags
 from evaluation.scoring.files import FileScorer
 from evaluation.scoring.overlaps import OVERLAP_RULES
 from harweb.errors import InputError

@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from evaluation.models import Result
+from evaluation.results.models import Result
 from harweb.web.fields import SecondsField
 
 

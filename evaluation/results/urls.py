@@ -1,7 +1,7 @@
 from django.urls import path
 
-from evaluation.api import results as routes
-from evaluation.views import results as views
+from evaluation.results import api as routes
+from evaluation.results import views
 
 pages = [
     path("results/<int:pk>/", views.result_page, name="result"),

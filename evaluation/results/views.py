@@ -13,9 +13,14 @@ from django.utils.cache import patch_cache_control
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_GET
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.timeline_extensions import Page
-from evaluation.api.result_queries import (
+from evaluation.reports.listing import ORDERS, Moment, listing
+from evaluation.reports.markup import Markup, swatch
+from evaluation.reports.sections import SECTIONS, View
+from evaluation.reports.study import Study
+from evaluation.results.models import Result
+from evaluation.results.queries import (
     FilterQuery,
     ListQuery,
     MomentQuery,
@@ -23,15 +28,10 @@ from evaluation.api.result_queries import (
     pick_in,
     read_query,
 )
-from evaluation.models import Result
-from evaluation.reports.listing import ORDERS, Moment, listing
-from evaluation.reports.markup import Markup, swatch
-from evaluation.reports.sections import SECTIONS, View
-from evaluation.reports.study import Study
-from evaluation.scoring.picks import Pick
-from evaluation.services.exploring import Explorer, Filters, timeline_url
-from evaluation.services.rescoring import moved_on, realigned
-from evaluation.services.results import current_results, fetch_result, unpredicted_trials
+from evaluation.results.services.exploring import Explorer, Filters, timeline_url
+from evaluation.results.services.rescoring import moved_on, realigned
+from evaluation.results.services.storage import current_results, fetch_result, unpredicted_trials
+from evaluation.scoring.selection import Pick
 from harweb.web.requests import id_parameter, user_of
 
 _MOST_PICTURES = 200

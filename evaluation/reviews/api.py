@@ -7,10 +7,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from annotations.services.tracks import refuse_if_blind
-from evaluation.models import Experiment, Result, SignOff, Verdict
-from evaluation.models.reviews import Blame
-from evaluation.services import reviews
-from evaluation.services.results import fetch_result
+from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result
+from evaluation.results.services.storage import fetch_result
+from evaluation.reviews import services
+from evaluation.reviews.models import Blame, SignOff, Verdict
 from harweb.projects.access import pick
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, SecondsField
@@ -53,8 +54,10 @@ class BaselineSerializer(serializers.Serializer[Any]):
 
 
 def _verdicts_reply(result: Result) -> Response:
-    verdicts = reviews.verdicts_on(result).select_related("author")
-    return Response(VerdictsSerializer({"tally": reviews.tally(result), "verdicts": verdicts}).data)
+    verdicts = services.verdicts_on(result).select_related("author")
+    return Response(
+        VerdictsSerializer({"tally": services.tally(result), "verdicts": verdicts}).data
+    )
 
 
 class Verdicts(APIView):
@@ -70,7 +73,7 @@ class Verdicts(APIView):
         given = validated(VerdictSerializer, request.data)
         scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
         [trial] = pick(scored, [given.pop("trial_id")])
-        reviews.give_verdict(result, user, trial, **given)
+        services.give_verdict(result, user, trial, **given)
         return _verdicts_reply(result)
 
 
@@ -92,7 +95,9 @@ class SignOffs(OfOne):
     @extend_schema(responses={201: SignOffSerializer})
     def post(self, request: Request, pk: int) -> Response:
         experiment = self.get_object()
-        made = reviews.sign_off(experiment, self.user, **validated(SignOffSerializer, request.data))
+        made = services.sign_off(
+            experiment, self.user, **validated(SignOffSerializer, request.data)
+        )
         return Response(SignOffSerializer(made).data, status=201)
 
 
@@ -101,11 +106,11 @@ class ProjectBaseline(InProject):
 
     def get(self, request: Request, pk: int) -> Response:
         """The result that the project's other results are compared with."""
-        baseline = reviews.baseline_of(self.project)
+        baseline = services.baseline_of(self.project)
         return Response({"result": baseline.pk if baseline else None})
 
     def post(self, request: Request, pk: int) -> Response:
         asked = validated(BaselineSerializer, request.data)["result"]
         results = Result.objects.filter(experiment__in=self.project.experiments.all())
-        reviews.pin_baseline(self.project, asked and pick(results, [asked])[0], self.user)
+        services.pin_baseline(self.project, asked and pick(results, [asked])[0], self.user)
         return self.get(request, pk)

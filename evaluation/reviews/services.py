@@ -6,14 +6,15 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet, Sum
 
-from annotations.models import Trial
 from annotations.services.tracks import blind_trial_ids
-from evaluation.models import Baseline, Experiment, Result, ResultTrial, SignOff, Verdict
-from evaluation.models.reviews import Blame, Decision
+from annotations.trials.models import Trial
+from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result, ResultTrial
+from evaluation.reviews.models import Baseline, Blame, Decision, SignOff, Verdict
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.audit import notify, record
 from harweb.projects.models import Project
-from harweb.projects.news import notify, record
 
 
 def covers_blind_trial(user: User, experiment: Experiment) -> bool:

@@ -5,12 +5,13 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
-from evaluation.models import Experiment, Result
+from evaluation.experiments.models import Experiment
 from evaluation.reports.comparison import cells
 from evaluation.reports.listing import Moment
+from evaluation.results.models import Result
+from evaluation.reviews import services
 from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.terms import RIGHT_PARTS
-from evaluation.services import reviews
 from harweb.comments.page import threads_config
 from harweb.web.requests import user_of
 
@@ -22,16 +23,16 @@ def _is_baseline(result: Result, baseline: Result | None) -> bool:
 
 
 def actions(request: HttpRequest, result: Result) -> dict[str, Any]:
-    return {"is_baseline": _is_baseline(result, reviews.baseline_of(result.experiment.project))}
+    return {"is_baseline": _is_baseline(result, services.baseline_of(result.experiment.project))}
 
 
 def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
-    baseline = reviews.baseline_of(result.experiment.project)
+    baseline = services.baseline_of(result.experiment.project)
     context = {
         "sign_off": result.experiment.sign_offs.first(),
         "is_baseline": _is_baseline(result, baseline),
     }
-    if baseline is None or reviews.covers_blind_trial(user_of(request), baseline.experiment):
+    if baseline is None or services.covers_blind_trial(user_of(request), baseline.experiment):
         return context
     standings = (
         (name, cells.standing(name, getattr(result, name), getattr(baseline, name)))
@@ -40,7 +41,7 @@ def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
     return context | {
         "baseline": baseline,
         "changes": [(name, each) for name, each in standings if each.change],
-        "is_unlike": bool(reviews.scored_unlike(baseline, [result])),
+        "is_unlike": bool(services.scored_unlike(baseline, [result])),
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.names import NULL_KEYS, name_key
+from annotations.core.names import NULL_KEYS, name_key
 from evaluation.scoring.terms import NULL, NULL_NAME
 
 _BATCH = 8192

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.scoring import events, measures
 from evaluation.scoring.edit_distance import edit_measures
 from evaluation.scoring.terms import NULL

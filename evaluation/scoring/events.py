@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.scoring.measures import mean, precision_recall_f1
 from evaluation.scoring.tables import Events
 from evaluation.scoring.tally import totals

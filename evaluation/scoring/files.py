@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from annotations.core.names import name_key
+from annotations.core.options import ReadOptions
+from annotations.core.time import US_PER_S
 from annotations.labels.files import FORMATS, read_labels
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import name_key
-from annotations.labels.spans import US_PER_S
-from annotations.signals.options import ReadOptions
 from evaluation.scoring.classes import factorise
 from evaluation.scoring.intervals import Intervals
 from evaluation.scoring.pooling import pool

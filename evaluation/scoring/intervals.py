@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.scoring.classes import factorise
 from harweb.errors import InputError
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.names import name_key
-from annotations.labels.spans import US_PER_S
+from annotations.core.names import name_key
+from annotations.core.time import US_PER_S
 from evaluation.scoring.tally import Tally, totals
 from evaluation.scoring.terms import (
     BLOCKS,

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import unite
+from annotations.core.spans import unite
 from evaluation.scoring.intervals import Intervals
 from evaluation.scoring.segmenting import Runs
 from evaluation.scoring.terms import NULL

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.names import name_key
-from annotations.labels.spans import US_PER_S
+from annotations.core.names import name_key
+from annotations.core.time import US_PER_S
 from evaluation.scoring import document, measures
 from evaluation.scoring.tables import Events, Segments, TruthEvents
 from evaluation.scoring.tally import Tally, totals

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S, intersect, to_us, unite
+from annotations.core.spans import intersect, unite
+from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import Track
 from evaluation.scoring.classes import class_name, factorise, unify
 from evaluation.scoring.intervals import LONGEST_S, Intervals, as_intervals

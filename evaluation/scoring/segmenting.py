@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans
+from annotations.core.spans import Spans
 from evaluation.scoring.tables import Events, Segments, TruthEvents
 from evaluation.scoring.terms import UNPARTNERED, Place
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.names import name_key
-from annotations.labels.spans import to_us
+from annotations.core.names import name_key
+from annotations.core.time import to_us
 from evaluation.scoring import terms
 from evaluation.scoring.events import boundary_offsets_us, correct_rows
 from evaluation.scoring.result import Score

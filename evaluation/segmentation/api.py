@@ -7,15 +7,15 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Trial
-from evaluation.api.design_serializers import ValueField
-from evaluation.api.experiment_serializers import ParameterSerializer
-from evaluation.api.lane_serializers import LanesQuery, LanesSerializer
-from evaluation.models import SegmentSet
-from evaluation.recognition.excerpts import excerpt
-from evaluation.recognition.segmentation import SEGMENTERS, Segmenter
-from evaluation.services import segments
+from annotations.core.time import US_PER_S
+from annotations.trials.models import Trial
+from evaluation.experiments.serializers.design import ValueField
+from evaluation.experiments.serializers.replies import ParameterSerializer
+from evaluation.segmentation import services
+from evaluation.segmentation.models import SegmentSet
+from evaluation.segmentation.segmenters import SEGMENTERS, Segmenter
+from evaluation.stages.excerpts import excerpt
+from evaluation.stages.serializers import LanesQuery, LanesSerializer
 from harweb.jobs.api import JobSerializer
 from harweb.projects.roles import Role
 from harweb.web.requests import validated
@@ -30,7 +30,7 @@ class SegmenterSerializer(serializers.Serializer[Any]):
     obstacle = serializers.SerializerMethodField(help_text="Why it cannot run here, or empty.")
 
     def get_obstacle(self, segmenter: Segmenter) -> str:
-        return segments.obstacle(segmenter, self.context["trial"])
+        return services.obstacle(segmenter, self.context["trial"])
 
 
 class SegmentingSerializer(serializers.Serializer[Any]):
@@ -46,7 +46,7 @@ class SegmentSerializer(serializers.Serializer[Any]):
 
 
 class SegmentSetSerializer(SegmentingSerializer):
-    segments = serializers.SerializerMethodField()
+    services = serializers.SerializerMethodField()
     warnings = serializers.ListField(child=serializers.CharField())
 
     @extend_schema_field(SegmentSerializer(many=True))
@@ -78,7 +78,7 @@ class OwnSegments(_OfTrial):
     def get(self, request: Request, pk: int) -> Response:
         """The segments that you last found in this trial."""
         trial = self.get_object()
-        job = segments.last_job(trial, self.user)
+        job = services.last_job(trial, self.user)
         found = trial.segment_sets.filter(user=self.user).first()
         return Response(OwnSegmentsSerializer({"job": job, "found": found}).data)
 
@@ -87,14 +87,14 @@ class OwnSegments(_OfTrial):
         """Find segments to start labelling from. They replace those that you found before."""
         trial, asked = self.get_object(), validated(SegmentingSerializer, request.data)
         link = reverse("timeline", args=[pk])
-        job = segments.start_segmenting(
+        job = services.start_segmenting(
             trial, asked["segmenter"], asked["parameters"], self.user, link
         )
         return Response(JobSerializer(job).data, status=202)
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        segments.forget_segments(self.get_object(), self.user)
+        services.forget_segments(self.get_object(), self.user)
         return Response(status=204)
 
 
@@ -104,4 +104,4 @@ class SegmentStages(_OfTrial):
         """The curves from which your segments were found, if their segmenter has any."""
         found = get_object_or_404(self.get_object().segment_sets, user=self.user)
         query = validated(LanesQuery, request.query_params)
-        return Response(LanesSerializer(excerpt(segments.stages_behind(found), **query)).data)
+        return Response(LanesSerializer(excerpt(services.stages_behind(found), **query)).data)

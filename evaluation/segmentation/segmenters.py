@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S, Spans, to_us
+from annotations.core.spans import Spans
+from annotations.core.time import US_PER_S, to_us
 from annotations.signals.change_points import change_points
 from annotations.signals.recording import Recording
+from evaluation.recognition.methods.ward import intensity, smoothing
+from evaluation.recognition.methods.ward.parameters import INTENSITY, WINDOWS
+from evaluation.recognition.methods.ward.sensor_selection import microphone_pair
 from evaluation.recognition.outputs import Bands, Curves, Log
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import find_sensors, require_sensors
-from evaluation.recognition.sound_motion import intensity, smoothing
-from evaluation.recognition.sound_motion.parameters import INTENSITY, WINDOWS
-from evaluation.recognition.sound_motion.picking import microphone_pair
 from harweb.errors import InputError
 
 _CHANGES_BLOCK_US = 60 * US_PER_S

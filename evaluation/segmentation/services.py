@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
-from annotations.models import Trial
-from evaluation.models import SegmentSet
+from annotations.trials.models import Trial
+from evaluation.experiments.services.snapshots import outline_of, stage_cache
 from evaluation.recognition.outputs import Bands, Curves
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.segmentation import SEGMENTERS, Segmenter
-from evaluation.services.pins import outline_of, stage_cache
+from evaluation.segmentation.models import SegmentSet
+from evaluation.segmentation.segmenters import SEGMENTERS, Segmenter
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
-from harweb.projects.news import key_of
+from harweb.projects.audit import key_of
 
 SEGMENT = "segment"
 

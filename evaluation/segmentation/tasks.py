@@ -1,9 +1,9 @@
-from annotations.models import Trial
-from annotations.services.loading import open_recording
-from evaluation.models import SegmentSet
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import open_recording
 from evaluation.recognition.outputs import Log
-from evaluation.recognition.segmentation import SEGMENTERS
-from evaluation.services.segments import keep_stages
+from evaluation.segmentation.models import SegmentSet
+from evaluation.segmentation.segmenters import SEGMENTERS
+from evaluation.segmentation.services import keep_stages
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 

@@ -4,12 +4,12 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from evaluation.api.lane_serializers import LanesQuery, LanesSerializer
-from evaluation.api.result_queries import read_query
-from evaluation.api.results import OfResult
-from evaluation.recognition.excerpts import excerpt
-from evaluation.services.results import activities_of
-from evaluation.services.stages import stages_of
+from evaluation.results.api import OfResult
+from evaluation.results.queries import read_query
+from evaluation.results.services.storage import activities_of
+from evaluation.stages.excerpts import excerpt
+from evaluation.stages.serializers import LanesQuery, LanesSerializer
+from evaluation.stages.services import stages_of
 
 
 class ResultStages(OfResult):

@@ -7,9 +7,9 @@ from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_fiel
 from numpy.typing import NDArray
 from rest_framework import serializers
 
-from annotations.labels.spans import US_PER_S
-from evaluation.recognition.excerpts import Excerpt
+from annotations.core.time import US_PER_S
 from evaluation.recognition.outputs import Bands, Curves
+from evaluation.stages.excerpts import Excerpt
 from harweb.web.fields import SecondsField
 
 _DECIMALS = 5

@@ -2,9 +2,10 @@
 
 from django.http import Http404
 
-from evaluation.models import Result, Run
+from evaluation.experiments.models import Run
+from evaluation.experiments.services.snapshots import stage_cache
 from evaluation.recognition.outputs import Bands, Curves, Prediction
-from evaluation.services.pins import stage_cache
+from evaluation.results.models import Result
 from harweb.errors import ConflictError
 
 

@@ -1,10 +1,16 @@
 from django.urls import path
 
-from evaluation.api.stages import ResultStages
-from evaluation.views.stages import open_stages
+from evaluation.stages import api as routes
+from evaluation.stages import views
 
-_ROUTE = "results/<int:pk>/trials/<int:trial_id>/stages/"
+pages = [
+    path("results/<int:pk>/trials/<int:trial_id>/stages/", views.open_stages, name="result-stages"),
+]
 
-pages = [path(_ROUTE, open_stages, name="result-stages")]
-
-api = [path(_ROUTE, ResultStages.as_view(), name="result-stages")]
+api = [
+    path(
+        "results/<int:pk>/trials/<int:trial_id>/stages/",
+        routes.ResultStages.as_view(),
+        name="result-stages",
+    ),
+]

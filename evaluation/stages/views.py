@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from annotations.timeline_extensions import Extension, Page
-from evaluation.models import Experiment, Result
-from evaluation.services.exploring import Explorer, timeline_url
-from evaluation.services.results import fetch_result, scored_trials
-from evaluation.services.stages import run_behind
-from evaluation.views.results import result_under
+from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result
+from evaluation.results.services.exploring import Explorer, timeline_url
+from evaluation.results.services.storage import fetch_result, scored_trials
+from evaluation.results.views import result_under
+from evaluation.stages.services import run_behind
 from harweb.projects.access import has_role
 from harweb.projects.roles import Role
 from harweb.web.requests import user_of
@@ -45,4 +46,4 @@ def on_timeline(page: Page) -> Extension | None:
         "url": reverse("api:result-stages", args=[result.pk, page.trial.pk]),
         "resumeUrl": resume_url if may_run else None,
     }
-    return Extension("js/stages/on-timeline.js", config)
+    return Extension("stages/on-timeline.js", config)

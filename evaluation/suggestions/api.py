@@ -6,10 +6,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.api.samples import StretchQuery
-from evaluation.models import Suggestion
-from evaluation.services import suggestions
-from evaluation.services.suggestions import LearnFrom, fetch_track_to_assist
+from annotations.timeline.api.samples import StretchQuery
+from evaluation.suggestions import services
+from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.services import LearnFrom, fetch_track_to_assist
 from harweb.jobs.api import JobSerializer
 from harweb.web.fields import SecondsField
 from harweb.web.requests import user_of, validated
@@ -27,7 +27,7 @@ class SuggestionSerializer(serializers.ModelSerializer[Suggestion]):
 class SuggestionsSerializer(serializers.Serializer[Any]):
     job = JobSerializer(allow_null=True, help_text="The latest.")
     warnings = serializers.ListField(child=serializers.CharField())
-    suggestions = SuggestionSerializer(many=True)
+    services = SuggestionSerializer(many=True)
 
 
 class SuggestSerializer(serializers.Serializer[Any]):
@@ -43,11 +43,11 @@ class TrackSuggestions(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """Model-labelled proposals. To accept one, add it in an edit with the origin `model`."""
         track = fetch_track_to_assist(user_of(request), pk)
-        job = suggestions.last_job(track)
+        job = services.last_job(track)
         state = {
             "job": job,
             "warnings": job.result["warnings"] if job and job.result else [],
-            "suggestions": suggestions.open_suggestions(track),
+            "suggestions": services.open_suggestions(track),
         }
         return Response(SuggestionsSerializer(state).data)
 
@@ -57,13 +57,13 @@ class TrackSuggestions(APIView):
         user = user_of(request)
         track = fetch_track_to_assist(user, pk)
         learn_from = validated(SuggestSerializer, request.data)["learn_from"]
-        job = suggestions.start_suggesting(track, learn_from, user)
+        job = services.start_suggesting(track, learn_from, user)
         return Response(JobSerializer(job).data, status=202)
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
         """Drop all suggestions, and forget which were rejected."""
-        suggestions.suggestions_of(fetch_track_to_assist(user_of(request), pk)).delete()
+        services.suggestions_of(fetch_track_to_assist(user_of(request), pk)).delete()
         return Response(status=204)
 
 
@@ -72,5 +72,5 @@ class Reject(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Reject what is suggested within a range, so that it is not proposed again."""
         track = fetch_track_to_assist(user_of(request), pk)
-        suggestions.reject(track, **validated(StretchQuery, request.data))
+        services.reject(track, **validated(StretchQuery, request.data))
         return Response(status=204)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annotations.labels.spans import Spans, contains, subtract, unite
+from annotations.core.spans import Spans, contains, subtract, unite
 from annotations.labels.track import Track
 from evaluation.recognition.outputs import Curves
 

@@ -6,16 +6,16 @@ from collections import defaultdict
 from django.db import transaction
 from django.db.models import QuerySet, TextChoices
 
-from annotations.models import Track
-from annotations.services.loading import truth_tracks
 from annotations.services.tracks import blind_trial_ids, fetch_track_to_edit, refuse_if_blind
-from evaluation.models import Suggestion
+from annotations.tracks.models import Track
+from annotations.trials.services.loading import truth_tracks
+from evaluation.suggestions.models import Suggestion
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job
+from harweb.projects.audit import key_of
 from harweb.projects.models import Project
-from harweb.projects.news import key_of
 
 SUGGEST = "suggest"
 

@@ -3,17 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from annotations.labels.names import name_key
-from annotations.labels.spans import Spans, subtract, unite
-from annotations.models import Track
-from annotations.models.tracks import LabelKind
-from annotations.services.revisions import labels_at
-from evaluation.models import Suggestion
+from annotations.core.names import name_key
+from annotations.core.spans import Spans, subtract, unite
+from annotations.tracks.models import LabelKind, Track
+from annotations.tracks.services.revisions import labels_at
+from evaluation.experiments.track_features import feature_steps, stages_of
 from evaluation.recognition.method import Example, Training
 from evaluation.recognition.outputs import Log
-from evaluation.recognition.suggesting import Proposal, propose
-from evaluation.services.suggestions import open_suggestions, refill
-from evaluation.tasks.track_features import feature_steps, stages_of
+from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.proposals import Proposal, propose
+from evaluation.suggestions.services import open_suggestions, refill
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Steps

@@ -1,4 +1,4 @@
-"""What static/js/review/threads.js needs to know."""
+"""What static/comments/threads.js needs to know."""
 
 from typing import Any
 

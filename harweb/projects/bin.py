@@ -12,8 +12,8 @@ from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED, Job
+from harweb.projects.audit import key_of, record
 from harweb.projects.models import Binnable, Project
-from harweb.projects.news import key_of, record
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from django.dispatch import Signal
 from harweb.accounts.models import User
 from harweb.erasure import erasure
 from harweb.errors import InputError
+from harweb.projects.audit import record
 from harweb.projects.models import Member, Project
-from harweb.projects.news import record
 from harweb.projects.roles import Role
 
 _LONGEST_NAME = 200

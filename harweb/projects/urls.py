@@ -1,8 +1,8 @@
 from django.urls import path
 
 from harweb.projects import views
+from harweb.projects.api import audit, projects, team
 from harweb.projects.api import bin as bin_api
-from harweb.projects.api import news, projects, team
 
 pages = [
     path("", views.home, name="home"),
@@ -20,9 +20,9 @@ api = [
     path("members/<int:pk>/", team.OneMember.as_view(), name="member"),
     path("projects/<int:pk>/invitations/", team.Invitations.as_view(), name="invitations"),
     path("invitations/<int:pk>/", team.OneInvitation.as_view(), name="invitation"),
-    path("projects/<int:pk>/log/", news.Log.as_view(), name="log"),
-    path("inbox/", news.Inbox.as_view(), name="inbox"),
-    path("inbox/read/", news.MarkRead.as_view(), name="inbox-read"),
+    path("projects/<int:pk>/log/", audit.Log.as_view(), name="log"),
+    path("inbox/", audit.Inbox.as_view(), name="inbox"),
+    path("inbox/read/", audit.MarkRead.as_view(), name="inbox-read"),
     path("projects/<int:pk>/bin/", bin_api.Bin.as_view(), name="bin"),
     path("projects/<int:pk>/bin/restore/", bin_api.Restore.as_view(), name="bin-restore"),
     path("projects/<int:pk>/bin/erase/", bin_api.Erase.as_view(), name="bin-erase"),

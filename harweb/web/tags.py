@@ -27,7 +27,7 @@ def slot(context: template.RequestContext, name: str, **arguments: Any) -> SafeS
     return mark_safe("".join(parts))
 
 
-@register.inclusion_tag("parts/project_tabs.html", takes_context=True)
+@register.inclusion_tag("web/project_tabs.html", takes_context=True)
 def project_tabs(context: template.RequestContext, project: Project) -> dict[str, Any]:
     request = context.request
     current = context.get("tab") or getattr(request.resolver_match, "url_name", "")

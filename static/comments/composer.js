@@ -1,7 +1,7 @@
 /** A box to write a comment in, which completes @names. */
 
-import { messageOf } from "../lib/api.js";
-import { h, toast } from "../lib/dom.js";
+import { messageOf } from "../web/api.js";
+import { h, toast } from "../web/dom.js";
 
 /**
  * @param {object} options

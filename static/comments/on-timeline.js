@@ -1,7 +1,7 @@
 /** Comments on the timeline: a panel, and a lane of markers. */
 
-import { find } from "../lib/dom.js";
-import { addReviewStyles } from "./styles.js";
+import { find } from "../web/dom.js";
+import { addCommentStyles } from "./styles.js";
 import { Threads } from "./threads.js";
 
 /**
@@ -9,7 +9,7 @@ import { Threads } from "./threads.js";
  * @param {import("./threads.js").Config} config
  */
 export default async function setUp(studio, config) {
-  addReviewStyles();
+  addCommentStyles();
   /** @type {ReturnType<typeof studio.addMarkers> | undefined} */
   let lane;
 

@@ -1,7 +1,7 @@
 /** The comment threads of one trial or experiment. */
 
-import { api, messageOf } from "../lib/api.js";
-import { h, toast } from "../lib/dom.js";
+import { api, messageOf } from "../web/api.js";
+import { h, toast } from "../web/dom.js";
 import { composer } from "./composer.js";
 
 /**

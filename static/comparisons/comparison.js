@@ -1,7 +1,7 @@
 /** The comparison. Filters and switches change the URL, and the page follows it in place. */
 
-import { messageOf } from "../lib/api.js";
-import { find, pageData, toast } from "../lib/dom.js";
+import { messageOf } from "../web/api.js";
+import { find, pageData, toast } from "../web/dom.js";
 import { drawFigures, dropFigures } from "../results/charts.js";
 import { showFilters } from "../results/filters.js";
 

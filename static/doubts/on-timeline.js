@@ -1,6 +1,6 @@
 /** One doubtful label on the timeline: fix it, dismiss it, or go on to the next. */
 
-import { api, messageOf } from "../lib/api.js";
+import { api, messageOf } from "../web/api.js";
 
 /**
  * @typedef {{start: number, end: number, suggested: string | null, confidence: number}} Doubt

@@ -1,8 +1,8 @@
 /** Read the form as the design that the API takes. The server checks every value. */
 
-import { find } from "../lib/dom.js";
-import { formValues } from "../lib/forms.js";
-import { picksIn } from "./picks.js";
+import { find } from "../web/dom.js";
+import { formValues } from "../web/forms.js";
+import { picksIn } from "./trial-selection.js";
 
 /**
  * @param {HTMLFormElement} form

@@ -1,11 +1,11 @@
 /** The form that starts an experiment. It says what would happen as the choices are made. */
 
-import { api, messageOf } from "../lib/api.js";
-import { find, h } from "../lib/dom.js";
-import { formValues } from "../lib/forms.js";
-import { counted } from "../lib/words.js";
+import { api, messageOf } from "../web/api.js";
+import { find, h } from "../web/dom.js";
+import { formValues } from "../web/forms.js";
+import { counted } from "../web/words.js";
 import { designOf, input } from "./design.js";
-import { enablePicks } from "./picks.js";
+import { enablePicks } from "./trial-selection.js";
 
 const PAUSE_MS = 300;
 

@@ -1,6 +1,6 @@
 /** The table of experiments: ticking results to compare, and unfolding an experiment's variants. */
 
-import { find } from "../lib/dom.js";
+import { find } from "../web/dom.js";
 
 const boxes = /** @type {HTMLInputElement[]} */ ([...document.getElementsByName("result")]);
 

@@ -1,6 +1,6 @@
 /** A list of trial picks: typed into a box, kept as buttons that remove themselves. */
 
-import { find, h } from "../lib/dom.js";
+import { find, h } from "../web/dom.js";
 
 /**
  * Return the kept picks, and one that is typed but not yet kept.

@@ -1,14 +1,14 @@
 /** Importing predictions. The files stay in the browser, and go with each check and the import. */
 
-import { api, messageOf } from "../lib/api.js";
-import { find, h, pageData } from "../lib/dom.js";
-import { formValues } from "../lib/forms.js";
-import { counted } from "../lib/words.js";
-import { dropped, picked } from "../upload/choosing.js";
+import { api, messageOf } from "../web/api.js";
+import { find, h, pageData } from "../web/dom.js";
+import { formValues } from "../web/forms.js";
+import { counted } from "../web/words.js";
+import { dropped, picked } from "../uploads/choosing.js";
 import { reviewOf } from "./review.js";
 import { tar } from "./tar.js";
 
-/** @import {Chosen} from "../upload/types.js" */
+/** @import {Chosen} from "../uploads/types.js" */
 /** @import {Decisions, Reply} from "./review.js" */
 
 /** @type {HTMLFormElement} */

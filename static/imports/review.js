@@ -1,7 +1,7 @@
 /** Shows what an import would do, with a control for each thing that needs a decision. */
 
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 
 /**
  * @typedef {{source: string, text: string}} Note

@@ -1,6 +1,6 @@
 /** Many files as one tar, which keeps their folders and needs none of them in memory. */
 
-/** @import {Chosen} from "../upload/types.js" */
+/** @import {Chosen} from "../uploads/types.js" */
 
 const BLOCK = 512;
 const encoder = new TextEncoder();

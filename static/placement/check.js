@@ -1,7 +1,7 @@
 /** "Check placement" on the timeline: are the selected stretch's sensors where they are said to be? */
 
-import { api, messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { api, messageOf } from "../web/api.js";
+import { h } from "../web/dom.js";
 
 /**
  * @typedef {{stream: number, name: string, recorded: string, placement: string}} Move

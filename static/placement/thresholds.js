@@ -1,6 +1,6 @@
 /** Accuracy and the share of queries answered, against the threshold. */
 
-import { find, pageData } from "../lib/dom.js";
+import { find, pageData } from "../web/dom.js";
 
 /** @type {{queries: number, chosen: number, thresholds: {threshold: number, answered: number, correct: number}[]}} */
 const { queries, chosen, thresholds } = pageData("thresholds-data");

@@ -3,8 +3,8 @@
  * changed are fetched again. A part sends a bubbling "partloaded" event once it is in place.
  */
 
-import { messageOf } from "../lib/api.js";
-import { find, pageData, toast } from "../lib/dom.js";
+import { messageOf } from "../web/api.js";
+import { find, pageData, toast } from "../web/dom.js";
 import { drawFigures, dropFigures } from "./charts.js";
 import { showFilters } from "./filters.js";
 

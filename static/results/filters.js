@@ -1,6 +1,6 @@
 /** The explorer's filter menus. What is chosen lives in the URL alone. */
 
-import { h } from "../lib/dom.js";
+import { h } from "../web/dom.js";
 
 /** @typedef {{name: string, title: string, options: [string, string][]}} Menu */
 

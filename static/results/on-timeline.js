@@ -1,7 +1,7 @@
 /** A result on the timeline: prediction under truth, its errors, and keys to step through them. */
 
-import { api, messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { api, messageOf } from "../web/api.js";
+import { h } from "../web/dom.js";
 
 /**
  * @import {Studio} from "../timeline/studio.js"

@@ -1,12 +1,12 @@
 /** Comments and verdicts on the page of a result. */
 
-import { find, pageData } from "../lib/dom.js";
-import { Threads } from "./threads.js";
+import { find, pageData } from "../web/dom.js";
+import { Threads } from "../comments/threads.js";
 import { Verdicts } from "./verdicts.js";
 
-/** @type {{threads: import("./threads.js").Config, verdictsUrl: string}} */
+/** @type {{threads: import("../comments/threads.js").Config, verdictsUrl: string}} */
 const config = pageData("review");
-const describe = (/** @type {import("./threads.js").Anchor} */ { place }) =>
+const describe = (/** @type {import("../comments/threads.js").Anchor} */ { place }) =>
   place || "The whole experiment";
 const everything = new Threads(config.threads, { anchor: () => ({}), describe });
 const verdicts = new Verdicts(config.verdictsUrl, config.threads.writes, find("#tally"));

@@ -1,7 +1,7 @@
 /** Verdict buttons under each listed error, and their tally. */
 
-import { api, messageOf } from "../lib/api.js";
-import { h, toast } from "../lib/dom.js";
+import { api, messageOf } from "../web/api.js";
+import { h, toast } from "../web/dom.js";
 
 /**
  * @typedef {{trial: number, start: number, end: number, verdict: string | null, author?: string}} Verdict

@@ -1,8 +1,8 @@
 /** The form for finding segments, made from each segmenter's own parameters. */
 
-import { messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { formValues } from "../lib/forms.js";
+import { messageOf } from "../web/api.js";
+import { h } from "../web/dom.js";
+import { formValues } from "../web/forms.js";
 import { button, openDialog } from "../timeline/view/controls.js";
 
 /**

@@ -1,17 +1,17 @@
 /** Segments found with no labels and no classifier, to be named one key press each. */
 
-import { api } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { api } from "../web/api.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 import { StageLanes } from "../stages/lanes.js";
 import { overlapping, spanAt } from "../timeline/spans.js";
-import { askForSegments } from "./segmenter-dialog.js";
-import { Work } from "./work.js";
+import { askForSegments } from "./dialog.js";
+import { Work } from "../timeline/job-progress.js";
 
-/** @import {Job} from "../lib/jobs.js" */
+/** @import {Job} from "../web/jobs.js" */
 /** @import {LaneHandle, Studio} from "../timeline/studio.js" */
 /** @import {Span} from "../timeline/types.js" */
-/** @import {Segmenting} from "./segmenter-dialog.js" */
+/** @import {Segmenting} from "./dialog.js" */
 /** @typedef {Segmenting & {segments: Span[], warnings: string[]}} Found */
 /** @typedef {{url: string, segmentersUrl: string}} Config */
 

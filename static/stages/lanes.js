@@ -1,6 +1,6 @@
 /** A method's lanes on the timeline, fetched for the stretch in view. */
 
-import { api, messageOf } from "../lib/api.js";
+import { api, messageOf } from "../web/api.js";
 
 /**
  * @import {Band} from "../timeline/lanes/bands-lane.js"

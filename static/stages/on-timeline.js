@@ -1,8 +1,8 @@
 /** "Show stages": how a run came to the prediction that lies under the truth. */
 
-import { ApiError, api, messageOf } from "../lib/api.js";
-import { find, h } from "../lib/dom.js";
-import { followJob } from "../lib/jobs.js";
+import { ApiError, api, messageOf } from "../web/api.js";
+import { find, h } from "../web/dom.js";
+import { followJob } from "../web/jobs.js";
 import { StageLanes } from "./lanes.js";
 
 /**

@@ -1,13 +1,13 @@
 /** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
 
-import { api } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { api } from "../web/api.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
 import { openMenu } from "../timeline/view/menu.js";
-import { Work } from "./work.js";
+import { Work } from "../timeline/job-progress.js";
 
-/** @import {Job} from "../lib/jobs.js" */
+/** @import {Job} from "../web/jobs.js" */
 /** @import {LaneHandle, Studio} from "../timeline/studio.js" */
 /** @import {Span} from "../timeline/types.js" */
 /** @typedef {Span & {activity: number, confidence: number}} Suggestion */

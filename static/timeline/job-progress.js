@@ -1,9 +1,9 @@
-import { api, messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { followJob } from "../lib/jobs.js";
-import { button } from "../timeline/view/controls.js";
+import { api, messageOf } from "../web/api.js";
+import { h } from "../web/dom.js";
+import { followJob } from "../web/jobs.js";
+import { button } from "./view/controls.js";
 
-/** @import {Job} from "../lib/jobs.js" */
+/** @import {Job} from "../web/jobs.js" */
 
 /** A job that the labeller waits for: its progress in the toolbar, and a way to cancel it. */
 export class Work {
@@ -14,7 +14,7 @@ export class Work {
   #id = 0;
   #studio;
 
-  /** @param {import("../timeline/studio.js").Studio} studio */
+  /** @param {import("./studio.js").Studio} studio */
   constructor(studio) {
     this.#studio = studio;
   }

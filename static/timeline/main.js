@@ -1,6 +1,6 @@
 /** The timeline page's entry point: puts the parts together. */
 
-import { find, h, pageData } from "../lib/dom.js";
+import { find, h, pageData } from "../web/dom.js";
 import { bindKeys } from "./commands/bindings.js";
 import { LabelsLane } from "./lanes/labels-lane.js";
 import { lanesOf } from "./lanes/signal-lane.js";

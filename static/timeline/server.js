@@ -1,6 +1,6 @@
 /** The API routes that the timeline uses. */
 
-import { api } from "../lib/api.js";
+import { api } from "../web/api.js";
 import { exact } from "./spans.js";
 
 /** @import {Activity, Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */

@@ -1,11 +1,11 @@
 /** Next and previous, through a list of stretches on the timeline. */
 
-import { h } from "../lib/dom.js";
+import { h } from "../web/dom.js";
 
 /** @template {{start: number, end: number}} Stop */
 export class Stepper {
   /**
-   * @param {import("../timeline/studio.js").Studio} studio
+   * @param {import("./studio.js").Studio} studio
    * @param {string} noun
    * @param {Stop[]} stops
    */

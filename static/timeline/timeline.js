@@ -1,4 +1,4 @@
-import { h } from "../lib/dom.js";
+import { h } from "../web/dom.js";
 import { Keys } from "./commands/keys.js";
 import { Labelling } from "./commands/labelling.js";
 import { Activities } from "./editing/activities.js";

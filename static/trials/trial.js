@@ -1,8 +1,8 @@
 /** The forms of a trial's page that do more than send their fields. */
 
-import { ApiError, api, messageOf } from "../lib/api.js";
-import { find, h, toast } from "../lib/dom.js";
-import { formValues } from "../lib/forms.js";
+import { ApiError, api, messageOf } from "../web/api.js";
+import { find, h, toast } from "../web/dom.js";
+import { formValues } from "../web/forms.js";
 
 /** @param {HTMLFormElement} form */
 async function saveStream(form) {

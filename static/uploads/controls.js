@@ -1,6 +1,6 @@
 /** Form controls that report a change at once, and survive being drawn again. */
 
-import { h } from "../lib/dom.js";
+import { h } from "../web/dom.js";
 
 /**
  * @param {string} label unique on the page

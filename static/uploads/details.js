@@ -1,15 +1,15 @@
 /** The panel about one file: its question or problem, what it is, and how it is read. */
 
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 import { choice, field, textBox } from "./controls.js";
-import { isSettled, needsAttention } from "./file_list.js";
+import { isSettled, needsAttention } from "./file-list.js";
 import { labelPlot, seriesColour } from "./plots.js";
-import { optionControl, withFieldNames } from "./reading_options.js";
-import { sensorDetails } from "./sensor_details.js";
+import { optionControl, withFieldNames } from "./reading-options.js";
+import { sensorDetails } from "./sensor-details.js";
 
 /** @import {Config, Correct, Entry, Item} from "./types.js" */
-/** @import {SetOption} from "./reading_options.js" */
+/** @import {SetOption} from "./reading-options.js" */
 /** @typedef {(changes: Partial<Entry>) => void} Change */
 
 const USES = [

@@ -1,7 +1,7 @@
 /** An upload's files, grouped by the trial that each goes to. */
 
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 import { textBox } from "./controls.js";
 
 /** @import {Config, Correct, Item} from "./types.js" */

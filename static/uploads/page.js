@@ -1,13 +1,13 @@
 /** The upload page: choose files, send them, review what was understood, store it. */
 
-import { api, messageOf } from "../lib/api.js";
-import { find, h, pageData, toast } from "../lib/dom.js";
-import { followJob } from "../lib/jobs.js";
-import { counted } from "../lib/words.js";
+import { api, messageOf } from "../web/api.js";
+import { find, h, pageData, toast } from "../web/dom.js";
+import { followJob } from "../web/jobs.js";
+import { counted } from "../web/words.js";
 import { dropped, picked } from "./choosing.js";
 import { afterClick, redraw } from "./controls.js";
 import { details } from "./details.js";
-import { fileList, isSettled, needsAttention } from "./file_list.js";
+import { fileList, isSettled, needsAttention } from "./file-list.js";
 import { send } from "./sending.js";
 
 /** @import {Chosen, Config, Correct, Item, Upload} from "./types.js" */
@@ -156,7 +156,7 @@ function drawList() {
 
 /**
  * @param {Upload} upload
- * @returns {[string, ...import("../lib/dom.js").Child[]][]} each notice's tone and content
+ * @returns {[string, ...import("../web/dom.js").Child[]][]} each notice's tone and content
  */
 function notices({ state, items, job, problems, files }) {
   const stuck = items.filter(needsAttention);

@@ -1,6 +1,6 @@
 /** Send files in chunks, and go on from where the server stands after a broken connection. */
 
-import { ApiError, api } from "../lib/api.js";
+import { ApiError, api } from "../web/api.js";
 
 /** @import {Chosen, Upload} from "./types.js" */
 

@@ -1,13 +1,13 @@
 /** What was understood of a sensor file, with a control for each part. */
 
-import { h } from "../lib/dom.js";
-import { counted } from "../lib/words.js";
+import { h } from "../web/dom.js";
+import { counted } from "../web/words.js";
 import { choice, field, textBox } from "./controls.js";
 import { seriesColour, streamPlot } from "./plots.js";
-import { optionControl, withFieldNames } from "./reading_options.js";
+import { optionControl, withFieldNames } from "./reading-options.js";
 
 /** @import {Config} from "./types.js" */
-/** @import {SetOption} from "./reading_options.js" */
+/** @import {SetOption} from "./reading-options.js" */
 
 const MOST_STREAMS = 6;
 const RARER_OPTIONS = ["date_order", "separator", "decimal", "missing", "encoding", "sheet"];

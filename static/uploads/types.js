@@ -27,7 +27,7 @@
  * @property {number} id
  * @property {"receiving" | "reading" | "review" | "storing" | "done"} state
  * @property {string} layout
- * @property {import("../lib/jobs.js").Job | null} job
+ * @property {import("../web/jobs.js").Job | null} job
  * @property {string[]} problems
  * @property {{number: number, path: string, size: number, received: number}[]} files
  * @property {Item[]} items

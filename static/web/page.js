@@ -1,9 +1,9 @@
 /** Behaviour that any template can ask for with a data attribute. */
 
-import { api, messageOf } from "./lib/api.js";
-import { find, toast } from "./lib/dom.js";
-import { submitToApi } from "./lib/forms.js";
-import { showProgress } from "./lib/jobs.js";
+import { api, messageOf } from "./api.js";
+import { find, toast } from "./dom.js";
+import { submitToApi } from "./forms.js";
+import { showProgress } from "./jobs.js";
 
 /** @type {Record<string, (value: string, element: Element) => unknown>} */
 const ON_CLICK = {

@@ -1,7 +1,7 @@
 /** Submit, approve and send back, from the timeline's toolbar. */
 
-import { api, messageOf } from "../lib/api.js";
-import { h } from "../lib/dom.js";
+import { api, messageOf } from "../web/api.js";
+import { h } from "../web/dom.js";
 
 /**
  * @typedef {object} Config

@@ -8,22 +8,22 @@ from pathlib import Path
 
 from django.urls import reverse
 
-from annotations.layouts.windows import SUFFIXES, Windowing, Windows
-from annotations.models import Tier
-from annotations.services.activities import main_tier
+from annotations.activities.models import Tier
+from annotations.activities.services import main_tier
+from annotations.exports.services.folder import export_project
+from annotations.exports.windows import SUFFIXES, Windowing, Windows
 from annotations.services.erasure import project_cache
-from annotations.services.export import export_project
-from annotations.services.loading import load_tracks, open_recording, truth_tracks
 from annotations.services.tracks import refuse_if_blind
-from annotations.services.trial_building import scratch_folder
+from annotations.trials.services.building import scratch_folder
+from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
 from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.files import atomic_file
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job, State
+from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.news import record
 
 EXPORT_PROJECT = "export-project"
 FOLDER = "folder"

@@ -9,17 +9,17 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from annotations.core.names import name_key
+from annotations.core.time import US_PER_S
 from annotations.labels.files import write_labels
-from annotations.labels.names import name_key
-from annotations.labels.spans import US_PER_S
 from annotations.layouts import manifest
 from annotations.layouts.stream_files import suffix_for, write_stream
-from annotations.models import Stream, Track, Trial
-from annotations.models.tracks import LabelKind, Origin
-from annotations.services.label_files import label_file_of
-from annotations.services.loading import store_of
-from annotations.services.revisions import labels_at
 from annotations.signals.channels import Channel
+from annotations.tracks.models import LabelKind, Origin, Track
+from annotations.tracks.services.label_files import label_file_of
+from annotations.tracks.services.revisions import labels_at
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.loading import store_of
 from harweb.errors import InputError
 from harweb.files import atomic_folder
 from harweb.projects.models import Project

@@ -5,10 +5,10 @@ A row that opens with a backslash gives the frequencies of the label above it.
 
 import re
 
+from annotations.core.time import US_PER_S
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
 from annotations.labels.source import Source
-from annotations.labels.spans import US_PER_S
 from annotations.labels.table import tabbed_bytes
 
 read = intervals.read

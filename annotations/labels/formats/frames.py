@@ -11,14 +11,14 @@ from statistics import median_low
 
 import numpy as np
 
+from annotations.core.names import name_key
+from annotations.core.time import US_PER_S
 from annotations.labels.columns import Columns, columns_of, warn_of_rivals
 from annotations.labels.formats.intervals import header_of
-from annotations.labels.headless import counts_rows
+from annotations.labels.headerless import counts_rows
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import name_key
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import Source
-from annotations.labels.spans import US_PER_S
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
 from annotations.labels.times import (
     Times,

@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from annotations.core.dates import US_PER_DAY
+from annotations.core.numbers import is_missing
 from annotations.labels.columns import UNITS, Columns, columns_of, warn_of_rivals
-from annotations.labels.headless import counts_rows, guess_columns, timed_places
+from annotations.labels.headerless import counts_rows, guess_columns, timed_places
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import Source
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
@@ -17,8 +19,6 @@ from annotations.labels.times import (
     read_times,
     seconds_text,
 )
-from annotations.signals.dates import US_PER_DAY
-from annotations.signals.numbers import is_missing
 from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard
 

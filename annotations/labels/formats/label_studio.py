@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import Source
-from annotations.labels.spans import US_PER_S
 from annotations.labels.times import read_times
 from harweb.errors import InputError
 

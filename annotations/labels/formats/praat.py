@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from annotations.core.time import to_us
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import Source
-from annotations.labels.spans import to_us
 from annotations.labels.times import seconds_text
 from harweb.errors import InputError
 

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from annotations.signals.options import ReadOptions
+from annotations.core.options import ReadOptions
 from annotations.signals.reading import Progress, Reading, Source
 from annotations.signals.store import open_store
 from harweb import limits

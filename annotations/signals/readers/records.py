@@ -12,9 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from annotations.core.text import decode
 from annotations.signals.readers import text
 from annotations.signals.reading import Reading, Remarks, Source
-from annotations.signals.text import decode
 from harweb import limits
 from harweb.errors import InputError
 

@@ -11,16 +11,16 @@ from functools import partial
 from io import BufferedIOBase
 from pathlib import Path
 
-from annotations.signals.dialect import SEPARATORS, find_separator, iter_rows, split_line
-from annotations.signals.numbers import decimal_mark, proven_mark
-from annotations.signals.options import ReadOptions
+from annotations.core.dialect import SEPARATORS, find_separator, iter_rows, split_line
+from annotations.core.numbers import decimal_mark, proven_mark
+from annotations.core.options import ReadOptions
+from annotations.core.text import decode, tidy
 from annotations.signals.reading import Reading, Source
 from annotations.signals.tables.cells import CellParser
 from annotations.signals.tables.layout import Layout, find_layout, pad
+from annotations.signals.tables.log_lines import Wrapping, find_wrapping
 from annotations.signals.tables.streams import read_table
 from annotations.signals.tables.table import Batch, ColumnTypes, Table, shape_of, unique_names
-from annotations.signals.tables.wrappings import Wrapping, find_wrapping
-from annotations.signals.text import decode, tidy
 from harweb import limits
 from harweb.errors import InputError
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import fastexcel
 import polars as pl
 
-from annotations.signals.questions import AmbiguityError
+from annotations.core.ambiguity import AmbiguityError
 from annotations.signals.readers import text
 from annotations.signals.reading import Reading, Source
 from harweb import limits

@@ -10,18 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from annotations.signals.dialect import BLANKS, is_value, iter_rows, split_line
-from annotations.signals.numbers import (
-    BLANK_GROUPING,
-    MISSING,
-    is_missing,
-    is_number,
-    number_pattern,
-)
+from annotations.core.dialect import BLANKS, is_value, iter_rows, split_line
+from annotations.core.numbers import BLANK_GROUPING, MISSING, is_missing, is_number, number_pattern
+from annotations.core.text import decode
 from annotations.signals.reading import Remarks
 from annotations.signals.tables.layout import Layout, filled_width, pad
 from annotations.signals.tables.table import Batch, ColumnTypes
-from annotations.signals.text import decode
 from harweb.errors import InputError
 
 

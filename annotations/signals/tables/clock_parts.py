@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from annotations.signals.dates import US_PER_DAY, parse_moment
-from annotations.signals.options import US_PER_TIME_UNIT
+from annotations.core.dates import US_PER_DAY, parse_moment
+from annotations.core.options import US_PER_TIME_UNIT
 from annotations.signals.tables.clock import Clock, Part
 from annotations.signals.tables.table import Table
 from annotations.signals.tables.time_units import Scale

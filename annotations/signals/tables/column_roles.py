@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.dates import US_PER_DAY
+from annotations.core.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.signals.channels import Kind
-from annotations.signals.dates import US_PER_DAY
 from annotations.signals.naming import VECTORS, guess_kind, guess_quantity
-from annotations.signals.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
-from annotations.signals.questions import AmbiguityError
 from annotations.signals.reading import Remarks, Source
 from annotations.signals.tables.clock import Clock, counter_clock
 from annotations.signals.tables.preamble import Hints, read_preamble

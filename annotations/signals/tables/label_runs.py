@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from annotations.signals.reading import LabelRows
 from annotations.signals.store import Store
 from harweb import limits

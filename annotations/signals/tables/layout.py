@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from annotations.signals.dates import parse_moment
-from annotations.signals.dialect import BLANKS, COMMENT_MARKS, Row, is_value
+from annotations.core.dates import parse_moment
+from annotations.core.dialect import BLANKS, COMMENT_MARKS, Row, is_value
+from annotations.core.numbers import is_missing, resembles_number
 from annotations.signals.naming import guess_quantity
-from annotations.signals.numbers import is_missing, resembles_number
 from annotations.signals.tables.table import HEAD_ROWS, unique_names
 from annotations.signals.units import known_unit
 from harweb import limits

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from annotations.signals.dialect import find_separator
+from annotations.core.dialect import find_separator
 
 _AROUND_A_LINE = (
     r'^"(?=(?:[^,;\t\n]*[,;\t]){2})((?:[^"\n]|"")*)"[,;]*$',  # A row in a spreadsheet's one cell

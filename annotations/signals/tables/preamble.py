@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from annotations.signals.dates import Moment, find_date_order, parse_moment, parse_zone
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.dates import Moment, find_date_order, parse_moment, parse_zone
+from annotations.core.options import US_PER_TIME_UNIT, is_rate
 from annotations.signals.naming import guess_placement
-from annotations.signals.options import US_PER_TIME_UNIT, is_rate
-from annotations.signals.questions import AmbiguityError
 from annotations.signals.reading import Remarks
 from annotations.signals.tables.table import Table
 from annotations.signals.units import known_unit

@@ -5,8 +5,8 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
-from annotations.signals.dates import US_PER_DAY, to_datetime
+from annotations.core.dates import US_PER_DAY, to_datetime
+from annotations.core.time import US_PER_S
 from annotations.signals.reading import Remarks
 from annotations.signals.steps import Times
 from annotations.signals.tables.clock import Clock

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from annotations.core.numbers import is_number, resembles_number
+from annotations.core.options import NO_COLUMN, ReadOptions
 from annotations.signals.channels import Channel
 from annotations.signals.naming import VECTORS, guess_channel, guess_quantity
-from annotations.signals.numbers import is_number, resembles_number
-from annotations.signals.options import NO_COLUMN, ReadOptions
 from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.table import Table
 from annotations.signals.units import known_unit, split_unit, tidy_unit

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annotations.core.options import NO_COLUMN, ReadOptions
 from annotations.signals.naming import VECTORS, guess_placement
-from annotations.signals.options import NO_COLUMN, ReadOptions
 from annotations.signals.tables.clock import Clock
 from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.roles import describe_column

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from annotations.signals.dates import parse_moment
-from annotations.signals.numbers import MISSING
+from annotations.core.dates import parse_moment
+from annotations.core.numbers import MISSING
 from annotations.signals.tables.table import Batch
 from harweb.errors import InputError
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from annotations.core.dates import US_PER_DAY, parse_zone, to_datetime
 from annotations.signals.channels import Channel
 from annotations.signals.corrections import correct_channels
-from annotations.signals.dates import US_PER_DAY, parse_zone, to_datetime
 from annotations.signals.naming import guess_kind, guess_placement, guess_quantity
 from annotations.signals.plausibility import complete_channels
 from annotations.signals.pyramid import Values
@@ -20,8 +20,8 @@ from annotations.signals.reading import Reading, ReadStream, Source
 from annotations.signals.steps import Times
 from annotations.signals.store import Store, StoreWriter
 from annotations.signals.tables.clock import Clock
+from annotations.signals.tables.column_roles import Plan, make_plan
 from annotations.signals.tables.label_runs import LabelRuns, tidy_categories
-from annotations.signals.tables.plan import Plan, make_plan
 from annotations.signals.tables.repair import TimeRepair
 from annotations.signals.tables.roles import describe_column
 from annotations.signals.tables.sections import Section

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
+from annotations.core.numbers import is_missing, parse_number
 from annotations.signals.naming import words
-from annotations.signals.numbers import is_missing, parse_number
 from annotations.signals.units import split_unit
 from harweb.errors import InputError
 

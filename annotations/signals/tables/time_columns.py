@@ -8,9 +8,9 @@ from datetime import timedelta, timezone
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.signals.dates import US_PER_DAY, find_date_order, parse_moment
+from annotations.core.dates import US_PER_DAY, find_date_order, parse_moment
+from annotations.core.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.signals.naming import guess_quantity, words
-from annotations.signals.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.signals.tables import stamps
 from annotations.signals.tables.clock import Clock, Part, counter_wraps
 from annotations.signals.tables.clock_parts import join_parts

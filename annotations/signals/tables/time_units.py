@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.signals.dates import US_PER_DAY
-from annotations.signals.options import US_PER_TIME_UNIT
+from annotations.core.dates import US_PER_DAY
+from annotations.core.options import US_PER_TIME_UNIT
 
 _S, _MS, _US, _NS, _DAY = (US_PER_TIME_UNIT[unit] for unit in ("s", "ms", "us", "ns", "d"))
 _YEAR_2001_US, _YEAR_2060_US = 978_307_200e6, 2_840_140_800e6

@@ -8,11 +8,11 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from annotations.core.dates import Moment, parse_moment
+from annotations.core.numbers import is_missing, parse_number
+from annotations.core.options import is_rate
 from annotations.signals.channels import Quantity
-from annotations.signals.dates import Moment, parse_moment
 from annotations.signals.naming import guess_quantity, words
-from annotations.signals.numbers import is_missing, parse_number
-from annotations.signals.options import is_rate
 from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.table import Table
 

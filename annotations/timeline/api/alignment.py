@@ -5,9 +5,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.api.samples import OfStream
-from annotations.services.alignment import align, suggest_offset
 from annotations.signals.recording import Alignment
+from annotations.timeline.api.samples import OfStream
+from annotations.timeline.services.alignment import align, suggest_offset
 from harweb.projects.access import pick
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, SecondsField

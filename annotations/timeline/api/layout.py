@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import TimelineLayout
+from annotations.timeline.models import TimelineLayout
 from harweb.accounts.models import User
 from harweb.projects.models import Project
 from harweb.projects.roles import Role

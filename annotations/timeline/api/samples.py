@@ -9,9 +9,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.models import Stream
-from annotations.services import viewing
-from annotations.services.playback import open_media
+from annotations.timeline.services import viewing
+from annotations.timeline.services.playback import open_media
+from annotations.trials.models import Stream
 from harweb.web.downloads import SendsFiles
 from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 from django.db import transaction
 from django.db.models import Max
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Stream, Trial
-from annotations.services.loading import open_stream
-from annotations.services.viewing import require_samples
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind
 from annotations.signals.recording import Alignment
+from annotations.timeline.services.viewing import require_samples
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.loading import open_stream
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.news import record
+from harweb.projects.audit import record
 
 if TYPE_CHECKING:
     from annotations.signals.offsets import OffsetSuggestion

@@ -9,11 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Stream
-from annotations.services.loading import open_stream, store_of
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind
 from annotations.signals.recording import Alignment
+from annotations.trials.models import Stream
+from annotations.trials.services.loading import open_stream, store_of
 from harweb.errors import InputError
 
 _CHUNK_BYTES = 256 * 1024

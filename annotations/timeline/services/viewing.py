@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Stream
-from annotations.services.loading import open_stream, store_of
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Alignment
 from annotations.signals.store import Store
+from annotations.trials.models import Stream
+from annotations.trials.services.loading import open_stream, store_of
 from harweb.errors import InputError
 
 SPECTROGRAM_ZERO_DB = -150

@@ -5,23 +5,25 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from annotations.labels.files import get_format, write_labels
-from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import name_key
-from annotations.labels.overlap import resolve_overlaps
-from annotations.labels.spans import contains, to_us, unite
-from annotations.layouts.entry import Entry
-from annotations.layouts.lining_up import epoch_us
-from annotations.models import Activity, Tier, Track, Trial
-from annotations.models.tracks import LabelKind, Origin
-from annotations.services.activities import (
+from annotations.activities.models import Activity, Tier
+from annotations.activities.services import (
     create_activity,
     ensure_activities,
     main_tier,
     tier_named,
 )
-from annotations.services.revisions import Done, NewLabel, labels_at, replace_labels
+from annotations.core.names import name_key
+from annotations.core.spans import contains, unite
+from annotations.core.time import to_us
+from annotations.labels.files import get_format, write_labels
+from annotations.labels.label import Label, LabelFile
+from annotations.labels.overlap import resolve_overlaps
+from annotations.layouts.entry import Entry
+from annotations.layouts.synchronisation import epoch_us
 from annotations.services.tracks import import_track, truth_track
+from annotations.tracks.models import LabelKind, Origin, Track
+from annotations.tracks.services.revisions import Done, NewLabel, labels_at, replace_labels
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project

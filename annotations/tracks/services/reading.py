@@ -5,10 +5,9 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Label, Track
-from annotations.models.tracks import Progress
-from annotations.services.revisions import labels_at
+from annotations.core.time import US_PER_S
+from annotations.tracks.models import Label, Progress, Track
+from annotations.tracks.services.revisions import labels_at
 from harweb.errors import ConflictError
 
 

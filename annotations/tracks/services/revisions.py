@@ -13,8 +13,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from annotations.models import Activity, Label, Revision, Track
-from annotations.models.tracks import LabelKind, Origin, Progress
+from annotations.activities.models import Activity
+from annotations.tracks.models import Label, LabelKind, Origin, Progress, Revision, Track
 from harweb import limits
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError

@@ -15,18 +15,19 @@ from typing import TypeVar
 from django.db import transaction
 from django.db.models import QuerySet
 
+from annotations.activities.models import Tier
+from annotations.activities.services import ensure_activities, main_tier
+from annotations.core.names import name_key
+from annotations.core.spans import subtract, unite
 from annotations.labels import track as arrays
-from annotations.labels.names import name_key
-from annotations.labels.spans import subtract, unite
 from annotations.layouts.drafts import StreamDraft
-from annotations.layouts.lining_up import TrialClock
-from annotations.models import Stream, Subject, Tier, Trial
-from annotations.models.tracks import LabelKind, Origin
-from annotations.services.activities import ensure_activities, main_tier
-from annotations.services.revisions import NewLabel
+from annotations.layouts.synchronisation import TrialClock
 from annotations.services.tracks import import_track
 from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
+from annotations.tracks.models import LabelKind, Origin
+from annotations.tracks.services.revisions import NewLabel
+from annotations.trials.models import Stream, Subject, Trial
 from harweb.errors import InputError
 from harweb.files import flush_to_disk, remove_path
 from harweb.projects.models import Project

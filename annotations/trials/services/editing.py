@@ -7,15 +7,16 @@ from typing import Any
 
 from django.db import transaction
 
-from annotations.models import Original, Stream, Subject, Trial
-from annotations.services.trial_building import checked_name, namesake, subject_named
-from annotations.signals import dates
+from annotations.core import dates
 from annotations.signals.channels import Kind
 from annotations.signals.units import tidy_unit
+from annotations.trials.models import Stream, Subject, Trial
+from annotations.trials.services.building import checked_name, namesake, subject_named
+from annotations.uploads.models import Original
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.files import remove_path
-from harweb.projects.news import forget, record
+from harweb.projects.audit import forget, record
 
 
 @transaction.atomic

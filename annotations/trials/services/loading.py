@@ -8,14 +8,15 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
+from annotations.activities.models import Tier
+from annotations.core.spans import subtract, unite
 from annotations.labels import track as arrays
-from annotations.labels.spans import subtract, unite
-from annotations.models import Label, Stream, Tier, Track, Trial
-from annotations.models.tracks import LabelKind
-from annotations.services.revisions import labels_at
 from annotations.signals import recording
 from annotations.signals.channels import Channel
 from annotations.signals.store import Store, open_store
+from annotations.tracks.models import Label, LabelKind, Track
+from annotations.tracks.services.revisions import labels_at
+from annotations.trials.models import Stream, Trial
 
 _COLUMNS = ("kind", "start_us", "end_us", "activity__name")
 

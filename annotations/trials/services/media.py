@@ -4,7 +4,8 @@ import uuid
 from collections.abc import Mapping
 from typing import Any
 
-from annotations.models import Original, Stream
+from annotations.trials.models import Stream
+from annotations.uploads.models import Original
 from harweb.accounts.models import User
 from harweb.files import atomic_file
 from harweb.jobs.attempt import Attempt

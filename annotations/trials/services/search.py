@@ -2,8 +2,9 @@
 
 from django.db.models import Q, QuerySet
 
-from annotations.models import Track, Trial
 from annotations.services.tracks import without_hidden
+from annotations.tracks.models import Track
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.projects.models import Project
 

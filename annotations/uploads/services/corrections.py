@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from annotations.core.options import ReadOptions
 from annotations.layouts.entry import Entry, Use
-from annotations.models import Correction, Original
-from annotations.signals.options import ReadOptions
 from annotations.signals.readers import shape_key
+from annotations.uploads.models import Correction, Original
 from harweb.errors import InputError, failing_alone
 from harweb.projects.models import Project
 

@@ -13,19 +13,19 @@ from pathlib import Path
 
 from django.db import DatabaseError, InterfaceError, transaction
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from annotations.layouts.destinations import Destinations, TrialName
 from annotations.layouts.drafts import Piece
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
-from annotations.models import Original
-from annotations.services.trial_building import placing, remove_abandoned_files, scratch_folder
-from annotations.services.trial_filling import Arrival, Outcome, fill_trial
+from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
+from annotations.uploads.models import Original
+from annotations.uploads.services.storing import Arrival, Outcome, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
+from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.news import record
 from harweb.storage import data_path
 
 _READING_SHARE = 0.9

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from django.db import transaction
 
+from annotations.core.options import ReadOptions
 from annotations.layouts.archives import FoundFile, Unpacker, clean_path, files_under
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import names_subject
 from annotations.layouts.planning import plan_files
-from annotations.services.corrections import shape_of, with_corrections, with_earlier_places
-from annotations.services.ingest import Ingest, silently
-from annotations.services.label_files import add_tiers
-from annotations.services.trial_building import scratch_folder
-from annotations.services.trial_filling import Outcome
-from annotations.signals.options import ReadOptions
+from annotations.tracks.services.label_files import add_tiers
+from annotations.trials.services.building import scratch_folder
+from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
+from annotations.uploads.services.ingest import Ingest, silently
+from annotations.uploads.services.storing import Outcome
 from harweb.errors import InputError
 from harweb.projects.models import Project
 

@@ -13,22 +13,22 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
+from annotations.core.options import ReadOptions
 from annotations.layouts.archives import clean_path
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import DEFAULT_SUBJECT, DEFAULT_TRIAL, stem
-from annotations.models import Trial, Upload, UploadFile, UploadItem
-from annotations.models.uploads import ItemStatus, UploadState
-from annotations.services.corrections import remember
-from annotations.signals.options import ReadOptions
+from annotations.trials.models import Trial
+from annotations.uploads.models import ItemStatus, Upload, UploadFile, UploadItem, UploadState
+from annotations.uploads.services.corrections import remember
 from harweb import limits
 from harweb.accounts.models import User
 from harweb.errors import DISK_FULL, ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
 from harweb.projects.access import pick
+from harweb.projects.audit import forget, key_of
 from harweb.projects.models import Project
-from harweb.projects.news import forget, key_of
 from harweb.storage import data_path
 
 READ_UPLOAD, STORE_UPLOAD = "read-upload", "store-upload"

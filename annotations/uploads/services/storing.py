@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.dates import parse_zone
 from annotations.labels.label import LabelFile
 from annotations.layouts.destinations import TrialName
 from annotations.layouts.drafts import Piece
 from annotations.layouts.entry import Entry, Use
-from annotations.layouts.lining_up import TrialClock
-from annotations.models import Original, Stream, Trial
-from annotations.models.uploads import ItemStatus
-from annotations.services.label_files import import_labels
-from annotations.services.media import make_playable
-from annotations.services.trial_building import (
+from annotations.layouts.synchronisation import TrialClock
+from annotations.tracks.services.label_files import import_labels
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.building import (
     LONGEST_NAME,
     Placed,
     add_stream,
@@ -26,8 +26,8 @@ from annotations.services.trial_building import (
     keep_clock,
     trial_named,
 )
-from annotations.signals.dates import parse_zone
-from annotations.signals.questions import AmbiguityError
+from annotations.trials.services.media import make_playable
+from annotations.uploads.models import ItemStatus, Original
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project

@@ -11,15 +11,23 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
-from annotations.models import Tier, Track, Trial
-from annotations.models.tracks import TrackState
-from annotations.services.revisions import Done, Edit, apply_edit, as_new, labels_at, replace_labels
+from annotations.activities.models import Tier
 from annotations.services.tracks import refuse_if_blind, truth_track, without_hidden
+from annotations.tracks.models import Track, TrackState
+from annotations.tracks.services.revisions import (
+    Done,
+    Edit,
+    apply_edit,
+    as_new,
+    labels_at,
+    replace_labels,
+)
+from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.access import has_role, projects_of
+from harweb.projects.audit import notify, record
 from harweb.projects.models import Project
-from harweb.projects.news import notify, record
 from harweb.projects.roles import Role
 
 

@@ -6,11 +6,12 @@ from statistics import median
 
 from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 
-from annotations.models import Activity, Tier, Track, Trial
-from annotations.models.tracks import TrackState
-from annotations.services.activities import usage
-from annotations.services.loading import truth_tracks
+from annotations.activities.models import Activity, Tier
+from annotations.activities.services import usage
 from annotations.services.tracks import without_hidden
+from annotations.tracks.models import Track, TrackState
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import truth_tracks
 from harweb.accounts.models import User
 
 STATES = {

@@ -2,10 +2,9 @@
 
 from django.urls import reverse
 
-from annotations.models import Track
-from annotations.models.tracks import TrackState
 from annotations.services.tracks import is_blind, may_edit, visible_tracks
 from annotations.timeline_extensions import Extension, Page
+from annotations.tracks.models import Track, TrackState
 from harweb.accounts.models import User
 from harweb.comments.page import threads_config
 from harweb.projects.access import has_role
@@ -50,16 +49,16 @@ def workflow_buttons(page: Page) -> Extension | None:
         "actions": _actions(user, track, reviews),
         "links": links,
     }
-    return Extension("js/review/workflow.js", config)
+    return Extension("workflow/buttons.js", config)
 
 
 def adjudication(page: Page) -> Extension | None:
     if "adjudicate" not in page.request.GET or not (page.track and page.track.is_truth):
         return None
     tracks = [{"id": track.pk, "name": track.name} for track in _sides(page)]
-    return Extension("js/review/adjudication.js", {"tracks": tracks}) if tracks else None
+    return Extension("workflow/adjudication.js", {"tracks": tracks}) if tracks else None
 
 
 def comments(page: Page) -> Extension:
     config = threads_config(user_of(page.request), page.trial)
-    return Extension("js/review/timeline-comments.js", config)
+    return Extension("comments/on-timeline.js", config)

@@ -6,13 +6,14 @@ from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
-from evaluation.api.comparison_serializers import ScopeQuery, ids_field
-from evaluation.api.result_queries import ListQuery, filters_in, pick_in, read_query
-from evaluation.models import Experiment, Result
-from evaluation.services.comparing import Comparison, fetch_results, leads_of, newest_to_compare
-from evaluation.services.overview import Overview, overview
-from evaluation.views.comparison_parts import ComparisonPage
-from evaluation.views.results import filter_menus
+from evaluation.comparisons.serializers import ScopeQuery, ids_field
+from evaluation.comparisons.services import Comparison, fetch_results, leads_of, newest_to_compare
+from evaluation.comparisons.views.parts import ComparisonPage
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.overview import Overview, overview
+from evaluation.results.models import Result
+from evaluation.results.queries import ListQuery, filters_in, pick_in, read_query
+from evaluation.results.views import filter_menus
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project
 from harweb.web.requests import id_parameter, user_of
@@ -34,11 +35,11 @@ def compare_page(request: HttpRequest, pk: int) -> HttpResponse:
     jobs = [each.job for each in coming]
     if not results:
         jobs = jobs or list(project.jobs.filter(parent=None, state__in=UNFINISHED).reverse())
-        return render(request, "comparing/compare.html", context | {"jobs": jobs})
+        return render(request, "comparisons/compare.html", context | {"jobs": jobs})
     comparison = Comparison(results, filters_in(asked), asked["shared"])
     page = ComparisonPage(comparison, known, _spelled_out(request.GET, results))
     context |= {"jobs": jobs, "page": page, "menus": _menus(comparison)}
-    return render(request, "comparing/compare.html", context)
+    return render(request, "comparisons/compare.html", context)
 
 
 def _leads(known: Overview, asked: dict[str, Any]) -> tuple[list[Result], list[Experiment]]:

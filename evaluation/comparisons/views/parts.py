@@ -11,11 +11,13 @@ from django.http import QueryDict
 from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
+from evaluation.comparisons.services import Comparison
+from evaluation.experiments.services.overview import Overview
 from evaluation.reports import sentences
 from evaluation.reports.comparison import findings
 from evaluation.reports.comparison.cells import ComparisonMarkup, standing
-from evaluation.reports.comparison.contest import Contender, Contest, Duel
+from evaluation.reports.comparison.compared import Contender, Contest, Duel
 from evaluation.reports.comparison.events import Advantage, DecidingEvent, advantages
 from evaluation.reports.comparison.figures import token_of
 from evaluation.reports.comparison.sections import Section, complete, sections_of
@@ -23,8 +25,6 @@ from evaluation.reports.grid import Grid, show
 from evaluation.reports.markup import FILE_TITLES, swatch
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.sections import View
-from evaluation.services.comparing import Comparison
-from evaluation.services.overview import Overview
 
 _EVENTS_A_PAGE = 4
 _MOST_SET_ROWS = 12

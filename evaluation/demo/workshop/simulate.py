@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from annotations.labels.spans import US_PER_S, to_us
+from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel, Kind, Quantity
 from annotations.signals.recording import Recording, Samples, Stream
-from evaluation.recognition.workshop import activities, synthesis
-from evaluation.recognition.workshop.activities import ACTIVITIES, Loudness, Motion, Sound
-from evaluation.recognition.workshop.synthesis import MOTION_RATE_HZ, SOUND_RATE_HZ, Floats
+from evaluation.demo.workshop import activities, synthesis
+from evaluation.demo.workshop.activities import ACTIVITIES, Loudness, Motion, Sound
+from evaluation.demo.workshop.synthesis import MOTION_RATE_HZ, SOUND_RATE_HZ, Floats
 
 TRIALS = tuple(
     (subject, trial)

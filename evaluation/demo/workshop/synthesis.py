@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from evaluation.recognition.workshop.activities import Loudness, Motion, Sound
+from evaluation.demo.workshop.activities import Loudness, Motion, Sound
 
 SOUND_RATE_HZ = 2000
 MOTION_RATE_HZ = 100

@@ -9,14 +9,14 @@ from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from annotations.labels.spans import US_PER_S
-from annotations.services.alignment import MOST_DRIFT_PPM, MOST_OFFSET_DAYS
+from annotations.core.time import US_PER_S
+from annotations.timeline.services.alignment import MOST_DRIFT_PPM, MOST_OFFSET_DAYS
+from evaluation.experiments.services.lifecycle import AsOf
+from evaluation.experiments.services.records import RECORD_VERSION
 from evaluation.recognition.registry import DEFAULT_METHOD, all_methods
 from evaluation.recognition.running.design import LARGEST_SEED, Design, Protocol, Split
 from evaluation.recognition.running.reference import as_schema
 from evaluation.recognition.running.split_files import read_splits
-from evaluation.services.experiments import AsOf
-from evaluation.services.records import RECORD_VERSION
 from harweb.errors import InputError
 from harweb.web.fields import IdField
 

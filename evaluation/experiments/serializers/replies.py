@@ -5,13 +5,13 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from evaluation.api.design_serializers import ValueField
-from evaluation.api.result_serializers import ResultSerializer
-from evaluation.models import Experiment, Run
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.serializers.design import ValueField
 from evaluation.recognition.parameters import Parameter
 from evaluation.recognition.running.options import parameters_of
 from evaluation.recognition.running.reference import JSON_TYPES
-from evaluation.services.results import current_results
+from evaluation.results.serializers import ResultSerializer
+from evaluation.results.services.storage import current_results
 from harweb.jobs.models import State
 from harweb.web.fields import IdField, PersonField
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from django.db.models import QuerySet
 
-from annotations.models import Trial
-from evaluation.models import Experiment
+from annotations.trials.models import Trial
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.lifecycle import start_experiment
+from evaluation.experiments.services.snapshots import design_for_today
 from evaluation.recognition.running.design import Protocol, Split
-from evaluation.services.experiments import start_experiment
-from evaluation.services.pins import design_for_today
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from django.db import transaction
 
-from annotations.models import Trial
-from evaluation.models import Experiment, Run
+from annotations.trials.models import Trial
+from evaluation.experiments.models import Experiment, Run
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
 from harweb.jobs.models import Job
+from harweb.projects.audit import forget, key_of, record
 from harweb.projects.models import Project
-from harweb.projects.news import forget, key_of, record
 
 
 def forget_trials(project: Project, trials: Sequence[Trial]) -> None:

@@ -6,29 +6,28 @@ from dataclasses import asdict, dataclass, field
 from django.db import transaction
 from django.db.models import QuerySet
 
+from annotations.activities.models import Tier
+from annotations.activities.services import groups_of
 from annotations.labels.track import Track
-from annotations.models import Revision, Tier, Trial
-from annotations.services.activities import groups_of
-from annotations.services.loading import load_track, load_tracks, truth_tracks
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind
-from evaluation.models import Experiment, ExperimentTrial, ResultTrial, Run
+from annotations.tracks.models import Revision
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
+from evaluation.experiments.models import Experiment, ExperimentTrial, Run
+from evaluation.experiments.services.snapshots import no_labels, outline_of, pin_streams
 from evaluation.recognition.method import Groups
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import versions_of
 from evaluation.recognition.running.design import Design, Protocol, point_name
 from evaluation.recognition.running.planning import Offer, Plan, make_plan
-from evaluation.services.pins import (
-    no_labels,
-    outline_of,
-    pin_streams,
-)
+from evaluation.results.models import ResultTrial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
 from harweb.projects.access import fetch
+from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.news import record
 from harweb.projects.roles import Role
 
 _CHOICES = ("folds", "splits", "trials", "without", "drop", "merge")

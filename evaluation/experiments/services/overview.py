@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from annotations.services.tracks import blind_trial_ids
-from evaluation.models import Experiment, Result, ResultTrial, SignOff
+from evaluation.experiments.models import Experiment
 from evaluation.recognition.running.design import value_text
+from evaluation.results.models import Result, ResultTrial
+from evaluation.results.services.storage import newest_results
+from evaluation.reviews.models import SignOff
+from evaluation.reviews.services import baseline_of
 from evaluation.scoring.groups import HEADLINES
-from evaluation.services.results import newest_results
-from evaluation.services.reviews import baseline_of
 from harweb.accounts.models import User
 from harweb.jobs.models import UNFINISHED, State
 from harweb.projects.models import Project

@@ -5,20 +5,21 @@ import io
 from dataclasses import asdict, replace
 from typing import Any
 
-from annotations.labels.spans import US_PER_S
-from evaluation.models import Experiment, Result
-from evaluation.recognition.running.design import Design, Protocol
-from evaluation.recognition.running.split_files import write_splits
-from evaluation.scoring.archive import read_predictions
-from evaluation.services.experiments import AsOf, start_experiment
-from evaluation.services.pins import (
+from annotations.core.time import US_PER_S
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.lifecycle import AsOf, start_experiment
+from evaluation.experiments.services.snapshots import (
     classes_of,
     design_for_today,
     named_folds,
     pins_of,
     todays_names,
 )
-from evaluation.services.results import scored_trials
+from evaluation.recognition.running.design import Design, Protocol
+from evaluation.recognition.running.split_files import write_splits
+from evaluation.results.models import Result
+from evaluation.results.services.storage import scored_trials
+from evaluation.scoring.archive import read_predictions
 from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.spreadsheet_text import guard

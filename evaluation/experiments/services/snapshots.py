@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import unite
+from annotations.activities.models import Activity
+from annotations.core.spans import unite
 from annotations.labels.track import Track
-from annotations.models import Activity, Stream, Trial
 from annotations.services.erasure import project_cache
-from annotations.services.loading import load_track, open_stream
 from annotations.signals import recording
 from annotations.signals.channels import Channel
-from evaluation.models import Experiment, ExperimentTrial
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.loading import load_track, open_stream
+from evaluation.experiments.models import Experiment, ExperimentTrial
 from evaluation.recognition.running.cache import Cache, digest
 from evaluation.recognition.running.classes import Classes
 from evaluation.recognition.running.design import Design, Split

@@ -3,10 +3,11 @@
 from functools import lru_cache
 from pathlib import Path
 
-from evaluation.models import Experiment, Result, Run
+from evaluation.experiments.models import Experiment, Run
 from evaluation.reports.sweeps import Point, measures_of
+from evaluation.results.models import Result
+from evaluation.results.services.storage import current_results
 from evaluation.scoring.archive import read_score
-from evaluation.services.results import current_results
 
 
 def points_of(experiment: Experiment) -> list[Point]:

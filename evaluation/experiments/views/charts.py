@@ -7,7 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from django.utils.safestring import SafeString, mark_safe
 
-from evaluation.models import Experiment
+from evaluation.experiments.models import Experiment
 from evaluation.recognition.running.design import point_name
 from evaluation.reports import figures, sweeps
 from evaluation.reports.figures import Figure

@@ -8,7 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from evaluation.models import Experiment, Result, Run
+from evaluation.experiments.models import Experiment, Run
+from evaluation.experiments.services.applying import applicable
+from evaluation.experiments.services.lifecycle import fetch_experiment
+from evaluation.experiments.services.snapshots import design_for_today
+from evaluation.experiments.services.sweeps import points_of
+from evaluation.experiments.views.charts import breakdown_chart, picture_view, sweep_view
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.design import value_text
 from evaluation.recognition.running.flags import flags_of
@@ -16,12 +21,8 @@ from evaluation.recognition.running.options import parameters_of
 from evaluation.reports import sweeps
 from evaluation.reports.sentences import sentences
 from evaluation.reports.sweeps import Point
-from evaluation.services.applying import applicable
-from evaluation.services.experiments import fetch_experiment
-from evaluation.services.exploring import Explorer
-from evaluation.services.pins import design_for_today
-from evaluation.services.sweeps import points_of
-from evaluation.views.experiment_charts import breakdown_chart, picture_view, sweep_view
+from evaluation.results.models import Result
+from evaluation.results.services.exploring import Explorer
 from harweb.errors import InputError
 from harweb.web.requests import id_parameter, user_of
 

@@ -8,10 +8,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.models import Tier
-from annotations.services.activities import groups_of, tier_asked_for
-from annotations.services.loading import truth_tracks
-from evaluation.models import Experiment
+from annotations.activities.models import Tier
+from annotations.activities.services import groups_of, tier_asked_for
+from annotations.trials.services.loading import truth_tracks
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.lifecycle import fetch_experiment
+from evaluation.experiments.services.snapshots import design_for_today, outline_of
 from evaluation.recognition.method import Method
 from evaluation.recognition.parameters import Parameter
 from evaluation.recognition.registry import DEFAULT_METHOD, all_methods
@@ -20,8 +22,6 @@ from evaluation.recognition.running.options import ALL_SENSORS, OPTIONS, paramet
 from evaluation.recognition.running.protocols import EXPLANATIONS
 from evaluation.recognition.running.split_files import write_splits
 from evaluation.recognition.sensors import find_sensors
-from evaluation.services.experiments import fetch_experiment
-from evaluation.services.pins import design_for_today, outline_of
 from harweb.errors import ConflictError
 from harweb.projects.access import fetch_project, pick
 from harweb.projects.models import Project

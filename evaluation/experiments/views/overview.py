@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from evaluation.models import Result
+from evaluation.experiments.services.overview import NEWEST_FIRST, SORT_KEYS, overview
 from evaluation.reports.comparison.cells import standing
 from evaluation.reports.measure_grids import HEADLINE_UNITS
-from evaluation.services.overview import NEWEST_FIRST, SORT_KEYS, overview
-from evaluation.services.reviews import scored_unlike
+from evaluation.results.models import Result
+from evaluation.reviews.services import scored_unlike
 from harweb.projects.access import fetch_project
 from harweb.web.requests import user_of
 
@@ -59,7 +59,7 @@ def experiments_page(request: HttpRequest, pk: int) -> HttpResponse:
         "some_unlike": bool(unlike),
         "has_trials": bool(page) or project.trials.exists(),
     }
-    return render(request, "comparing/experiments.html", context)
+    return render(request, "experiments/overview.html", context)
 
 
 def _column(first: str, title: str, sort: str) -> dict[str, Any]:

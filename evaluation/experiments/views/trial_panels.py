@@ -4,11 +4,12 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from annotations.models import Track, Trial
 from annotations.services.tracks import is_blind
-from evaluation.models import Result
-from evaluation.services.applying import applicable
-from evaluation.services.experiments import visible_experiments
+from annotations.tracks.models import Track
+from annotations.trials.models import Trial
+from evaluation.experiments.services.applying import applicable
+from evaluation.experiments.services.lifecycle import visible_experiments
+from evaluation.results.models import Result
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project, has_role
 from harweb.projects.roles import Role

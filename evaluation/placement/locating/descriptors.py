@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.latent.space import unit
-from evaluation.recognition.placement.stretches import ACCELERATION, RATE_HZ, ROTATION, Queries
+from evaluation.placement.locating.stretches import ACCELERATION, RATE_HZ, ROTATION, Queries
+from evaluation.recognition.features.decomposition import unit
 
 Signals = NDArray[np.float64]
 """Shape (queries, sensors, samples, signals)."""

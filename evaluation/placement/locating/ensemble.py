@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
 
-from evaluation.recognition.placement.descriptors import along_axes, free_of_axes
-from evaluation.recognition.placement.locator import Costs, Guess, Locator, cheapest
-from evaluation.recognition.placement.stretches import Queries
-from evaluation.recognition.tabular.standardiser import Standardiser
+from evaluation.placement.locating.descriptors import along_axes, free_of_axes
+from evaluation.placement.locating.locator import Costs, Guess, Locator, cheapest
+from evaluation.placement.locating.stretches import Queries
+from evaluation.recognition.features.standardiser import Standardiser
 
 # Added to every probability, so that no single expert or query can veto a position.
 _DOUBT = 0.02

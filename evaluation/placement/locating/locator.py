@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
+from evaluation.placement.locating.stretches import Queries, Stretch
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.placement.stretches import Queries, Stretch
 
 Costs = NDArray[np.float64]
 """Shape (…, sensors, positions); infinite where a sensor may not take a position."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
+from evaluation.placement.locating.study import Answer, Evidence
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.placement.study import Answer, Evidence
 
 _THRESHOLDS = 21
 _LOWEST_THRESHOLD = -2.0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from evaluation.recognition.parameters import Parameter, Stage
 from harweb.errors import InputError
 

@@ -7,10 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, to_us
+from annotations.core.spans import Spans
+from annotations.core.time import to_us
 from annotations.signals.channels import Quantity
 from annotations.signals.recording import Recording
-from evaluation.recognition.reading import read
+from evaluation.recognition.features.resampling import read
 from evaluation.recognition.sensors import Sensor, find_sensors
 
 RATE_HZ = 50.0

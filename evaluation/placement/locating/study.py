@@ -7,13 +7,13 @@ from itertools import groupby
 
 import numpy as np
 
+from evaluation.placement.locating.ensemble import EnsembleLocator
+from evaluation.placement.locating.locator import Costs, Guess, Locator
+from evaluation.placement.locating.settings import parse_groups
+from evaluation.placement.locating.stretches import Stretch
+from evaluation.placement.locating.svd import SvdLocator
+from evaluation.placement.locating.voting import decisions
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.placement.ensemble import EnsembleLocator
-from evaluation.recognition.placement.locator import Costs, Guess, Locator
-from evaluation.recognition.placement.settings import parse_groups
-from evaluation.recognition.placement.stretches import Stretch
-from evaluation.recognition.placement.svd import SvdLocator
-from evaluation.recognition.placement.voting import decisions
 from harweb.errors import InputError
 
 _LOCATORS: dict[str, type[Locator]] = {"svd": SvdLocator, "ensemble": EnsembleLocator}

@@ -12,10 +12,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.latent.space import Space, cosines, k_for_share, unit
-from evaluation.recognition.placement.locator import Costs, Guess, Locator, cheapest
-from evaluation.recognition.placement.stretches import ACCELERATION, Queries
-from evaluation.recognition.placement.voting import decisions
+from evaluation.placement.locating.locator import Costs, Guess, Locator, cheapest
+from evaluation.placement.locating.stretches import ACCELERATION, Queries
+from evaluation.placement.locating.voting import decisions
+from evaluation.recognition.features.decomposition import Space, cosines, k_for_share, unit
 
 _TRIMMED_SHARE = 0.025
 _DIRECTIONS = np.array(list(product((-1.0, 0.0, 1.0), repeat=3)))

@@ -5,19 +5,21 @@ from typing import Any
 
 from django.db import transaction
 
-from annotations.labels.spans import US_PER_S, Spans, intersect, unite
+from annotations.activities.models import Tier
+from annotations.core.spans import Spans, intersect, unite
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
-from annotations.models import Stream, Tier, Trial
-from annotations.services.loading import load_tracks, open_recording, truth_tracks
 from annotations.services.tracks import is_blind
 from annotations.signals.channels import Kind
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
+from evaluation.placement.locating.settings import PARAMETERS
+from evaluation.placement.locating.stretches import Stretch, read_stretch, worn_devices
+from evaluation.placement.services.studies import NEEDS, labelled_trials, spans_of
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.placement.settings import PARAMETERS
-from evaluation.recognition.placement.stretches import Stretch, read_stretch, worn_devices
-from evaluation.services.placement import NEEDS, labelled_trials, spans_of
 from harweb.accounts.models import User
 from harweb.errors import InputError
-from harweb.projects.news import record
+from harweb.projects.audit import record
 
 # These bound the work, so that a check can answer within its request.
 _MOST_TRIALS = 20
@@ -31,8 +33,8 @@ _THRESHOLDS = {"ensemble": 0.3, "svd": 0.0}
 def check_placement(
     trial: Trial, tier: Tier, user: User, start_us: int, end_us: int, method: str
 ) -> dict[str, Any]:
-    from evaluation.recognition.placement.report import verdict
-    from evaluation.recognition.placement.study import weigh
+    from evaluation.placement.locating.report import verdict
+    from evaluation.placement.locating.study import weigh
 
     settings = resolve(PARAMETERS, {})
     query_s, recording = settings["query_s"], open_recording(trial)

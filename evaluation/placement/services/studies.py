@@ -7,21 +7,22 @@ from django.db import transaction
 from django.db.models import QuerySet, prefetch_related_objects
 from django.urls import reverse
 
-from annotations.labels.names import name_key
-from annotations.labels.spans import Spans, intersect, unite
+from annotations.activities.models import Activity, Tier
+from annotations.core.names import name_key
+from annotations.core.spans import Spans, intersect, unite
 from annotations.labels.track import Track
-from annotations.models import Activity, Tier, Trial
-from annotations.services.loading import load_tracks, open_recording, truth_tracks
 from annotations.services.tracks import refuse_if_blind
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
+from evaluation.placement.locating.settings import PARAMETERS, parse_bias, parse_groups
+from evaluation.placement.locating.stretches import read_stretch, worn_devices
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.placement.settings import PARAMETERS, parse_bias, parse_groups
-from evaluation.recognition.placement.stretches import read_stretch, worn_devices
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
+from harweb.projects.audit import forget
 from harweb.projects.models import Project
-from harweb.projects.news import forget
 
 LOCATE = "locate"
 REPORT_VERSION = 1
@@ -89,8 +90,8 @@ def locate(
     activity: Activity, method: str, settings: Mapping[str, Any], progress: Callable[[float], None]
 ) -> dict[str, Any]:
     """Leave out each subject in turn, hide their placements, and find them again."""
-    from evaluation.recognition.placement.report import report
-    from evaluation.recognition.placement.study import leave_subjects_out
+    from evaluation.placement.locating.report import report
+    from evaluation.placement.locating.study import leave_subjects_out
 
     trials = labelled_trials(activity.tier, activity.name)
     names = {stream.name for trial, _ in trials for stream in trial.streams.all()}

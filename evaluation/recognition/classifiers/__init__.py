@@ -1,1 +1,1 @@
-"""Classifiers for one row of features per window, shared by `windows` and `sax`."""
+"""Classifiers that the methods share."""

@@ -11,8 +11,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
+from evaluation.recognition.classifiers.gaussian import Lda, NaiveBayes, Rows
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.tabular.gaussian import Lda, NaiveBayes, Rows
 
 # An SVM gives margins and no probabilities: this reads a margin of ±1 as odds of about 20 to 1.
 _LOG_ODDS_PER_MARGIN = 3.0

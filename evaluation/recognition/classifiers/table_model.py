@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluation.recognition.features.standardiser import Standardiser
 from evaluation.recognition.method import Example, Training
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.tabular.standardiser import Standardiser
 from evaluation.recognition.window_method import UNUSED, Classes, Scores
 from evaluation.recognition.windowing import align_columns
 
 if TYPE_CHECKING:
-    from evaluation.recognition.tabular.classifiers import Classifier
+    from evaluation.recognition.classifiers.catalogue import Classifier
 
 _BATCH_ROWS = 20_000
 
@@ -50,7 +50,7 @@ class TableModel:
         training: Training,
         log: Log,
     ) -> Self:
-        from evaluation.recognition.tabular.classifiers import CLASSIFIERS, Lesson
+        from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, Lesson
 
         trials = list(zip(examples, (table.with_data() for table in tables), strict=True))
         classes, taught = Classes.of(

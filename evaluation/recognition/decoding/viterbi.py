@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Floats, Numbers
+from evaluation.recognition.features.columns import Floats, Numbers
 
 _EVIDENCE_PER_S = 2.2
 """Windows overlap, so a second of them counts as only so many independent looks."""

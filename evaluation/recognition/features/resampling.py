@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel, Quantity
 from annotations.signals.recording import Samples
 from evaluation.recognition.sensors import Sensor

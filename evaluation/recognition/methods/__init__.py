@@ -1,1 +1,1 @@
-"""One file per method, each named in `evaluation.recognition.registry`."""
+"""One package for each family of methods, named in `evaluation.recognition.registry`."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from annotations.labels.names import NULL_KEYS, name_key
-from annotations.labels.spans import Spans, subtract, unite
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.spans import Spans, subtract, unite
 from annotations.labels.track import NULL, Track
 from evaluation.recognition.method import Groups
 from harweb.errors import InputError

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Settings

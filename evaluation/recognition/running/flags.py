@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from annotations.signals.text import decode
+from annotations.core.text import decode
 from evaluation.recognition.registry import DEFAULT_METHOD, method_names
 from evaluation.recognition.running.design import Design, Protocol, Split, value_text
 from evaluation.recognition.running.split_files import read_splits

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals.recording import Alignment, Recording, Samples, Stream
+from evaluation.recognition.features.resampling import read
 from evaluation.recognition.method import Method
 from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.reading import read
 from evaluation.recognition.sensors import Sensor, find_sensors
 
 ALL_SENSORS = "all"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from evaluation.recognition.running.design import Design, Protocol, Split
 from harweb.errors import InputError
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from evaluation.reports.comparison.contest import BETTER_WAY, less
+from evaluation.reports.comparison.compared import BETTER_WAY, less
 from evaluation.reports.grid import Cell, show
 from evaluation.reports.markup import Markup
 from evaluation.reports.measure_grids import HEADLINE_UNITS

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 
 from evaluation.reports.study import Study
 from evaluation.scoring.groups import HEADLINES
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.statistics import McNemarTest, PairedTest, mcnemar_test, paired_test
 
 BETTER_WAY = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}

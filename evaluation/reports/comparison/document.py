@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from evaluation.reports.comparison.contest import Contender, Contest, Duel, less
+from evaluation.reports.comparison.compared import Contender, Contest, Duel, less
 from evaluation.reports.comparison.findings import cautions, sentences
 from evaluation.reports.comparison.grids import settings_that_differ
 from evaluation.scoring.statistics import spread

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
-from evaluation.reports.comparison.contest import Contender, Duel
+from annotations.core.time import US_PER_S
+from evaluation.reports.comparison.compared import Contender, Duel
 from evaluation.reports.grid import Cell, Grid, Heading
 from evaluation.reports.strips import of_trial
 from evaluation.reports.study import TrialInfo

@@ -4,12 +4,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 from evaluation.reports import figures
-from evaluation.reports.comparison.contest import Contender, Contest
+from evaluation.reports.comparison.compared import Contender, Contest
 from evaluation.reports.figures import Figure, figure, query, ticks
 from evaluation.reports.grid import Grid, Heading, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.palette import MUTED
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.statistics import spread
 from harweb.chart_text import plain
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from evaluation.reports.comparison.cells import Difference, PValue
-from evaluation.reports.comparison.contest import Contest, Duel, less
+from evaluation.reports.comparison.compared import Contest, Duel, less
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import counted
 from evaluation.scoring.statistics import mcnemar_test

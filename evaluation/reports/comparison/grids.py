@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from evaluation.reports import set_grids, time_grids
 from evaluation.reports.comparison.cells import Difference, PValue
-from evaluation.reports.comparison.contest import Contender, Contest, Duel, less
+from evaluation.reports.comparison.compared import Contender, Contest, Duel, less
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.measure_grids import HEADLINE_UNITS
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from evaluation.scoring.statistics import spread
 
 _INTERVAL = [Heading(end, group="95% interval") for end in ("from", "to")]

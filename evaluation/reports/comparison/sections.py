@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import cast
 
 from evaluation.reports.comparison import figures, grids
-from evaluation.reports.comparison.contest import Contest
+from evaluation.reports.comparison.compared import Contest
 from evaluation.reports.comparison.events import advantages
 from evaluation.reports.figures import Figure
 from evaluation.reports.grid import Grid, Heading, Unit
 from evaluation.reports.sections import Switch, View
 from evaluation.reports.set_grids import VIEWS
-from evaluation.reports.stills import STILL_SUFFIXES, still
+from evaluation.reports.static_images import STILL_SUFFIXES, still
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
 from evaluation.reports.time_grids import STACKED_ERRORS, STACKED_PARTS
 

@@ -11,13 +11,14 @@ import numpy as np
 from django.http import Http404
 from django.urls import reverse
 
-from annotations.labels.spans import US_PER_S
-from annotations.models import Activity, Stream
-from annotations.services.loading import store_of, truth_tracks
-from evaluation.models import Result
+from annotations.activities.models import Activity
+from annotations.core.time import US_PER_S
+from annotations.trials.models import Stream
+from annotations.trials.services.loading import store_of, truth_tracks
 from evaluation.reports.study import Study, TrialInfo
 from evaluation.reports.thumbnail import SIGNAL_COLUMNS, Signal, thumbnail, with_context
-from evaluation.services.results import (
+from evaluation.results.models import Result
+from evaluation.results.services.storage import (
     ScoredTrial,
     activities_of,
     load_score,

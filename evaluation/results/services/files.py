@@ -4,15 +4,15 @@ import json
 from dataclasses import asdict
 from html import escape
 
+from evaluation.experiments.services.records import record_of
 from evaluation.reports import files
 from evaluation.reports.sections import SECTIONS, View
 from evaluation.reports.standalone import standalone_html
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
-from evaluation.scoring.picks import Pick
-from evaluation.services.exploring import Explorer, Filters
-from evaluation.services.records import record_of
-from evaluation.services.results import unpredicted_trials
+from evaluation.results.services.exploring import Explorer, Filters
+from evaluation.results.services.storage import unpredicted_trials
+from evaluation.scoring.selection import Pick
 from harweb.errors import InputError
 
 FILE_NAMES = (

@@ -5,14 +5,16 @@ from dataclasses import replace
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from annotations.labels.names import name_key
+from annotations.activities.models import Tier
+from annotations.core.names import name_key
 from annotations.labels.track import Track
-from annotations.models import Revision, Stream, Tier
-from annotations.services.loading import load_tracks, truth_tracks
-from evaluation.models import Experiment, Result
-from evaluation.scoring.archive import read_predictions
-from evaluation.services.pins import as_scored, no_labels
-from evaluation.services.results import (
+from annotations.tracks.models import Revision
+from annotations.trials.models import Stream
+from annotations.trials.services.loading import load_tracks, truth_tracks
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.snapshots import as_scored, no_labels
+from evaluation.results.models import Result
+from evaluation.results.services.storage import (
     Outcome,
     ScoredTrial,
     activities_of,
@@ -20,8 +22,9 @@ from evaluation.services.results import (
     save_result,
     scored_trials,
 )
+from evaluation.scoring.archive import read_predictions
 from harweb.accounts.models import User
-from harweb.projects.news import record
+from harweb.projects.audit import record
 
 
 def _truth_revisions(tier: Tier) -> QuerySet[Revision]:

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
-from annotations.labels.names import name_key
+from annotations.activities.models import Activity
+from annotations.core.names import name_key
 from annotations.labels.track import Track
-from annotations.models import Activity, Trial
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind
-from evaluation.models import Experiment, Result, ResultTrial
-from evaluation.models.results import results_folder
+from annotations.trials.models import Trial
+from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result, ResultTrial, results_folder
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.archive import read_predictions, read_score, write_archive
 from harweb.accounts.models import User

@@ -5,8 +5,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from harweb.projects.audit import inbox_of
 from harweb.projects.models import LogEntry, Notification
-from harweb.projects.news import inbox_of
 from harweb.web.fields import IdField, PersonField
 from harweb.web.requests import user_of, validated
 from harweb.web.views import InProject

@@ -1,5 +1,5 @@
-import { h } from "../../lib/dom.js";
-import { counted } from "../../lib/words.js";
+import { h } from "../../web/dom.js";
+import { counted } from "../../web/words.js";
 import { move, moveEdge } from "../editing/edits.js";
 import { doneUntil } from "../editing/labels.js";
 import { extent, overlapping, spanAt } from "../spans.js";

@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { colour } from "../view/theme.js";
 
 /** @import {Timeline} from "../timeline.js" */

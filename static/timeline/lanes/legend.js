@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { short } from "../view/drawing.js";
 import { css } from "../view/theme.js";
 

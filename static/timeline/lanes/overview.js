@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { doneUntil } from "../editing/labels.js";
 import { lengthText } from "../view/clock.js";
 import { drawHatched, eachVisible } from "../view/drawing.js";

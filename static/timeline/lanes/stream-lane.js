@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { drawBar, drawNote, eachVisible, short } from "../view/drawing.js";
 import { colour } from "../view/theme.js";
 import { Lane } from "./lane.js";

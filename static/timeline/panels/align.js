@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { StreamLane } from "../lanes/stream-lane.js";
 import { server } from "../server.js";
 import { exact } from "../spans.js";

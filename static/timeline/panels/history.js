@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { towards } from "../editing/edits.js";
 import { BandsLane } from "../lanes/bands-lane.js";
 import { server } from "../server.js";

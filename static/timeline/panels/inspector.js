@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { retime } from "../editing/edits.js";
 import { oncePerFrame } from "../signal.js";
 import { exact, spanAt } from "../spans.js";

@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { server } from "../server.js";
 import { lengthText } from "../view/clock.js";
 import { button, swatch, textBox } from "../view/controls.js";

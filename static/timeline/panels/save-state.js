@@ -1,7 +1,7 @@
 /** Whether the edits are safe, and the choices when the server will not take one. */
 
-import { h } from "../../lib/dom.js";
-import { counted } from "../../lib/words.js";
+import { h } from "../../web/dom.js";
+import { counted } from "../../web/words.js";
 import { allOf, uidsOf } from "../editing/labels.js";
 import { extent } from "../spans.js";
 import { button, openDialog, swatch } from "../view/controls.js";

@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { Signal } from "../signal.js";
 import { clamp } from "../spans.js";
 import { button, dragOn } from "../view/controls.js";

@@ -1,5 +1,5 @@
-import { h } from "../../lib/dom.js";
-import { counted } from "../../lib/words.js";
+import { h } from "../../web/dom.js";
+import { counted } from "../../web/words.js";
 import { goToLabel } from "../commands/navigation.js";
 import { allOf } from "../editing/labels.js";
 import { oncePerFrame } from "../signal.js";

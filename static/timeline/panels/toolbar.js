@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { spelled } from "../commands/keys.js";
 import { zoom } from "../commands/navigation.js";
 import { SPEEDS } from "../playback/transport.js";

@@ -1,6 +1,6 @@
 /** Savers that talk to the server: for the open track, and for those that closed tabs left. */
 
-import { find, h } from "../../lib/dom.js";
+import { find, h } from "../../web/dom.js";
 import { server } from "../server.js";
 import { Outbox } from "./outbox.js";
 import { Saver } from "./saver.js";

@@ -1,6 +1,6 @@
 /** Small parts of the page around the lanes. */
 
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 

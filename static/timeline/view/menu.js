@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 
 /** @import {MenuItem} from "../lanes/lane.js" */
 

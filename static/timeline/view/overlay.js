@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { oncePerFrame } from "../signal.js";
 import { clamp } from "../spans.js";
 import { lengthText } from "./clock.js";

@@ -1,4 +1,4 @@
-import { h } from "../../lib/dom.js";
+import { h } from "../../web/dom.js";
 import { Overview } from "../lanes/overview.js";
 import { Ruler } from "../lanes/ruler.js";
 import { clamp } from "../spans.js";

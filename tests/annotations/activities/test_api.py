@@ -1,8 +1,8 @@
 import pytest
 
-from annotations.services.activities import main_tier
-from annotations.services.loading import load_track
-from annotations.services.revisions import restore_revision
+from annotations.activities.services import main_tier
+from annotations.tracks.services.revisions import restore_revision
+from annotations.trials.services.loading import load_track
 
 
 @pytest.fixture

@@ -8,16 +8,16 @@ import polars as pl
 import pytest
 from django.core.management import CommandError, call_command
 
-from annotations.labels.spans import unite
+from annotations.activities.services import ensure_activities, tier_named, update_activity
+from annotations.core.spans import unite
 from annotations.labels.track import Track
-from annotations.services.activities import ensure_activities, tier_named, update_activity
-from annotations.services.ingest_path import ingest_path
-from annotations.services.loading import open_recording
-from annotations.services.revisions import Done, Edit, NewLabel, apply_edit, labels_at
 from annotations.services.tracks import import_track
-from annotations.services.trial_building import create_trial
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Alignment, Recording, Samples, Stream
+from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, labels_at
+from annotations.trials.services.building import create_trial
+from annotations.trials.services.loading import open_recording
+from annotations.uploads.services.ingest_path import ingest_path
 from harweb.projects.services import create_project
 from tests.factories import make_trial
 

@@ -9,8 +9,8 @@ import openpyxl
 import polars as pl
 import pytest
 
+from annotations.core.options import ReadOptions
 from annotations.labels.files import parse_labels, read_labels
-from annotations.signals.options import ReadOptions
 from harweb.errors import InputError
 from tests.annotations.signals.made_files import written
 from tests.shared_data import shared_path

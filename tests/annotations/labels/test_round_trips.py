@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from praatio import textgrid
 
+from annotations.core.names import NULL_KEYS, name_key
 from annotations.labels.files import FORMATS, parse_labels, write_labels
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import NULL_KEYS, name_key
 from harweb.errors import InputError
 
 ZERO_US = 1_700_000_000_000_000

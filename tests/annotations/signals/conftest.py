@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from annotations.signals.options import ReadOptions
+from annotations.core.options import ReadOptions
 from annotations.signals.readers import read_file
 
 

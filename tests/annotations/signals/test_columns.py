@@ -4,8 +4,8 @@ import argparse
 
 import pytest
 
+from annotations.core.options import ReadOptions, add_flags, options_from_flags
 from annotations.signals.naming import guess_placement
-from annotations.signals.options import ReadOptions, add_flags, options_from_flags
 from annotations.signals.readers import text as text_reader
 from harweb.errors import InputError
 from tests.annotations.signals.made_files import CLEAN, table

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from annotations.services.ingest_path import ingest_path
+from annotations.uploads.services.ingest_path import ingest_path
 from harweb import limits
 from harweb.errors import InputError
 from tests.annotations.signals.made_files import MEDIA, TABLES, table

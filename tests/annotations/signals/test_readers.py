@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from annotations.signals.questions import AmbiguityError
+from annotations.core.ambiguity import AmbiguityError
 from annotations.signals.readers import READERS, preview, read_file, shape_key
 from annotations.signals.readers import text as text_reader
 from annotations.signals.store import open_store

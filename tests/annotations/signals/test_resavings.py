@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from annotations.signals.questions import AmbiguityError
+from annotations.core.ambiguity import AmbiguityError
 from annotations.signals.readers import text as text_reader
 from annotations.signals.store import open_store
 from harweb.errors import InputError

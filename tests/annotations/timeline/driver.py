@@ -7,8 +7,8 @@ import av
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from annotations.services.activities import ensure_activities, main_tier
-from annotations.services.revisions import labels_at
+from annotations.activities.services import ensure_activities, main_tier
+from annotations.tracks.services.revisions import labels_at
 
 MOTION = "stream/wrist_acc/acceleration"
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from annotations.services.loading import open_recording, store_of
+from annotations.trials.services.loading import open_recording, store_of
 from tests.factories import client_of, make_trial
 from tests.filmed_trial import make_filmed_trial
 

@@ -5,8 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from annotations.services.activities import ensure_activities, main_tier, tier_named
-from tests.browser.timeline_page import TimelinePage, give_hotkeys
+from annotations.activities.services import ensure_activities, main_tier, tier_named
+from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
 from tests.factories import LABELS, make_trial
 from tests.servers import wait_until
 

@@ -2,8 +2,8 @@ from datetime import UTC, datetime
 
 from django.urls import reverse
 
-from annotations.models import Track
-from annotations.services.activities import tier_named
+from annotations.activities.services import tier_named
+from annotations.tracks.models import Track
 from tests.factories import client_of, make_trial
 
 

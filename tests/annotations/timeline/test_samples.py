@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from annotations.services.trial_building import create_trial
-from annotations.services.viewing import channel_groups
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Alignment, Recording, Samples, Stream
+from annotations.timeline.services.viewing import channel_groups
+from annotations.trials.services.building import create_trial
 from tests.filmed_trial import make_filmed_trial
 
 SOUND = (Channel("mic", "sound"),)

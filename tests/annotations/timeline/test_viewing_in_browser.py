@@ -8,10 +8,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from annotations.services.trial_building import create_trial
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream
-from tests.browser.timeline_page import MOTION, TimelinePage
+from annotations.trials.services.building import create_trial
+from tests.annotations.timeline.driver import MOTION, TimelinePage
 from tests.filmed_trial import BIT_PIXELS, BITS, make_filmed_trial
 
 ANKLE, SOUND = "stream/ankle_acc/acceleration", "stream/wrist_mic/sound"

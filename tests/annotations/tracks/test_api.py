@@ -1,7 +1,7 @@
 import pytest
 
-from annotations.models import Track
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
+from annotations.tracks.models import Track
 from tests.factories import client_of, make_trial
 
 

@@ -1,9 +1,10 @@
 import pytest
 from django.http import Http404
 
-from annotations.services.activities import ensure_activities, main_tier, tier_named
-from annotations.services.loading import load_track, load_tracks, truth_tracks
-from annotations.services.revisions import (
+from annotations.activities.services import ensure_activities, main_tier, tier_named
+from annotations.services.tracks import truth_track
+from annotations.tracks.services.reading import difference_of
+from annotations.tracks.services.revisions import (
     Done,
     Edit,
     NewLabel,
@@ -11,8 +12,7 @@ from annotations.services.revisions import (
     labels_at,
     restore_revision,
 )
-from annotations.services.track_reading import difference_of
-from annotations.services.tracks import truth_track
+from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
 from harweb.errors import ConflictError, InputError
 from tests.factories import make_trial
 

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 from annotations.labels.files import FORMATS, parse_labels
-from annotations.models import Track
-from annotations.services.ingest_path import ingest_path
+from annotations.tracks.models import Track
+from annotations.uploads.services.ingest_path import ingest_path
 from tests.factories import LABELS, client_of, make_trial, run_jobs
 from tests.made_files import sensor_csv, write_files
 

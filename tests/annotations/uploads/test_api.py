@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from annotations.models import Upload
+from annotations.exports.services.folder import export_project
 from annotations.services.erasure import erase_subject
-from annotations.services.export import export_project
-from annotations.services.ingest_path import ingest_path
+from annotations.uploads.models import Upload
+from annotations.uploads.services.ingest_path import ingest_path
 from harweb.projects.services import create_project
 from tests.factories import client_of, run_jobs
 from tests.made_files import LABELS, sensor_csv, zipped

@@ -9,18 +9,19 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import OperationalError
 
-from annotations.layouts import reading, sorting
+from annotations.layouts import file_kinds, reading
 from annotations.layouts.archives import FoundFile, Unpacker
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.planning import plan_files
 from annotations.layouts.previews import preview_entry
-from annotations.models import Original, Stream, Trial
-from annotations.services import trial_filling
-from annotations.services.corrections import shape_of
 from annotations.services.erasure import erase_subject
-from annotations.services.ingest_path import Choices, ingest_path
-from annotations.services.loading import load_track, store_of
 from annotations.signals.readers import audio
+from annotations.trials.models import Stream, Trial
+from annotations.trials.services.loading import load_track, store_of
+from annotations.uploads.models import Original
+from annotations.uploads.services import storing
+from annotations.uploads.services.corrections import shape_of
+from annotations.uploads.services.ingest_path import Choices, ingest_path
 from harweb.errors import InputError, ReaderError
 from harweb.projects.models import Project
 from harweb.storage import data_path
@@ -97,7 +98,7 @@ def test_a_failure_while_storing_leaves_no_rows_and_no_files(project, ingest, mo
     def fail(*arguments):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(trial_filling, "import_labels", fail)
+    monkeypatch.setattr(storing, "import_labels", fail)
     with pytest.raises(OSError, match="No space"):
         ingest(STUDY)
     assert (project.subjects.count(), project.trials.count()) == (0, 0)
@@ -295,7 +296,7 @@ def test_a_fault_in_a_reader_fails_only_its_file(project, ingest, monkeypatch, c
 
 
 def test_a_fault_while_looking_for_labels_leaves_the_file_to_its_reader(ingest, monkeypatch):
-    monkeypatch.setattr(sorting, "header_of", raising(TypeError()))
+    monkeypatch.setattr(file_kinds, "header_of", raising(TypeError()))
     (outcome,) = ingest({"s1/t1/skin.csv": "time_s,temp\n0,30\n1,31\n2,32\n"}).outcomes
     assert (outcome.error, len(outcome.added_to)) == (None, 1)
 

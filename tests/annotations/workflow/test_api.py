@@ -1,10 +1,10 @@
 import pytest
 
-from annotations.models import Track
-from annotations.services.activities import main_tier
-from annotations.services.loading import load_track
-from annotations.services.revisions import Edit, apply_edit
+from annotations.activities.services import main_tier
 from annotations.services.tracks import visible_tracks, working_track
+from annotations.tracks.models import Track
+from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.trials.services.loading import load_track
 from harweb.errors import ConflictError
 from tests.factories import client_of, make_trial, new_labels
 

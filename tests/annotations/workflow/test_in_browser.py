@@ -2,9 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
-from annotations.services.activities import ensure_activities, main_tier
-from annotations.services.loading import load_track
-from tests.browser.timeline_page import TimelinePage
+from annotations.activities.services import ensure_activities, main_tier
+from annotations.trials.services.loading import load_track
+from tests.annotations.timeline.driver import TimelinePage
 from tests.factories import LABELS, make_trial
 from tests.reviewed import labelled_by
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import cohen_kappa_score
 
-from annotations.services.loading import load_track
+from annotations.trials.services.loading import load_track
 from tests.factories import LABELS, client_of
 from tests.reviewed import labelled_by
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.evaluation.comparing import examples
+from tests.evaluation.comparisons import examples
 
 
 @pytest.fixture

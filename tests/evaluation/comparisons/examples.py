@@ -1,8 +1,8 @@
 """Experiments on the same three subjects, whose predictions are known to differ."""
 
-from annotations.services.activities import main_tier
-from evaluation.models import Experiment
-from evaluation.services.results import save_result
+from annotations.activities.services import main_tier
+from evaluation.experiments.models import Experiment
+from evaluation.results.services.storage import save_result
 from tests.evaluation.results.examples import outcome
 from tests.factories import make_trial
 

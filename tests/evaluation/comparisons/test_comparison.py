@@ -10,14 +10,14 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from scipy import stats
 
-from annotations.models import Track
-from evaluation.models import Run
-from evaluation.reports.comparison.contest import letter_of
+from annotations.tracks.models import Track
+from evaluation.experiments.models import Run
+from evaluation.reports.comparison.compared import letter_of
 from evaluation.reports.comparison.sections import FILE_NAMES, SWITCHES
-from evaluation.services.results import save_result
-from evaluation.services.reviews import pin_baseline
+from evaluation.results.services.storage import save_result
+from evaluation.reviews.services import pin_baseline
 from harweb.jobs.models import Job
-from tests.evaluation.comparing.examples import (
+from tests.evaluation.comparisons.examples import (
     MISSES_THE_FIRST_TWO,
     MISSES_THE_LAST,
     TRUTH,

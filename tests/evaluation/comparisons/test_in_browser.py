@@ -3,7 +3,7 @@ import re
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.evaluation.comparing.examples import MISSES_THE_LAST, TRUTH, make_scored, make_trials
+from tests.evaluation.comparisons.examples import MISSES_THE_LAST, TRUTH, make_scored, make_trials
 
 
 def serious_faults(page):

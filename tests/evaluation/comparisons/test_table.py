@@ -3,10 +3,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from evaluation.services.results import save_result
-from evaluation.services.reviews import pin_baseline, sign_off
+from evaluation.results.services.storage import save_result
+from evaluation.reviews.services import pin_baseline, sign_off
 from harweb.jobs.models import Job
-from tests.evaluation.comparing.examples import TRUTH, make_experiment, make_scored
+from tests.evaluation.comparisons.examples import TRUTH, make_experiment, make_scored
 from tests.evaluation.results.examples import outcome
 from tests.factories import client_of
 

@@ -1,9 +1,9 @@
 import pytest
 
-from annotations.models import Trial
-from annotations.services.activities import groups_of, main_tier
-from annotations.services.loading import truth_tracks
-from evaluation.services import demo
+from annotations.activities.services import groups_of, main_tier
+from annotations.trials.models import Trial
+from annotations.trials.services.loading import truth_tracks
+from evaluation.demo import services
 from harweb.jobs.execution import execute_next
 from harweb.jobs.kinds import RUNS
 from harweb.jobs.ledger import start_job
@@ -13,7 +13,7 @@ from tests.factories import run_jobs
 
 @pytest.fixture(autouse=True)
 def _two_labelled_trials(monkeypatch):
-    monkeypatch.setattr(demo, "TRIALS", ((1, 1), (1, 2)))
+    monkeypatch.setattr(services, "TRIALS", ((1, 1), (1, 2)))
 
 
 def queue_demo(project, owner):
@@ -37,7 +37,7 @@ def test_the_demo_loads_the_workshop_and_gives_three_results_to_compare(project,
 
 
 def test_a_load_that_broke_off_is_finished_and_nothing_comes_twice(project, owner, monkeypatch):
-    simulate = demo.simulate
+    simulate = services.simulate
 
     def break_at_the_last(subject, trial):
         if trial == 2:
@@ -45,7 +45,7 @@ def test_a_load_that_broke_off_is_finished_and_nothing_comes_twice(project, owne
         return simulate(subject, trial)
 
     with monkeypatch.context() as patched:
-        patched.setattr(demo, "simulate", break_at_the_last)
+        patched.setattr(services, "simulate", break_at_the_last)
         broken = queue_demo(project, owner)
         run_jobs()
     broken.refresh_from_db()

@@ -3,8 +3,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from evaluation.recognition.workshop.activities import ACTIVITIES
-from evaluation.recognition.workshop.simulate import TRIALS, simulate
+from evaluation.demo.workshop.activities import ACTIVITIES
+from evaluation.demo.workshop.simulate import TRIALS, simulate
 
 
 def test_five_subjects_do_twenty_trials():

@@ -1,7 +1,7 @@
 import pytest
 
-from annotations.services.activities import main_tier
-from annotations.services.loading import load_track
+from annotations.activities.services import main_tier
+from annotations.trials.services.loading import load_track
 from tests.factories import LABELS, make_trial, run_jobs
 
 SWAPPED = [*LABELS[:2], (18, 24, "sit"), LABELS[3]]

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from annotations.labels.spans import intersect, unite
+from annotations.core.spans import intersect, unite
 from annotations.labels.track import Track
-from evaluation.recognition.doubt import DOUBTFUL, doubt_folds, judge_fold, rank_doubts
+from evaluation.doubts.ranking import DOUBTFUL, doubt_folds, judge_fold, rank_doubts
 from evaluation.recognition.outputs import Curves, Log
 from harweb.errors import InputError
-from tests.evaluation.recognition.ensemble import trials
+from tests.evaluation.recognition.methods.ensemble import trials
 
 S = 1_000_000
 NAMES = ("NULL", "sit", "walk")

@@ -1,6 +1,6 @@
 import pytest
 
-from evaluation.models import Experiment
+from evaluation.experiments.models import Experiment
 from tests.factories import make_trial, run_jobs
 
 QUICK = {"method": "windows", "parameters": {"classifier": "lda", "window_s": 1, "step_s": 0.5}}

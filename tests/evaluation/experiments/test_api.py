@@ -4,12 +4,12 @@ import shutil
 
 import pytest
 
-from annotations.services.activities import main_tier, update_activity
+from annotations.activities.services import main_tier, update_activity
 from annotations.services.erasure import erase_subject, project_cache
-from evaluation.models import Experiment
-from evaluation.recognition.methods.windows import Windows
-from evaluation.services.pins import stage_cache
-from evaluation.services.results import load_prediction, load_score, scored_trials
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.snapshots import stage_cache
+from evaluation.recognition.methods.windows.method import Windows
+from evaluation.results.services.storage import load_prediction, load_score, scored_trials
 from harweb.errors import InputError
 from harweb.jobs.models import Job
 from harweb.projects.models import LogEntry

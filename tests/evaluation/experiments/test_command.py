@@ -7,8 +7,8 @@ import shlex
 import pytest
 from django.core.management import CommandError, call_command
 
-from annotations.services.activities import main_tier, update_activity
-from evaluation.models import Experiment
+from annotations.activities.services import main_tier, update_activity
+from evaluation.experiments.models import Experiment
 from tests.evaluation.results.examples import relabel
 from tests.factories import LABELS, make_trial, run_jobs
 

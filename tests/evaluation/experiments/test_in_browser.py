@@ -5,10 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
+from evaluation.experiments.services.lifecycle import start_experiment
+from evaluation.experiments.services.snapshots import design_of
 from evaluation.recognition.running.design import Design
-from evaluation.services.experiments import start_experiment
-from evaluation.services.pins import design_of
 from harweb.jobs.local import run_locally
 from tests.factories import make_trial
 

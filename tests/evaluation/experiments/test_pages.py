@@ -8,12 +8,12 @@ from django.http import QueryDict
 from django.test.utils import CaptureQueriesContext
 from django.utils.html import strip_tags
 
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
 from annotations.services.tracks import truth_track
-from evaluation.models import Experiment
+from evaluation.experiments.models import Experiment
+from evaluation.experiments.views.charts import sweep_view
 from evaluation.reports.sweeps import MEASURES, Point
 from evaluation.reports.time_grids import STACKED_ERRORS
-from evaluation.views.experiment_charts import sweep_view
 from tests.evaluation.results.examples import make_result, relabel
 from tests.factories import LABELS, client_of, make_trial, run_jobs
 

@@ -8,15 +8,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.urls import reverse
 
-from annotations.models import Track
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
 from annotations.services.tracks import import_track
-from evaluation.models import Experiment, Result
+from annotations.tracks.models import Track
+from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result
+from evaluation.results.services.rescoring import rescore
+from evaluation.results.services.storage import load_prediction, unpredicted_trials
 from evaluation.scoring import score
-from evaluation.services.rescoring import rescore
-from evaluation.services.results import load_prediction, unpredicted_trials
-from tests.evaluation.comparing.examples import MISSES_THE_FIRST_TWO, TRUTH, make_trials
+from tests.evaluation.comparisons.examples import MISSES_THE_FIRST_TWO, TRUTH, make_trials
 from tests.factories import client_of, make_trial, new_labels
 
 FRAMES = [next((name for a, b, name in TRUTH if a <= at < b), None) for at in range(30)]
@@ -222,7 +223,7 @@ def test_erasing_a_subject_leaves_nothing_of_them(
 
 def test_an_import_that_an_erasure_overtakes_leaves_nothing(send, trials, owner, monkeypatch):
     monkeypatch.setattr(
-        "evaluation.services.importing.refuse_if_blind",
+        "evaluation.imports.services.refuse_if_blind",
         lambda *_: erase_subject(trials[0].subject, owner),
     )
     assert send({"trial": "s1/t1", "intervals": []}).status_code == 409

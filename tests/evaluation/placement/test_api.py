@@ -6,8 +6,8 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from annotations.services.erasure import erase_subject
-from annotations.services.trial_building import create_trial
-from evaluation.services.placement import studies
+from annotations.trials.services.building import create_trial
+from evaluation.placement.services.studies import studies
 from tests.factories import client_of, run_jobs
 from tests.worn_sensors import walking_trial
 

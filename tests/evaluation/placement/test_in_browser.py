@@ -1,7 +1,7 @@
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from annotations.services.trial_building import create_trial
+from annotations.trials.services.building import create_trial
 from tests.worn_sensors import walking_trial
 
 

@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from annotations.labels.spans import unite
+from annotations.core.spans import unite
+from evaluation.placement.locating.descriptors import free_of_axes
+from evaluation.placement.locating.locator import cheapest
+from evaluation.placement.locating.report import report
+from evaluation.placement.locating.settings import METHODS, PARAMETERS, parse_bias, parse_groups
+from evaluation.placement.locating.stretches import read_stretch
+from evaluation.placement.locating.study import leave_subjects_out, weigh
+from evaluation.placement.locating.svd import directions, misfit
+from evaluation.placement.locating.voting import decisions
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.placement.descriptors import free_of_axes
-from evaluation.recognition.placement.locator import cheapest
-from evaluation.recognition.placement.report import report
-from evaluation.recognition.placement.settings import METHODS, PARAMETERS, parse_bias, parse_groups
-from evaluation.recognition.placement.stretches import read_stretch
-from evaluation.recognition.placement.study import leave_subjects_out, weigh
-from evaluation.recognition.placement.svd import directions, misfit
-from evaluation.recognition.placement.voting import decisions
 from harweb.errors import InputError
 from tests.worn_sensors import POSITIONS, walking_trial
 

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from annotations.core.ambiguity import AmbiguityError
+from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.options import ReadOptions
 from annotations.labels.files import FORMATS, write_labels
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.names import NULL_KEYS, name_key
-from annotations.signals.options import ReadOptions
-from annotations.signals.questions import AmbiguityError
 from evaluation.predictions.files import Reading, read_file
 from evaluation.predictions.prediction import Prediction
 from harweb.errors import InputError

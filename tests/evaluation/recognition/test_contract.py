@@ -11,12 +11,12 @@ import pytest
 from annotations.labels.track import Track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Samples, Stream
+from evaluation.demo.workshop.simulate import simulate
 from evaluation.recognition.parameters import Stage, resolve
 from evaluation.recognition.registry import get_method, method_names
 from evaluation.recognition.running.design import Design, Protocol, Split, value_text
 from evaluation.recognition.running.direct import run_design
 from evaluation.recognition.running.options import parameters_of
-from evaluation.recognition.workshop.simulate import simulate
 
 DURATION_US = 40_000_000
 

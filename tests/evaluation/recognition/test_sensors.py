@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from annotations.labels.spans import unite
+from annotations.core.spans import unite
 from annotations.labels.track import NULL, UNKNOWN, Track
 from annotations.signals.channels import STANDARD_GRAVITY, Channel
 from annotations.signals.recording import Recording
 from evaluation.recognition import windowing
-from evaluation.recognition.reading import read, read_quaternions
+from evaluation.recognition.features.resampling import read, read_quaternions
 from evaluation.recognition.sensors import find_sensors, require_sensors
 from evaluation.recognition.windowing import (
     align_columns,
@@ -18,7 +18,7 @@ from evaluation.recognition.windowing import (
     window_codes,
 )
 from harweb.errors import InputError
-from tests.evaluation.recognition.ensemble.trials import stream
+from tests.evaluation.recognition.methods.ensemble.trials import stream
 
 
 def recording(*streams):

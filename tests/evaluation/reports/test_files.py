@@ -16,7 +16,7 @@ from evaluation.reports.sections import SECTIONS
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import table_file
 from evaluation.scoring import pool, score
-from evaluation.scoring.picks import Pick
+from evaluation.scoring.selection import Pick
 from tests.evaluation.scoring.examples import sketched
 
 ODD_NAMES = ["<b>x</b>", "=1+1", "50%_a&b", "_$x$", "<r>&</r>", "[\\y]"]

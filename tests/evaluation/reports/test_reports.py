@@ -13,7 +13,7 @@ from evaluation.reports.set_grids import VIEWS, segment_error_table
 from evaluation.reports.strips import strips
 from evaluation.reports.study import Study
 from evaluation.scoring import pool, score
-from evaluation.scoring.picks import Pick, picked
+from evaluation.scoring.selection import Pick, picked
 from evaluation.scoring.terms import CELLS, PARTS, PREDICTED_OUTCOMES, TRUTH_OUTCOMES
 from tests.evaluation.scoring.examples import noisy_frames, sketched
 
@@ -81,7 +81,7 @@ def test_each_sketch_shows_what_the_scorer_means_by_its_term():
 
 
 def test_the_stylesheet_has_the_same_colours():
-    tokens = (Path(__file__).parents[3] / "static/css/tokens.css").read_text()
+    tokens = (Path(__file__).parents[3] / "static/web/tokens.css").read_text()
     for kind, colour in palette.KINDS.items():
         assert f"{palette.token(kind)}: {colour};" in tokens
 

@@ -1,12 +1,12 @@
 """Small stored results."""
 
-from annotations.labels.spans import to_us
+from annotations.activities.services import main_tier
+from annotations.core.time import to_us
 from annotations.labels.track import Track
-from annotations.services.activities import main_tier
-from annotations.services.loading import load_track
-from annotations.services.revisions import Done, replace_labels
-from evaluation.models import Experiment
-from evaluation.services.results import Outcome, save_result
+from annotations.tracks.services.revisions import Done, replace_labels
+from annotations.trials.services.loading import load_track
+from evaluation.experiments.models import Experiment
+from evaluation.results.services.storage import Outcome, save_result
 from tests.factories import make_trial, new_labels
 
 # Between them these hold every part of the breakdown and every cell of the SET.

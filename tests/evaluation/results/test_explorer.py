@@ -5,11 +5,11 @@ from defusedxml import ElementTree
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from annotations.models import Track
-from annotations.services.activities import update_activity
+from annotations.activities.services import update_activity
+from annotations.tracks.models import Track
 from evaluation.reports.sections import SECTIONS
+from evaluation.results.services.storage import save_result
 from evaluation.scoring import score
-from evaluation.services.results import save_result
 from harweb.projects.services import create_project
 from tests.evaluation.results.examples import PREDICTION, TRUTH, make_result, outcome, relabel
 from tests.factories import client_of

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from evaluation.services.result_files import FILE_NAMES
-from evaluation.services.results import save_result
+from evaluation.results.services.files import FILE_NAMES
+from evaluation.results.services.storage import save_result
 from tests.evaluation.results.examples import outcome
 from tests.factories import make_trial
 

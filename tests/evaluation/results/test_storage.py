@@ -3,20 +3,20 @@ import json
 import pytest
 from django.utils import timezone
 
-from annotations.services.activities import main_tier, retire_activity, update_activity
+from annotations.activities.services import main_tier, retire_activity, update_activity
 from annotations.services.erasure import erase_subject
-from annotations.services.revisions import Done, Edit, apply_edit
+from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
-from evaluation.scoring import score
-from evaluation.services.experiments import start_experiment
-from evaluation.services.rescoring import moved_on, realigned, rescore
-from evaluation.services.results import (
+from evaluation.results.services.rescoring import moved_on, realigned, rescore
+from evaluation.results.services.storage import (
     current_results,
     load_prediction,
     load_score,
     save_result,
     score_document,
 )
+from evaluation.scoring import score
 from harweb.errors import InputError
 from harweb.jobs.local import run_locally
 from tests.evaluation.results.examples import PREDICTION, TRUTH, outcome, predicted, relabel

@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from evaluation.models import Experiment
-from evaluation.services.rescoring import rescore
+from evaluation.experiments.models import Experiment
+from evaluation.results.services.rescoring import rescore
 from tests.factories import LABELS, client_of, make_trial
 from tests.reviewed import result_of
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from annotations.labels.spans import unite
+from annotations.core.spans import unite
 from annotations.labels.track import Track
 from evaluation.scoring import pool, score, score_tracks
 from tests.evaluation.scoring.examples import frame_pairs, seeded, sketched

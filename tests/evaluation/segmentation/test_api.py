@@ -1,8 +1,8 @@
 import pytest
 
-from annotations.services.trial_building import create_trial
 from annotations.signals.recording import Recording
-from tests.evaluation.recognition.test_segmentation import BURST, pair
+from annotations.trials.services.building import create_trial
+from tests.evaluation.segmentation.test_segmenters import BURST, pair
 from tests.factories import client_of, make_trial, run_jobs
 
 

@@ -7,7 +7,7 @@ from annotations.signals.channels import Channel
 from annotations.signals.recording import Alignment, Recording, Samples, Stream
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.segmentation import SEGMENTERS
+from evaluation.segmentation.segmenters import SEGMENTERS
 from harweb.errors import InputError
 
 BURST = [[31.25, 35.25]]

@@ -3,9 +3,9 @@ import shutil
 import pytest
 from django.urls import reverse
 
-from annotations.models import Track
 from annotations.services.erasure import project_cache
-from evaluation.services.experiments import resume_experiment
+from annotations.tracks.models import Track
+from evaluation.experiments.services.lifecycle import resume_experiment
 from tests.evaluation.results.examples import make_result
 from tests.factories import client_of, make_trial, run_jobs
 from tests.workshop import SECONDS, workshop_experiment

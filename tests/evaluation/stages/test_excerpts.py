@@ -1,8 +1,8 @@
 import numpy as np
 
 from annotations.labels.track import Track
-from evaluation.recognition.excerpts import excerpt
 from evaluation.recognition.outputs import Bands, Curves
+from evaluation.stages.excerpts import excerpt
 
 TIMES_US = np.arange(10_000, dtype=np.int64) * 100
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from annotations.services.erasure import project_cache
-from evaluation.services.results import load_prediction
-from tests.browser.timeline_page import TimelinePage
+from evaluation.results.services.storage import load_prediction
+from tests.annotations.timeline.driver import TimelinePage
 from tests.workshop import workshop_experiment
 
 RATIO, OF_INTEREST = "stages/Intensity ratio", "stages/Frames of interest"

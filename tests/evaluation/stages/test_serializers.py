@@ -1,6 +1,6 @@
 import numpy as np
 
-from evaluation.api.lane_serializers import CurveSerializer
+from evaluation.stages.serializers import CurveSerializer
 from harweb.web.renderers import JSONRenderer
 
 

@@ -1,10 +1,10 @@
 import pytest
 
-from annotations.services.activities import main_tier
+from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
-from annotations.services.revisions import Edit, apply_edit
 from annotations.services.tracks import truth_track
-from evaluation.models import Suggestion
+from annotations.tracks.services.revisions import Edit, apply_edit
+from evaluation.suggestions.models import Suggestion
 from harweb.jobs.models import Job
 from tests.factories import client_of, make_trial, new_labels, run_jobs
 

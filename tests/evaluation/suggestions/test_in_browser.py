@@ -1,13 +1,10 @@
-"""Suggestions and segments on the timeline, made by the real worker."""
+"""Suggestions on the timeline, made by the real worker."""
 
 import pytest
 from playwright.sync_api import expect
 
-from annotations.services.trial_building import create_trial
-from annotations.signals.recording import Recording
-from tests.browser.timeline_page import TimelinePage, give_hotkeys
-from tests.evaluation.api.test_suggestions import EVENTS, about, begun
-from tests.evaluation.recognition.test_segmentation import pair
+from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
+from tests.evaluation.suggestions.test_api import EVENTS, about, begun
 
 JOB_MS = 120_000
 
@@ -56,26 +53,3 @@ def test_suggestions_are_accepted_and_rejected_and_never_replace_a_label(page, p
     page.get_by_role("menuitem", name="Reject all").click()
     expect(studio.lane("suggestions")).to_be_hidden()
     assert (len(studio.labels()), track.suggestions.count()) == (8, 0)
-
-
-def test_segments_are_found_tuned_and_named_one_key_each(page, project):
-    trial = create_trial(project, Recording("s1/mics", "s1", 40_000_000, tuple(pair())))
-    studio = TimelinePage(page, trial)
-    studio.button("Find segments").click()
-    studio.button("Find").click()
-    expect(page.get_by_text("1 segment", exact=True)).to_be_visible(timeout=JOB_MS)
-    studio.choose("segments/Intensity ratio", "Raise the threshold")
-    page.get_by_role("button", name="Use threshold").click()
-    expect(page.get_by_role("button", name="Use threshold")).to_be_hidden(timeout=JOB_MS)
-    assert trial.segment_sets.get().parameters["threshold"] > 0.3
-
-    studio.button("Find segments").click()
-    page.get_by_label("Method").select_option("Sliding windows")
-    for name in ("window_s", "step_s"):
-        page.get_by_label(name).fill("10")
-    page.keyboard.press("Enter")
-    expect(page.get_by_text("4 segments")).to_be_visible(timeout=JOB_MS)
-    studio.press("Shift+O", "w", "s", "Shift+O", "w")
-    assert studio.labels() == [(0, 10, "walk"), (10, 20, "sit"), (30, 40, "walk")]
-    studio.button("Remove segments").click()
-    expect(studio.lane("segments")).to_be_hidden()

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from annotations.labels.spans import US_PER_S, to_us, unite
+from annotations.core.spans import unite
+from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import Track
 from evaluation.recognition.outputs import Curves
-from evaluation.recognition.suggesting import propose
+from evaluation.suggestions.proposals import propose
 
 TIMES_US = np.arange(30) * US_PER_S
 RISING = np.linspace(0, 0.29, 30, dtype=np.float32)

@@ -1,7 +1,7 @@
 import pytest
 
-from annotations.services.activities import main_tier
-from annotations.services.workflow import assign
+from annotations.activities.services import main_tier
+from annotations.workflow.services.assignments import assign
 from tests.factories import client_of
 
 

@@ -8,8 +8,8 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from annotations.models import Trial
 from annotations.services.erasure import erase_trial
+from annotations.trials.models import Trial
 from harweb.accounts.models import ApiToken
 from harweb.hosting.backups import archive, restoring, writing
 from harweb.hosting.backups.contents import kept_files

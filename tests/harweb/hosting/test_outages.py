@@ -6,7 +6,7 @@ import pytest
 from django.db import OperationalError
 from django.db.backends.utils import CursorWrapper
 
-from annotations.models import Revision
+from annotations.tracks.models import Revision
 
 
 def fail_with(error):

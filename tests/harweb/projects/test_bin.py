@@ -1,4 +1,4 @@
-from annotations.models import Trial
+from annotations.trials.models import Trial
 from tests.factories import make_trial
 
 

@@ -2,9 +2,9 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from annotations.services.activities import main_tier
-from annotations.services.revisions import Edit, apply_edit
+from annotations.activities.services import main_tier
 from annotations.services.tracks import truth_track
+from annotations.tracks.services.revisions import Edit, apply_edit
 from harweb.accounts.models import User
 from harweb.projects.models import Invitation
 from tests.factories import client_of

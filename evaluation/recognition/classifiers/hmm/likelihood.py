@@ -4,8 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluation.recognition.hmm.chunks import CHUNK_FRAMES, Chunks, Indices, transfer_matrices
-from evaluation.recognition.hmm.model import Floats, Hmm, moments, scale_densities
+from evaluation.recognition.classifiers.hmm.model import Floats, Hmm, moments, scale_densities
+from evaluation.recognition.classifiers.hmm.recursions import (
+    CHUNK_FRAMES,
+    Chunks,
+    Indices,
+    transfer_matrices,
+)
 
 # Enough to hide NumPy's overhead, and few enough to stay in the processor's cache.
 _BLOCK_CHUNKS = 128

@@ -12,7 +12,7 @@ which leave its likelihood as it is.
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.hmm.model import Floats
+from evaluation.recognition.classifiers.hmm.model import Floats
 
 CHUNK_FRAMES = 16
 

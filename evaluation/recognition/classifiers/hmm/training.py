@@ -5,8 +5,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from evaluation.recognition.hmm.chunks import CHUNK_FRAMES, Chunks, Indices, transfer_matrices
-from evaluation.recognition.hmm.model import MIN_PROBABILITY, Floats, Hmm, moments, scale_densities
+from evaluation.recognition.classifiers.hmm.model import (
+    MIN_PROBABILITY,
+    Floats,
+    Hmm,
+    moments,
+    scale_densities,
+)
+from evaluation.recognition.classifiers.hmm.recursions import (
+    CHUNK_FRAMES,
+    Chunks,
+    Indices,
+    transfer_matrices,
+)
 
 MIN_VARIANCE = 0.01
 """For standardised features. Peak counts are whole numbers, on which a Gaussian would collapse."""

@@ -1,1 +1,1 @@
-"""The parts of the `ensemble` method, from samples to a decoded track."""
+"""`ensemble`, the default method: from samples to a decoded track."""

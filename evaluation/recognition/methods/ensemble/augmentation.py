@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evaluation.recognition.ensemble.columns import Floats, Numbers
+from evaluation.recognition.features.columns import Floats, Numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
+from evaluation.recognition.features.columns import Column, Floats, Numbers
 
 Turns = Mapping[str, str]
 """Placement → its axes that are reversed."""

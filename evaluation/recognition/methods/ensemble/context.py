@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Column, Floats
+from evaluation.recognition.features.columns import Column, Floats
 
 # (distance, width) in seconds of the stretches before and after a step that it is compared with.
 _NEIGHBOURS_S = ((1.2, 1.2), (3.2, 2.8))

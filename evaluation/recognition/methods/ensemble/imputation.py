@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Floats
+from evaluation.recognition.features.columns import Floats
 
 _RIDGE = 0.1
 _LIMIT = 6.0

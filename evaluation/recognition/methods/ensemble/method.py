@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, unite
+from annotations.core.spans import Spans, unite
 from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Recording
-from evaluation.recognition.ensemble.decoding import change_times, evidence_of
-from evaluation.recognition.ensemble.model import Model, step_of
-from evaluation.recognition.ensemble.pictures import draw, observe_fold
-from evaluation.recognition.ensemble.table import feature_table
-from evaluation.recognition.ensemble.training import train
+from evaluation.recognition.decoding.viterbi import change_times, evidence_of
 from evaluation.recognition.method import Example, Features, Method, Observation, Training
+from evaluation.recognition.methods.ensemble.model import Model, step_of
+from evaluation.recognition.methods.ensemble.pictures import draw, observe_fold
+from evaluation.recognition.methods.ensemble.table import feature_table
+from evaluation.recognition.methods.ensemble.training import train
 from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import find_sensors, require_sensors

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
-from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
-from evaluation.recognition.ensemble.context import REACH_S, add_context
-from evaluation.recognition.ensemble.decoding import Changes
-from evaluation.recognition.ensemble.filling import Filler
-from evaluation.recognition.ensemble.turning import Habits, Turns, signs
-from evaluation.recognition.ensemble.voters import Voters
+from annotations.core.time import US_PER_S
+from evaluation.recognition.decoding.viterbi import Changes
+from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Features
+from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns, signs
+from evaluation.recognition.methods.ensemble.context import REACH_S, add_context
+from evaluation.recognition.methods.ensemble.imputation import Filler
+from evaluation.recognition.methods.ensemble.voters import Voters
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.windowing import align_columns
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.signals.channels import Quantity
-from evaluation.recognition.ensemble.columns import Column, Described, Floats
-from evaluation.recognition.ensemble.signals import INERTIAL_NOISE, LONG, Signal
-from evaluation.recognition.ensemble.statistics import (
+from evaluation.recognition.features.columns import Column, Described, Floats
+from evaluation.recognition.methods.ensemble.signals import INERTIAL_NOISE, LONG, Signal
+from evaluation.recognition.methods.ensemble.statistics import (
     describe_channels,
     describe_rhythm,
     describe_strokes,

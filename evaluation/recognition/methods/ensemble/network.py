@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from evaluation.recognition.ensemble.columns import Floats
-from evaluation.recognition.ensemble.lessons import Lessons
+from evaluation.recognition.features.columns import Floats
+from evaluation.recognition.methods.ensemble.augmentation import Lessons
 
 _HIDDEN = 128
 _BATCH = 128

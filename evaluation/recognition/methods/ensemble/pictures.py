@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from annotations.labels.track import UNKNOWN
-from evaluation.recognition.ensemble.context import context_sources
-from evaluation.recognition.ensemble.model import Model, step_of
 from evaluation.recognition.method import Observation
+from evaluation.recognition.methods.ensemble.context import context_sources
+from evaluation.recognition.methods.ensemble.model import Model, step_of
 from evaluation.recognition.outputs import Figure, Picture
 from harweb.chart_text import plain
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
-from evaluation.recognition.ensemble.context import widen_change
-from evaluation.recognition.ensemble.filling import Filler
-from evaluation.recognition.ensemble.lessons import Lessons
-from evaluation.recognition.ensemble.model import input_batches, read_rows
-from evaluation.recognition.ensemble.turning import Turns, signs
+from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Features, Training
+from evaluation.recognition.methods.ensemble.augmentation import Lessons
+from evaluation.recognition.methods.ensemble.axis_flips import Turns, signs
+from evaluation.recognition.methods.ensemble.context import widen_change
+from evaluation.recognition.methods.ensemble.imputation import Filler
+from evaluation.recognition.methods.ensemble.model import input_batches, read_rows
 
 _ADAPTED_WEIGHT = 3.0
 

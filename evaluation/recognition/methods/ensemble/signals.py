@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.signals.channels import STANDARD_GRAVITY, Quantity
-from evaluation.recognition.ensemble.columns import Floats
+from evaluation.recognition.features.columns import Floats
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import cut_windows
 

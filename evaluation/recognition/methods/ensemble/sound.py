@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
-from evaluation.recognition.ensemble.columns import Column, Described, Floats
-from evaluation.recognition.reading import read
+from annotations.core.time import US_PER_S
+from evaluation.recognition.features.columns import Column, Described, Floats
+from evaluation.recognition.features.resampling import read
 from evaluation.recognition.sensors import Sensor
 
 _FRAMES_PER_S = 50

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluation.recognition.ensemble.columns import Column, Described, Floats
-from evaluation.recognition.ensemble.signals import LONG, RATE_HZ, SHORT
+from evaluation.recognition.features.columns import Column, Described, Floats
+from evaluation.recognition.methods.ensemble.signals import LONG, RATE_HZ, SHORT
 
 _BAND_EDGES_HZ = (0.2, 0.6, 1.3, 2.1, 3.3, 5.3, 8.0, 12.6)
 _FREQUENCIES_HZ = np.fft.rfftfreq(LONG, 1 / RATE_HZ).astype(np.float32)

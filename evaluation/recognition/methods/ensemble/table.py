@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.ensemble.columns import Described
-from evaluation.recognition.ensemble.motion import describe_motion, describe_vibration
-from evaluation.recognition.ensemble.signals import read_signals, read_varied_signals
-from evaluation.recognition.ensemble.sound import describe_sound
+from evaluation.recognition.features.columns import Described
+from evaluation.recognition.methods.ensemble.motion import describe_motion, describe_vibration
+from evaluation.recognition.methods.ensemble.signals import read_signals, read_varied_signals
+from evaluation.recognition.methods.ensemble.sound import describe_sound
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import window_centres

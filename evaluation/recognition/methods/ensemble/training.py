@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.track import UNKNOWN
-from evaluation.recognition.ensemble.columns import Column, Floats, Numbers
-from evaluation.recognition.ensemble.decoding import Changes
-from evaluation.recognition.ensemble.drawing import draw_steps
-from evaluation.recognition.ensemble.filling import Filler
-from evaluation.recognition.ensemble.model import Model, find_turns, fingerprint, step_of
-from evaluation.recognition.ensemble.turning import Habits, Turns
-from evaluation.recognition.ensemble.voters import Voters
+from evaluation.recognition.decoding.viterbi import Changes
+from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Example, Training
+from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns
+from evaluation.recognition.methods.ensemble.imputation import Filler
+from evaluation.recognition.methods.ensemble.model import Model, find_turns, fingerprint, step_of
+from evaluation.recognition.methods.ensemble.sampling import draw_steps
+from evaluation.recognition.methods.ensemble.voters import Voters
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.windowing import class_names

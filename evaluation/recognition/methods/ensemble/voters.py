@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from evaluation.recognition.ensemble.columns import Floats, Numbers
-from evaluation.recognition.ensemble.lessons import Lessons, group_means
-from evaluation.recognition.ensemble.network import Network, softmax
+from evaluation.recognition.features.columns import Floats, Numbers
+from evaluation.recognition.methods.ensemble.augmentation import Lessons, group_means
+from evaluation.recognition.methods.ensemble.network import Network, softmax
 from evaluation.recognition.outputs import Log
 
 _LIMIT = 5.0

@@ -1,1 +1,1 @@
-"""Signals and orientations as short strings of symbols."""
+"""Sivakumar's `sax` and `quaternion-sax`: signals and orientations as strings of symbols."""

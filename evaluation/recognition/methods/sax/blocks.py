@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S, contains
+from annotations.core.spans import contains
+from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
+from evaluation.recognition.features.statistics import reading_rate_hz
 from evaluation.recognition.method import Features
 from evaluation.recognition.parameters import Parameter, Stage
 from evaluation.recognition.sensors import Sensor
-from evaluation.recognition.tabular.statistics import reading_rate_hz
 from evaluation.recognition.windowing import BATCH_VALUES
 
 BLOCK = Parameter(

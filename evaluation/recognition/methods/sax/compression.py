@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from evaluation.recognition.method import Features, Observation
 from evaluation.recognition.outputs import Log, Table
 from evaluation.recognition.parameters import Settings

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from evaluation.recognition.tabular.statistics import (
+from evaluation.recognition.features.statistics import (
     Values,
     centred,
     deviation,

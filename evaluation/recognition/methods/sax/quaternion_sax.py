@@ -14,18 +14,18 @@ from numpy.typing import NDArray
 
 from annotations.signals.channels import Quantity
 from annotations.signals.recording import Recording
-from evaluation.recognition.latent.space import unit
+from evaluation.recognition.features.decomposition import unit
+from evaluation.recognition.features.resampling import read_quaternions
+from evaluation.recognition.features.statistics import mean
 from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.sax import quaternions
+from evaluation.recognition.methods.sax.blocks import BLOCK, blocks_of, to_blocks
+from evaluation.recognition.methods.sax.compression import economy_table, observe_economy
+from evaluation.recognition.methods.sax.quaternions import Quaternions
+from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
 from evaluation.recognition.outputs import Figure, Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.reading import read_quaternions
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.symbolic import quaternions
-from evaluation.recognition.symbolic.blocks import BLOCK, blocks_of, to_blocks
-from evaluation.recognition.symbolic.economy import economy_table, observe_economy
-from evaluation.recognition.symbolic.quaternions import Quaternions
-from evaluation.recognition.symbolic.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
-from evaluation.recognition.tabular.statistics import mean
 from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly
 from evaluation.recognition.windowing import BATCH_VALUES, window_centres
 from harweb.chart_text import plain

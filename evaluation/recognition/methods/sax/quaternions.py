@@ -6,7 +6,7 @@ A quaternion turns the sensor's frame into a world frame whose z axis is vertica
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.latent.space import unit
+from evaluation.recognition.features.decomposition import unit
 
 Quaternions = NDArray[np.float64]
 

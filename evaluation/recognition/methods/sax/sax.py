@@ -12,19 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.signals.recording import Recording
+from evaluation.recognition.classifiers.importance import importance_pictures
+from evaluation.recognition.classifiers.parameters import CLASSIFIER_PARAMETERS
+from evaluation.recognition.classifiers.table_model import FeatureTable, TableModel
+from evaluation.recognition.features.resampling import read
+from evaluation.recognition.features.statistics import Values, deviation, mean, one_sign
 from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.sax.blocks import BLOCK, Blocks, blocks_of, to_blocks
+from evaluation.recognition.methods.sax.compression import economy_table, observe_economy
+from evaluation.recognition.methods.sax.level_features import level_features
+from evaluation.recognition.methods.sax.levels import Levels
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.reading import read
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.symbolic.blocks import BLOCK, Blocks, blocks_of, to_blocks
-from evaluation.recognition.symbolic.economy import economy_table, observe_economy
-from evaluation.recognition.symbolic.level_features import level_features
-from evaluation.recognition.symbolic.levels import Levels
-from evaluation.recognition.tabular.model import FeatureTable, TableModel
-from evaluation.recognition.tabular.parameters import CLASSIFIER_PARAMETERS
-from evaluation.recognition.tabular.pictures import importance_pictures
-from evaluation.recognition.tabular.statistics import Values, deviation, mean, one_sign
 from evaluation.recognition.window_method import Scores, WindowMethod
 from evaluation.recognition.windowing import window_centres
 

@@ -1,1 +1,1 @@
-"""Matching by cosine in the space of the leading singular vectors."""
+"""Jolly's `svd`: matching by cosine in the space of the leading singular vectors."""

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import to_us
+from annotations.core.time import to_us
 from annotations.signals.recording import Recording
+from evaluation.recognition.features.statistics import deviation, maximum, mean, minimum, summarise
 from evaluation.recognition.method import Features
 from evaluation.recognition.sensors import find_sensors
-from evaluation.recognition.tabular.statistics import deviation, maximum, mean, minimum, summarise
 from evaluation.recognition.windowing import align_columns
 from harweb.errors import InputError
 

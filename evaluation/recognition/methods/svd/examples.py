@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import to_us
+from annotations.core.time import to_us
 from annotations.labels.track import Track
-from evaluation.recognition.latent.collection import vectors, windows_with_data
 from evaluation.recognition.method import Example
+from evaluation.recognition.methods.svd.collection import vectors, windows_with_data
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.window_method import UNUSED, Classes, evenly
 

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.latent.space import Space, cosines, unit
-from evaluation.recognition.tabular.standardiser import Standardiser
+from evaluation.recognition.features.decomposition import Space, cosines, unit
+from evaluation.recognition.features.standardiser import Standardiser
 
 CANDIDATE_KS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 70, 100)
 

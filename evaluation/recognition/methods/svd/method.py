@@ -12,22 +12,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S, to_us
+from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import Track
 from annotations.signals.recording import Recording
-from evaluation.recognition.latent import pictures
-from evaluation.recognition.latent.collection import (
+from evaluation.recognition.features.decomposition import k_for_share
+from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.svd import pictures
+from evaluation.recognition.methods.svd.collection import (
     collect,
     collection_lengths_s,
     feature_weights,
     vectors,
     windows_with_data,
 )
-from evaluation.recognition.latent.diary import diary
-from evaluation.recognition.latent.examples import pick_examples
-from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, accuracy_by_k, best_k
-from evaluation.recognition.latent.space import k_for_share
-from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.svd.diary import diary
+from evaluation.recognition.methods.svd.examples import pick_examples
+from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, Matcher, accuracy_by_k, best_k
 from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly

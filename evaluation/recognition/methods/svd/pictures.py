@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import US_PER_S
-from evaluation.recognition.latent.matcher import CANDIDATE_KS
-from evaluation.recognition.marks import symbol
+from annotations.core.time import US_PER_S
+from evaluation.recognition.chart_markers import symbol
+from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS
 from evaluation.recognition.outputs import Figure, Table
 from harweb.chart_text import plain
 

@@ -1,1 +1,1 @@
-"""The parts of Ward's recognisers: microphones, accelerometers, classifiers and fusion."""
+"""Ward's `two-mic`, `sliding-fusion` and `low-power`: sound, motion and their fusion."""

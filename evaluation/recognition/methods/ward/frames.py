@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S, Spans
+from annotations.core.spans import Spans
+from annotations.core.time import US_PER_S
 
 FRAME_RATE_HZ = 40.0
 

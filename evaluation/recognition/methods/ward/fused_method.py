@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from annotations.labels.spans import Spans, unite
+from annotations.core.spans import Spans, unite
 from annotations.labels.track import NULL, Track
 from evaluation.recognition.method import Example, Features, Method, Observation, Training
+from evaluation.recognition.methods.ward import fusion, lda_picture
+from evaluation.recognition.methods.ward.frames import FRAME_RATE_HZ, Floats, Ranges, frame_ranges
+from evaluation.recognition.methods.ward.fusion import Codes, Ranks
+from evaluation.recognition.methods.ward.motion_classifier import Lesson, MotionClassifier, fit_hmms
+from evaluation.recognition.methods.ward.parameters import class_models, code_of, listed
+from evaluation.recognition.methods.ward.sound_classifier import segment_costs
+from evaluation.recognition.methods.ward.training import Classifiers, Plan, learn
+from evaluation.recognition.methods.ward.training_set import motion_columns, motion_frames
 from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.sound_motion import fusion, lda_picture
-from evaluation.recognition.sound_motion.frames import FRAME_RATE_HZ, Floats, Ranges, frame_ranges
-from evaluation.recognition.sound_motion.fusion import Codes, Ranks
-from evaluation.recognition.sound_motion.learning import Classifiers, Plan, learn
-from evaluation.recognition.sound_motion.motion_classifier import Lesson, MotionClassifier, fit_hmms
-from evaluation.recognition.sound_motion.parameters import class_models, code_of, listed
-from evaluation.recognition.sound_motion.sound_classifier import segment_costs
-from evaluation.recognition.sound_motion.training_set import motion_columns, motion_frames
 
 _RANKS_SHOWN = 9
 

@@ -8,12 +8,16 @@ from numpy.typing import NDArray
 
 from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Recording
+from evaluation.recognition.methods.ward import sound
+from evaluation.recognition.methods.ward.frames import frame_times_us
+from evaluation.recognition.methods.ward.sensor_selection import (
+    describe,
+    is_by_the_hand,
+    microphone_pair,
+)
 from evaluation.recognition.outputs import Bands, Curves, Log
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.sensors import Sensor
-from evaluation.recognition.sound_motion import sound
-from evaluation.recognition.sound_motion.frames import frame_times_us
-from evaluation.recognition.sound_motion.picking import describe, is_by_the_hand, microphone_pair
 
 Energies = NDArray[np.float32]
 """Shape (frames, 2): the near and the far microphone's mean energy, NaN in gaps."""

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from evaluation.recognition.marks import symbol
+from evaluation.recognition.chart_markers import symbol
 from evaluation.recognition.method import Example
+from evaluation.recognition.methods.ward.frames import Floats, frame_times_us
+from evaluation.recognition.methods.ward.training import Classifiers
 from evaluation.recognition.outputs import Figure, Picture
-from evaluation.recognition.sound_motion.frames import Floats, frame_times_us
-from evaluation.recognition.sound_motion.learning import Classifiers
 from harweb.chart_text import plain
 
 _POINTS_PER_CLASS = 60

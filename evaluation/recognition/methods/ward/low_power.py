@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from evaluation.recognition.methods.sliding_fusion import SlidingFusion, wrist_parameters
-from evaluation.recognition.outputs import Log
-from evaluation.recognition.parameters import Settings
-from evaluation.recognition.sound_motion.frames import Floats
-from evaluation.recognition.sound_motion.motion_classifier import (
+from evaluation.recognition.methods.ward.frames import Floats
+from evaluation.recognition.methods.ward.motion_classifier import (
     Lesson,
     MotionClassifier,
     fit_naive_bayes,
 )
+from evaluation.recognition.methods.ward.sliding_fusion import SlidingFusion, wrist_parameters
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.parameters import Settings
 
 
 class LowPower(SlidingFusion):

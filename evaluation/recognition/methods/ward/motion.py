@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
-from evaluation.recognition.outputs import Log
-from evaluation.recognition.reading import read
-from evaluation.recognition.sensors import Sensor
-from evaluation.recognition.sound_motion.frames import (
+from annotations.core.time import US_PER_S
+from evaluation.recognition.features.resampling import read
+from evaluation.recognition.methods.ward.frames import (
     FRAME_RATE_HZ,
     Floats,
     frame_times_us,
     means_over,
 )
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.sensors import Sensor
 
 _LEAST_PEAK_WINDOW = 5
 _PIECE_FRAMES = 12_000

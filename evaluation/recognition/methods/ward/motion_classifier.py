@@ -11,10 +11,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.hmm.likelihood import log_likelihoods
-from evaluation.recognition.hmm.model import Hmm
-from evaluation.recognition.hmm.training import MIN_VARIANCE, first_guess, train
-from evaluation.recognition.sound_motion.frames import (
+from evaluation.recognition.classifiers.hmm.likelihood import log_likelihoods
+from evaluation.recognition.classifiers.hmm.model import Hmm
+from evaluation.recognition.classifiers.hmm.training import MIN_VARIANCE, first_guess, train
+from evaluation.recognition.methods.ward.frames import (
     Floats,
     Ranges,
     end_to_end,

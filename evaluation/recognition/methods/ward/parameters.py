@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
+from evaluation.recognition.methods.ward.fusion import FUSIONS
 from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.sound_motion.fusion import FUSIONS
 from harweb.errors import InputError
 
 MOST_STATES = 12

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.track import NULL
-from evaluation.recognition.marks import dash
+from evaluation.recognition.chart_markers import dash
 from evaluation.recognition.method import Observation
+from evaluation.recognition.methods.ward import intensity
+from evaluation.recognition.methods.ward.frames import frame_times_us
 from evaluation.recognition.outputs import Figure, Picture, Table
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.sound_motion import intensity
-from evaluation.recognition.sound_motion.frames import frame_times_us
 from harweb.chart_text import plain
 
 # From -5 to 5, closest around 0, where distant sounds crowd.

@@ -2,7 +2,7 @@
 
 import re
 
-from annotations.labels.names import name_key
+from annotations.core.names import name_key
 from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Recording
 from evaluation.recognition.sensors import Sensor, find_sensors

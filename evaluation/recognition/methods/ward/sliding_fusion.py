@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import to_us
+from annotations.core.time import to_us
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Example, Features, Training
-from evaluation.recognition.outputs import Log, Prediction
-from evaluation.recognition.parameters import Parameter, Settings
-from evaluation.recognition.sound_motion import intensity, motion
-from evaluation.recognition.sound_motion.frames import FRAME_RATE_HZ, Ranges, frame_times_us
-from evaluation.recognition.sound_motion.fused_method import FusedMethod
-from evaluation.recognition.sound_motion.learning import Classifiers
-from evaluation.recognition.sound_motion.parameters import (
+from evaluation.recognition.methods.ward import intensity, motion
+from evaluation.recognition.methods.ward.frames import FRAME_RATE_HZ, Ranges, frame_times_us
+from evaluation.recognition.methods.ward.fused_method import FusedMethod
+from evaluation.recognition.methods.ward.parameters import (
     FUSION,
     HMM,
     NEAR,
@@ -25,8 +22,11 @@ from evaluation.recognition.sound_motion.parameters import (
     motion_parameters,
     sound_rate,
 )
-from evaluation.recognition.sound_motion.picking import accelerometers, near_microphone
-from evaluation.recognition.sound_motion.smoothing import owned_spans, sliding_windows
+from evaluation.recognition.methods.ward.sensor_selection import accelerometers, near_microphone
+from evaluation.recognition.methods.ward.smoothing import owned_spans, sliding_windows
+from evaluation.recognition.methods.ward.training import Classifiers
+from evaluation.recognition.outputs import Log, Prediction
+from evaluation.recognition.parameters import Parameter, Settings
 
 
 def wrist_parameters(sound_rate_hz: float) -> tuple[Parameter, ...]:

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, to_us
+from annotations.core.spans import Spans
+from annotations.core.time import to_us
 from annotations.labels.track import NULL, Track
+from evaluation.recognition.methods.ward.frames import frame_ranges, frame_times_us, sums_over
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.sound_motion.frames import frame_ranges, frame_times_us, sums_over
 
 
 def sliding_windows(duration_us: int, window_us: int, step_us: int) -> Spans:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from annotations.labels.spans import US_PER_S
+from annotations.core.time import US_PER_S
 from annotations.signals.recording import Alignment
+from evaluation.recognition.methods.ward.sensor_selection import describe
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.sensors import Sensor
-from evaluation.recognition.sound_motion.picking import describe
 
 SOUND_RATE_HZ = 2000
 FRAME_SAMPLES = 200

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.sound_motion.frames import Floats, Ranges, means_over
-from evaluation.recognition.sound_motion.sound import SPECTRUM_BINS
+from evaluation.recognition.methods.ward.frames import Floats, Ranges, means_over
+from evaluation.recognition.methods.ward.sound import SPECTRUM_BINS
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluation.recognition.method import Example
-from evaluation.recognition.outputs import Log
-from evaluation.recognition.sound_motion.frames import Floats, Ranges, at_rate, end_to_end
-from evaluation.recognition.sound_motion.fusion import Codes, RankRegression, Ranks, rank
-from evaluation.recognition.sound_motion.motion_classifier import Lesson, MotionClassifier
-from evaluation.recognition.sound_motion.sound_classifier import (
+from evaluation.recognition.methods.ward.frames import Floats, Ranges, at_rate, end_to_end
+from evaluation.recognition.methods.ward.fusion import Codes, RankRegression, Ranks, rank
+from evaluation.recognition.methods.ward.motion_classifier import Lesson, MotionClassifier
+from evaluation.recognition.methods.ward.sound_classifier import (
     Scatter,
     SoundClassifier,
     segment_costs,
 )
-from evaluation.recognition.sound_motion.training_set import (
+from evaluation.recognition.methods.ward.training_set import (
     NEVER_HELD_OUT,
     Scaling,
     TrainingSet,
     gather,
 )
+from evaluation.recognition.outputs import Log
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,17 +8,17 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.labels.spans import Spans, intersect
+from annotations.core.spans import Spans, intersect
 from annotations.labels.track import Track
 from evaluation.recognition.method import Example, Features
-from evaluation.recognition.outputs import Log
-from evaluation.recognition.sound_motion.frames import (
+from evaluation.recognition.methods.ward.frames import (
     Floats,
     Ranges,
     end_to_end,
     frame_ranges,
     rows_of,
 )
+from evaluation.recognition.outputs import Log
 from evaluation.recognition.windowing import align_columns
 from harweb.errors import InputError
 

@@ -9,20 +9,20 @@ from numpy.typing import NDArray
 from annotations.labels.track import NULL
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Features, Observation
-from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
-from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.sound_motion import intensity, motion, roc, smoothing
-from evaluation.recognition.sound_motion.fused_method import FusedMethod, labelled
-from evaluation.recognition.sound_motion.learning import Classifiers
-from evaluation.recognition.sound_motion.parameters import (
+from evaluation.recognition.methods.ward import intensity, motion, roc, smoothing
+from evaluation.recognition.methods.ward.fused_method import FusedMethod, labelled
+from evaluation.recognition.methods.ward.parameters import (
     FUSION,
     HMM,
     INTENSITY,
     class_models,
     motion_parameters,
 )
-from evaluation.recognition.sound_motion.picking import accelerometers, microphone_pair
-from evaluation.recognition.sound_motion.sound_classifier import nearest_classes
+from evaluation.recognition.methods.ward.sensor_selection import accelerometers, microphone_pair
+from evaluation.recognition.methods.ward.sound_classifier import nearest_classes
+from evaluation.recognition.methods.ward.training import Classifiers
+from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
+from evaluation.recognition.parameters import Parameter, Settings, Stage
 
 _SMOOTHING = Parameter(
     "smoothing",

@@ -12,20 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.signals.recording import Recording
-from evaluation.recognition.method import Example, Features, Observation, Training
-from evaluation.recognition.outputs import Log, Picture
-from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.sensors import find_sensors
-from evaluation.recognition.tabular.model import FeatureTable, TableModel
-from evaluation.recognition.tabular.parameters import CLASSIFIER_PARAMETERS
-from evaluation.recognition.tabular.pictures import importance_pictures
-from evaluation.recognition.tabular.statistics import (
+from evaluation.recognition.classifiers.importance import importance_pictures
+from evaluation.recognition.classifiers.parameters import CLASSIFIER_PARAMETERS
+from evaluation.recognition.classifiers.table_model import FeatureTable, TableModel
+from evaluation.recognition.features.statistics import (
     Statistic,
     deviation,
     maximum,
     mean,
     summarise,
 )
+from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.outputs import Log, Picture
+from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.sensors import find_sensors
 from evaluation.recognition.window_method import Scores, WindowMethod
 from evaluation.recognition.windowing import window_centres
 

@@ -3,9 +3,9 @@ import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.naive_bayes import GaussianNB
 
+from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, Lesson
+from evaluation.recognition.classifiers.parameters import CLASSIFIER_PARAMETERS
 from evaluation.recognition.parameters import resolve
-from evaluation.recognition.tabular.classifiers import CLASSIFIERS, Lesson
-from evaluation.recognition.tabular.parameters import CLASSIFIER_PARAMETERS
 
 RNG = np.random.default_rng(0)
 CLASSES = np.repeat([0, 1, 2], [300, 200, 100])

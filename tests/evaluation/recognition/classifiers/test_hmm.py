@@ -3,10 +3,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from evaluation.recognition.hmm.likelihood import log_likelihoods
-from evaluation.recognition.hmm.model import Hmm
-from evaluation.recognition.hmm.training import first_guess, train
-from evaluation.recognition.sound_motion.frames import end_to_end
+from evaluation.recognition.classifiers.hmm.likelihood import log_likelihoods
+from evaluation.recognition.classifiers.hmm.model import Hmm
+from evaluation.recognition.classifiers.hmm.training import first_guess, train
+from evaluation.recognition.methods.ward.frames import end_to_end
 
 LENGTHS = [1, 2, 15, 16, 17, 33, 700]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evaluation.recognition.ensemble.decoding import Changes, change_times
+from evaluation.recognition.decoding.viterbi import Changes, change_times
 
 CENTRES_US = np.array([200_000, 600_000, 1_000_000, 1_400_000])
 

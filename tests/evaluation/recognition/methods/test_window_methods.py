@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from annotations.labels.spans import to_us
+from annotations.core.time import to_us
 from annotations.labels.track import NULL, Track
-from evaluation.recognition.latent.matcher import best_k
 from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.svd.matcher import best_k
 from evaluation.recognition.outputs import Figure, Log
 from evaluation.recognition.parameters import resolve
 from evaluation.recognition.registry import get_method

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from annotations.signals.recording import Alignment, Recording
-from evaluation.recognition.methods.windows import Windows
+from evaluation.recognition.methods.windows.method import Windows
 from evaluation.recognition.running.cache import Cache
 from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.direct import run_design

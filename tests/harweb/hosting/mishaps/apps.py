@@ -15,7 +15,7 @@ def reach(place):
 
 def fold(attempt):
     """A real fold, which can be held with its model written but not yet renamed."""
-    from evaluation.tasks.experiments import run_fold
+    from evaluation.experiments.tasks import run_fold
 
     with data_path("run", "folds").open("a") as begun:
         print(attempt.job.pk, file=begun)

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from annotations.labels.spans import unite
+from annotations.core.spans import unite
 from annotations.labels.track import NULL, Track
-from evaluation.recognition.ensemble import model as model_module
-from evaluation.recognition.ensemble import table, training
-from evaluation.recognition.ensemble.columns import Column
-from evaluation.recognition.ensemble.turning import signs
+from evaluation.recognition.features.columns import Column
 from evaluation.recognition.method import Observation
+from evaluation.recognition.methods.ensemble import model as model_module
+from evaluation.recognition.methods.ensemble import table, training
+from evaluation.recognition.methods.ensemble.axis_flips import signs
 from evaluation.recognition.outputs import Log
 from harweb.errors import InputError
-from tests.evaluation.recognition.ensemble import trials
-from tests.evaluation.recognition.ensemble.trials import (
+from tests.evaluation.recognition.methods.ensemble import trials
+from tests.evaluation.recognition.methods.ensemble.trials import (
     METHOD,
     SETTINGS,
     accelerometer,

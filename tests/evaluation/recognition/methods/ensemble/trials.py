@@ -8,7 +8,7 @@ from annotations.labels.track import Track
 from annotations.signals.channels import STANDARD_GRAVITY, Channel
 from annotations.signals.recording import Recording, Samples, Stream
 from evaluation.recognition.method import Example, Features, Training
-from evaluation.recognition.methods.ensemble import Ensemble
+from evaluation.recognition.methods.ensemble.method import Ensemble
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import resolve
 from evaluation.scoring import score_tracks

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from evaluation.recognition.symbolic import quaternions
-from evaluation.recognition.symbolic.level_features import level_features
-from evaluation.recognition.symbolic.levels import Levels
-from evaluation.recognition.symbolic.sequences import NO_SYMBOL, Sequences, symbol_counts
+from evaluation.recognition.methods.sax import quaternions
+from evaluation.recognition.methods.sax.level_features import level_features
+from evaluation.recognition.methods.sax.levels import Levels
+from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Sequences, symbol_counts
 
 ROTATIONS = Rotation.random(200, np.random.default_rng(0))
 TURNS = ROTATIONS.as_quat(scalar_first=True)

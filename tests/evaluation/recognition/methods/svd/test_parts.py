@@ -3,11 +3,11 @@ import pytest
 
 from annotations.labels.track import Track
 from annotations.signals.recording import Recording
-from evaluation.recognition.latent.collection import collect, vectors
-from evaluation.recognition.latent.diary import diary
-from evaluation.recognition.latent.matcher import CANDIDATE_KS, Matcher, best_k
-from evaluation.recognition.latent.space import Space, k_for_share
+from evaluation.recognition.features.decomposition import Space, k_for_share
 from evaluation.recognition.method import Features
+from evaluation.recognition.methods.svd.collection import collect, vectors
+from evaluation.recognition.methods.svd.diary import diary
+from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, Matcher, best_k
 from tests.worn_sensors import stream
 
 

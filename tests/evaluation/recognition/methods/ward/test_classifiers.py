@@ -5,16 +5,16 @@ from sklearn.naive_bayes import GaussianNB
 
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Recording, Samples, Stream
-from evaluation.recognition.outputs import Log
-from evaluation.recognition.sensors import find_sensors
-from evaluation.recognition.sound_motion import motion
-from evaluation.recognition.sound_motion.frames import end_to_end
-from evaluation.recognition.sound_motion.motion_classifier import fit_naive_bayes
-from evaluation.recognition.sound_motion.sound_classifier import (
+from evaluation.recognition.methods.ward import motion
+from evaluation.recognition.methods.ward.frames import end_to_end
+from evaluation.recognition.methods.ward.motion_classifier import fit_naive_bayes
+from evaluation.recognition.methods.ward.sound_classifier import (
     Scatter,
     SoundClassifier,
     segment_costs,
 )
+from evaluation.recognition.outputs import Log
+from evaluation.recognition.sensors import find_sensors
 
 
 def test_sound_distances_are_those_of_scikit_learns_lda():

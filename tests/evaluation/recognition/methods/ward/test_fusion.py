@@ -2,8 +2,8 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from annotations.labels.track import NULL
-from evaluation.recognition.sound_motion import fusion
-from evaluation.recognition.sound_motion.fusion import RankRegression
+from evaluation.recognition.methods.ward import fusion
+from evaluation.recognition.methods.ward.fusion import RankRegression
 
 # In order of precedence.
 DRAWER, VISE, SAW, FILE = range(4)

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 from plotly.graph_objects import Figure as PlotlyFigure
 
-from annotations.labels.spans import subtract
+from annotations.core.spans import subtract
 from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Samples
+from evaluation.demo.workshop.simulate import simulate
 from evaluation.recognition.method import Example, Features, Observation, Training
+from evaluation.recognition.methods.ward import roc
+from evaluation.recognition.methods.ward.fusion import FUSIONS
 from evaluation.recognition.outputs import Figure, Log
 from evaluation.recognition.parameters import resolve
 from evaluation.recognition.registry import get_method
-from evaluation.recognition.sound_motion import roc
-from evaluation.recognition.sound_motion.fusion import FUSIONS
-from evaluation.recognition.workshop.simulate import simulate
 from evaluation.scoring import score_tracks
 from harweb.errors import InputError
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from annotations.labels.track import NULL
-from evaluation.recognition.sound_motion import smoothing
+from evaluation.recognition.methods.ward import smoothing
 
 VOTES = {"vote_window_s": 1.5, "vote_step_s": 1.0}
 

@@ -1,14 +1,13 @@
 from itertools import groupby
 
-from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
-from annotations.models import Trial
-from annotations.services import board, workflow
-from annotations.services.activities import tier_asked_for
+from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import refuse_if_blind, truth_track
+from annotations.trials.models import Trial
+from annotations.workflow.services import assignments, board
 from harweb.projects.access import fetch, fetch_project
 from harweb.projects.roles import Role
 from harweb.web.pagination import page_of
@@ -30,7 +29,7 @@ def trial_board(request: HttpRequest, pk: int) -> HttpResponse:
         "tiers": project.tiers.all(),
         "page": page,
         "rows": [(subject, list(cells)) for subject, cells in by_subject],
-        "people": workflow.members_with(project, Role.ANNOTATOR),
+        "people": assignments.members_with(project, Role.ANNOTATOR),
     }
     return render(request, "workflow/board.html", context)
 
@@ -55,11 +54,4 @@ def adjudicate(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_GET
 def my_work(request: HttpRequest) -> HttpResponse:
-    return render(request, "workflow/my_work.html", workflow.work_of(user_of(request)))
-
-
-@require_GET
-def subjects(request: HttpRequest, pk: int) -> HttpResponse:
-    project = fetch_project(user_of(request), pk)
-    page = page_of(request, project.subjects.annotate(trial_count=Count("trials")).order_by("name"))
-    return render(request, "workflow/subjects.html", {"project": project, "page": page})
+    return render(request, "workflow/my_work.html", assignments.work_of(user_of(request)))

@@ -1,0 +1,1 @@
+"""A project's recordings, labels and windows as files."""

@@ -1,0 +1,1 @@
+"""Writing exports, and preparing them for download."""

@@ -1,0 +1,3 @@
+from annotations.exports.command import Command
+
+__all__ = ["Command"]

@@ -1,0 +1,3 @@
+from annotations.uploads.command import Command
+
+__all__ = ["Command"]

@@ -1,0 +1,1 @@
+"""The timeline: viewing, playing and aligning streams, and labelling them."""

@@ -1,0 +1,1 @@
+"""Samples, media, alignment and each user's layout."""

@@ -1,0 +1,1 @@
+"""What the timeline draws and plays, and the alignment of streams."""

@@ -1,0 +1,1 @@
+"""Editing and reading tracks, and their label files."""

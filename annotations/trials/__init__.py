@@ -1,0 +1,1 @@
+"""Subjects, trials and streams."""

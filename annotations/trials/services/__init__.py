@@ -1,0 +1,1 @@
+"""Making, editing, finding and loading trials."""

@@ -1,0 +1,1 @@
+"""Files in, trials out: the upload page, `harweb ingest` and `harweb inspect`."""

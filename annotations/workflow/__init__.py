@@ -1,0 +1,1 @@
+"""Labelling as a team: the board, assignments, approval and adjudication."""

@@ -1,0 +1,1 @@
+"""Assignments, and the board that shows them."""

@@ -1,0 +1,1 @@
+"""The board, each person's work, and the timeline's buttons."""

@@ -1,0 +1,1 @@
+"""How far annotators agree, in the same error kinds as a model's mistakes."""

@@ -1,0 +1,1 @@
+"""The project that `harweb serve --demo` makes."""

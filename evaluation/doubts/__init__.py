@@ -1,0 +1,1 @@
+"""Doubtful labels: ground truth with which a model that never trained on it disagrees."""

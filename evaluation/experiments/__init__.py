@@ -1,0 +1,1 @@
+"""Running a method on a project: the form, `harweb run`, sweeps and records."""

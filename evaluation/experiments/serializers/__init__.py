@@ -1,0 +1,1 @@
+"""The shapes in which experiments are asked for and returned."""

@@ -1,0 +1,1 @@
+"""Starting, repeating, applying, listing and erasing experiments."""

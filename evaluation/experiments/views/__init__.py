@@ -1,0 +1,1 @@
+"""The table of experiments, the form, and one experiment's page."""

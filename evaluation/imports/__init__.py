@@ -1,0 +1,1 @@
+"""Making an experiment of what someone's own model predicted."""

@@ -1,0 +1,3 @@
+from evaluation.placement.command import Command
+
+__all__ = ["Command"]

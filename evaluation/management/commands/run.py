@@ -1,0 +1,3 @@
+from evaluation.experiments.command import Command
+
+__all__ = ["Command"]

@@ -1,0 +1,1 @@
+"""Studies of a whole project, and the check of one trial."""

@@ -1,0 +1,1 @@
+"""From each step's probabilities to events, shared by the methods."""

@@ -1,0 +1,1 @@
+"""Feature names, statistics, scaling and resampling, shared by the methods."""

@@ -1,0 +1,1 @@
+"""`windows`: plain statistics of sliding windows, and a choice of classifier."""

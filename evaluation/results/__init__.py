@@ -1,0 +1,1 @@
+"""Scored predictions: the explorer, re-scoring, downloads and `harweb score`."""

@@ -1,0 +1,1 @@
+"""Storing, exploring, re-scoring and exporting results."""

@@ -1,0 +1,1 @@
+"""Verdicts on errors, sign-offs and the project's baseline."""

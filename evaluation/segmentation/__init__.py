@@ -1,0 +1,1 @@
+"""Segments to start labelling from, found with no labels."""
