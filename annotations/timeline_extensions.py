@@ -6,6 +6,7 @@ default export with `(studio, config)`; `static/timeline/studio.js` describes `s
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.http import HttpRequest
 

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from annotations.activities import services
 from annotations.activities.models import Activity, Tier
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
 from harweb.web.views import InProject, OfOne
@@ -114,6 +114,6 @@ class Merge(OfOne):
         """Give this activity's labels to another of its tier, and remove it."""
         activity = self.get_object()
         into = validated(MergeSerializer, request.data)["into"]
-        [target] = pick(activity.tier.activities.all(), [into])
+        [target] = fetch_among(activity.tier.activities.all(), [into])
         services.retire_activity(activity, self.user, into=target)
         return Response(status=204)

@@ -13,7 +13,7 @@ from annotations.tracks.models import Label, Track
 from annotations.tracks.services.revisions import Edit, apply_edit, as_new
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.audit import record
 from harweb.projects.models import Project
 
@@ -64,7 +64,7 @@ def delete_tier(tier: Tier) -> None:
 
 def tier_asked_for(project: Project, pk: int | None) -> Tier:
     """Return the tier that a request names, or the main one if it names none."""
-    return main_tier(project) if pk is None else pick(project.tiers.all(), [pk])[0]
+    return main_tier(project) if pk is None else fetch_among(project.tiers.all(), [pk])[0]
 
 
 def groups_of(tier: Tier) -> dict[str, dict[str, str]]:

@@ -54,7 +54,7 @@ _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]) ?(\d\d?)(?::?(\d\d))?(?![\d:])", re.
 
 
 @dataclass(frozen=True)
-class Moment:
+class Timestamp:
     wall_us: int
     """What the clock showed: since 1970 with a date, and since midnight or zero without."""
     has_date: bool
@@ -67,19 +67,19 @@ class Moment:
         return self.wall_us - (self.utc_offset_s or 0) * 1_000_000
 
 
-def parse_moment(text: str, date_order: str = "") -> Moment | None:
+def parse_moment(text: str, date_order: str = "") -> Timestamp | None:
     """Read a date, a clock time or both. Alone, 12:34 and 12:34.5 are minutes and seconds."""
     text = _tidy(text)
     if len(text) > 80:
         return None
     if days := _DAYS.match(text):
         rest = parse_moment(days[2])
-        return rest and Moment(int(days[1]) * US_PER_DAY + rest.wall_us, has_date=False)
+        return rest and Timestamp(int(days[1]) * US_PER_DAY + rest.wall_us, has_date=False)
     for pattern in _CLOCKS:
         if (match := pattern.match(text)) and (moment := _from_clock(match, date_order)):
             return moment
     day = None if text.isdigit() else _parse_date(text, date_order)
-    return None if day is None else Moment(day * US_PER_DAY, has_date=True, has_time=False)
+    return None if day is None else Timestamp(day * US_PER_DAY, has_date=True, has_time=False)
 
 
 def parse_zone(text: str) -> tzinfo | None:
@@ -141,7 +141,7 @@ def _tidy(text: str) -> str:
     return _YEAR_LAST.sub(r"\1 \3 \2", " ".join(text.partition(" (")[0].split()))
 
 
-def _from_clock(match: re.Match[str], date_order: str) -> Moment | None:
+def _from_clock(match: re.Match[str], date_order: str) -> Timestamp | None:
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
     if match["second"] is None and not (match["date"] or match["half"]):
         hour, minute, second = 0, hour, minute
@@ -164,7 +164,7 @@ def _from_clock(match: re.Match[str], date_order: str) -> Moment | None:
     clock_us += (int(fraction[:7].ljust(7, "0")) + 5) // 10
     offset = zone.utcoffset(None) if zone else None
     offset_s = None if offset is None else int(offset.total_seconds())
-    return Moment(day * US_PER_DAY + clock_us, bool(match["date"]), offset_s)
+    return Timestamp(day * US_PER_DAY + clock_us, bool(match["date"]), offset_s)
 
 
 def _parse_date(text: str, date_order: str) -> int | None:

@@ -18,7 +18,7 @@ from annotations.trials.models import Trial
 from annotations.uploads.models import Original
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.fields import IdField
@@ -69,7 +69,7 @@ class LabelFileQuery(serializers.Serializer[Any]):
     rate_hz = serializers.FloatField(required=False, help_text="For `frames`.", **_RATE)
 
 
-class LabelFile(SendsFiles, OfOne):
+class LabelFileDownload(SendsFiles, OfOne):
     queryset = Trial.objects.select_related("subject")
 
     @extend_schema(parameters=[LabelFileQuery], responses=FILE)
@@ -79,7 +79,7 @@ class LabelFile(SendsFiles, OfOne):
         query = validated(LabelFileQuery, request.query_params)
         tracks = visible_tracks(self.user, trial).select_related("tier")
         if "track" in query:
-            chosen = pick(tracks, [query["track"]])
+            chosen = fetch_among(tracks, [query["track"]])
         else:
             refuse_if_blind(self.user, {trial.pk})
             chosen = list(tracks.filter(is_truth=True))
@@ -106,7 +106,9 @@ class Exports(InProject):
     def post(self, request: Request, pk: int) -> Response:
         """Prepare a download. Once the job is done, fetch `exports/{job id}/file/`."""
         asked = validated(ProjectExportSerializer, request.data)
-        tier = pick(self.project.tiers.all(), [asked["tier"]])[0] if "tier" in asked else None
+        tier = (
+            fetch_among(self.project.tiers.all(), [asked["tier"]])[0] if "tier" in asked else None
+        )
         windowing = Windowing(asked["window_s"], asked["step_s"], asked["rate_hz"])
         job = downloads.start_export(self.project, self.user, asked["format"], tier, windowing)
         return Response(JobSerializer(job).data, 202)

@@ -43,7 +43,7 @@ class _Batch(NamedTuple):
     """Into the classes, of which NULL is the first."""
 
 
-class Windows:
+class WindowExport:
     """A window takes the class that holds for most of it. One with unknown time is left out.
 
     Values are in standard units, and NaN in gaps and for a channel that a trial lacks.

@@ -8,14 +8,14 @@ from typing import Protocol, cast
 from annotations.core.names import name_key
 from annotations.core.options import ReadOptions
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from harweb import limits
 from harweb.errors import InputError
 
 
 class FormatModule(Protocol):
-    def matches(self, source: Source) -> bool: ...
-    def read(self, source: Source) -> LabelFile: ...
+    def matches(self, source: LabelSource) -> bool: ...
+    def read(self, source: LabelSource) -> LabelFile: ...
     def write(self, file: LabelFile) -> bytes: ...
 
 
@@ -70,7 +70,7 @@ def parse_labels(
     content: bytes, options: ReadOptions | None = None, name: str = "", format: str = ""
 ) -> LabelFile:
     try:
-        source = Source(content, options or ReadOptions())
+        source = LabelSource(content, options or ReadOptions())
         chosen = format or next(
             key for key, known in FORMATS.items() if known.module.matches(source)
         )

@@ -5,7 +5,7 @@ from collections import Counter
 from annotations.core.dates import parse_moment
 from annotations.core.numbers import parse_number
 from annotations.labels.columns import Columns
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, Row
 from annotations.labels.times import is_time
 from harweb.errors import InputError
@@ -17,7 +17,7 @@ def timed_places(row: Row) -> list[int]:
     return [place for place, cell in enumerate(row.cells) if is_time(cell)]
 
 
-def guess_columns(source: Source) -> tuple[list[Row], Columns]:
+def guess_columns(source: LabelSource) -> tuple[list[Row], Columns]:
     """Return the rows of labels and their columns. As a rule, the first two times are the edges."""
     usable = [row for row in source.rows[:HEAD_ROWS] if row.cells[0] != "\\" and not row.is_comment]
     timed = [row for row in usable if len(timed_places(row)) > 1]

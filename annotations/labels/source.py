@@ -16,7 +16,7 @@ from harweb.errors import InputError
 
 
 @dataclass
-class Source:
+class LabelSource:
     content: bytes
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)
@@ -64,9 +64,9 @@ class Source:
         return bool(self.text) and not self.text.endswith("\n") and row is self.rows[-1]
 
 
-def load_source(path: Path) -> Source:
+def load_source(path: Path) -> LabelSource:
     limits.LABEL_FILE_BYTES.check(path.stat().st_size)
-    return Source(path.read_bytes(), ReadOptions())
+    return LabelSource(path.read_bytes(), ReadOptions())
 
 
 def _gunzip(packed: bytes) -> bytes:
@@ -105,3 +105,7 @@ def _sheet_rows(content: bytes, sheet_name: str) -> list[Row]:
         raise InputError("This is not a workbook that can be read. Save it as CSV.") from None
     cleaned = ([(cell or "").strip() for cell in row] for row in cells.rows())
     return [Row(number, cells) for number, cells in enumerate(cleaned, 1) if any(cells)]
+
+
+Source = LabelSource
+"""The name that plug-ins written for 0.1.0 import."""

@@ -45,7 +45,7 @@ class StreamDraft:
 
 
 @dataclass
-class Piece:
+class TrialPart:
     """The part of one file that belongs to one trial."""
 
     subject: str

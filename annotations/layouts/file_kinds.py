@@ -9,7 +9,7 @@ from annotations.core.options import ReadOptions
 from annotations.labels.columns import columns_of
 from annotations.labels.files import FORMATS
 from annotations.labels.formats.intervals import header_of
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.times import is_time
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Use
@@ -85,7 +85,7 @@ def _holds_labels(file: FoundFile, suffix: str) -> bool:
         return mentions_labels(file.path)
     try:
         with failing_alone(file.path):
-            source = Source(_head(file), ReadOptions())
+            source = LabelSource(_head(file), ReadOptions())
             if suffix == ".json":
                 return bool(re.search(_LABEL_KEYS, source.text))
             if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
@@ -95,7 +95,7 @@ def _holds_labels(file: FoundFile, suffix: str) -> bool:
         return False  # The sensor reader says what is wrong with it.
 
 
-def _is_label_table(source: Source, path: str) -> bool:
+def _is_label_table(source: LabelSource, path: str) -> bool:
     rows = [row for row in source.rows if row.cells[0] != "\\" and not row.is_comment]
     if not rows:
         return mentions_labels(path)

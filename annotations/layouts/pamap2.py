@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
 from annotations.layouts.archives import FoundFile
-from annotations.layouts.drafts import Piece, StreamDraft
+from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry, Plan, Use
 from annotations.signals.channels import Channel, Kind, Quantity
 from annotations.signals.store import StoreWriter
@@ -68,8 +68,8 @@ def _is_recording(file: FoundFile) -> bool:
         return len(opened.readline(4096).split()) == COLUMNS
 
 
-def read(location: Path, entry: Entry, folder: Path) -> list[Piece]:
-    piece = Piece(entry.subject, entry.trial)
+def read(location: Path, entry: Entry, folder: Path) -> list[TrialPart]:
+    piece = TrialPart(entry.subject, entry.trial)
     table = _table(location, piece.warnings)
     times_us = np.maximum.accumulate(np.round(table[:, 0] * US_PER_S).astype(np.int64))
 

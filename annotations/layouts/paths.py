@@ -31,7 +31,7 @@ _LABEL_WORD = re.compile(rf"(?:{_LABEL_WORDS})\d*", re.IGNORECASE)
 _ROLE_WORD = re.compile(rf"(?:{_STREAM_WORDS}|{_LABEL_WORDS})\d?", re.IGNORECASE)
 
 
-class Place(NamedTuple):
+class PathFields(NamedTuple):
     subject: str
     trial: str
     name: str
@@ -59,7 +59,7 @@ def names_subject(folder: str) -> bool:
     return bool(_SUBJECT.fullmatch(folder))
 
 
-def guess_places(paths: Sequence[str]) -> dict[str, Place]:
+def guess_places(paths: Sequence[str]) -> dict[str, PathFields]:
     folders = {path: PurePosixPath(path).parts[:-1] for path in paths}
     wrapping = _wrapping(folders.values())
     container = wrapping[-1] if wrapping else ""
@@ -67,11 +67,11 @@ def guess_places(paths: Sequence[str]) -> dict[str, Place]:
     for path, folder in folders.items():
         by_folder[folder[len(wrapping) :]].append(path)
 
-    places: dict[str, Place] = {}
+    places: dict[str, PathFields] = {}
     for folder, members in by_folder.items():
         subject, trial, prefix = _read_folder(folder, container)
         if subject and trial:
-            found = [Place(subject, trial, stem(path)) for path in members]
+            found = [PathFields(subject, trial, stem(path)) for path in members]
         else:
             found = _read_names(members, subject, trial, container)
         for path, place in zip(members, found, strict=True):
@@ -122,7 +122,7 @@ def _read_folder(folder: tuple[str, ...], container: str) -> tuple[str, str, lis
     return level, "", prefix
 
 
-def _read_names(paths: list[str], subject: str, trial: str, container: str) -> list[Place]:
+def _read_names(paths: list[str], subject: str, trial: str, container: str) -> list[PathFields]:
     """What a name says beyond subject, sensor and placement is its trial.
 
     Beside a file that is only called labels, all files are one trial.
@@ -145,7 +145,7 @@ def _read_names(paths: list[str], subject: str, trial: str, container: str) -> l
         own_subject = subject or (named[0] if named else outer[0] if outer else "")
         outer_trial = "" if subject or named else _without(container, own_subject)
         places.append(
-            Place(
+            PathFields(
                 own_subject or DEFAULT_SUBJECT,
                 trial or own_trial or outer_trial or DEFAULT_TRIAL,
                 rest or "sensor",
@@ -159,9 +159,11 @@ def _without(text: str, piece: str) -> str:
     return "_".join(filter(None, (before.strip(" _.-"), after.strip(" _.-"))))
 
 
-def _told_apart(places: dict[str, Place], folders: dict[str, tuple[str, ...]]) -> dict[str, Place]:
+def _told_apart(
+    places: dict[str, PathFields], folders: dict[str, tuple[str, ...]]
+) -> dict[str, PathFields]:
     """Keep apart the trials of different folders that the guess gave one name."""
-    origins: dict[Place, set[tuple[str, ...]]] = defaultdict(set)
+    origins: dict[PathFields, set[tuple[str, ...]]] = defaultdict(set)
     for path, place in places.items():
         origins[place].add(folders[path])
     merged = {place[:2] for place, found in origins.items() if len(found) > 1}

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from annotations.core.dates import parse_zone
 from annotations.core.options import ReadOptions
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source, load_source
+from annotations.labels.source import LabelSource, load_source
 from annotations.labels.table import Row, column_named
 from annotations.labels.times import read_times
 from annotations.layouts.archives import FoundFile
@@ -55,7 +55,7 @@ def _records(file: FoundFile | None) -> list[dict[str, str]]:
         return []
     try:
         with failing_alone(file.path):
-            rows = Source(file.location.read_bytes(), ReadOptions()).rows
+            rows = LabelSource(file.location.read_bytes(), ReadOptions()).rows
     except InputError:
         return []
     headings = [cell.lower() for cell in rows[0].cells] if rows else []

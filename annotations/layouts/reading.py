@@ -11,7 +11,7 @@ from annotations.core.options import ReadOptions
 from annotations.labels.files import read_labels
 from annotations.labels.label import Label, LabelFile
 from annotations.layouts import hapt, pamap2, phone_apps, stream_files
-from annotations.layouts.drafts import Piece, StreamDraft
+from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry
 from annotations.layouts.paths import DEFAULT_SUBJECT, stem
 from annotations.signals.readers import read_file
@@ -36,7 +36,7 @@ def read_label_entry(location: Path, entry: Entry, zone: str = "") -> LabelFile:
 
 def read_sensor_entry(
     location: Path, entry: Entry, folder: Path, progress: Callable[[float], None] | None = None
-) -> list[Piece]:
+) -> list[TrialPart]:
     """Write the file's sample stores under `folder`."""
     if entry.reader in _SENSOR_READERS:
         pieces = _SENSOR_READERS[entry.reader](location, entry, folder)
@@ -55,7 +55,7 @@ def stream_name(read_as: str, entry: Entry, alone: bool) -> str:
     return entry.name if alone else read_as.replace(stem(entry.path), entry.name, 1)
 
 
-def _split_by_trial(reading: Reading, entry: Entry) -> list[Piece]:
+def _split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
     by_trial: dict[tuple[str, str], list[ReadStream]] = defaultdict(list)
     # A column with one value throughout does not take a file away from those in its folder.
     is_placed = entry.subject != DEFAULT_SUBJECT
@@ -74,7 +74,9 @@ def _split_by_trial(reading: Reading, entry: Entry) -> list[Piece]:
         ]
         labels = _column_labels(labelled)
         pieces.append(
-            Piece(subject, trial, drafts, labels, streams.index(labelled), list(reading.warnings))
+            TrialPart(
+                subject, trial, drafts, labels, streams.index(labelled), list(reading.warnings)
+            )
         )
     return pieces
 

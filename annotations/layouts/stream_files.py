@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from annotations.core.time import US_PER_S
 from annotations.labels.table import csv_bytes
-from annotations.layouts.drafts import Piece, StreamDraft
+from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry
 from annotations.signals.channels import Channel, Kind
 from annotations.signals.store import Store, StoreWriter
@@ -65,7 +65,7 @@ def _write_csv(store: Store, channels: Sequence[Channel], target: Path) -> None:
             written += len(values)
 
 
-def read_stream(location: Path, entry: Entry, folder: Path) -> list[Piece]:
+def read_stream(location: Path, entry: Entry, folder: Path) -> list[TrialPart]:
     channels = [Channel(**channel) for channel in entry.facts["channels"]]
     regular = entry.facts["regular"]
     writer = StoreWriter(folder / "0", channels, entry.facts["rate_hz"])
@@ -85,7 +85,7 @@ def read_stream(location: Path, entry: Entry, folder: Path) -> list[Piece]:
         raise _changed()
     kind, placement = entry.options.get("kind", Kind.OTHER), entry.options.get("placement", "")
     draft = StreamDraft.of_store(writer.finish(), entry.name, kind, placement)
-    return [Piece(entry.subject, entry.trial, [replace(draft, first_us=writer.first_us)])]
+    return [TrialPart(entry.subject, entry.trial, [replace(draft, first_us=writer.first_us)])]
 
 
 def _changed() -> InputError:

@@ -13,7 +13,7 @@ from harweb.comments.services import delete_threads
 from harweb.erasure import erasure
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED
-from harweb.projects.audit import forget, key_of, record
+from harweb.projects.audit import erase_mentions, key_of, record
 from harweb.projects.models import Project
 from harweb.storage import data_path
 
@@ -33,7 +33,7 @@ def erase_subject(subject: Subject, user: User) -> None:
     with erasure():
         trials = list(Trial.with_binned.filter(subject=subject).select_related("subject"))
         erase_trials(subject.project, trials)
-        forget([subject])
+        erase_mentions([subject])
         subject.delete()
         # The log must not keep the name that was to be forgotten.
         record(subject.project, user, f"erased a subject with {len(trials)} trial(s)")
@@ -51,7 +51,7 @@ def erase_trials(project: Project, trials: list[Trial]) -> None:
         ledger.cancel(job, "Recordings were erased from the project meanwhile. Start it again.")
     erasing.send(Subject, project=project, trials=trials)
     _forget_jobs(project, trials)
-    forget(trials)
+    erase_mentions(trials)
     delete_threads(trials)
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
@@ -64,7 +64,7 @@ def _forget_jobs(project: Project, trials: list[Trial]) -> None:
     own = project.jobs.filter(about__in=[key_of(trial) for trial in trials])
     failed = project.jobs.exclude(error="")
     naming = [job for job in failed if any(str(trial) in job.error for trial in trials)]
-    forget([*own, *naming])
+    erase_mentions([*own, *naming])
     own.delete()
     reason = "It failed on a recording that has since been erased."
     project.jobs.filter(pk__in=[job.pk for job in naming]).update(error=reason)

@@ -16,7 +16,7 @@ from annotations.signals.channels import Channel, Kind, Quantity
 from annotations.signals.corrections import correct_channels
 from annotations.signals.naming import guess_placement
 from annotations.signals.pyramid import Values
-from annotations.signals.reading import ReadStream, Source
+from annotations.signals.reading import ReadStream, SensorSource
 from annotations.signals.store import StoreWriter
 from harweb import limits
 from harweb.errors import InputError
@@ -53,7 +53,7 @@ def recorded_at(container: InputContainer) -> datetime | None:
 
 
 def store_sound(
-    blocks: Iterable[Values], rate_hz: float, source: Source, folder: Path, name: str
+    blocks: Iterable[Values], rate_hz: float, source: SensorSource, folder: Path, name: str
 ) -> ReadStream:
     """Take blocks of shape (frames, channels), from -1 to 1."""
     if not is_rate(rate_hz):
@@ -79,7 +79,7 @@ def store_sound(
 
 
 def store_sound_track(
-    container: InputContainer, source: Source, folder: Path, name: str
+    container: InputContainer, source: SensorSource, folder: Path, name: str
 ) -> ReadStream:
     track = container.streams.audio[0]
     if not track.codec_context:
@@ -93,7 +93,7 @@ def start_of(track: av.stream.Stream) -> int:
     return round((track.start_time or 0) * (track.time_base or 0) * 1_000_000)
 
 
-def _channels(count: int, source: Source) -> list[Channel]:
+def _channels(count: int, source: SensorSource) -> list[Channel]:
     channels = [
         Channel("sound" if count == 1 else f"sound {number}", Quantity.SOUND.value, str(number))
         for number in range(1, count + 1)
@@ -101,7 +101,7 @@ def _channels(count: int, source: Source) -> list[Channel]:
     return correct_channels(channels, source.options)
 
 
-def _decoded(container: InputContainer, source: Source) -> Iterator[Values]:
+def _decoded(container: InputContainer, source: SensorSource) -> Iterator[Values]:
     """Keep every frame at its own time: what is lost between two frames is missing."""
     track = container.streams.audio[0]
     rate, size = track.codec_context.sample_rate, source.path.stat().st_size

@@ -46,7 +46,7 @@ class Remarks:
 
 
 @dataclass(frozen=True)
-class Source:
+class SensorSource:
     path: Path
     name: str
     """The path as the user knows it."""
@@ -167,3 +167,7 @@ class Reading:
             "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
+
+
+Source = SensorSource
+"""The name that plug-ins written for 0.1.0 import."""

@@ -9,13 +9,17 @@ pages = [
 
 api = [
     path("streams/<int:pk>/window/", samples.SampleWindow.as_view(), name="stream-window"),
-    path("streams/<int:pk>/spectrogram/", samples.Spectrogram.as_view(), name="stream-spectrogram"),
+    path(
+        "streams/<int:pk>/spectrogram/",
+        samples.StreamSpectrogram.as_view(),
+        name="stream-spectrogram",
+    ),
     path(
         "streams/<int:pk>/change-points/",
         samples.ChangePoints.as_view(),
         name="stream-change-points",
     ),
-    path("streams/<int:pk>/media/", samples.Media.as_view(), name="stream-media"),
+    path("streams/<int:pk>/media/", samples.StreamMedia.as_view(), name="stream-media"),
     path(
         "streams/<int:pk>/alignment/", alignment.StreamAlignment.as_view(), name="stream-alignment"
     ),

@@ -20,7 +20,7 @@ from annotations.tracks import serializers as shapes
 from annotations.tracks.services import reading
 from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
 from annotations.trials.models import Trial
-from harweb.projects.access import fetch, pick
+from harweb.projects.access import fetch, fetch_among
 from harweb.projects.roles import Role
 from harweb.web.requests import user_of, validated
 
@@ -41,7 +41,11 @@ class WorkingTrack(APIView):
         user = user_of(request)
         trial = fetch(user, Trial, pk, Role.ANNOTATOR)
         named = validated(shapes.TierChoiceSerializer, request.data).get("tier")
-        tier = pick(trial.project.tiers.all(), [named])[0] if named else main_tier(trial.project)
+        tier = (
+            fetch_among(trial.project.tiers.all(), [named])[0]
+            if named
+            else main_tier(trial.project)
+        )
         track = working_track(user, trial, tier)
         if track is None:
             raise Http404

@@ -21,7 +21,7 @@ from annotations.uploads.models import Correction, Original, Upload, UploadFile,
 from annotations.uploads.services import lifecycle
 from harweb import limits
 from harweb.jobs.api import JobSerializer
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
@@ -126,7 +126,11 @@ class _InProject(InProject):
     role_to_read = Role.REVIEWER
 
     def trial_of(self, asked: dict[str, Any]) -> Trial | None:
-        return pick(self.project.trials.all(), [asked["trial"]])[0] if asked.get("trial") else None
+        return (
+            fetch_among(self.project.trials.all(), [asked["trial"]])[0]
+            if asked.get("trial")
+            else None
+        )
 
 
 class _OfUpload(OfOne):
@@ -198,7 +202,7 @@ class Read(_OfUpload):
         return _answer(upload, 202)
 
 
-class Store(_OfUpload):
+class StoreUpload(_OfUpload):
     @extend_schema(request=None, responses={202: UploadSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Store the files as trials. Those with a problem stay in review."""

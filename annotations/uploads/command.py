@@ -8,7 +8,7 @@ from django.template.defaultfilters import pluralize
 from annotations.core.options import add_flags, options_from_flags
 from annotations.labels.overlap import RULES
 from annotations.uploads.models import ItemStatus
-from annotations.uploads.services.ingest_path import Choices, Report, ingest_path
+from annotations.uploads.services.ingest_path import IngestOptions, Report, ingest_path
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -35,7 +35,7 @@ class Command(HarwebCommand):
 
     def handle(self, *args: Any, **flags: Any) -> None:
         named = (flags[name] for name in ("subject", "trial", "tier", "overlap", "replace_labels"))
-        choices = Choices(options_from_flags(flags), *named)
+        choices = IngestOptions(options_from_flags(flags), *named)
         known = set(Project.objects.values_list("pk", flat=True))
         project = project_named(flags["project"], create=True)
         self._noted_at = time.monotonic()

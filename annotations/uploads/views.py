@@ -9,7 +9,7 @@ from annotations.labels.overlap import RULES
 from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
 from annotations.uploads.models import UploadState
 from harweb import limits
-from harweb.projects.access import fetch_project, pick
+from harweb.projects.access import fetch_among, fetch_project
 from harweb.projects.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
@@ -18,8 +18,10 @@ from harweb.web.requests import id_parameter, user_of
 def upload(request: HttpRequest, pk: int) -> HttpResponse:
     project = fetch_project(user_of(request), pk, Role.REVIEWER)
     trial_id, upload_id = id_parameter(request, "trial"), id_parameter(request, "upload")
-    current = pick(project.uploads.all(), [upload_id])[0] if upload_id else None
-    target = pick(project.trials.all(), [trial_id])[0] if trial_id else current and current.trial
+    current = fetch_among(project.uploads.all(), [upload_id])[0] if upload_id else None
+    target = (
+        fetch_among(project.trials.all(), [trial_id])[0] if trial_id else current and current.trial
+    )
     unfinished = project.uploads.exclude(state=UploadState.DONE).select_related("sender")
     context = {
         "project": project,

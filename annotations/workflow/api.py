@@ -11,7 +11,7 @@ from annotations.services.tracks import fetch_track
 from annotations.tracks.models import Track
 from annotations.workflow.services import assignments as workflow
 from annotations.workflow.services import board
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, PersonField, SecondsField
 from harweb.web.requests import id_parameter, user_of, validated
@@ -80,7 +80,7 @@ class Assign(InProject):
         """Give each person a track of their own on each trial."""
         asked = validated(AssignSerializer, request.data)
         tier = tier_asked_for(self.project, asked["tier"])
-        trials = pick(self.project.trials.all(), asked["trials"])
+        trials = fetch_among(self.project.trials.all(), asked["trials"])
         tracks = workflow.assign(tier, trials, asked["people"], asked["blind"], self.user)
         return Response(ReviewStateSerializer(tracks, many=True).data, status=201)
 
@@ -141,7 +141,7 @@ class Board(InProject):
         return self.get_paginated_response(CellSerializer(cells, many=True).data)
 
 
-class LabelledTime(InProject):
+class ProjectLabelledTime(InProject):
     pagination_class = None
 
     @extend_schema(parameters=[TIER], responses=LabelledTimeSerializer(many=True))

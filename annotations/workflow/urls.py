@@ -13,7 +13,11 @@ pages = [
 api = [
     path("my-work/", routes.MyWork.as_view(), name="my-work"),
     path("projects/<int:pk>/board/", routes.Board.as_view(), name="board"),
-    path("projects/<int:pk>/labelled-time/", routes.LabelledTime.as_view(), name="labelled-time"),
+    path(
+        "projects/<int:pk>/labelled-time/",
+        routes.ProjectLabelledTime.as_view(),
+        name="labelled-time",
+    ),
     path("projects/<int:pk>/assignments/", routes.Assign.as_view(), name="assign"),
     path("tracks/<int:pk>/assignment/", routes.Withdraw.as_view(), name="track-withdraw"),
     path("tracks/<int:pk>/submit/", routes.Submit.as_view(), name="track-submit"),

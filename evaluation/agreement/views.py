@@ -12,7 +12,7 @@ from evaluation.reports import figures, set_grids, time_grids
 from evaluation.reports.grid import Grid
 from evaluation.reports.markup import Markup, swatch
 from evaluation.reports.study import Study
-from harweb.projects.access import fetch_project, pick
+from harweb.projects.access import fetch_among, fetch_project
 from harweb.web.requests import id_parameter, user_of
 
 
@@ -23,7 +23,7 @@ def agreement(request: HttpRequest, pk: int) -> HttpResponse:
     tier = tier_asked_for(project, id_parameter(request, "tier"))
     trials, trial = project.trials.all(), None
     if trial_id := id_parameter(request, "trial"):
-        [trial] = pick(trials, [trial_id])
+        [trial] = fetch_among(trials, [trial_id])
         trials = trials.filter(pk=trial_id)
     pairs = pairs_in(user, tier, trials)
     asked = request.GET.get("first"), request.GET.get("second")

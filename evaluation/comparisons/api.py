@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from evaluation.comparisons import serializers as shapes
 from evaluation.comparisons.services import Comparison, fetch_results
-from evaluation.reports.comparison.compared import Contest
+from evaluation.reports.comparison.compared import ComparedResults
 from evaluation.reports.comparison.document import as_dict
 from evaluation.reports.comparison.events import advantages
 from evaluation.reports.comparison.sections import FILE_NAMES, SECTIONS, comparison_file
@@ -20,7 +20,7 @@ from harweb.web.views import InProject
 
 
 class _Comparing(InProject):
-    def contest(self, ids: list[int], asked: dict[str, Any]) -> Contest:
+    def contest(self, ids: list[int], asked: dict[str, Any]) -> ComparedResults:
         results = fetch_results(self.user, self.project, ids)
         return Comparison(results, filters_in(asked), asked.get("shared", False)).contest
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind
 from evaluation.experiments.models import Experiment, Run
-from evaluation.experiments.services.overview import Entry, Overview
+from evaluation.experiments.services.overview import Overview, OverviewRow
 from evaluation.recognition.running.design import value_text
-from evaluation.reports.comparison.compared import Contender, Contest
+from evaluation.reports.comparison.compared import ComparedResult, ComparedResults
 from evaluation.results.models import Result, ResultTrial
 from evaluation.results.services.exploring import Explorer, Filters
 from harweb.accounts.models import User
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.models import Project
 
 MOST_RESULTS = 200
@@ -37,7 +37,7 @@ class Comparison:
         return [Explorer(result) for result in self.results]
 
     @cached_property
-    def contest(self) -> Contest:
+    def contest(self) -> ComparedResults:
         revisions: dict[int, dict[str, int | None]] = {each.pk: {} for each in self.results}
         pins = ResultTrial.objects.filter(result__in=self.results).order_by()
         for result_id, trial_id, revision_id in pins.values_list("result", "trial", "revision"):
@@ -57,9 +57,9 @@ class Comparison:
             pinned = {trial.key: revisions[result.pk].get(trial.key) for trial in study.trials}
             setup = _setup(result.experiment)
             contenders.append(
-                Contender(result.pk, position, str(result), study, setup, parameters, pinned)
+                ComparedResult(result.pk, position, str(result), study, setup, parameters, pinned)
             )
-        return Contest(contenders)
+        return ComparedResults(contenders)
 
     def filters_of(self, explorer: Explorer) -> Filters:
         """Return the filters under which the result's own page shows the same numbers."""
@@ -81,7 +81,7 @@ def _absent_trial(explorer: Explorer) -> int:
 def fetch_results(user: User, project: Project, ids: Sequence[int]) -> list[Result]:
     """Return a project's results in the order asked, unless the user labels one of them blind."""
     rows = Result.objects.filter(experiment__project=project, experiment__deleted_at=None)
-    results = pick(rows.select_related("experiment__tier"), list(ids))
+    results = fetch_among(rows.select_related("experiment__tier"), list(ids))
     if blind := blind_trial_ids(user, project):
         covered = ResultTrial.objects.filter(result__in=results, trial__in=blind)
         refuse_if_blind(user, set(covered.values_list("trial", flat=True)))
@@ -100,11 +100,11 @@ def newest_to_compare(overview: Overview) -> tuple[list[Result], list[Experiment
     return list(dict.fromkeys([baseline, *results] if baseline else results)), coming
 
 
-def _is_scored(entry: Entry) -> bool:
+def _is_scored(entry: OverviewRow) -> bool:
     return entry.lead is not None and entry.lead.duration_us > 0
 
 
-def leads_of(entries: Sequence[Entry]) -> tuple[list[Result], list[Experiment]]:
+def leads_of(entries: Sequence[OverviewRow]) -> tuple[list[Result], list[Experiment]]:
     """Return the results that stand for these experiments, and those of them that still run."""
     results = [entry.lead for entry in entries if entry.lead and not entry.is_running]
     return results, [entry.experiment for entry in entries if entry.is_running]

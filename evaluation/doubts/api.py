@@ -35,7 +35,7 @@ class SettleSerializer(serializers.Serializer[None]):
     state = serializers.ChoiceField(["fixed", "dismissed"])
 
 
-class Queue(OfOne, generics.ListAPIView[DoubtfulLabel]):
+class DoubtQueue(OfOne, generics.ListAPIView[DoubtfulLabel]):
     """A tier's open doubts, the most doubtful first."""
 
     queryset = DoubtfulLabel.objects.none()

@@ -8,6 +8,6 @@ pages = [
 ]
 
 api = [
-    path("tiers/<int:pk>/doubts/", routes.Queue.as_view(), name="doubts"),
+    path("tiers/<int:pk>/doubts/", routes.DoubtQueue.as_view(), name="doubts"),
     path("doubts/<int:pk>/settle/", routes.Settle.as_view(), name="doubt-settle"),
 ]

@@ -34,7 +34,7 @@ from evaluation.recognition.registry import all_methods
 from evaluation.results.services.storage import fetch_result
 from harweb.errors import InputError
 from harweb.jobs.api import JobSerializer
-from harweb.projects.access import fetch, pick
+from harweb.projects.access import fetch, fetch_among
 from harweb.projects.models import Project
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.requests import user_of, validated
@@ -92,7 +92,7 @@ class Experiments(mixins.ListModelMixin, InProject):
         return _reply(experiment, 201)
 
 
-class Check(InProject):
+class CheckDesign(InProject):
     @extend_schema(request=NewExperimentSerializer, responses=shapes.ExperimentCheckSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Say what an experiment would do, or why it would be refused. Nothing is queued."""
@@ -153,7 +153,7 @@ class Apply(OfExperiment):
         """Refit on all of this experiment's trials and predict another, labelled or not."""
         experiment = self.get_object()
         asked = validated(shapes.ApplyExperimentSerializer, request.data)
-        [trial] = pick(experiment.project.trials.all(), [asked["trial"]])
+        [trial] = fetch_among(experiment.project.trials.all(), [asked["trial"]])
         return _reply(apply_experiment(experiment, trial, self.user), 201)
 
 
@@ -177,7 +177,7 @@ class Folds(SendsFiles, OfExperiment):
         return attachment(text.encode(), _file_name(experiment, "folds.csv"))
 
 
-class Predictions(SendsFiles):
+class PredictionsFile(SendsFiles):
     @extend_schema(responses=FILE)
     def get(self, request: Request, pk: int) -> FileResponse:
         """Download a result's predictions, as CSV."""

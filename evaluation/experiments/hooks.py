@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from annotations.services.erasure import erasing
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
-from evaluation.experiments.services.erasure import erase_experiment, forget_trials
+from evaluation.experiments.services.erasure import erase_experiment, erase_from_experiments
 from evaluation.experiments.views.trial_panels import apply_menu, first_steps
 from harweb.jobs.kinds import register_job
 from harweb.projects.bin import register_binnable
@@ -28,4 +28,4 @@ register_panel("trial.actions", "experiments/apply_menu.html", apply_menu, order
 
 @receiver(erasing)
 def _forget_erased_trials(project: Project, trials: list[Trial], **_: Any) -> None:
-    forget_trials(project, trials)
+    erase_from_experiments(project, trials)

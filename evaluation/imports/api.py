@@ -13,27 +13,29 @@ from annotations.activities.services import tier_asked_for
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.options import LABEL_OPTIONS, ReadOptions
 from evaluation.imports import serializers as shapes
-from evaluation.imports.services import Choices, Import, read_uploads
-from evaluation.predictions.files import Delivery, Piece, Reading, of_array
-from evaluation.predictions.prediction import Prediction
+from evaluation.imports.services import Import, ImportOptions, read_uploads
+from evaluation.predictions.files import Delivery, PredictionOptions, RecordingPrediction, of_array
+from evaluation.predictions.prediction import ImportedPrediction
 from harweb.errors import InputError
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.web.requests import validated
 from harweb.web.views import InProject
 
 _REPLIES = {200: shapes.ImportReplySerializer, 201: shapes.ImportReplySerializer}
 
 
-def _reading(asked: dict[str, Any]) -> Reading:
+def _reading(asked: dict[str, Any]) -> PredictionOptions:
     options = ReadOptions.from_json({name: asked.get(name) for name in LABEL_OPTIONS})
     overlap, file_tier = asked.get("overlap") or None, asked.get("file_tier", "")
-    return Reading(options, asked.get("window_s"), overlap, file_tier)
+    return PredictionOptions(options, asked.get("window_s"), overlap, file_tier)
 
 
 class _Importing(InProject):
     def reply(self, tier: Tier, delivery: Delivery, asked: dict[str, Any]) -> Response:
-        given = {each.name: asked[each.name] for each in fields(Choices) if each.name in asked}
-        draft = Import(tier, delivery, _reading(asked), Choices(**given))
+        given = {
+            each.name: asked[each.name] for each in fields(ImportOptions) if each.name in asked
+        }
+        draft = Import(tier, delivery, _reading(asked), ImportOptions(**given))
         try:
             experiment = None if asked["dry_run"] else draft.save(self.user)
         except AmbiguityError as error:
@@ -56,28 +58,32 @@ class _Importing(InProject):
         return Response(shapes.ImportReplySerializer(reply).data, status=201 if experiment else 200)
 
 
-class Predictions(_Importing):
+class ImportPredictions(_Importing):
     @extend_schema(request=shapes.PredictionsSerializer, responses=_REPLIES)
     def post(self, request: Request, pk: int) -> Response:
         """Score your own model's predictions, and keep them as an experiment."""
         asked = validated(shapes.PredictionsSerializer, request.data)
         tier, reading = tier_asked_for(self.project, asked.get("tier")), _reading(asked)
         ids = [each["trial_id"] for each in asked["predictions"] if "trial_id" in each]
-        names = {t.pk: str(t) for t in pick(self.project.trials.select_related("subject"), ids)}
+        names = {
+            t.pk: str(t) for t in fetch_among(self.project.trials.select_related("subject"), ids)
+        }
         delivery = Delivery()
         for each in asked["predictions"]:
             name = each.get("trial") or names[each["trial_id"]]
             try:
-                delivery.pieces.append(Piece(name, _prediction(each, reading), recording=name))
+                delivery.pieces.append(
+                    RecordingPrediction(name, _prediction(each, reading), recording=name)
+                )
             except InputError as error:
                 error.file = name
                 delivery.problems.append(error)
         return self.reply(tier, delivery, asked)
 
 
-def _prediction(sent: dict[str, Any], reading: Reading) -> Prediction:
+def _prediction(sent: dict[str, Any], reading: PredictionOptions) -> ImportedPrediction:
     if "intervals" in sent:
-        return Prediction.of_labels(sent["intervals"], reading.overlap)
+        return ImportedPrediction.of_labels(sent["intervals"], reading.overlap)
     if "frames" in sent:
         return of_array(sent["frames"], reading)
     return of_array(reading=reading, **sent["probabilities"])

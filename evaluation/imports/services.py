@@ -30,9 +30,9 @@ from annotations.trials.models import Trial
 from annotations.trials.services.building import clock_of
 from evaluation.experiments.models import Experiment, Run
 from evaluation.experiments.services.snapshots import no_labels
-from evaluation.predictions.files import Delivery, Reading, read_files
-from evaluation.predictions.prediction import Prediction, Renaming
-from evaluation.predictions.review import Review, Target, name_classes, place
+from evaluation.predictions.files import Delivery, PredictionOptions, read_files
+from evaluation.predictions.prediction import ImportedPrediction, Renaming
+from evaluation.predictions.review import CandidateTrial, Review, name_classes, place
 from evaluation.recognition.parameters import Value
 from evaluation.recognition.running.design import point_name
 from evaluation.reports.grid import counted
@@ -48,7 +48,7 @@ MOST_THRESHOLDS = 50
 
 
 @dataclass(frozen=True)
-class Choices:
+class ImportOptions:
     name: str = ""
     notes: str = ""
     parameters: Mapping[str, Value] = field(default_factory=dict)
@@ -61,7 +61,9 @@ class Choices:
     """Whether to score a trial that has no prediction as NULL throughout."""
 
 
-def read_uploads(tier: Tier, uploads: Sequence[UploadedFile], reading: Reading) -> Delivery:
+def read_uploads(
+    tier: Tier, uploads: Sequence[UploadedFile], reading: PredictionOptions
+) -> Delivery:
     """Read files and archives, and keep nothing of them."""
     limits.UPLOAD_BYTES.check(sum(upload.size or 0 for upload in uploads))
     paths = [clean_path(upload.name or "") for upload in uploads]
@@ -92,8 +94,8 @@ def _scratch(tier: Tier) -> Iterator[Path]:
 class Import:
     tier: Tier
     delivery: Delivery
-    reading: Reading = field(default_factory=Reading)
-    choices: Choices = field(default_factory=Choices)
+    reading: PredictionOptions = field(default_factory=PredictionOptions)
+    choices: ImportOptions = field(default_factory=ImportOptions)
 
     @cached_property
     def trials(self) -> list[Trial]:
@@ -101,7 +103,9 @@ class Import:
 
     @cached_property
     def review(self) -> Review:
-        targets = [Target(trial.subject.name, trial.name, clock_of(trial)) for trial in self.trials]
+        targets = [
+            CandidateTrial(trial.subject.name, trial.name, clock_of(trial)) for trial in self.trials
+        ]
         review = place(self.delivery, targets, self.choices.trials)
         activities = list(self.tier.activities.values_list("name", flat=True))
         name_classes(review, activities, self.choices.classes, self._earlier_mapping())
@@ -168,7 +172,7 @@ class Import:
     def _outcomes(self) -> list[list[Outcome]]:
         """Return every trial's outcome, for each threshold."""
         thresholds = self.thresholds or [0.0]
-        silence = Prediction.of_labels([]) if self.choices.missing_is_null else None
+        silence = ImportedPrediction.of_labels([]) if self.choices.missing_is_null else None
         outcomes: list[list[Outcome]] = [[] for _ in thresholds]
         for position, trial in enumerate(self.trials):
             placed = self.review.placed.get(position)

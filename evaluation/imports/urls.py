@@ -8,7 +8,7 @@ pages = [
 ]
 
 api = [
-    path("projects/<int:pk>/predictions/", routes.Predictions.as_view(), name="predictions"),
+    path("projects/<int:pk>/predictions/", routes.ImportPredictions.as_view(), name="predictions"),
     path(
         "projects/<int:pk>/prediction-files/",
         routes.PredictionFiles.as_view(),

@@ -15,7 +15,7 @@ from evaluation.placement.services.studies import report_of, start_locating, stu
 from evaluation.recognition.parameters import Parameter
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
@@ -158,7 +158,7 @@ class PlacementFixSerializer(Plain):
     moves = PlacementMoveSerializer(many=True, allow_empty=False)
 
 
-class Check(OfOne):
+class CheckPlacement(OfOne):
     queryset = Trial.objects.all()
     role_to_change = Role.ANNOTATOR
 
@@ -183,6 +183,6 @@ class Fix(OfOne):
         trial = self.get_object()
         moves = validated(PlacementFixSerializer, request.data)["moves"]
         placements = {move["stream"]: move["placement"] for move in moves}
-        streams = pick(trial.streams.all(), list(placements))
+        streams = fetch_among(trial.streams.all(), list(placements))
         move_streams(trial, self.user, {stream: placements[stream.pk] for stream in streams})
         return Response(status=204)

@@ -8,7 +8,7 @@ from django.urls import reverse
 from annotations.services.erasure import erasing
 from annotations.signals.channels import Kind
 from annotations.timeline_extensions import Extension, Page, register
-from evaluation.placement.services.studies import LOCATE, forget_studies
+from evaluation.placement.services.studies import LOCATE, erase_studies
 from harweb.jobs.kinds import register_job
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
@@ -36,4 +36,4 @@ def _check_placement(page: Page) -> Extension | None:
 
 @receiver(erasing)
 def _forget_studies(project: Project, **_: Any) -> None:
-    forget_studies(project)
+    erase_studies(project)

@@ -12,6 +12,8 @@ api = [
         "projects/<int:pk>/placement-studies/", routes.Studies.as_view(), name="placement-studies"
     ),
     path("placement-studies/<int:pk>/", routes.OneStudy.as_view(), name="placement-study"),
-    path("trials/<int:pk>/placement-check/", routes.Check.as_view(), name="placement-check"),
+    path(
+        "trials/<int:pk>/placement-check/", routes.CheckPlacement.as_view(), name="placement-check"
+    ),
     path("trials/<int:pk>/placements/", routes.Fix.as_view(), name="placements"),
 ]

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_GET
 from annotations.activities.models import Activity
 from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARAMETERS
 from evaluation.placement.services.studies import NEEDS, report_of, studies
-from harweb.projects.access import fetch_project, pick
+from harweb.projects.access import fetch_among, fetch_project
 from harweb.web.requests import id_parameter, user_of
 
 _STUDIES_LISTED = 10
@@ -18,7 +18,7 @@ def placement(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     project = fetch_project(user, pk)
     own, study_id = studies().filter(project=project), id_parameter(request, "study")
-    study = pick(own, [study_id])[0] if study_id else own.first()
+    study = fetch_among(own, [study_id])[0] if study_id else own.first()
     report = report_of(study, user) if study else None
     names = sorted({*Activity.objects.filter(tier__project=project).values_list("name", flat=True)})
     walking = min((name for name in names if "walk" in name.lower()), key=len, default="")

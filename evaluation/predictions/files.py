@@ -13,11 +13,11 @@ from annotations.core.options import ReadOptions
 from annotations.labels.files import FORMATS
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.times import frame_us
 from annotations.layouts.archives import FoundFile
 from evaluation.predictions.layout import find_layout
-from evaluation.predictions.prediction import Prediction, checked_probabilities
+from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
 from evaluation.predictions.tables import read_table
 from evaluation.scoring.classes import factorise
 from harweb import limits
@@ -32,7 +32,7 @@ _OTHER_STEMS = {"readme", "license", "harweb"}
 
 
 @dataclass(frozen=True)
-class Reading:
+class PredictionOptions:
     """How to read predictions, where they do not say so themselves."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -44,19 +44,19 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Piece:
+class RecordingPrediction:
     """What was sent about one recording."""
 
     source: str
     """What the user knows it by: its file, and its recording if the file covers several."""
-    prediction: Prediction
+    prediction: ImportedPrediction
     path: str = ""
     recording: str = ""
 
 
 @dataclass
 class Delivery:
-    pieces: list[Piece] = field(default_factory=list)
+    pieces: list[RecordingPrediction] = field(default_factory=list)
     problems: list[InputError] = field(default_factory=list)
     """Each has its source as `file`."""
     others: list[str] = field(default_factory=list)
@@ -65,7 +65,7 @@ class Delivery:
     """Each a source and what was noticed in it."""
 
 
-def read_files(files: Iterable[FoundFile], reading: Reading, root: str = "") -> Delivery:
+def read_files(files: Iterable[FoundFile], reading: PredictionOptions, root: str = "") -> Delivery:
     """Read them all, whatever goes wrong with one. `root` is left out of their names."""
     delivery = Delivery()
     for path, location in files:
@@ -82,19 +82,23 @@ def read_files(files: Iterable[FoundFile], reading: Reading, root: str = "") -> 
             continue
         delivery.warnings += [(name, warning) for warning in dict.fromkeys(warnings)]
         delivery.pieces += [
-            Piece(f"{name}: {recording}" if recording else name, prediction, path, recording)
+            RecordingPrediction(
+                f"{name}: {recording}" if recording else name, prediction, path, recording
+            )
             for recording, prediction in found.items()
         ]
     return delivery
 
 
-def read_file(location: Path, reading: Reading) -> tuple[dict[str, Prediction], list[str]]:
+def read_file(
+    location: Path, reading: PredictionOptions
+) -> tuple[dict[str, ImportedPrediction], list[str]]:
     """Return the prediction of each recording that a file names, or else of "", and warnings."""
     limits.LABEL_FILE_BYTES.check(location.stat().st_size)
     content = location.read_bytes()
     if content.startswith(np.lib.format.MAGIC_PREFIX):
         return {"": of_array(_load_array(location), reading)}, []
-    source = Source(content, reading.options)
+    source = LabelSource(content, reading.options)
     name = next(name for name, known in FORMATS.items() if known.module.matches(source))
     layout = None if name in _NOT_PLAIN_TABLES else find_layout(source)
     if layout is None:
@@ -104,10 +108,10 @@ def read_file(location: Path, reading: Reading) -> tuple[dict[str, Prediction], 
     else:
         file = read_rows(source, layout.rows, layout.columns)
         found = _of_label_file(replace(file, format="csv"), reading)
-    return found or {"": Prediction.of_labels([])}, source.warnings
+    return found or {"": ImportedPrediction.of_labels([])}, source.warnings
 
 
-def _of_label_file(file: LabelFile, reading: Reading) -> dict[str, Prediction]:
+def _of_label_file(file: LabelFile, reading: PredictionOptions) -> dict[str, ImportedPrediction]:
     if file.markers and not file.labels:
         raise InputError("Every label ends where it starts. Give each a start and a later end.")
     file = replace(file, markers=())
@@ -125,12 +129,12 @@ def _of_label_file(file: LabelFile, reading: Reading) -> dict[str, Prediction]:
             codes, classes = factorise([label.name for label in labels])
             edges = zip(*(label[:2] for label in labels), strict=True)
             starts_us, ends_us = (np.array(each, dtype=np.int64) for each in edges)
-            prediction = Prediction(starts_us, ends_us, classes, codes, is_stepwise=True)
+            prediction = ImportedPrediction(starts_us, ends_us, classes, codes, is_stepwise=True)
             if reading.window_us:
                 step_us = frame_us(reading.options.rate_hz)
                 prediction = prediction.centred(step_us, reading.window_us)
         else:
-            prediction = Prediction.of_labels(labels, reading.overlap)
+            prediction = ImportedPrediction.of_labels(labels, reading.overlap)
         found[name] = replace(prediction, origin=replace(file, labels=()))
     return found
 
@@ -146,7 +150,9 @@ def _load_array(location: Path) -> np.ndarray:
     return np.array(values)
 
 
-def of_array(values: np.ndarray, reading: Reading, classes: Iterable[str] = ()) -> Prediction:
+def of_array(
+    values: np.ndarray, reading: PredictionOptions, classes: Iterable[str] = ()
+) -> ImportedPrediction:
     """Take one label a frame, or probabilities in shape (frames, classes)."""
     is_numeric = values.dtype.kind in "biuf"
     has_fractions = values.dtype.kind == "f" and bool((np.nan_to_num(values) % 1).any())
@@ -166,4 +172,6 @@ def of_array(values: np.ndarray, reading: Reading, classes: Iterable[str] = ()) 
             "a frame, or numbers in the shape (frames, classes)."
         )
     rate_hz = reading.options.rate_hz
-    return Prediction.at_rate(rate_hz, names, values).centred(frame_us(rate_hz), reading.window_us)
+    return ImportedPrediction.at_rate(rate_hz, names, values).centred(
+        frame_us(rate_hz), reading.window_us
+    )

@@ -9,7 +9,7 @@ import numpy as np
 
 from annotations.core.numbers import is_missing, is_number, parse_number
 from annotations.labels.columns import UNITS, Columns, columns_of
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, Row, heading_words
 from annotations.labels.times import is_time
 from evaluation.predictions.prediction import adds_up
@@ -28,14 +28,14 @@ _RECORDING = ("subject", "trial")
 
 
 @dataclass(frozen=True)
-class Layout:
+class PredictionColumns:
     rows: list[Row]
     columns: Columns
     classes: dict[str, int]
     """The column of each class's probability. Empty if the table holds labels."""
 
 
-def find_layout(source: Source) -> Layout | None:
+def find_layout(source: LabelSource) -> PredictionColumns | None:
     """Return None for a table that the label formats read as it is."""
     rows = [row for row in source.rows if not row.is_comment]
     place = _header_place(rows[:HEAD_ROWS])
@@ -54,7 +54,7 @@ def find_layout(source: Source) -> Layout | None:
     if (predicted := _predicted_column(header, head)) is not None:
         columns.places["label"] = predicted
     if classes := _probability_columns(header, head, columns):
-        return Layout(body, columns, classes)
+        return PredictionColumns(body, columns, classes)
     if not columns.has("label"):
         return None
     label = columns.places["label"]
@@ -66,7 +66,7 @@ def find_layout(source: Source) -> Layout | None:
     is_plain = columns.are_intervals or (
         columns.has("time") and not any(map(columns.has, _RECORDING))
     )
-    return None if is_plain and label == usual_label else Layout(body, columns, {})
+    return None if is_plain and label == usual_label else PredictionColumns(body, columns, {})
 
 
 def _width(row: Row) -> int:
@@ -124,7 +124,7 @@ def _roles(header: Row) -> Columns:
     return columns
 
 
-def _without_units(source: Source, rows: list[Row], columns: Columns) -> list[Row]:
+def _without_units(source: LabelSource, rows: list[Row], columns: Columns) -> list[Row]:
     """Take a row of units, or any other second header, from above the numbers."""
     numeric = [at for row in rows[1:2] for at, cell in enumerate(row.cells) if is_time(cell)]
     if not numeric or any(re.search(r"\d", rows[0].cell(at)) for at in numeric):
@@ -178,7 +178,7 @@ def _values(rows: Sequence[Row], place: int) -> list[float]:
     return [value for cell in cells if (value := parse_number(cell)) is not None]
 
 
-def _bare_probabilities(rows: list[Row]) -> Layout | None:
+def _bare_probabilities(rows: list[Row]) -> PredictionColumns | None:
     """With no header, rows of numbers that add up to 1 are classes 0, 1, 2 and so on."""
     head = rows[:HEAD_ROWS]
     columns = [_values(head, place) for place in range(max(map(_width, head), default=0))]
@@ -187,4 +187,4 @@ def _bare_probabilities(rows: list[Row]) -> Layout | None:
     values = np.array(columns).T
     if values.min() < 0 or not adds_up(values):
         return None
-    return Layout(rows, Columns(), {str(place): place for place in range(len(columns))})
+    return PredictionColumns(rows, Columns(), {str(place): place for place in range(len(columns))})

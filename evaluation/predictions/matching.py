@@ -42,7 +42,7 @@ def _parts(path: str) -> list[str]:
     return [part for part in _SUFFIXES.sub("", path).replace("\\", "/").split("/") if part]
 
 
-class Matcher:
+class TrialMatcher:
     """A name that fits several trials equally well matches none."""
 
     def __init__(self, trials: Sequence[tuple[str, str]]) -> None:

@@ -25,7 +25,7 @@ _LONGEST_US = 2**58
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
+class ImportedPrediction:
     """Stretches of time in order, which do not overlap."""
 
     starts_us: NDArray[np.int64]

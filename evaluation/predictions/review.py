@@ -11,9 +11,9 @@ from annotations.core.names import NULL_KEYS, name_key
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label
 from annotations.layouts.synchronisation import TrialClock
-from evaluation.predictions.files import Delivery, Piece
-from evaluation.predictions.matching import Match, Matcher
-from evaluation.predictions.prediction import Prediction, Renaming
+from evaluation.predictions.files import Delivery, RecordingPrediction
+from evaluation.predictions.matching import Match, TrialMatcher
+from evaluation.predictions.prediction import ImportedPrediction, Renaming
 from harweb.errors import InputError
 
 MOST_UNKNOWN_CLASSES = 500
@@ -23,7 +23,7 @@ _ALIKE = 0.7
 _NULL_WORDS = {"background", "other", "idle", "unknown", "nothing", "sil", "silence", "nan", "-1"}
 
 
-class Target(NamedTuple):
+class CandidateTrial(NamedTuple):
     """A trial that a prediction may be about."""
 
     subject: str
@@ -34,9 +34,9 @@ class Target(NamedTuple):
         return f"{self.subject}/{self.name}"
 
 
-class Placed(NamedTuple):
+class AlignedPrediction(NamedTuple):
     source: str
-    prediction: Prediction
+    prediction: ImportedPrediction
     """On its trial's clock."""
 
 
@@ -49,7 +49,7 @@ class UnknownClass(NamedTuple):
 
 @dataclass
 class Review:
-    placed: dict[int, Placed] = field(default_factory=dict)
+    placed: dict[int, AlignedPrediction] = field(default_factory=dict)
     """By the position of the trial."""
     unmatched: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
@@ -88,7 +88,7 @@ class Review:
 
 
 def place(
-    delivery: Delivery, targets: Sequence[Target], assigned: Mapping[str, str | None]
+    delivery: Delivery, targets: Sequence[CandidateTrial], assigned: Mapping[str, str | None]
 ) -> Review:
     """Find each piece's trial. `assigned` names it for a source, or with None leaves that out."""
     sources = [*(each.source for each in delivery.pieces), *(e.file for e in delivery.problems)]
@@ -98,8 +98,8 @@ def place(
         problems=[error for error in delivery.problems if error.file not in left_out],
         warnings=list(delivery.warnings),
     )
-    matcher = Matcher([target[:2] for target in targets])
-    claims: dict[int, list[tuple[int, Piece]]] = defaultdict(list)
+    matcher = TrialMatcher([target[:2] for target in targets])
+    claims: dict[int, list[tuple[int, RecordingPrediction]]] = defaultdict(list)
     for piece in delivery.pieces:
         if (name := assigned.get(piece.source, "")) is None:
             continue
@@ -117,7 +117,12 @@ def place(
     return review
 
 
-def _settle(review: Review, position: int, target: Target, claims: list[tuple[int, Piece]]) -> None:
+def _settle(
+    review: Review,
+    position: int,
+    target: CandidateTrial,
+    claims: list[tuple[int, RecordingPrediction]],
+) -> None:
     least = min(doubt for doubt, _ in claims)
     best = [piece for doubt, piece in claims if doubt == least]
     review.unmatched += [piece.source for doubt, piece in claims if doubt > least]
@@ -133,11 +138,13 @@ def _settle(review: Review, position: int, target: Target, claims: list[tuple[in
         error.file = piece.source
         review.problems.append(error)
         return
-    review.placed[position] = Placed(piece.source, prediction)
+    review.placed[position] = AlignedPrediction(piece.source, prediction)
     review.warnings += [(piece.source, note) for note in notes]
 
 
-def _on_clock(prediction: Prediction, target: Target) -> tuple[Prediction, list[str]]:
+def _on_clock(
+    prediction: ImportedPrediction, target: CandidateTrial
+) -> tuple[ImportedPrediction, list[str]]:
     if prediction.span_us is None:
         return prediction, ["It predicts no activity, and so is NULL throughout."]
     zero_us = target.clock.zero_of(

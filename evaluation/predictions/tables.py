@@ -11,17 +11,19 @@ from annotations.core.numbers import decimal_mark, is_missing, parse_number
 from annotations.core.options import ReadOptions
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import Row
 from annotations.labels.times import frame_us, is_time, read_times
-from evaluation.predictions.layout import Layout
-from evaluation.predictions.prediction import Prediction, checked_probabilities
+from evaluation.predictions.layout import PredictionColumns
+from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
 from evaluation.scoring.classes import factorise
 from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard
 
 
-def read_table(source: Source, layout: Layout, window_us: int | None) -> dict[str, Prediction]:
+def read_table(
+    source: LabelSource, layout: PredictionColumns, window_us: int | None
+) -> dict[str, ImportedPrediction]:
     """Return each recording's prediction, by what the subject and trial columns call it."""
     places = layout.columns.places
     naming = [places[role] for role in ("subject", "trial") if role in places]
@@ -31,7 +33,7 @@ def read_table(source: Source, layout: Layout, window_us: int | None) -> dict[st
     return {name: _read(source, layout, rows, window_us) for name, rows in recordings.items()}
 
 
-def _without_footer(source: Source, layout: Layout) -> list[Row]:
+def _without_footer(source: LabelSource, layout: PredictionColumns) -> list[Row]:
     rows, places = layout.rows, layout.columns.places
     if len(rows) < 2:
         return rows
@@ -46,7 +48,9 @@ def _without_footer(source: Source, layout: Layout) -> list[Row]:
     return rows
 
 
-def _read(source: Source, layout: Layout, rows: list[Row], window_us: int | None) -> Prediction:
+def _read(
+    source: LabelSource, layout: PredictionColumns, rows: list[Row], window_us: int | None
+) -> ImportedPrediction:
     columns, options = layout.columns, source.options
     values: np.ndarray
     if layout.classes:
@@ -57,18 +61,18 @@ def _read(source: Source, layout: Layout, rows: list[Row], window_us: int | None
         file = read_rows(source, rows, columns)
         edges = np.array([label[:2] for label in file.labels], dtype=np.int64).reshape(-1, 2)
         timed = np.isin([row.number for row in rows], [label.row or 0 for label in file.labels])
-        windows = Prediction.of_windows(edges[:, 0], edges[:, 1], classes, values[timed])
+        windows = ImportedPrediction.of_windows(edges[:, 0], edges[:, 1], classes, values[timed])
         return replace(windows, origin=replace(file, labels=(), markers=(), format="csv"))
     cells = [row.cell(columns.places.get("time")) for row in rows]
     unit = columns.units.get("time", "")
     if not columns.has("time") or _only_count(cells, unit, options):
-        steps = Prediction.at_rate(options.rate_hz, classes, values)
+        steps = ImportedPrediction.at_rate(options.rate_hz, classes, values)
         return steps.centred(frame_us(options.rate_hz), window_us)
     times = read_times(cells, [row.number for row in rows], unit, options)
     order = np.argsort(times.us, kind="stable")
     starts_us = np.array(times.us, dtype=np.int64)[order]
     step_us = _usual_step_us(starts_us, [rows[at] for at in order], options)
-    steps = Prediction.of_steps(starts_us, step_us, classes, values[order])
+    steps = ImportedPrediction.of_steps(starts_us, step_us, classes, values[order])
     origin = LabelFile(clock=times.clock, time_of_day=times.time_of_day, format="frames")
     return replace(steps.centred(step_us, window_us), origin=origin)
 
@@ -94,7 +98,9 @@ def _usual_step_us(starts_us: np.ndarray, rows: Sequence[Row], options: ReadOpti
     return float(np.median(steps[steps > 0]))
 
 
-def _probabilities(source: Source, rows: Sequence[Row], layout: Layout) -> np.ndarray:
+def _probabilities(
+    source: LabelSource, rows: Sequence[Row], layout: PredictionColumns
+) -> np.ndarray:
     places, classes = list(layout.classes.values()), list(layout.classes)
     values = None
     with suppress(ValueError, IndexError):  # Most files need nothing slower.

@@ -54,14 +54,14 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Table:
+class PictureTable:
     title: str
     caption: str
     columns: tuple[str, ...]
     rows: tuple[tuple[str | float | None, ...], ...]
 
 
-Picture = Figure | Table
+Picture = Figure | PictureTable
 
 
 @dataclass

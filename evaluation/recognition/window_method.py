@@ -24,7 +24,7 @@ UNUSED = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class WindowClasses:
     """The classes that fill most of some training window. NULL, if it is one, comes first."""
 
     activities: tuple[str, ...]
@@ -66,7 +66,7 @@ class Classes:
 class Scores:
     """How well each window of a trial matches each class. Windows with no data are all NaN."""
 
-    classes: Classes
+    classes: WindowClasses
     centres_us: NDArray[np.int64]
     values: NDArray[np.floating]
     duration_us: int

@@ -8,8 +8,8 @@ from annotations.core.time import US_PER_S, to_us
 from evaluation.reports.grid import Cell, Grid, Heading, round_step
 from evaluation.reports.study import Study
 from evaluation.scoring.events import boundary_offsets_us
-from evaluation.scoring.selection import Pick
-from evaluation.scoring.terms import NULL, NULL_NAME
+from evaluation.scoring.selection import Selection
+from evaluation.scoring.terms import NULL_INDEX, NULL_NAME
 
 TRUTH_LETTERS = {
     "deleted": "D",
@@ -44,7 +44,7 @@ def event_counts(study: Study) -> Grid:
     )
     document = study.document
     scopes = {"": document["events"]["activities"], **document["classes"]}
-    if document["events"]["null"] and study.score.in_focus(NULL):
+    if document["events"]["null"] and study.score.in_focus(NULL_INDEX):
         scopes[NULL_NAME] = document["events"]["null"]
     cells = [
         [
@@ -63,10 +63,10 @@ def event_counts(study: Study) -> Grid:
     return Grid("Event counts", "Activity", columns, rows, cells)
 
 
-def _outcome_pick(side: str, outcome: str, activity: str) -> Pick:
+def _outcome_pick(side: str, outcome: str, activity: str) -> Selection:
     if side == "truth":
-        return Pick(truth_event=outcome, of_activity=activity)
-    return Pick(predicted_event=outcome, of_activity=activity)
+        return Selection(truth_event=outcome, of_activity=activity)
+    return Selection(predicted_event=outcome, of_activity=activity)
 
 
 def offset_bins(study: Study) -> Grid:
@@ -83,7 +83,7 @@ def offset_bins(study: Study) -> Grid:
     }
     cells = [
         [
-            Cell(int(counts[edge][row]), "count", Pick(edge=edge, low=low, high=high))
+            Cell(int(counts[edge][row]), "count", Selection(edge=edge, low=low, high=high))
             for edge in counts
         ]
         for row, (low, high) in enumerate(bounds)

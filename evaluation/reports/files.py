@@ -10,7 +10,7 @@ from evaluation.reports.sections import SECTIONS, Section, View, sections_of
 from evaluation.reports.static_images import STILL_SUFFIXES, still
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 
 
 def suffixes_of(section: Section) -> tuple[str, ...]:
@@ -39,7 +39,7 @@ def every_table(study: Study, view: View) -> Iterator[Grid]:
             yield from section.tables(study, {**view, **arrangement})
 
 
-def list_table(study: Study, pick: Pick, order: str) -> Grid:
+def list_table(study: Study, pick: Selection, order: str) -> Grid:
     """Return all the segments or events behind a number."""
     found = listing(study, pick, order, limit=len(study.score.segments))
     cells = [

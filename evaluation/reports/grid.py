@@ -7,7 +7,7 @@ from itertools import count, groupby
 from typing import Literal, NamedTuple
 
 from evaluation.reports.glossary import TERMS
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 
 Unit = Literal["seconds", "count", "share", "ratio"]
 
@@ -34,7 +34,7 @@ class Heading(NamedTuple):
 class Cell(NamedTuple):
     value: float | None
     unit: Unit
-    pick: Pick | None = None
+    pick: Selection | None = None
     term: str = ""
     """The cell's own name in the glossary, such as IU."""
     kind: str = ""

@@ -10,7 +10,7 @@ from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import counted, show
 from evaluation.reports.study import Study, TrialInfo
 from evaluation.scoring import terms
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.tables import Events, Segments, TruthEvents
 
 ORDERS = {"longest": "Longest first", "time": "In time order"}
@@ -62,7 +62,7 @@ class Listing:
 
 
 def listing(
-    study: Study, pick: Pick, order: str = "longest", offset: int = 0, limit: int = 20
+    study: Study, pick: Selection, order: str = "longest", offset: int = 0, limit: int = 20
 ) -> Listing:
     rows = study.rows(pick)
     indexes = range(offset, min(offset + limit, len(rows)))
@@ -98,7 +98,7 @@ def _moment(study: Study, rows: Segments | Events, row: int, index: int) -> Mome
     return Moment(*place, None, name, outcome_term(terms.PREDICTED_OUTCOMES[outcome]))
 
 
-def describe(study: Study, pick: Pick) -> str:
+def describe(study: Study, pick: Selection) -> str:
     """Say what a pick picks."""
     words = {
         "error": "all errors",

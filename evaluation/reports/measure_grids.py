@@ -7,7 +7,7 @@ from annotations.core.time import US_PER_S
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
 from evaluation.scoring.edit_distance import edit_measures
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import spread
 
 HEADLINE_UNITS: dict[str, Unit] = {
@@ -56,8 +56,10 @@ def class_measures(study: Study) -> Grid:
     cells = []
     for code, (name, measures) in zip(score.activities, document["classes"].items(), strict=True):
         row = [
-            Cell(int(score.truth_us[code].sum()) / US_PER_S, "seconds", Pick(truth=name)),
-            Cell(int(score.predicted_us[code].sum()) / US_PER_S, "seconds", Pick(predicted=name)),
+            Cell(int(score.truth_us[code].sum()) / US_PER_S, "seconds", Selection(truth=name)),
+            Cell(
+                int(score.predicted_us[code].sum()) / US_PER_S, "seconds", Selection(predicted=name)
+            ),
             *(Cell(measures[key], "ratio") for key in ratios),
         ]
         cells.append([*row, Cell(isolated["classes"][name], "share")] if isolated else row)

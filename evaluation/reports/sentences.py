@@ -7,14 +7,14 @@ import numpy as np
 from annotations.core.time import US_PER_S
 from evaluation.reports.grid import counted, show
 from evaluation.reports.study import Study
-from evaluation.scoring.selection import Pick, owners
+from evaluation.scoring.selection import Selection, owners
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import ERROR_PARTS, PARTS, TIMING_PARTS
 
 
 class Sentence(NamedTuple):
     text: str
-    pick: Pick | None = None
+    pick: Selection | None = None
     """The moments that it is about."""
 
 
@@ -42,7 +42,7 @@ def _overall(study: Study) -> Sentence:
     baseline = study.document["baseline_accuracy"]
     if score.focus is None and baseline > score.accuracy:
         text += f" Always answering the commonest class would do better: {show(baseline, 'share')}."
-    return Sentence(text, Pick(part="error"))
+    return Sentence(text, Selection(part="error"))
 
 
 def _costliest(study: Study) -> Sentence | None:
@@ -58,7 +58,7 @@ def _costliest(study: Study) -> Sentence | None:
     return Sentence(
         f"The costliest error is {PARTS[part]} of “{name}”: {_seconds(lengths.max())} in "
         f"{counted(count, 'segment')}, {show(share, 'share')} of all wrong time.",
-        Pick(part=PARTS[part], of_activity=name),
+        Selection(part=PARTS[part], of_activity=name),
     )
 
 
@@ -71,7 +71,7 @@ def _most_confused(study: Study) -> Sentence | None:
     true, predicted = (classes[code] for code in np.unravel_index(lengths.argmax(), lengths.shape))
     return Sentence(
         f"The longest confusion is “{true}” taken for “{predicted}”: {_seconds(lengths.max())}.",
-        Pick(truth=true, predicted=predicted),
+        Selection(truth=true, predicted=predicted),
     )
 
 
@@ -81,7 +81,7 @@ def _weakest_activity(study: Study) -> Sentence | None:
         return None
     name = min(f1, key=f1.__getitem__)
     text = f"The weakest activity is “{name}”, with F1 {show(f1[name], 'ratio')}."
-    return Sentence(text, Pick(part="error", of_activity=name))
+    return Sentence(text, Selection(part="error", of_activity=name))
 
 
 def _events(study: Study) -> Sentence | None:
@@ -98,7 +98,7 @@ def _events(study: Study) -> Sentence | None:
     text = f"Of {counted(true['total'], 'true event')}: {listed}." if listed else ""
     if predicted["inserted"]:
         text += f" The prediction inserts {counted(predicted['inserted'], 'event')}."
-    return Sentence(text.strip(), Pick(truth_event="total") if listed else None)
+    return Sentence(text.strip(), Selection(truth_event="total") if listed else None)
 
 
 def _timing(study: Study) -> Sentence | None:
@@ -112,7 +112,7 @@ def _timing(study: Study) -> Sentence | None:
         for median in medians
     )
     return Sentence(
-        f"At the median, a found event starts {start} and ends {end}.", Pick(edge="start")
+        f"At the median, a found event starts {start} and ends {end}.", Selection(edge="start")
     )
 
 
@@ -126,5 +126,5 @@ def _weakest_subject(study: Study) -> Sentence | None:
     return Sentence(
         f"The serious error level runs from {show(min(levels.values()), 'share')} to "
         f"{show(levels[worst], 'share')} over subjects, and is highest for “{worst}”.",
-        Pick(part="serious", of_subject=worst),
+        Selection(part="serious", of_subject=worst),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.terms import CELLS, NULL_NAME, PART_OF_LETTER, ratio
 
 VIEWS = {"basic": "Basic", "full": "Full", "reduced": "Reduced", "multi-class": "Multi-class"}
@@ -62,7 +62,7 @@ class _Table:
         blocks = self.study.document["set_reduced"]
 
         def summed(block: str, letter: str) -> Cell:
-            return self._cell(blocks[block], Pick(block=block, cell=letter), block)
+            return self._cell(blocks[block], Selection(block=block, cell=letter), block)
 
         cells = [
             [*self._row(blocks["substitution"], "substitution", x), summed("false_positive", x)]
@@ -85,7 +85,7 @@ class _Table:
         for true, predicted, amounts in pairs:
             blocks = {true: "false_positive", predicted: "false_negative"}
             block = blocks.get(NULL_NAME, "substitution")
-            picks = [Pick(cell=cell, truth=true, predicted=predicted) for cell in CELLS]
+            picks = [Selection(cell=cell, truth=true, predicted=predicted) for cell in CELLS]
             cells.append([self._cell(amounts, pick, block)._replace(term="") for pick in picks])
         rows = [Heading(f"{true} → {predicted}") for true, predicted, _ in pairs]
         columns = [Heading(cell, cell) for cell in CELLS]
@@ -93,11 +93,11 @@ class _Table:
 
     def _row(self, amounts: Amounts, block: str, letter: str) -> list[Cell | None]:
         return [
-            self._cell(amounts, Pick(block=block, cell=cell), block) if cell in CELLS else None
+            self._cell(amounts, Selection(block=block, cell=cell), block) if cell in CELLS else None
             for cell in (letter + other for other in "DUF")
         ]
 
-    def _cell(self, amounts: Amounts, pick: Pick, block: str) -> Cell:
+    def _cell(self, amounts: Amounts, pick: Selection, block: str) -> Cell:
         seconds, segments = amounts[pick.cell]["seconds"], amounts[pick.cell]["segments"]
         values = {"count": segments, "share": ratio(seconds, self.study.score.duration)}
         term = PART_OF_LETTER.get(pick.cell, pick.cell)

@@ -16,7 +16,7 @@ from evaluation.reports.listing import listing
 from evaluation.reports.markup import Markup, json_script
 from evaluation.reports.sections import Content, Section, View, sections_of
 from evaluation.reports.study import Study
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 
 _STYLES = (
     *(f"web/{name}" for name in ("tokens", "harweb", "components", "frame")),
@@ -87,7 +87,7 @@ def _listings(study: Study, body: str) -> dict[str, Any]:
     for query in queries[:affordable]:
         values: dict[str, Any] = dict(parse_qsl(query))
         values |= {bound: float(values[bound]) for bound in ("low", "high") if bound in values}
-        found = listing(study, Pick(**values), limit=_LISTED)
+        found = listing(study, Selection(**values), limit=_LISTED)
         moments = [
             [
                 each.trial.key,

@@ -12,7 +12,7 @@ from evaluation.reports.figures import Figure, figure, paint, ticks
 from evaluation.reports.palette import MUTED
 from evaluation.reports.study import Study
 from evaluation.scoring.tables import Segments, Stretches
-from evaluation.scoring.terms import ERROR_PARTS, NULL, PARTS
+from evaluation.scoring.terms import ERROR_PARTS, NULL_INDEX, PARTS
 from harweb.chart_text import plain
 
 BARS_A_FIGURE = 6_000
@@ -71,7 +71,7 @@ def strips(study: Study, positions: Sequence[int]) -> Figure:
             is_error = lane == "errors"
             starts, ends, codes = runs(segments, own)
             for bar, code in zip(_bars_of(starts, ends, row + shift), codes.tolist(), strict=True):
-                if PARTS[code] in ERROR_PARTS if is_error else code != NULL:
+                if PARTS[code] in ERROR_PARTS if is_error else code != NULL_INDEX:
                     bars[is_error, code].append(bar)
     trials = [study.trials[position] for position in positions]
     return figure(

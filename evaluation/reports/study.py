@@ -10,7 +10,7 @@ import numpy as np
 from evaluation.reports.palette import ACTIVITIES
 from evaluation.scoring import Score
 from evaluation.scoring.groups import Groups
-from evaluation.scoring.selection import Pick, picked
+from evaluation.scoring.selection import Selection, select_rows
 from evaluation.scoring.tables import Events, Segments
 
 
@@ -70,9 +70,9 @@ class Study:
     def colour(self, code: int) -> str:
         return self.colours.get(self.score.classes[code], ACTIVITIES[(code - 1) % len(ACTIVITIES)])
 
-    def rows(self, pick: Pick) -> Segments | Events:
+    def rows(self, pick: Selection) -> Segments | Events:
         """Return the segments or events behind a number, in time order."""
-        rows = picked(self.score, pick)
+        rows = select_rows(self.score, pick)
         if not (pick.of_subject or pick.of_trial):
             return rows
         wanted = [

@@ -18,7 +18,7 @@ from evaluation.scoring import Score
 from evaluation.scoring.events import isolated_accuracy
 from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.measures import detection
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from harweb.chart_text import plain
 
 CHOSEN_ON_TEST_DATA = "chosen on test data, so its score is optimistic"
@@ -89,7 +89,7 @@ def breakdown(points: Sequence[Point], titles: Sequence[str]) -> Figure:
     """Stack each point's wrong time. A bar opens the list of its segments."""
     cells = [
         [
-            *(Cell(point.measures[part], "share", Pick(part=part)) for part in STACKED_ERRORS),
+            *(Cell(point.measures[part], "share", Selection(part=part)) for part in STACKED_ERRORS),
             Cell(point.measures["serious_error_level"], "share"),
         ]
         for point in points

@@ -8,7 +8,7 @@ import numpy as np
 from evaluation.reports.palette import KINDS, MUTED
 from evaluation.reports.strips import of_trial, runs, thinned
 from evaluation.reports.study import Study
-from evaluation.scoring.terms import NULL
+from evaluation.scoring.terms import NULL_INDEX
 
 WIDTH, HEIGHT = 400, 84
 SIGNAL_COLUMNS = 200
@@ -21,7 +21,7 @@ _LETTER_WIDTH = 6.8
 
 
 @dataclass(frozen=True)
-class Signal:
+class Envelope:
     times_us: np.ndarray
     low: np.ndarray
     """Shape (times, channels); NaN in gaps."""
@@ -35,7 +35,7 @@ def with_context(start_us: int, end_us: int) -> tuple[int, int]:
 
 
 def thumbnail(
-    study: Study, position: int, marked_us: tuple[int, int], kind: str, signal: Signal | None
+    study: Study, position: int, marked_us: tuple[int, int], kind: str, signal: Envelope | None
 ) -> str:
     """Return an SVG that reads on light and dark ground."""
     view = with_context(*marked_us)
@@ -53,7 +53,7 @@ def _across(times_us: np.ndarray, view: tuple[int, int]) -> np.ndarray:
     return (times_us - view[0]) / (view[1] - view[0]) * WIDTH
 
 
-def _traces(signal: Signal, view: tuple[int, int]) -> str:
+def _traces(signal: Envelope, view: tuple[int, int]) -> str:
     low, high = (values[:, : len(_TRACE_COLOURS)] for values in (signal.low, signal.high))
     present = np.isfinite(low) & np.isfinite(high)
     if not present.any():
@@ -82,13 +82,13 @@ def _bars(study: Study, position: int, view: tuple[int, int]) -> str:
         starts, ends, values = runs(segments, codes)
         lefts, rights = (np.clip(_across(times, view), 0, WIDTH) for times in (starts, ends))
         for left, width, code in zip(lefts, rights - lefts, values.tolist(), strict=True):
-            paint = f'{MUTED}" opacity=".14' if code == NULL else escape(study.colour(code))
+            paint = f'{MUTED}" opacity=".14' if code == NULL_INDEX else escape(study.colour(code))
             shapes.append(
                 f'<rect x="{left:.1f}" y="{top}" width="{width:.1f}" height="{_BAR_HEIGHT}" '
                 f'fill="{paint}"/>'
             )
             letters = int(width / _LETTER_WIDTH) - 1
-            if code != NULL and letters > 2:
+            if code != NULL_INDEX and letters > 2:
                 name = escape("".join(filter(str.isprintable, study.score.classes[code][:letters])))
                 shapes.append(
                     f'<text x="{left + 3:.1f}" y="{top + 10.5}" fill="#fff">{name}</text>'

@@ -10,9 +10,9 @@ from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
 from evaluation.scoring import terms
 from evaluation.scoring.measures import confusion_us
-from evaluation.scoring.selection import PART_GROUPS, Pick, owners
+from evaluation.scoring.selection import PART_GROUPS, Selection, owners
 from evaluation.scoring.tally import totals
-from evaluation.scoring.terms import NULL, PARTS, ratio
+from evaluation.scoring.terms import NULL_INDEX, PARTS, ratio
 
 STACKED_ERRORS = (*terms.SERIOUS_PARTS[::-1], *terms.TIMING_PARTS)
 STACKED_PARTS = (*STACKED_ERRORS, *terms.RIGHT_PARTS)
@@ -20,27 +20,27 @@ STACKED_PARTS = (*STACKED_ERRORS, *terms.RIGHT_PARTS)
 
 CLASS_ERRORS = (*terms.TRUTH_TIMES[1:], *terms.PREDICTED_TIMES[1:])
 
-Row = tuple[str, Pick, np.ndarray]
+Row = tuple[str, Selection, np.ndarray]
 """A bar of the breakdown: its name, its scope, and its microseconds by part."""
 
 
-def time_cell(length_us: float, whole_us: float, unit: Unit, pick: Pick) -> Cell:
+def time_cell(length_us: float, whole_us: float, unit: Unit, pick: Selection) -> Cell:
     return Cell(ratio(length_us, whole_us) if unit == "share" else length_us / US_PER_S, unit, pick)
 
 
 def breakdown_rows(study: Study, by: str) -> list[Row]:
     if by == "subject":
         pairs = zip(study.by_subject.names, study.by_subject.parts_us, strict=True)
-        return [(name, Pick(of_subject=name), lengths) for name, lengths in pairs if name]
+        return [(name, Selection(of_subject=name), lengths) for name, lengths in pairs if name]
     if by == "trial":
         trials = zip(study.trials, study.by_trial.parts_us, strict=True)
-        return [(trial.title, Pick(of_trial=trial.key), lengths) for trial, lengths in trials]
+        return [(trial.title, Selection(of_trial=trial.key), lengths) for trial, lengths in trials]
     classes, tally = study.score.classes, study.score.tally
     owned = totals((owners(tally), tally.part), (len(classes), len(PARTS)), tally.length_us)
     return [
-        (name, Pick(of_activity=name), owned[code])
+        (name, Selection(of_activity=name), owned[code])
         for code, name in enumerate(classes)
-        if code != NULL and owned[code].any()
+        if code != NULL_INDEX and owned[code].any()
     ]
 
 
@@ -51,7 +51,7 @@ def breakdown(
     parts: Sequence[str] = STACKED_PARTS,
 ) -> Grid:
     """Return the parts and the serious error level, overall and for each of `rows`."""
-    overall = "Overall", Pick(), np.array(list(study.score.parts_us.values()))
+    overall = "Overall", Selection(), np.array(list(study.score.parts_us.values()))
     cells = []
     for _, scope, lengths in (overall, *rows):
         by_part = dict(zip(PARTS, lengths.tolist(), strict=True))
@@ -74,8 +74,8 @@ def class_errors(study: Study, unit: Unit = "seconds") -> Grid:
     for code in score.activities:
         name, true = score.classes[code], score.truth_us[code].tolist()
         lengths = [*true[1:], *score.predicted_us[code, 1:].tolist()]
-        picks = [Pick(class_time=kind, truth=name) for kind in terms.TRUTH_TIMES[1:]]
-        picks += [Pick(class_time=kind, predicted=name) for kind in terms.PREDICTED_TIMES[1:]]
+        picks = [Selection(class_time=kind, truth=name) for kind in terms.TRUTH_TIMES[1:]]
+        picks += [Selection(class_time=kind, predicted=name) for kind in terms.PREDICTED_TIMES[1:]]
         pairs = zip(lengths, picks, strict=True)
         cells.append([time_cell(length, sum(true), unit, pick) for length, pick in pairs])
     columns = [
@@ -94,7 +94,7 @@ def confusion(study: Study, unit: Unit = "seconds") -> Grid:
     def cell(true: str, predicted: str, length: int, whole: int) -> Cell:
         if not length:
             return Cell(0, unit)
-        found = time_cell(length, whole, unit, Pick(truth=true, predicted=predicted))
+        found = time_cell(length, whole, unit, Selection(truth=true, predicted=predicted))
         return found._replace(kind="correct") if true == predicted else found
 
     cells = [

@@ -32,9 +32,9 @@ from evaluation.results.services.rescoring import moved_on, realigned, rescore
 from evaluation.results.services.storage import fetch_result, load_prediction, unpredicted_trials
 from evaluation.scoring.edit_distance import alignment_steps
 from evaluation.scoring.groups import HEADLINES
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import spread
-from evaluation.scoring.terms import NULL
+from evaluation.scoring.terms import NULL_INDEX
 from harweb.errors import InputError
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.views import InProject, OfOne
@@ -116,7 +116,7 @@ class ResultTrialDetail(OfResult):
             for start, end, code in zip(
                 *(a.tolist() for a in runs(segments, segments.truth)), strict=True
             )
-            if code != NULL
+            if code != NULL_INDEX
         ]
 
         def labels(rows: Any) -> list[dict[str, Any]]:
@@ -127,7 +127,7 @@ class ResultTrialDetail(OfResult):
             ]
 
         errors = listing(
-            study, Pick(part="error", of_trial=str(trial_id)), "time", 0, len(segments)
+            study, Selection(part="error", of_trial=str(trial_id)), "time", 0, len(segments)
         )
         outcome = {
             "prediction": labels(prediction.rows() if prediction else ()),

@@ -13,7 +13,7 @@ from annotations.services.erasure import erasing
 from annotations.timeline_extensions import Extension, Page, register
 from annotations.trials.models import Trial
 from evaluation.results.models import Result
-from evaluation.results.services.storage import forget_trials
+from evaluation.results.services.storage import erase_from_results
 from evaluation.results.views import result_under
 from evaluation.scoring.terms import ERROR_PARTS
 from harweb.projects.access import has_role
@@ -24,7 +24,7 @@ from harweb.web.requests import user_of
 
 @receiver(erasing)
 def _forget_erased_trials(project: Project, trials: list[Trial], **_: Any) -> None:
-    forget_trials(project.pk, trials)
+    erase_from_results(project.pk, trials)
 
 
 @receiver(pre_delete, sender=Result)

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from evaluation.reports.listing import ORDERS
 from evaluation.reports.sections import SECTIONS
 from evaluation.results.services.exploring import Filters
-from evaluation.scoring.selection import CHOICES, Pick
+from evaluation.scoring.selection import CHOICES, Selection
 from harweb.errors import InputError
 from harweb.web.fields import IdField, SecondsField
 
@@ -38,7 +38,7 @@ class ScoreQuery(FilterQuery):
     edit_distance = serializers.BooleanField(default=False)
 
 
-class PickQuery(FilterQuery):
+class SelectionQuery(FilterQuery):
     part = _choice("part", "A part of the breakdown, or a family of them.")
     block = _choice("block", "A block of the full SET.")
     cell = _choice("cell", "A cell of the SET, or one letter for every cell that has it.")
@@ -56,12 +56,12 @@ class PickQuery(FilterQuery):
     order = serializers.ChoiceField(list(ORDERS), default="longest")
 
 
-class ListQuery(PickQuery):
+class ListQuery(SelectionQuery):
     offset = serializers.IntegerField(min_value=0, max_value=2**31, default=0)
     limit = serializers.IntegerField(min_value=1, max_value=10_000, default=20)
 
 
-class FileQuery(PickQuery):
+class FileQuery(SelectionQuery):
     def get_fields(self) -> dict[str, Any]:
         """Add the page's switches and pagers, so that a file shows what the page does."""
         switches = {
@@ -96,12 +96,12 @@ def filters_in(values: dict[str, Any]) -> Filters:
     )
 
 
-def pick_in(values: dict[str, Any]) -> Pick:
-    given = {each.name: values[each.name] for each in fields(Pick) if each.name in values}
+def pick_in(values: dict[str, Any]) -> Selection:
+    given = {each.name: values[each.name] for each in fields(Selection) if each.name in values}
     given |= {
         bound: SecondsField().to_representation(given[bound])
         for bound in ("low", "high")
         if bound in given
     }
     given["of_trial"] = str(given.get("of_trial", ""))
-    return Pick(**given)
+    return Selection(**given)

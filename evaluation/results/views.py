@@ -31,7 +31,7 @@ from evaluation.results.queries import (
 from evaluation.results.services.exploring import Explorer, Filters, timeline_url
 from evaluation.results.services.rescoring import moved_on, realigned
 from evaluation.results.services.storage import current_results, fetch_result, unpredicted_trials
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from harweb.web.requests import id_parameter, user_of
 
 _MOST_PICTURES = 200
@@ -64,7 +64,7 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
         "unpredicted": unpredicted_trials(result),
         "config": {
             "menus": filter_menus(explorer, filters),
-            "pick": [f.name for f in fields(Pick)],
+            "pick": [f.name for f in fields(Selection)],
         },
         "contents": SECTIONS,
         **_about(result),

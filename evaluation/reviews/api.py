@@ -11,8 +11,8 @@ from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result
 from evaluation.results.services.storage import fetch_result
 from evaluation.reviews import services
-from evaluation.reviews.models import Blame, SignOff, Verdict
-from harweb.projects.access import pick
+from evaluation.reviews.models import SignOff, Verdict, VerdictKind
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
@@ -24,13 +24,13 @@ class VerdictSerializer(serializers.Serializer[Verdict]):
     start = SecondsField(source="start_us")
     end = SecondsField(source="end_us")
     verdict = serializers.ChoiceField(
-        Blame.values, allow_null=True, help_text="Null takes it back."
+        VerdictKind.values, allow_null=True, help_text="Null takes it back."
     )
     author = serializers.CharField(read_only=True)
 
 
 class TallySerializer(serializers.Serializer[Any]):
-    verdict = serializers.ChoiceField(Blame.values)
+    verdict = serializers.ChoiceField(VerdictKind.values)
     title = serializers.CharField()
     count = serializers.IntegerField()
     seconds = SecondsField(source="time_us")
@@ -72,7 +72,7 @@ class Verdicts(APIView):
         result = fetch_result(user, pk, Role.ANNOTATOR)
         given = validated(VerdictSerializer, request.data)
         scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
-        [trial] = pick(scored, [given.pop("trial_id")])
+        [trial] = fetch_among(scored, [given.pop("trial_id")])
         services.give_verdict(result, user, trial, **given)
         return _verdicts_reply(result)
 
@@ -112,5 +112,5 @@ class ProjectBaseline(InProject):
     def post(self, request: Request, pk: int) -> Response:
         asked = validated(BaselineSerializer, request.data)["result"]
         results = Result.objects.filter(experiment__in=self.project.experiments.all())
-        services.pin_baseline(self.project, asked and pick(results, [asked])[0], self.user)
+        services.pin_baseline(self.project, asked and fetch_among(results, [asked])[0], self.user)
         return self.get(request, pk)

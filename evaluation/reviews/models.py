@@ -8,7 +8,7 @@ from harweb.accounts.models import User
 from harweb.projects.models import Project
 
 
-class Blame(models.TextChoices):
+class VerdictKind(models.TextChoices):
     LABEL_WRONG = "label_wrong", "Label wrong"
     MODEL_WRONG = "model_wrong", "Model wrong"
     UNCLEAR = "unclear", "Unclear"
@@ -22,7 +22,7 @@ class Verdict(models.Model):
     trial = models.ForeignKey(Trial, models.CASCADE, related_name="+")
     start_us = models.BigIntegerField()
     end_us = models.BigIntegerField()
-    verdict = models.CharField(max_length=20, choices=Blame)
+    verdict = models.CharField(max_length=20, choices=VerdictKind)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     class Meta:

@@ -10,7 +10,7 @@ from annotations.services.tracks import blind_trial_ids
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result, ResultTrial
-from evaluation.reviews.models import Baseline, Blame, Decision, SignOff, Verdict
+from evaluation.reviews.models import Baseline, Decision, SignOff, Verdict, VerdictKind
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.audit import notify, record
@@ -49,7 +49,7 @@ def tally(result: Result) -> list[dict[str, Any]]:
     return [
         {"verdict": blame.value, "title": blame.label, "count": 0, "time_us": 0}
         | found.get(blame, {})
-        for blame in Blame
+        for blame in VerdictKind
     ]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.core.names import NULL_KEYS, name_key
-from evaluation.scoring.terms import NULL, NULL_NAME
+from evaluation.scoring.terms import NULL_INDEX, NULL_NAME
 
 _BATCH = 8192
 
@@ -26,7 +26,7 @@ def unify(
             spellings.setdefault(key, name.strip())
     code_of = {key: code for code, key in enumerate(sorted(spellings), start=1)}
     recodings = [
-        np.array([code_of.get(key_of[name], NULL) for name in names], dtype=np.int32)
+        np.array([code_of.get(key_of[name], NULL_INDEX) for name in names], dtype=np.int32)
         for names in name_lists
     ]
     return (NULL_NAME, *(spellings[key] for key in code_of)), recodings

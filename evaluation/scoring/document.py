@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from annotations.core.time import US_PER_S
 from evaluation.scoring import events, measures
 from evaluation.scoring.edit_distance import edit_measures
-from evaluation.scoring.terms import NULL
+from evaluation.scoring.terms import NULL_INDEX
 
 if TYPE_CHECKING:
     from evaluation.scoring.result import Score
@@ -38,7 +38,7 @@ def as_dict(
     }
     if not score.per_class:
         document |= _one_class_at_a_time(score)
-        document["events"]["null"] = counts.of([NULL])
+        document["events"]["null"] = counts.of([NULL_INDEX])
         if parents:
             document["major_minor"] = measures.major_and_minor(score, parents)
         if edit_distance:

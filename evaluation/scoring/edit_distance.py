@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evaluation.scoring.tables import Events
-from evaluation.scoring.terms import NULL, ratio
+from evaluation.scoring.terms import NULL_INDEX, ratio
 
 if TYPE_CHECKING:
     from evaluation.scoring.result import Score
@@ -53,12 +53,12 @@ def edit_measures(score: "Score") -> dict[str, float | None]:
 def alignment_steps(score: "Score") -> int:
     """Return the work that `edit_measures` would take: pairs of events within a trial."""
     true, predicted = (
-        np.bincount(events.trial[events.label != NULL], minlength=len(score.trials))
+        np.bincount(events.trial[events.label != NULL_INDEX], minlength=len(score.trials))
         for events in (score.truth_events, score.predicted_events)
     )
     return int(true @ predicted)
 
 
 def _sequences(events: Events, trials: int) -> list[np.ndarray]:
-    active = events.label != NULL
+    active = events.label != NULL_INDEX
     return np.split(events.label[active], np.searchsorted(events.trial[active], range(1, trials)))

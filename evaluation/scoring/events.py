@@ -9,7 +9,7 @@ from annotations.core.time import US_PER_S
 from evaluation.scoring.measures import mean, precision_recall_f1
 from evaluation.scoring.tables import Events
 from evaluation.scoring.tally import totals
-from evaluation.scoring.terms import CORRECT, NULL, PREDICTED_OUTCOMES, TRUTH_OUTCOMES, ratio
+from evaluation.scoring.terms import CORRECT, NULL_INDEX, PREDICTED_OUTCOMES, TRUTH_OUTCOMES, ratio
 
 if TYPE_CHECKING:
     from evaluation.scoring.result import Score
@@ -45,7 +45,7 @@ def _named(counts: np.ndarray, outcomes: tuple[str, ...], misfilled: str) -> dic
 
 def correct_rows(events: Events) -> NDArray[np.intp]:
     """Return the correct activity events. The two sides' lists pair up one to one."""
-    return np.flatnonzero((events.outcome == CORRECT) & (events.label != NULL))
+    return np.flatnonzero((events.outcome == CORRECT) & (events.label != NULL_INDEX))
 
 
 def boundary_offsets_us(score: "Score") -> dict[str, NDArray[np.int64]]:
@@ -83,8 +83,8 @@ def isolated_accuracy(score: "Score") -> dict[str, Any]:
 
 def segmental_f1(score: "Score") -> dict[str, float | None]:
     """Return F1 over activity events, by the per cent of overlap (IoU) that a hit needs."""
-    overlaps = score.truth_events.overlap[score.truth_events.label != NULL]
-    predicted = int(np.count_nonzero(score.predicted_events.label != NULL))
+    overlaps = score.truth_events.overlap[score.truth_events.label != NULL_INDEX]
+    predicted = int(np.count_nonzero(score.predicted_events.label != NULL_INDEX))
     hits = {percent: np.count_nonzero(overlaps >= percent / 100) for percent in OVERLAP_PERCENTS}
     return {
         str(percent): precision_recall_f1(int(count), len(overlaps), predicted)["f1"]

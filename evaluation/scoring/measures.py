@@ -13,7 +13,7 @@ from evaluation.scoring.tally import Tally, totals
 from evaluation.scoring.terms import (
     BLOCKS,
     CELLS,
-    NULL,
+    NULL_INDEX,
     PREDICTED_TIMES,
     TRUTH_TIMES,
     Place,
@@ -63,7 +63,7 @@ def class_seconds(score: "Score", code: int) -> dict[str, float]:
 def confusion_us(score: "Score") -> tuple[list[int], NDArray[np.int64]]:
     """Return the classes that occur, NULL last, and their matrix with the truth in rows."""
     tally = score.tally
-    codes = [*np.setdiff1d(np.r_[tally.truth, tally.predicted], [NULL]).tolist(), NULL]
+    codes = [*np.setdiff1d(np.r_[tally.truth, tally.predicted], [NULL_INDEX]).tolist(), NULL_INDEX]
     position = np.zeros(len(score.classes), dtype=np.intp)
     position[codes] = np.arange(len(codes))
     indexes = position[tally.truth], position[tally.predicted]
@@ -83,11 +83,14 @@ def agreement(score: "Score") -> Ratios:
 
 def detection(score: "Score") -> dict[str, Any]:
     """Score any activity against NULL; the *correct* ratios also ask for the right class."""
-    true_null, predicted_null = int(score.truth_us[NULL].sum()), int(score.predicted_us[NULL].sum())
+    true_null, predicted_null = (
+        int(score.truth_us[NULL_INDEX].sum()),
+        int(score.predicted_us[NULL_INDEX].sum()),
+    )
     true, predicted = score.duration_us - true_null, score.duration_us - predicted_null
     correct, rejected = score.parts_us["correct"], score.parts_us["true_negative"]
     detected = correct + score.parts_us["substitution"]
-    if not score.in_focus(NULL):
+    if not score.in_focus(NULL_INDEX):
         true_null = predicted_null = 0  # Only NULL's errors are left, so its ratios say nothing.
     return {
         "specificity": ratio(rejected, true_null),

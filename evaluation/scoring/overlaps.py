@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from annotations.core.spans import unite
 from evaluation.scoring.intervals import Intervals
 from evaluation.scoring.segmenting import Runs
-from evaluation.scoring.terms import NULL
+from evaluation.scoring.terms import NULL_INDEX
 from harweb.errors import InputError
 
 OVERLAP_RULES = ("refuse", "first", "last", "per-class")
@@ -52,7 +52,7 @@ def _clipped(side: Intervals, recoding: np.ndarray, duration_us: int) -> tuple[n
     """Return the activity rows that reach into the scored span, in order of their starts."""
     starts, ends = np.maximum(side.starts_us, 0), np.minimum(side.ends_us, duration_us)
     codes = recoding[side.codes]
-    rows = np.flatnonzero((ends > starts) & (codes != NULL))
+    rows = np.flatnonzero((ends > starts) & (codes != NULL_INDEX))
     rows = rows[np.argsort(starts[rows], kind="stable")]
     return rows, Runs(starts[rows], ends[rows], codes[rows])
 

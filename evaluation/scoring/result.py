@@ -13,7 +13,7 @@ from annotations.core.time import US_PER_S
 from evaluation.scoring import document, measures
 from evaluation.scoring.tables import Events, Segments, TruthEvents
 from evaluation.scoring.tally import Tally, totals
-from evaluation.scoring.terms import NULL, PARTS, RIGHT_PARTS, SERIOUS_PARTS, Place, ratio
+from evaluation.scoring.terms import NULL_INDEX, PARTS, RIGHT_PARTS, SERIOUS_PARTS, Place, ratio
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -92,7 +92,7 @@ class Score:
     def activities(self) -> list[int]:
         """The codes of the activities in focus that are present on either side."""
         present = np.flatnonzero(self.truth_us.any(axis=1) | self.predicted_us.any(axis=1))
-        return [code for code in present.tolist() if code != NULL and self.in_focus(code)]
+        return [code for code in present.tolist() if code != NULL_INDEX and self.in_focus(code)]
 
     def in_focus(self, code: int) -> bool:
         return self.focus is None or code in self.focus

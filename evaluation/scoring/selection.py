@@ -11,8 +11,8 @@ from annotations.core.time import to_us
 from evaluation.scoring import terms
 from evaluation.scoring.events import boundary_offsets_us, correct_rows
 from evaluation.scoring.result import Score
-from evaluation.scoring.tables import Events, Segments, Verdicts
-from evaluation.scoring.terms import BLOCKS, CELLS, NULL, PARTS
+from evaluation.scoring.tables import ErrorColumns, Events, Segments
+from evaluation.scoring.terms import BLOCKS, CELLS, NULL_INDEX, PARTS
 
 PART_GROUPS = {
     **{part: (part,) for part in PARTS},
@@ -33,7 +33,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
 
 
 @dataclass(frozen=True)
-class Pick:
+class Selection:
     """Conditions that all must hold. It picks events if it names an outcome or an edge."""
 
     part: str = ""
@@ -63,12 +63,12 @@ class Pick:
         return bool(self.truth_event or self.predicted_event or self.edge)
 
 
-def owners(verdicts: Verdicts) -> NDArray[np.int32]:
+def owners(verdicts: ErrorColumns) -> NDArray[np.int32]:
     """Return the activity to whose breakdown each row counts."""
-    return np.where(verdicts.truth == NULL, verdicts.predicted, verdicts.truth)
+    return np.where(verdicts.truth == NULL_INDEX, verdicts.predicted, verdicts.truth)
 
 
-def picked(score: Score, pick: Pick) -> Segments | Events:
+def select_rows(score: Score, pick: Selection) -> Segments | Events:
     """Return the rows in time order. `of_subject` and `of_trial` are for the caller to apply."""
     if pick.picks_events:
         return _events(score, pick)
@@ -80,7 +80,7 @@ def _is(codes: np.ndarray, name: str, score: Score) -> NDArray[np.bool_]:
     return codes == (keys.index(name_key(name)) if name_key(name) in keys else -1)
 
 
-def _segment_mask(score: Score, pick: Pick) -> NDArray[np.bool_]:
+def _segment_mask(score: Score, pick: Selection) -> NDArray[np.bool_]:
     segments = score.segments
     mask = np.ones(len(segments), dtype=bool)
     if pick.part:
@@ -97,14 +97,14 @@ def _segment_mask(score: Score, pick: Pick) -> NDArray[np.bool_]:
         mask &= _is(owners(segments), pick.of_activity, score)
     if pick.class_time in terms.TRUTH_TIMES:
         mask &= segments.truth_place == terms.TRUTH_TIMES.index(pick.class_time)
-        mask &= segments.truth != NULL
+        mask &= segments.truth != NULL_INDEX
     elif pick.class_time:
         mask &= segments.predicted_place == terms.PREDICTED_TIMES.index(pick.class_time)
-        mask &= segments.predicted != NULL
+        mask &= segments.predicted != NULL_INDEX
     return mask
 
 
-def _events(score: Score, pick: Pick) -> Events:
+def _events(score: Score, pick: Selection) -> Events:
     events: Events = score.predicted_events if pick.predicted_event else score.truth_events
     outcomes = terms.PREDICTED_OUTCOMES if pick.predicted_event else terms.TRUTH_OUTCOMES
     outcome = pick.predicted_event or pick.truth_event
@@ -113,7 +113,11 @@ def _events(score: Score, pick: Pick) -> Events:
         low = -np.inf if pick.low is None else to_us(pick.low)
         high = np.inf if pick.high is None else to_us(pick.high)
         events = events.take(correct_rows(events)[(offsets >= low) & (offsets < high)])
-    mask = _is(events.label, pick.of_activity, score) if pick.of_activity else events.label != NULL
+    mask = (
+        _is(events.label, pick.of_activity, score)
+        if pick.of_activity
+        else events.label != NULL_INDEX
+    )
     if outcome in outcomes:
         mask &= events.outcome == outcomes.index(outcome)
     elif outcome in ("underfilled", "overfilled"):

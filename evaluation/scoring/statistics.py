@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from evaluation.scoring.classes import unify
 from evaluation.scoring.result import Score
-from evaluation.scoring.terms import NULL
+from evaluation.scoring.terms import NULL_INDEX
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _shared_events(first: Score, second: Score) -> tuple[np.ndarray, np.ndarray,
     tables = []
     for side, (score, recoding) in enumerate(zip((first, second), recodings, strict=True)):
         ids = [trial_ids.setdefault(key, len(trial_ids)) for key in _trial_keys(score)]
-        rows = np.flatnonzero(score.truth_events.label != NULL)
+        rows = np.flatnonzero(score.truth_events.label != NULL_INDEX)
         events = score.truth_events.take(rows)
         trials = np.array(ids, dtype=np.int64)[events.trial]
         identity = [trials, events.start_us, events.end_us, recoding[events.label]]

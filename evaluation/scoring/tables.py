@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluation.scoring import terms
-from evaluation.scoring.terms import NULL, PARTS
+from evaluation.scoring.terms import NULL_INDEX, PARTS
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ColumnTable:
     """Arrays of equal length."""
 
     def columns(self) -> dict[str, np.ndarray]:
@@ -35,7 +35,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches(Table):
+class Stretches(ColumnTable):
     trial: NDArray[np.int32]
     start_us: NDArray[np.int64]
     end_us: NDArray[np.int64]
@@ -46,7 +46,7 @@ class Stretches(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Verdicts(Table):
+class ErrorColumns(ColumnTable):
     """The two classes and the two places that decide which error a row is."""
 
     truth: NDArray[np.int32]
@@ -62,14 +62,14 @@ class Verdicts(Table):
     @cached_property
     def block(self) -> NDArray[np.int8]:
         """The index into BLOCKS, or -1 for a match."""
-        block = (self.truth == NULL) + 2 * (self.predicted == NULL).astype(np.int8)
+        block = (self.truth == NULL_INDEX) + 2 * (self.predicted == NULL_INDEX).astype(np.int8)
         return np.where(self.truth == self.predicted, np.int8(-1), block)
 
     @cached_property
     def part(self) -> NDArray[np.int8]:
         """The index into PARTS."""
         return np.select(
-            [self.truth == NULL, self.predicted == NULL, self.truth == self.predicted],
+            [self.truth == NULL_INDEX, self.predicted == NULL_INDEX, self.truth == self.predicted],
             [
                 terms.PART_OF_FALSE_POSITIVE[self.predicted_place],
                 terms.PART_OF_FALSE_NEGATIVE[self.truth_place],
@@ -80,7 +80,7 @@ class Verdicts(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Segments(Verdicts, Stretches):
+class Segments(ErrorColumns, Stretches):
     """Maximal stretches in which neither side changes."""
 
 

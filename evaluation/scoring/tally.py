@@ -6,14 +6,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.scoring.tables import Segments, Verdicts
+from evaluation.scoring.tables import ErrorColumns, Segments
 from evaluation.scoring.terms import Place
 
 _MOST_DENSE_KEYS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Tally(Verdicts):
+class Tally(ErrorColumns):
     segments: NDArray[np.int64]
     length_us: NDArray[np.int64]
 

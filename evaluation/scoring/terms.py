@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-NULL = 0
+NULL_INDEX = 0
 """NULL's index among a score's classes."""
 
 NULL_NAME = "NULL"

@@ -8,7 +8,7 @@ from django.urls import reverse
 from annotations.services.erasure import erasing
 from annotations.services.tracks import is_blind
 from annotations.timeline_extensions import Extension, Page, register
-from evaluation.suggestions.services import SUGGEST, forget_suggestions
+from evaluation.suggestions.services import SUGGEST, erase_suggestions
 from harweb.jobs.kinds import register_job
 from harweb.projects.models import Project
 from harweb.web.requests import user_of
@@ -26,4 +26,4 @@ def _suggestions(page: Page) -> Extension | None:
 
 @receiver(erasing)
 def _forget_suggestions(project: Project, **_: Any) -> None:
-    forget_suggestions(project)
+    erase_suggestions(project)

@@ -121,6 +121,6 @@ def reject(track: Track, start_us: int, end_us: int) -> None:
     Suggestion.objects.bulk_create(parts)
 
 
-def forget_suggestions(project: Project) -> None:
+def erase_suggestions(project: Project) -> None:
     """Any of them may come from a model that learnt from a trial that is being erased."""
     Suggestion.objects.filter(track__trial__project=project, rejected=False).delete()

@@ -12,7 +12,7 @@ LOCAL = "local"
 
 
 @dataclass(frozen=True)
-class Kind:
+class JobKind:
     handler: str
     """`module:function`, imported only by a worker. It takes an `Attempt`."""
     queue: str
@@ -40,7 +40,7 @@ class Steps:
     """Go on even if some steps fail or are cancelled."""
 
 
-kinds: dict[str, Kind] = {}
+kinds: dict[str, JobKind] = {}
 
 
 def register_job(
@@ -50,4 +50,4 @@ def register_job(
     urgent: bool = False,
     announced: bool = True,
 ) -> None:
-    kinds[name] = Kind(handler, queue, urgent, announced)
+    kinds[name] = JobKind(handler, queue, urgent, announced)

@@ -76,7 +76,7 @@ def fetch(
     return cast(Part, found)
 
 
-def pick(rows: QuerySet[Part], ids: list[int]) -> list[Part]:
+def fetch_among(rows: QuerySet[Part], ids: list[int]) -> list[Part]:
     """Return the rows that a request's body names, from those of one project. Others are 404."""
     found = rows.in_bulk(ids)
     if len(found) < len(set(ids)):

@@ -45,7 +45,7 @@ def inbox_of(user: User) -> QuerySet[Notification]:
     return user.notifications.filter(project__in=projects_of(user))
 
 
-def forget(things: Iterable[Model]) -> None:
+def erase_mentions(things: Iterable[Model]) -> None:
     """Remove all that the log and the inboxes say about these things."""
     for key in map(key_of, things):
         LogEntry.objects.filter(about=key).delete()

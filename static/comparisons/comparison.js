@@ -1,9 +1,9 @@
 /** The comparison. Filters and switches change the URL, and the page follows it in place. */
 
-import { messageOf } from "../web/api.js";
-import { find, pageData, toast } from "../web/dom.js";
 import { drawFigures, dropFigures } from "../results/charts.js";
 import { showFilters } from "../results/filters.js";
+import { messageOf } from "../web/api.js";
+import { find, pageData, toast } from "../web/dom.js";
 
 const main = find("main");
 let loading = new AbortController();

@@ -1,10 +1,10 @@
 /** Importing predictions. The files stay in the browser, and go with each check and the import. */
 
+import { dropped, picked } from "../uploads/choosing.js";
 import { api, messageOf } from "../web/api.js";
 import { find, h, pageData } from "../web/dom.js";
 import { formValues } from "../web/forms.js";
 import { counted } from "../web/words.js";
-import { dropped, picked } from "../uploads/choosing.js";
 import { reviewOf } from "./review.js";
 import { tar } from "./tar.js";
 

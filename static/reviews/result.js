@@ -1,7 +1,7 @@
 /** Comments and verdicts on the page of a result. */
 
-import { find, pageData } from "../web/dom.js";
 import { Threads } from "../comments/threads.js";
+import { find, pageData } from "../web/dom.js";
 import { Verdicts } from "./verdicts.js";
 
 /** @type {{threads: import("../comments/threads.js").Config, verdictsUrl: string}} */

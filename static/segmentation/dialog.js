@@ -1,9 +1,9 @@
 /** The form for finding segments, made from each segmenter's own parameters. */
 
+import { button, openDialog } from "../timeline/view/controls.js";
 import { messageOf } from "../web/api.js";
 import { h } from "../web/dom.js";
 import { formValues } from "../web/forms.js";
-import { button, openDialog } from "../timeline/view/controls.js";
 
 /**
  * @typedef {string | number | boolean} Value

@@ -1,12 +1,12 @@
 /** Segments found with no labels and no classifier, to be named one key press each. */
 
+import { StageLanes } from "../stages/lanes.js";
+import { Work } from "../timeline/job-progress.js";
+import { overlapping, spanAt } from "../timeline/spans.js";
 import { api } from "../web/api.js";
 import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
-import { StageLanes } from "../stages/lanes.js";
-import { overlapping, spanAt } from "../timeline/spans.js";
 import { askForSegments } from "./dialog.js";
-import { Work } from "../timeline/job-progress.js";
 
 /** @import {Job} from "../web/jobs.js" */
 /** @import {LaneHandle, Studio} from "../timeline/studio.js" */

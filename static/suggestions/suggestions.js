@@ -1,11 +1,11 @@
 /** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
 
+import { Work } from "../timeline/job-progress.js";
+import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
+import { openMenu } from "../timeline/view/menu.js";
 import { api } from "../web/api.js";
 import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
-import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
-import { openMenu } from "../timeline/view/menu.js";
-import { Work } from "../timeline/job-progress.js";
 
 /** @import {Job} from "../web/jobs.js" */
 /** @import {LaneHandle, Studio} from "../timeline/studio.js" */

@@ -1,7 +1,7 @@
 /** Stack the labellers' tracks under the ground truth, and settle each disagreement with a key. */
 
-import { disagreements, majority, mended, stretches } from "./disagreements.js";
 import { Stepper } from "../timeline/stepper.js";
+import { disagreements, majority, mended, stretches } from "./disagreements.js";
 
 const SIDE_KEYS = 9;
 

@@ -11,7 +11,7 @@ from django.urls import reverse
 from annotations.activities.models import Tier
 from annotations.activities.services import main_tier
 from annotations.exports.services.folder import export_project
-from annotations.exports.windows import SUFFIXES, Windowing, Windows
+from annotations.exports.windows import SUFFIXES, WindowExport, Windowing
 from annotations.services.erasure import project_cache
 from annotations.services.tracks import refuse_if_blind
 from annotations.trials.services.building import scratch_folder
@@ -37,7 +37,7 @@ def export_windows(
     """Write the windows of every trial that has a ground truth, and return their number."""
     tracks = truth_tracks(tier).filter(head__gt=0).order_by("trial__subject__name", "trial__name")
     trials = [(open_recording(track.trial), labels) for track, labels in load_tracks(tracks)]
-    windows = Windows(trials, windowing)
+    windows = WindowExport(trials, windowing)
     with atomic_file(target) as partial:
         windows.write(partial, format, progress)
     return len(windows)

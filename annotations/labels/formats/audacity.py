@@ -8,13 +8,13 @@ import re
 from annotations.core.time import US_PER_S
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import tabbed_bytes
 
 read = intervals.read
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return bool(re.match(r"(-?\d+[.,]\d{6}\t){2}", source.opening))
 
 

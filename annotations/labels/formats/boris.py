@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, Row, column_named, csv_bytes
 from annotations.labels.times import read_times, seconds_text
 from harweb.errors import InputError
@@ -27,13 +27,13 @@ _HEADER = [
 ]
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     if source.opening.startswith(("{", "[")):
         return '"behaviors_conf"' in source.text
     return _header_place(source) is not None
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     if source.opening.startswith("{"):
         try:
             return LabelFile.of(_pair(_project_events(source), source))
@@ -85,7 +85,7 @@ def write(file: LabelFile) -> bytes:
     return csv_bytes([_HEADER, *rows])
 
 
-def _header_place(source: Source) -> int | None:
+def _header_place(source: LabelSource) -> int | None:
     for place, row in enumerate(source.rows[:HEAD_ROWS]):
         needed = (["behavior"], ["status", "behaviortype"], ["starts", "time", "start"])
         if len(row.cells) > 2 and all(column_named(row, *names) is not None for names in needed):
@@ -106,7 +106,7 @@ def _events(header: Row, rows: list[Row], times_us: list[int]) -> Iterator[Label
         yield Label(time_us, time_us, name, _tier(subject, category), row.number, observation)
 
 
-def _duration_us(header: Row, rows: list[Row], source: Source) -> int | None:
+def _duration_us(header: Row, rows: list[Row], source: LabelSource) -> int | None:
     place = column_named(header, "totallength", "mediadurations")
     lengths = {row.cell(place) for row in rows}
     if len(lengths) != 1:
@@ -117,7 +117,7 @@ def _duration_us(header: Row, rows: list[Row], source: Source) -> int | None:
         return None
 
 
-def _project_events(source: Source) -> Iterator[tuple[Label, str]]:
+def _project_events(source: LabelSource) -> Iterator[tuple[Label, str]]:
     behaviours = {entry["code"]: entry for entry in source.json["behaviors_conf"].values()}
     for observation, content in source.json["observations"].items():
         for time_s, subject, code, *_ in content["events"]:
@@ -129,7 +129,7 @@ def _project_events(source: Source) -> Iterator[tuple[Label, str]]:
             yield event, "STATE" if is_state else "POINT"
 
 
-def _pair(events: Iterable[tuple[Label, str]], source: Source) -> Iterator[Label]:
+def _pair(events: Iterable[tuple[Label, str]], source: LabelSource) -> Iterator[Label]:
     """Join each START to its STOP. A STATE is whichever of the two is due."""
     running: dict[tuple[str, str, str], Label] = {}
     unpaired = []

@@ -4,13 +4,13 @@ from datetime import UTC, datetime, timedelta
 
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from harweb.errors import InputError
 
 read = intervals.read
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return False
 
 

@@ -4,14 +4,14 @@ import re
 
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import tabbed_bytes
 from annotations.labels.times import seconds_text
 
 read = intervals.read
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     opening = r"(filename\t)?onset\t|(\S+\.wav\t([^\t]+\t)?)?[\d.]+\t[\d.]+\t"
     return bool(re.match(opening, source.opening))
 

@@ -2,13 +2,13 @@
 
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.times import seconds_text
 
 read = intervals.read
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     header = intervals.header_of(source)
     return header is not None and not header[1].has("end")
 

@@ -13,7 +13,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from harweb.errors import InputError
 
 _POINTS_SUFFIX = " (markers)"
@@ -23,11 +23,11 @@ _SCHEMA = {
 }
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return source.opening.startswith(("<?xml", "<ANNOTATION_DOCUMENT", "<!DOCTYPE"))
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     document = _parse(source.text)
     spans = _aligned_spans(document)
     parents = {

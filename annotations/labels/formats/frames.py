@@ -18,7 +18,7 @@ from annotations.labels.formats.intervals import header_of
 from annotations.labels.headerless import counts_rows
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
 from annotations.labels.times import (
     Times,
@@ -37,11 +37,11 @@ DEFAULT_RATE_HZ = 50.0
 _STATED_RATE = re.compile(r"^\W*(?:\w+[ _])?(?:rate|fps)\w*\W+(\d+(?:\.\d+)?)", re.I | re.M)
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return header_of(source) is None and _layout(source) is not None
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     layout = _layout(source)
     if layout is None:
         if not source.rows:
@@ -98,7 +98,7 @@ def write(file: LabelFile) -> bytes:
     return csv_bytes([["time", "label"], *([seconds_text(us), names[c]] for us, c in frames)])
 
 
-def _layout(source: Source) -> tuple[list[Row], Columns, int] | None:
+def _layout(source: LabelSource) -> tuple[list[Row], Columns, int] | None:
     """Return the rows of frames, their columns, and the line on which they begin."""
     rows = [row for row in source.rows if not row.is_comment]
     head = rows[:HEAD_ROWS]
@@ -129,7 +129,7 @@ def _layout(source: Source) -> tuple[list[Row], Columns, int] | None:
     return None
 
 
-def _with_empty_lines(source: Source, rows: list[Row], first_line: int) -> list[Row]:
+def _with_empty_lines(source: LabelSource, rows: list[Row], first_line: int) -> list[Row]:
     """An empty line between frames is a frame of NULL, unless every line has one after it."""
     steps = {after.number - before.number for before, after in pairwise(rows)}
     if steps == {2} or rows[-1].number - first_line < len(rows):

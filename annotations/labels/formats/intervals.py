@@ -9,7 +9,7 @@ from annotations.core.numbers import is_missing
 from annotations.labels.columns import UNITS, Columns, columns_of, warn_of_rivals
 from annotations.labels.headerless import counts_rows, guess_columns, timed_places
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
 from annotations.labels.times import (
     Times,
@@ -23,12 +23,12 @@ from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     """The last resort, whose errors say what a label file should look like."""
     return True
 
 
-def header_of(source: Source) -> tuple[int, Columns] | None:
+def header_of(source: LabelSource) -> tuple[int, Columns] | None:
     """Return the place of the row that heads start and end columns, if there is one."""
     for place, row in enumerate(source.rows[:HEAD_ROWS]):
         if timed_places(row):
@@ -38,7 +38,7 @@ def header_of(source: Source) -> tuple[int, Columns] | None:
     return None
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     if not (found := header_of(source)):
         rows, columns = guess_columns(source)
         return read_rows(source, _without_remarks(rows), columns)
@@ -52,7 +52,7 @@ def read(source: Source) -> LabelFile:
     return read_rows(source, rows, columns)
 
 
-def read_rows(source: Source, rows: list[Row], columns: Columns) -> LabelFile:
+def read_rows(source: LabelSource, rows: list[Row], columns: Columns) -> LabelFile:
     """Read rows whose columns are known. A row with no end is a marker."""
     if rows and not columns.has("label"):
         columns.places["label"] = _label_column(rows, columns)
@@ -153,7 +153,7 @@ def _label_column(rows: list[Row], columns: Columns) -> int:
     return (worded or filled or free)[0]
 
 
-def _without_footer(source: Source, rows: list[Row], columns: Columns) -> list[Row]:
+def _without_footer(source: LabelSource, rows: list[Row], columns: Columns) -> list[Row]:
     """Drop a last row that is cut short, and rows that name a recording with no events."""
     if columns.has("trial"):
         needed = [columns.places.get(role) for role in ("start", "label")]
@@ -171,7 +171,7 @@ def _without_footer(source: Source, rows: list[Row], columns: Columns) -> list[R
 
 
 def _with_last_frames(
-    starts_us: list[int], ends_us: list[int], columns: Columns, source: Source
+    starts_us: list[int], ends_us: list[int], columns: Columns, source: LabelSource
 ) -> list[int]:
     """Where labels follow each other as 0 to 49 and 50 to 99, an end is the label's last frame."""
     if columns.units.get("end") != "frames" or source.options.time_unit:
@@ -186,7 +186,7 @@ def _with_last_frames(
     return [round((round(end / step_us) + 1) * step_us) for end in ends_us]
 
 
-def _warn_of_doubts(source: Source, rows: list[Row], columns: Columns) -> None:
+def _warn_of_doubts(source: LabelSource, rows: list[Row], columns: Columns) -> None:
     if not rows:
         return
     start, label = rows[0].cell(columns.places["start"]), columns.places["label"]
@@ -210,7 +210,7 @@ def _edge_width(columns: Columns) -> int:
     return max(columns.places.get(role, 0) for role in ("start", "end")) + 1
 
 
-def _read_edges(source: Source, rows: list[Row], columns: Columns) -> tuple[Times, list[int]]:
+def _read_edges(source: LabelSource, rows: list[Row], columns: Columns) -> tuple[Times, list[int]]:
     places, numbers = columns.places, [row.number for row in rows]
 
     def cells(role: str) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.times import read_times
 from harweb.errors import InputError
 
@@ -21,12 +21,12 @@ _DEFAULT_CONTROL = "label"
 Region = tuple[str, dict[str, Any]]
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     opening = "".join(source.opening[:200].split())
     return opening.startswith(("{", "[{", "[]")) or f'""{_KEY}""' in source.text
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     try:
         regions = [
             (_task_name(task), control, value)
@@ -74,7 +74,7 @@ def _tier(control: str) -> str:
     return "" if control == _DEFAULT_CONTROL else control.strip()
 
 
-def _tasks(source: Source) -> list[dict[str, Any]]:
+def _tasks(source: LabelSource) -> list[dict[str, Any]]:
     if source.opening.startswith(("{", "[")):
         return source.json if isinstance(source.json, list) else [source.json]
     header, *rows = source.rows
@@ -93,7 +93,7 @@ def _task_name(task: dict[str, Any]) -> str:
     return PurePosixPath(path).name or str(task.get("id", ""))
 
 
-def _regions(task: dict[str, Any], source: Source) -> Iterator[Region]:
+def _regions(task: dict[str, Any], source: LabelSource) -> Iterator[Region]:
     keys = [key for key in ("annotations", "completions", "predictions") if key in task]
     if not keys and "result" not in task:
         yield from _flat_regions(task)

@@ -8,23 +8,23 @@ from annotations.core.time import US_PER_S
 from annotations.labels.columns import columns_of
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.table import Row
 from harweb.errors import InputError
 from harweb.spreadsheet_text import guard
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return source.opening.startswith(("{", "[{", "[\n", "[ ")) and bool(_objects(source))
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     objects = _objects(source)
     if not objects and source.json != []:
         raise InputError('Write a list such as [{"start": 0.5, "end": 2, "label": "walking"}].')
     keys = list(dict.fromkeys(key for each in objects for key in each)) or ["start", "end"]
     rows = [Row(n, [_cell(each.get(key)) for key in keys]) for n, each in enumerate(objects, 1)]
-    whole = Source(b"", replace(source.options, decimal="point"), source.warnings)
+    whole = LabelSource(b"", replace(source.options, decimal="point"), source.warnings)
     return intervals.read_rows(whole, rows, columns_of(Row(0, keys)))
 
 
@@ -37,7 +37,7 @@ def write(file: LabelFile) -> bytes:
     return json.dumps(objects, ensure_ascii=False, indent=1).encode()
 
 
-def _objects(source: Source) -> list[dict[str, Any]]:
+def _objects(source: LabelSource) -> list[dict[str, Any]]:
     """The list is the whole file, or stands under one of its keys."""
     for value in source.json.values() if isinstance(source.json, dict) else [source.json]:
         is_list = isinstance(value, list) and value and all(isinstance(v, dict) for v in value)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from annotations.core.time import to_us
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
-from annotations.labels.source import Source
+from annotations.labels.source import LabelSource
 from annotations.labels.times import seconds_text
 from harweb.errors import InputError
 
@@ -52,11 +52,11 @@ class _Tokens:
         return time_us
 
 
-def matches(source: Source) -> bool:
+def matches(source: LabelSource) -> bool:
     return bool(re.search(r'(?i)file type\s*=\s*"ooTextFile|^ooBinaryFile', source.opening))
 
 
-def read(source: Source) -> LabelFile:
+def read(source: LabelSource) -> LabelFile:
     tokens = _Tokens(source.text)
     if source.opening.startswith("ooBinary") or "textgrid" not in (
         tokens.text().lower(),

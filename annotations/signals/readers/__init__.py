@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from annotations.core.options import ReadOptions
-from annotations.signals.reading import Progress, Reading, Source
+from annotations.signals.reading import Progress, Reading, SensorSource
 from annotations.signals.store import open_store
 from harweb import limits
 from harweb.errors import InputError
@@ -50,7 +50,7 @@ def read_file(
     first_part_only: bool = False,
 ) -> Reading:
     """Write a store for each stream under `folder`, which appears whole or not at all."""
-    source = Source(path, name or path.name, options, progress or _ignore, first_part_only)
+    source = SensorSource(path, name or path.name, options, progress or _ignore, first_part_only)
     with _opened(source) as (reader, source), atomic_folder(folder) as partial:
         reading: Reading = reader.read(source, partial)
     streams = tuple(
@@ -86,7 +86,7 @@ def preview(path: Path, options: ReadOptions = _NO_OPTIONS, *, name: str = "") -
 def shape_key(path: Path, *, name: str = "") -> str:
     """Return `Reading.shape` without reading on, or "" for a file that cannot be made out."""
     try:
-        with _opened(Source(path, name or path.name, _NO_OPTIONS, _ignore, True)) as (
+        with _opened(SensorSource(path, name or path.name, _NO_OPTIONS, _ignore, True)) as (
             reader,
             source,
         ):
@@ -109,7 +109,7 @@ def _reader_by_name(name: str) -> str:
 
 
 @contextmanager
-def _opened(source: Source) -> Iterator[tuple[ModuleType, Source]]:
+def _opened(source: SensorSource) -> Iterator[tuple[ModuleType, SensorSource]]:
     """Choose the reader, unpack what it cannot stream, and put the file's name on errors."""
     try:
         with source.path.open("rb") as file:

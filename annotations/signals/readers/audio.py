@@ -14,13 +14,13 @@ from annotations.signals.media import (
     store_sound_track,
 )
 from annotations.signals.pyramid import Values
-from annotations.signals.reading import Reading, ReadStream, Source
+from annotations.signals.reading import Reading, ReadStream, SensorSource
 from harweb.errors import InputError
 
 _BY_LIBSNDFILE = (b"RIFF", b"RIFX", b"RF64", b"FORM", b"fLaC", b"OggS")
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     stream = _by_libsndfile(source, folder / "0")
     if not stream:
         with open_media(source.path) as container:
@@ -31,12 +31,12 @@ def read(source: Source, folder: Path) -> Reading:
     return Reading("sound", shape(source), (stream,), partial=partial)
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     """Two microphones differ only by name, and a placement must not pass between them."""
     return "sound-" + "".join(filter(str.isalpha, source.stem.lower()))[:40]
 
 
-def _by_libsndfile(source: Source, folder: Path) -> ReadStream | None:
+def _by_libsndfile(source: SensorSource, folder: Path) -> ReadStream | None:
     with source.path.open("rb") as file:
         start = file.read(8)
     if not start.startswith(_BY_LIBSNDFILE):
@@ -51,7 +51,7 @@ def _by_libsndfile(source: Source, folder: Path) -> ReadStream | None:
         return store_sound(_blocks(sound, source), sound.samplerate, source, folder, source.stem)
 
 
-def _blocks(sound: soundfile.SoundFile, source: Source) -> Iterator[Values]:
+def _blocks(sound: soundfile.SoundFile, source: SensorSource) -> Iterator[Values]:
     done = 0
     try:
         while len(block := sound.read(BLOCK_FRAMES // sound.channels, "float32", always_2d=True)):

@@ -6,7 +6,7 @@ from tokenize import TokenError
 import numpy as np
 import polars as pl
 
-from annotations.signals.reading import Reading, Source
+from annotations.signals.reading import Reading, SensorSource
 from annotations.signals.tables.frames import column_names, typed_table
 from annotations.signals.tables.streams import read_table
 from annotations.signals.tables.table import shape_of
@@ -14,7 +14,7 @@ from harweb import limits
 from harweb.errors import InputError
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     def read_rows(first: int, count: int) -> pl.DataFrame:
         # Mapped anew each time, so that the pages already read are let go.
         return _frame(_mapped(source)[first : first + count])
@@ -24,11 +24,11 @@ def read(source: Source, folder: Path) -> Reading:
     )
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     return shape_of(column_names(_frame(_mapped(source)[:0])), (), source.stem)
 
 
-def _mapped(source: Source) -> np.ndarray:
+def _mapped(source: SensorSource) -> np.ndarray:
     try:
         array = np.lib.format.open_memmap(source.path, mode="r")
     except (ValueError, SyntaxError, TypeError, OverflowError, TokenError):

@@ -14,7 +14,7 @@ from typing import Any
 
 from annotations.core.text import decode
 from annotations.signals.readers import text
-from annotations.signals.reading import Reading, Remarks, Source
+from annotations.signals.reading import Reading, Remarks, SensorSource
 from harweb import limits
 from harweb.errors import InputError
 
@@ -24,18 +24,18 @@ _FEW_RECORDS = 20
 _NO_RECORDS = "The JSON holds no list of samples. Export the recording as CSV."
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     with _as_text(source) as table:
         return replace(text.read(table, folder), format="JSON records")
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     with _as_text(source) as table:
         return text.shape(table)
 
 
 @contextmanager
-def _as_text(source: Source) -> Iterator[Source]:
+def _as_text(source: SensorSource) -> Iterator[SensorSource]:
     limits.JSON_BYTES.check(source.path.stat().st_size)
     try:
         content = _load(decode(source.path.read_bytes(), source.options.encoding).text)

@@ -15,10 +15,10 @@ from annotations.core.dialect import SEPARATORS, find_separator, iter_rows, spli
 from annotations.core.numbers import decimal_mark, proven_mark
 from annotations.core.options import ReadOptions
 from annotations.core.text import decode, tidy
-from annotations.signals.reading import Reading, Source
+from annotations.signals.reading import Reading, SensorSource
 from annotations.signals.tables.cells import CellParser
-from annotations.signals.tables.layout import Layout, find_layout, pad
-from annotations.signals.tables.log_lines import Wrapping, find_wrapping
+from annotations.signals.tables.layout import TableLayout, find_layout, pad
+from annotations.signals.tables.log_lines import LineFormat, find_line_format
 from annotations.signals.tables.streams import read_table
 from annotations.signals.tables.table import Batch, ColumnTypes, Table, shape_of, unique_names
 from harweb import limits
@@ -35,11 +35,11 @@ class _Head:
     is_plain: bool
     """Whether the bytes are already a table in UTF-8 with line feeds."""
     separator: str
-    layout: Layout
-    wrapping: Wrapping
+    layout: TableLayout
+    wrapping: LineFormat
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     head = _read_head(source)
     layout, tail = head.layout, _read_tail(source, head)
     marks = _decimal_marks(layout, tail, source)
@@ -56,7 +56,7 @@ def read(source: Source, folder: Path) -> Reading:
     return read_table(table, source, folder)
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     layout = _read_head(source).layout
     return shape_of(layout.names, layout.preamble, source.stem)
 
@@ -68,7 +68,7 @@ def _open(path: Path) -> Iterator[tuple[BufferedIOBase, BufferedIOBase]]:
         yield (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file), file
 
 
-def _read_head(source: Source) -> _Head:
+def _read_head(source: SensorSource) -> _Head:
     with _open(source.path) as (file, _):
         start = file.read(_HEAD_BYTES)
     whole = len(start) < _HEAD_BYTES
@@ -79,7 +79,7 @@ def _read_head(source: Source) -> _Head:
         raise InputError("This is XML or a web page, not a table. Export the recording as CSV.")
     lines = decoded.text.split("\n")
     lines = (lines if whole else lines[:-1] or lines)[:_HEAD_LINES]
-    wrapping = find_wrapping(lines)
+    wrapping = find_line_format(lines)
     lines = wrapping.undo("\n".join(lines)).split("\n")
     separator = "," if wrapping.names else _separator(lines, source.options)
     if separator == ",":
@@ -112,7 +112,7 @@ def _separator(lines: Sequence[str], options: ReadOptions) -> str:
     return separator
 
 
-def _read_tail(source: Source, head: _Head) -> list[list[str]]:
+def _read_tail(source: SensorSource, head: _Head) -> list[list[str]]:
     with _open(source.path) as (file, on_disk):
         if file is not on_disk or not head.is_plain:
             return []
@@ -122,7 +122,9 @@ def _read_tail(source: Source, head: _Head) -> list[list[str]]:
     return [pad(cells, len(head.layout.names)) for cells in rows if head.layout.is_data(cells)]
 
 
-def _decimal_marks(layout: Layout, tail: list[list[str]], source: Source) -> dict[int, str]:
+def _decimal_marks(
+    layout: TableLayout, tail: list[list[str]], source: SensorSource
+) -> dict[int, str]:
     """A column follows the file, unless its own cells prove otherwise."""
     columns = dict(enumerate(zip(*layout.head, *tail, strict=True)))
     if source.options.decimal:
@@ -133,7 +135,7 @@ def _decimal_marks(layout: Layout, tail: list[list[str]], source: Source) -> dic
 
 
 def _batches(
-    source: Source, head: _Head, marks: dict[int, str], types: ColumnTypes
+    source: SensorSource, head: _Head, marks: dict[int, str], types: ColumnTypes
 ) -> Generator[Batch, None, None]:
     """Parse the next piece while the caller stores this one."""
     parsed = _parse(
@@ -148,7 +150,7 @@ def _batches(
             yield batch
 
 
-def _parse(source: Source, head: _Head, parser: CellParser) -> Iterator[tuple[Batch, float]]:
+def _parse(source: SensorSource, head: _Head, parser: CellParser) -> Iterator[tuple[Batch, float]]:
     line = 1
     for piece, fraction, is_last in _pieces(source, head):
         if line < head.layout.first_line:
@@ -163,7 +165,7 @@ def _parse(source: Source, head: _Head, parser: CellParser) -> Iterator[tuple[Ba
             yield replace(batch, is_last=is_last), fraction
 
 
-def _pieces(source: Source, head: _Head) -> Iterator[tuple[bytes, float, bool]]:
+def _pieces(source: SensorSource, head: _Head) -> Iterator[tuple[bytes, float, bool]]:
     """Yield whole lines of UTF-8, the fraction read, and whether the file ends there."""
     size, unpacked = source.path.stat().st_size, 0
     decoder = codecs.getincrementaldecoder(head.encoding)(errors="replace")

@@ -12,12 +12,12 @@ from annotations.signals.media import (
     store_sound_track,
 )
 from annotations.signals.naming import guess_placement
-from annotations.signals.reading import Reading, ReadStream, Source
+from annotations.signals.reading import Reading, ReadStream, SensorSource
 from annotations.signals.video import describe_video, picture_track
 from harweb.errors import InputError
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     streams = []
     with open_media(source.path) as container:
         if picture_track(container):
@@ -52,5 +52,5 @@ def read(source: Source, folder: Path) -> Reading:
     )
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     return "video-" + "".join(filter(str.isalpha, source.stem.lower()))[:40]

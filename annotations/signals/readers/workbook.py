@@ -12,7 +12,7 @@ import polars as pl
 
 from annotations.core.ambiguity import AmbiguityError
 from annotations.signals.readers import text
-from annotations.signals.reading import Reading, Source
+from annotations.signals.reading import Reading, SensorSource
 from harweb import limits
 from harweb.errors import InputError
 
@@ -20,12 +20,12 @@ _DAMAGED = "This is not a workbook that can be read. Save it again as XLSX, or a
 _FEW_ROWS = 20
 
 
-def read(source: Source, folder: Path) -> Reading:
+def read(source: SensorSource, folder: Path) -> Reading:
     with _as_text(source) as table:
         return replace(text.read(table, folder), format="workbook", shape=shape(source))
 
 
-def shape(source: Source) -> str:
+def shape(source: SensorSource) -> str:
     with _as_text(
         replace(source, options=replace(source.options, sheet="")), any_sheet=True
     ) as table:
@@ -33,7 +33,7 @@ def shape(source: Source) -> str:
 
 
 @contextmanager
-def _as_text(source: Source, any_sheet: bool = False) -> Iterator[Source]:
+def _as_text(source: SensorSource, any_sheet: bool = False) -> Iterator[SensorSource]:
     _check_size(source.path)
     with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
         path = Path(scratch, "sheet.tsv")
@@ -61,7 +61,7 @@ def _check_size(path: Path) -> None:
             raise InputError("This is an archive of files. Unpack it, or use harweb ingest.")
 
 
-def _choose_sheet(book: fastexcel.ExcelReader, source: Source, any_sheet: bool) -> str:
+def _choose_sheet(book: fastexcel.ExcelReader, source: SensorSource, any_sheet: bool) -> str:
     names, wanted = book.sheet_names, source.options.sheet
     if wanted and wanted not in names:
         raise InputError(f"There is no sheet “{wanted}”. The sheets are {', '.join(names)}.")

@@ -11,7 +11,7 @@ from annotations.core.dates import US_PER_DAY
 from annotations.core.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.signals.channels import Kind
 from annotations.signals.naming import VECTORS, guess_kind, guess_quantity
-from annotations.signals.reading import Remarks, Source
+from annotations.signals.reading import Remarks, SensorSource
 from annotations.signals.tables.clock import Clock, counter_clock
 from annotations.signals.tables.preamble import Hints, read_preamble
 from annotations.signals.tables.roles import (
@@ -20,7 +20,7 @@ from annotations.signals.tables.roles import (
     find_splits,
     sort_by_content,
 )
-from annotations.signals.tables.sections import Section, find_sections
+from annotations.signals.tables.sections import ColumnGroup, find_sections
 from annotations.signals.tables.table import ColumnTypes, Table, unique_names
 from annotations.signals.tables.time_columns import TimeColumns, find_time_columns
 from annotations.signals.tables.vendors import VENDORS
@@ -28,10 +28,10 @@ from harweb.errors import InputError
 
 
 @dataclass(frozen=True)
-class Plan:
+class ColumnRoles:
     table: Table
     hints: Hints
-    sections: tuple[Section, ...]
+    sections: tuple[ColumnGroup, ...]
     splits: dict[int, str]
     """Column to subject, trial or sensor."""
     labels: tuple[int, ...]
@@ -49,7 +49,7 @@ class Plan:
         return types
 
 
-def make_plan(table: Table, source: Source) -> Plan:
+def make_plan(table: Table, source: SensorSource) -> ColumnRoles:
     options, remarks = source.options, source.remarks
     table, hints = _with_hints(table, source)
     skipped = {table.find(name, "--skip-column") for name in options.skip_columns}
@@ -77,10 +77,10 @@ def make_plan(table: Table, source: Source) -> Plan:
     dated = (other for other in times.clocks if other.scale.origin_us is not None and other.step_us)
     calendar = next(dated, None) if clock and clock.scale.origin_us is None else None
     sections = find_sections(table, channels, clock, times.clocks, options)
-    return Plan(table, hints, sections, splits, tuple(labels), calendar, rate_hz)
+    return ColumnRoles(table, hints, sections, splits, tuple(labels), calendar, rate_hz)
 
 
-def _with_hints(table: Table, source: Source) -> tuple[Table, Hints]:
+def _with_hints(table: Table, source: SensorSource) -> tuple[Table, Hints]:
     general = read_preamble(table, source.options.date_order, source.remarks)
     hints = next(filter(None, (vendor(table, general, source.stem) for vendor in VENDORS)), general)
     is_complete = len(hints.names) == len(table.names)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from annotations.signals.reading import Source
+from annotations.signals.reading import SensorSource
 from annotations.signals.tables.cells import to_numbers
 from annotations.signals.tables.table import HEAD_ROWS, Batch, ColumnTypes, Table, unique_names
 from harweb import limits
@@ -18,7 +18,7 @@ ReadRows = Callable[[int, int], pl.DataFrame]
 """Takes the first row and the number of rows."""
 
 
-def typed_table(format: str, read_rows: ReadRows, count: int, source: Source) -> Table:
+def typed_table(format: str, read_rows: ReadRows, count: int, source: SensorSource) -> Table:
     limits.COLUMNS.check(read_rows(0, 0).width)
     head = read_rows(0, HEAD_ROWS)
     if head.is_empty():
@@ -59,7 +59,7 @@ def _as_text(frame: pl.DataFrame) -> list[tuple[str, ...]]:
 
 
 def _batches(
-    read_rows: ReadRows, count: int, names: list[str], source: Source, types: ColumnTypes
+    read_rows: ReadRows, count: int, names: list[str], source: SensorSource, types: ColumnTypes
 ) -> Generator[Batch, None, None]:
     size = _BATCH_VALUES // len(names)
     for first in range(0, count, size):

@@ -20,7 +20,7 @@ _LIKE_A_UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     preamble: list[list[str]]
     header_rows: list[list[str]]
     names: list[str]
@@ -41,7 +41,7 @@ class Layout:
         return is_comment(cells) and (0 in self.value_columns or not is_whole_row)
 
 
-def find_layout(rows: Sequence[Row], separator: str) -> Layout:
+def find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
     """Take the file's first rows that are not empty."""
     body = [row for row in rows if not is_comment(row.cells)]
     limits.COLUMNS.check(max((filled_width(row.cells) for row in body), default=0))
@@ -71,7 +71,7 @@ def find_layout(rows: Sequence[Row], separator: str) -> Layout:
         _refuse_narrow_header(above[-1], width, body[start].number)
     width = max(width, filled_width(header))
     limits.COLUMNS.check(width)
-    return Layout(
+    return TableLayout(
         preamble=above + unused,
         header_rows=[cells[: filled_width(cells)] for cells in header_rows],
         names=unique_names(pad(header, width)),

@@ -21,7 +21,7 @@ _PAIR = re.compile(
 
 
 @dataclass(frozen=True)
-class Wrapping:
+class LineFormat:
     steps: tuple[Callable[[str], str], ...] = ()
     names: tuple[str, ...] = ()
     """The keys, where each line repeats them in place of a header."""
@@ -33,7 +33,7 @@ class Wrapping:
         return text
 
 
-def find_wrapping(lines: Sequence[str]) -> Wrapping:
+def find_line_format(lines: Sequence[str]) -> LineFormat:
     filled = [line[:4000] for line in lines if line.strip()]
     sample = filled[len(filled) // 2 :][:40]
 
@@ -45,7 +45,7 @@ def find_wrapping(lines: Sequence[str]) -> Wrapping:
         rest = _ARRIVAL.sub("", _PAIR.sub("", sample[0]))
         if names and count > 0.8 * len(sample) and not re.search(r"(?<![\^\w])\d", rest):
             timed = is_usual(_ARRIVAL)
-            return Wrapping((partial(_values, names, timed),), ("time",) * timed + names)
+            return LineFormat((partial(_values, names, timed),), ("time",) * timed + names)
 
     steps: list[Callable[[str], str]] = []
     for pattern in (re.compile(p, re.MULTILINE) for p in (*_AROUND_A_LINE, *_AROUND_A_CELL)):
@@ -54,7 +54,7 @@ def find_wrapping(lines: Sequence[str]) -> Wrapping:
     if is_usual(_ARRIVAL):
         separator = find_separator([_ARRIVAL.sub("", line) for line in sample])
         steps.append(partial(_ARRIVAL.sub, rf"\1{separator}"))
-    return Wrapping(tuple(steps))
+    return LineFormat(tuple(steps))
 
 
 def _values(names: tuple[str, ...], timed: bool, text: str) -> str:

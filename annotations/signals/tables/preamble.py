@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from annotations.core.ambiguity import AmbiguityError
-from annotations.core.dates import Moment, find_date_order, parse_moment, parse_zone
+from annotations.core.dates import Timestamp, find_date_order, parse_moment, parse_zone
 from annotations.core.options import US_PER_TIME_UNIT, is_rate
 from annotations.signals.naming import guess_placement
 from annotations.signals.reading import Remarks
@@ -37,7 +37,7 @@ class Hints:
 
     format: str = ""
     rate_hz: float | None = None
-    start: Moment | None = None
+    start: Timestamp | None = None
     zone: str = ""
     placement: str = ""
     date_order: str = ""
@@ -87,7 +87,7 @@ def _rate(lines: Sequence[str], has_decimal_comma: bool) -> float | None:
     return None
 
 
-def _start(lines: Sequence[str], date_order: str, remarks: Remarks) -> Moment | None:
+def _start(lines: Sequence[str], date_order: str, remarks: Remarks) -> Timestamp | None:
     texts = [match[1] for match in map(_START.match, lines) if match]
     try:
         date_order = date_order or find_date_order(texts[:2])

@@ -14,7 +14,7 @@ from annotations.signals.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Section:
+class ColumnGroup:
     """Columns that make one stream, for each subject, trial and sensor in the rows."""
 
     columns: tuple[int, ...]
@@ -28,17 +28,17 @@ def find_sections(
     clock: Clock | None,
     all_clocks: Sequence[Clock],
     options: ReadOptions,
-) -> tuple[Section, ...]:
+) -> tuple[ColumnGroup, ...]:
     if options.sensor_column.lower() == NO_COLUMN:
-        return (Section(tuple(channels), clock),)
+        return (ColumnGroup(tuple(channels), clock),)
     timed = _by_own_clock(channels, all_clocks) if clock and not options.time_column else []
-    sections = timed or [Section(tuple(channels), clock)]
+    sections = timed or [ColumnGroup(tuple(channels), clock)]
     if options.placement:
         return tuple(sections)
     return tuple(part for section in sections for part in _by_placement(table, section))
 
 
-def _by_own_clock(channels: Sequence[int], all_clocks: Sequence[Clock]) -> list[Section]:
+def _by_own_clock(channels: Sequence[int], all_clocks: Sequence[Clock]) -> list[ColumnGroup]:
     """Each sensor follows a time column of its own. Neighbours whose times agree stay together."""
     clocks = sorted((clock for clock in all_clocks if clock.step_us), key=lambda c: c.column)
     if len({(clock.scale.tick_us, clock.scale.origin_us) for clock in clocks}) != 1:
@@ -54,10 +54,10 @@ def _by_own_clock(channels: Sequence[int], all_clocks: Sequence[Clock]) -> list[
             groups.append((clock, own))
     if len(groups) < 2 or min(channels) < clocks[0].column:
         return []
-    return [Section(tuple(own), clock, str(n)) for n, (clock, own) in enumerate(groups, 1)]
+    return [ColumnGroup(tuple(own), clock, str(n)) for n, (clock, own) in enumerate(groups, 1)]
 
 
-def _by_placement(table: Table, section: Section) -> list[Section]:
+def _by_placement(table: Table, section: ColumnGroup) -> list[ColumnGroup]:
     """Columns such as wrist_acc_x and ankle_acc_x make a stream for each place."""
     places: dict[str, list[int]] = {}
     for column in section.columns:
@@ -73,6 +73,6 @@ def _by_placement(table: Table, section: Section) -> list[Section]:
     if len(worn) < 2:
         return [section]
     return [
-        Section(tuple(columns), section.clock, f"{section.name} {place}".strip())
+        ColumnGroup(tuple(columns), section.clock, f"{section.name} {place}".strip())
         for place, columns in places.items()
     ]

@@ -16,15 +16,15 @@ from annotations.signals.corrections import correct_channels
 from annotations.signals.naming import guess_kind, guess_placement, guess_quantity
 from annotations.signals.plausibility import complete_channels
 from annotations.signals.pyramid import Values
-from annotations.signals.reading import Reading, ReadStream, Source
+from annotations.signals.reading import Reading, ReadStream, SensorSource
 from annotations.signals.steps import Times
 from annotations.signals.store import Store, StoreWriter
 from annotations.signals.tables.clock import Clock
-from annotations.signals.tables.column_roles import Plan, make_plan
+from annotations.signals.tables.column_roles import ColumnRoles, make_plan
 from annotations.signals.tables.label_runs import LabelRuns, tidy_categories
 from annotations.signals.tables.repair import TimeRepair
 from annotations.signals.tables.roles import describe_column
-from annotations.signals.tables.sections import Section
+from annotations.signals.tables.sections import ColumnGroup
 from annotations.signals.tables.table import Batch, Table, shape_of
 from harweb.errors import InputError
 
@@ -34,7 +34,7 @@ _MOST_REVERSED_VALUES = 100_000_000
 Key = tuple[str, ...]
 
 
-def read_table(table: Table, source: Source, folder: Path) -> Reading:
+def read_table(table: Table, source: SensorSource, folder: Path) -> Reading:
     plan = make_plan(table, source)
     builders: dict[tuple[Key, int], _StreamBuilder] = {}
     is_whole = False
@@ -72,7 +72,7 @@ def read_table(table: Table, source: Source, folder: Path) -> Reading:
     )
 
 
-def _batches(plan: Plan, source: Source) -> Iterator[Batch]:
+def _batches(plan: ColumnRoles, source: SensorSource) -> Iterator[Batch]:
     clock = plan.sections[0].clock
     next_row, held, skip = None, [], plan.hints.skip_rows
     with closing(plan.table.batches(plan.types)) as batches:
@@ -97,7 +97,7 @@ def _batches(plan: Plan, source: Source) -> Iterator[Batch]:
         yield from (replace(batch, is_last=held[-1].is_last) for batch in reversed(held))
 
 
-def _warn_of_empty_rows(batch: Batch, next_row: int | None, source: Source) -> None:
+def _warn_of_empty_rows(batch: Batch, next_row: int | None, source: SensorSource) -> None:
     expected = batch.rows[0] if next_row is None else next_row
     holes = np.flatnonzero(np.diff(batch.rows, prepend=expected - 1) > 1)
     if len(holes):
@@ -105,7 +105,7 @@ def _warn_of_empty_rows(batch: Batch, next_row: int | None, source: Source) -> N
         source.remarks.count(message, batch.rows[holes[0]] - 1, len(holes))
 
 
-def _split(batch: Batch, plan: Plan) -> Iterator[tuple[Key, Batch]]:
+def _split(batch: Batch, plan: ColumnRoles) -> Iterator[tuple[Key, Batch]]:
     if not plan.splits:
         yield (), batch
         return
@@ -125,14 +125,16 @@ def _filled_in(stamps: pl.Series, step_us: float) -> pl.Series:
     return pl.Series(np.rint(filled).astype(np.int64))
 
 
-def _zone(plan: Plan, clock: Clock | None, source: Source) -> tuple[str, tzinfo | None]:
+def _zone(
+    plan: ColumnRoles, clock: Clock | None, source: SensorSource
+) -> tuple[str, tzinfo | None]:
     name = source.options.zone or (clock and clock.zone) or plan.hints.zone
     zone = parse_zone(name) if name else None
     return (str(zone) if zone else ""), zone
 
 
 def _with_stated_start(
-    streams: list[ReadStream], plan: Plan, source: Source
+    streams: list[ReadStream], plan: ColumnRoles, source: SensorSource
 ) -> Iterator[ReadStream]:
     """Date the streams whose rows could not, from the preamble."""
     stated, clock = plan.hints.start, plan.sections[0].clock
@@ -170,7 +172,7 @@ def _moment(time_us: int, zone: tzinfo | None, is_utc: bool) -> datetime | None:
 
 class _StreamBuilder:
     def __init__(
-        self, plan: Plan, section: Section, key: Key, source: Source, folder: Path
+        self, plan: ColumnRoles, section: ColumnGroup, key: Key, source: SensorSource, folder: Path
     ) -> None:
         self._plan, self._section, self._source, self._folder = plan, section, source, folder
         self._roles = {

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from annotations.core.dates import Moment, parse_moment
+from annotations.core.dates import Timestamp, parse_moment
 from annotations.core.numbers import is_missing, parse_number
 from annotations.core.options import is_rate
 from annotations.signals.channels import Quantity
@@ -67,7 +67,7 @@ def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
         return None
     start = parse_moment(table.head[0][-1])
     if seconds and 1e9 < seconds < 4e9:
-        start = Moment(round(seconds * 1e6), has_date=True)
+        start = Timestamp(round(seconds * 1e6), has_date=True)
     if not (start and start.has_date and rate_hz and is_rate(rate_hz)):
         return None
     start = replace(start, utc_offset_s=0)

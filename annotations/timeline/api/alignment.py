@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from annotations.signals.recording import Alignment
 from annotations.timeline.api.samples import OfStream
 from annotations.timeline.services.alignment import align, suggest_offset
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import validated
@@ -77,6 +77,6 @@ class SuggestedOffset(OfStream):
         """The offset at which the stream best matches another, by cross-correlation."""
         stream = self.get_object()
         query = validated(OffsetQuery, request.query_params)
-        [reference] = pick(stream.trial.streams.all(), [query["reference"]])
+        [reference] = fetch_among(stream.trial.streams.all(), [query["reference"]])
         found = suggest_offset(stream, reference, query.get("reach"))
         return Response(SuggestedOffsetSerializer(found).data)

@@ -83,7 +83,7 @@ class SpectrogramSerializer(serializers.Serializer[Any]):
     zero_db = serializers.IntegerField()
 
 
-class Spectrogram(OfStream):
+class StreamSpectrogram(OfStream):
     @extend_schema(parameters=[SpectrogramQuery], responses=SpectrogramSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """One channel's power by time and frequency."""
@@ -109,7 +109,7 @@ class ChangePoints(OfStream):
         return Response({"times": viewing.change_points(stream, **query)})
 
 
-class Media(SendsFiles, OfStream):
+class StreamMedia(SendsFiles, OfStream):
     @extend_schema(
         parameters=[OpenApiParameter("Range", str, OpenApiParameter.HEADER)],
         responses={

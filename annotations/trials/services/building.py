@@ -41,7 +41,7 @@ Named = TypeVar("Named", Subject, Trial)
 
 
 @dataclass
-class Placed:
+class PlacedFiles:
     """The files put into trials' folders during one transaction."""
 
     paths: list[Path] = field(default_factory=list)
@@ -78,9 +78,9 @@ def link_or_copy(file: Path, target: Path) -> None:
 
 
 @contextmanager
-def placing() -> Iterator[Placed]:
+def placing() -> Iterator[PlacedFiles]:
     """Wrap a transaction: if it fails, the files that it placed go too."""
-    placed = Placed()
+    placed = PlacedFiles()
     try:
         yield placed
     except BaseException:
@@ -136,7 +136,7 @@ def subject_named(project: Project, name: str) -> Subject:
     return namesake(project.subjects.all(), name) or project.subjects.create(name=name)
 
 
-def trial_named(project: Project, subject_name: str, name: str, placed: Placed) -> Trial:
+def trial_named(project: Project, subject_name: str, name: str, placed: PlacedFiles) -> Trial:
     """Lock and return the trial, making it if need be."""
     list(Project.objects.select_for_update().filter(pk=project.pk))
     subject, name = subject_named(project, subject_name), checked_name(name, "trial")
@@ -159,7 +159,11 @@ def keep_clock(trial: Trial, clock: TrialClock) -> None:
 
 
 def add_stream(
-    trial: Trial, draft: StreamDraft, alignment: Alignment, placed: Placed, warnings: Sequence[str]
+    trial: Trial,
+    draft: StreamDraft,
+    alignment: Alignment,
+    placed: PlacedFiles,
+    warnings: Sequence[str],
 ) -> Stream:
     store = f"streams/{uuid.uuid4().hex}" if draft.folder else ""
     if draft.folder:

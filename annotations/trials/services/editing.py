@@ -16,7 +16,7 @@ from annotations.uploads.models import Original
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.files import remove_path
-from harweb.projects.audit import forget, record
+from harweb.projects.audit import erase_mentions, record
 
 
 @transaction.atomic
@@ -47,7 +47,7 @@ def edit_trial(trial: Trial, user: User, changes: Mapping[str, Any]) -> None:
         raise ConflictError(f"{other} already exists. Choose another name.")
     trial.save(update_fields=["subject", "name", "started_at", "zone", "notes"])
     if not Trial.with_binned.filter(subject=old_subject).exists():
-        forget([old_subject])
+        erase_mentions([old_subject])
         old_subject.delete()
     record(trial.project, user, f"edited the details of {trial}", about=trial)
 

@@ -15,12 +15,12 @@ from django.db import DatabaseError, InterfaceError, transaction
 
 from annotations.core.names import name_key
 from annotations.layouts.destinations import Destinations, TrialName
-from annotations.layouts.drafts import Piece
+from annotations.layouts.drafts import TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
 from annotations.uploads.models import Original
-from annotations.uploads.services.storing import Arrival, Outcome, fill_trial
+from annotations.uploads.services.storing import Arrival, FileOutcome, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
@@ -43,10 +43,10 @@ class Ingest:
     committing: Callable[[], AbstractContextManager[object]] = transaction.atomic
     _arrivals: dict[TrialName, list[Arrival]] = field(default_factory=lambda: defaultdict(list))
 
-    def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[Outcome]:
+    def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[FileOutcome]:
         """Return what became of each entry, in their order."""
         remove_abandoned_files()
-        outcomes = [Outcome(entry) for entry in entries]
+        outcomes = [FileOutcome(entry) for entry in entries]
         sensors = [outcome for outcome in outcomes if outcome.entry.use == Use.SENSOR]
         labels = [outcome for outcome in outcomes if outcome.entry.use == Use.LABELS]
         with scratch_folder() as scratch:
@@ -58,7 +58,7 @@ class Ingest:
         return outcomes
 
     def _read_sensors(
-        self, outcomes: list[Outcome], locations: Mapping[str, Path], scratch: Path
+        self, outcomes: list[FileOutcome], locations: Mapping[str, Path], scratch: Path
     ) -> None:
         sizes = [locations[outcome.entry.path].stat().st_size for outcome in outcomes]
         share_per_byte, before = _READING_SHARE / max(sum(sizes), 1), 0
@@ -83,7 +83,7 @@ class Ingest:
 
     def _read_labels(
         self,
-        outcomes: list[Outcome],
+        outcomes: list[FileOutcome],
         locations: Mapping[str, Path],
         scratch: Path,
         subjects: set[str],
@@ -104,7 +104,9 @@ class Ingest:
                 outcome.warnings += file.warnings
                 parts = destinations.split(file, planned, outcome.warnings)
                 outcome.original, outcome.sha256 = _keep_original(location, scratch / f"l-{number}")
-                self._expect(outcome, [Piece(*name, labels=part) for name, part in parts.items()])
+                self._expect(
+                    outcome, [TrialPart(*name, labels=part) for name, part in parts.items()]
+                )
                 outcome.is_shared |= len(file.trials) > 1
 
     def _known_trials(self) -> tuple[dict[TrialName, list[str]], dict[TrialName, str]]:
@@ -123,7 +125,7 @@ class Ingest:
             zones[place] = zones.get(place) or next(filter(None, named), "")
         return paths, zones
 
-    def _expect(self, outcome: Outcome, pieces: list[Piece]) -> None:
+    def _expect(self, outcome: FileOutcome, pieces: list[TrialPart]) -> None:
         outcome.is_shared = len(pieces) > 1
         for piece in pieces:
             self._arrivals[piece.subject, piece.trial].append(Arrival(outcome, piece))
@@ -141,7 +143,7 @@ class Ingest:
 
 
 @contextmanager
-def _noting_problem(outcome: Outcome) -> Iterator[None]:
+def _noting_problem(outcome: FileOutcome) -> Iterator[None]:
     try:
         # Readers report their progress to the database, and a job waits out its failures.
         with failing_alone(outcome.entry.path, DatabaseError, InterfaceError):

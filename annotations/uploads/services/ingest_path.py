@@ -15,7 +15,7 @@ from annotations.tracks.services.label_files import add_tiers
 from annotations.trials.services.building import scratch_folder
 from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
 from annotations.uploads.services.ingest import Ingest, silently
-from annotations.uploads.services.storing import Outcome
+from annotations.uploads.services.storing import FileOutcome
 from harweb.errors import InputError
 from harweb.projects.models import Project
 
@@ -24,7 +24,7 @@ _FOR_LABELS_TOO = ("rate_hz", "date_order", "zone", "encoding", "decimal")
 
 
 @dataclass(frozen=True)
-class Choices:
+class IngestOptions:
     """What a user says about all files at once."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
@@ -54,7 +54,7 @@ class Choices:
 @dataclass(frozen=True)
 class Report:
     layout: str
-    outcomes: list[Outcome]
+    outcomes: list[FileOutcome]
     problems: list[str]
     """Of files and of archives alike."""
 
@@ -62,7 +62,7 @@ class Report:
 def ingest_path(
     project: Project,
     path: Path,
-    choices: Choices | None = None,
+    choices: IngestOptions | None = None,
     report: Callable[[float, str], None] = silently,
 ) -> Report:
     with scratch_folder() as scratch:
@@ -74,7 +74,7 @@ def ingest_path(
         has_sensors = any(entry.use == Use.SENSOR for entry in plan.entries)
         entries = []
         for entry in with_earlier_places(project, plan.entries, locations):
-            entry = (choices or Choices()).applied_to(entry, has_sensors)
+            entry = (choices or IngestOptions()).applied_to(entry, has_sensors)
             if corrections:
                 entry = with_corrections(entry, shape_of(locations[entry.path], entry), corrections)
             entries.append(entry)

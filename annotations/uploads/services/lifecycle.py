@@ -26,8 +26,8 @@ from harweb.accounts.models import User
 from harweb.errors import DISK_FULL, ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
-from harweb.projects.access import pick
-from harweb.projects.audit import forget, key_of
+from harweb.projects.access import fetch_among
+from harweb.projects.audit import erase_mentions, key_of
 from harweb.projects.models import Project
 from harweb.storage import data_path
 
@@ -143,7 +143,7 @@ def correct_items(upload: Upload, ids: list[int], changes: Mapping[str, Any]) ->
     changes = dict(changes)
     if "options" in changes:
         changes["options"] = ReadOptions.from_json(changes["options"]).to_json()
-    chosen = pick(upload.items.all(), ids)
+    chosen = fetch_among(upload.items.all(), ids)
     if settled := next((item for item in chosen if item.status in SETTLED), None):
         raise ConflictError("It is already stored. Edit it on its trial's page.", file=str(settled))
 
@@ -206,7 +206,7 @@ def discard_upload(upload: Upload) -> None:
     jobs = Job.objects.filter(about=key_of(upload))
     for job in jobs:
         ledger.cancel(job)
-    forget([upload, *jobs])
+    erase_mentions([upload, *jobs])
     jobs.delete()
     transaction.on_commit(partial(shutil.rmtree, upload.folder, ignore_errors=True))
     upload.delete()

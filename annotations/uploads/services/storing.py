@@ -12,14 +12,14 @@ from annotations.core.ambiguity import AmbiguityError
 from annotations.core.dates import parse_zone
 from annotations.labels.label import LabelFile
 from annotations.layouts.destinations import TrialName
-from annotations.layouts.drafts import Piece
+from annotations.layouts.drafts import TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.synchronisation import TrialClock
 from annotations.tracks.services.label_files import import_labels
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.building import (
     LONGEST_NAME,
-    Placed,
+    PlacedFiles,
     add_stream,
     checked_name,
     clock_of,
@@ -34,7 +34,7 @@ from harweb.projects.models import Project
 
 
 @dataclass
-class Outcome:
+class FileOutcome:
     """What became of one file."""
 
     entry: Entry
@@ -62,8 +62,8 @@ class Outcome:
 
 
 class Arrival(NamedTuple):
-    outcome: Outcome
-    piece: Piece
+    outcome: FileOutcome
+    piece: TrialPart
 
 
 def fill_trial(
@@ -71,7 +71,7 @@ def fill_trial(
     name: TrialName,
     arrivals: Sequence[Arrival],
     user: User | None,
-    placed: Placed,
+    placed: PlacedFiles,
 ) -> None:
     trial = trial_named(project, *name, placed)
     fresh = _without_repeats(trial, arrivals)
@@ -144,7 +144,7 @@ def _describe(trial: Trial, arrivals: Sequence[Arrival]) -> None:
 
 
 def _add_streams(
-    trial: Trial, clock: TrialClock, arrivals: Sequence[Arrival], placed: Placed
+    trial: Trial, clock: TrialClock, arrivals: Sequence[Arrival], placed: PlacedFiles
 ) -> dict[str, Stream]:
     drafts = [(arrival, draft) for arrival in arrivals for draft in arrival.piece.streams]
     stated_us = clock.duration_us if not trial.streams.exists() else 0
@@ -178,7 +178,7 @@ def _add_labels(
 
 
 def _add_original(
-    trial: Trial, arrival: Arrival, streams: list[Stream], placed: Placed
+    trial: Trial, arrival: Arrival, streams: list[Stream], placed: PlacedFiles
 ) -> Original:
     outcome, piece = arrival
     original = trial.originals.get_or_create(

@@ -27,7 +27,7 @@ _THIN_BELOW_MEDIAN = 0.25
 
 
 @dataclass(frozen=True)
-class Cell:
+class BoardCell:
     trial: Trial
     state: str
     assignments: list[Track]
@@ -64,12 +64,12 @@ def state_of(tracks: Sequence[Track]) -> str:
     return "open"
 
 
-def cells(user: User, tier: Tier, trials: QuerySet[Trial] | Sequence[Trial]) -> list[Cell]:
+def cells(user: User, tier: Tier, trials: QuerySet[Trial] | Sequence[Trial]) -> list[BoardCell]:
     found = list(trials)
     visible = without_hidden(user, tier.tracks.select_related("assignee"))
     prefetch_related_objects(found, "subject", Prefetch("tracks", visible))
     return [
-        Cell(trial, state_of(tracks), [track for track in tracks if track.assignee_id])
+        BoardCell(trial, state_of(tracks), [track for track in tracks if track.assignee_id])
         for trial in found
         for tracks in [list(trial.tracks.all())]
     ]

@@ -17,10 +17,10 @@ from evaluation.experiments.services.overview import Overview
 from evaluation.reports import sentences
 from evaluation.reports.comparison import findings
 from evaluation.reports.comparison.cells import ComparisonMarkup, standing
-from evaluation.reports.comparison.compared import Contender, Contest, Duel
+from evaluation.reports.comparison.compared import ComparedResult, ComparedResults, ResultPair
 from evaluation.reports.comparison.events import Advantage, DecidingEvent, advantages
 from evaluation.reports.comparison.figures import token_of
-from evaluation.reports.comparison.sections import Section, complete, sections_of
+from evaluation.reports.comparison.sections import ComparisonSection, complete, sections_of
 from evaluation.reports.grid import Grid, show
 from evaluation.reports.markup import FILE_TITLES, swatch
 from evaluation.reports.measure_grids import HEADLINE_UNITS
@@ -40,7 +40,7 @@ class ComparisonPage:
     query: QueryDict
 
     @property
-    def contest(self) -> Contest:
+    def contest(self) -> ComparedResults:
         return self.comparison.contest
 
     @cached_property
@@ -104,10 +104,10 @@ class ComparisonPage:
 
     @property
     def cards(self) -> list[Part]:
-        duels: list[Duel | None] = [None, *self.contest.duels]
+        duels: list[ResultPair | None] = [None, *self.contest.duels]
         return [self._card(*each) for each in zip(self.contest.contenders, duels, strict=True)]
 
-    def _card(self, contender: Contender, duel: Duel | None) -> Part:
+    def _card(self, contender: ComparedResult, duel: ResultPair | None) -> Part:
         explorer = self.comparison.explorers[contender.position]
         result, others = explorer.result, [pk for pk in self._ids if pk != contender.key]
         filters = self.comparison.filters_of(explorer)
@@ -124,7 +124,7 @@ class ComparisonPage:
             "remove_url": others and self._of_results(others),
         }
 
-    def _score(self, contender: Contender, duel: Duel | None, name: str) -> Part:
+    def _score(self, contender: ComparedResult, duel: ResultPair | None, name: str) -> Part:
         reference = duel.reference.headline[name] if duel else None
         return standing(name, contender.headline[name], reference)._asdict() | {
             "term": name,
@@ -133,7 +133,7 @@ class ComparisonPage:
         }
 
     @property
-    def contents(self) -> list[Section]:
+    def contents(self) -> list[ComparisonSection]:
         return sections_of(self.contest)
 
     @property
@@ -162,7 +162,7 @@ class ComparisonPage:
     def _table(self, grid: Grid) -> SafeString:
         return mark_safe(self._markup.table(grid))
 
-    def _chart_or_tables(self, section: Section) -> Part:
+    def _chart_or_tables(self, section: ComparisonSection) -> Part:
         tables = section.tables(self.contest, self._view)
         if not section.figure or self._view[f"{section.key}_as"] == "table":
             return {"tables": [self._table(grid) for grid in tables if grid.rows]}
@@ -173,7 +173,7 @@ class ComparisonPage:
             "legend": [*map(_badge, self.contest.contenders)] * (section.key == "activities"),
         }
 
-    def _sets(self, section: Section) -> Part:
+    def _sets(self, section: ComparisonSection) -> Part:
         grids = section.tables(self.contest, self._view)
         tops = [self._table(_top_of(grid)) for grid in grids]
         count = len(self._ids)
@@ -184,7 +184,7 @@ class ComparisonPage:
             "sets": [_badge(c) | {"table": own, "difference": less} for c, own, less in columns],
         }
 
-    def _events(self, section: Section) -> Part:
+    def _events(self, section: ComparisonSection) -> Part:
         duels = {duel.other.letter: duel for duel in self.contest.duels}
         versus = self.query.get("versus", "")
         duel = duels.get(versus, self.contest.duels[0])
@@ -217,14 +217,14 @@ def _top_of(grid: Grid) -> Grid:
     return replace(grid, corner="", rows=rows, cells=cells)
 
 
-def _badge(contender: Contender) -> Part:
+def _badge(contender: ComparedResult) -> Part:
     return {"contender": contender, "token": token_of(contender)}
 
 
 def _event(advantage: Advantage, event: DecidingEvent) -> Part:
     times = urlencode({"start": event.start_us / US_PER_S, "end": event.end_us / US_PER_S})
 
-    def url(name: str, contender: Contender) -> str:
+    def url(name: str, contender: ComparedResult) -> str:
         return f"{reverse(name, args=[contender.key, event.trial.key])}?{times}"
 
     return {

@@ -35,7 +35,7 @@ class Motion:
 
 
 @dataclass(frozen=True)
-class Activity:
+class SimulatedActivity:
     colour: str
     hotkey: str
     sound_group: str
@@ -48,55 +48,55 @@ class Activity:
 
 
 ACTIVITIES = {
-    "hammer": Activity(
+    "hammer": SimulatedActivity(
         "#d1495b", "h", "handheld", "fastening",
         "The hammer first rises.", "The last strike has died away.", 10,
         Sound(Loudness.STRIKES, 0.09, 0.25, (180, 520), 110),
         Motion(2.2, (0.5, 1.1, 0.4), 0.05, 10, 75),
     ),
-    "saw": Activity(
+    "saw": SimulatedActivity(
         "#00798c", "s", "handheld", "shaping by hand",
         "The first stroke begins.", "The blade leaves the cut.", 17,
         Sound(Loudness.STROKES, 0.05, 0.25, (330, 690), 190),
         Motion(1.7, (0.75, 0.2, 0.15), 0.10, -15, 65),
     ),
-    "file": Activity(
+    "file": SimulatedActivity(
         "#edae49", "f", "handheld", "shaping by hand",
         "The first stroke begins.", "The file leaves the wood.", 15,
         Sound(Loudness.STROKES, 0.03, 0.22, (370, 730), 220),
         Motion(1.5, (0.6, 0.18, 0.15), 0.08, -10, 55),
     ),
-    "drill": Activity(
+    "drill": SimulatedActivity(
         "#30638e", "d", "machine", "machining",
         "The motor starts.", "The motor is switched off.", 13,
         Sound(Loudness.STEADY, 0.05, 0.45, (100, 300, 610), 25),
         Motion(0.09, (0.03, 0.02, 0.02), 0.03, 40, 70, 30),
     ),
-    "sand": Activity(
+    "sand": SimulatedActivity(
         "#b08968", "a", "handheld", "shaping by hand",
         "The paper first moves on the wood.", "The paper is lifted.", 14,
         Sound(Loudness.STROKES, 0.02, 0.15, (400, 770), 260),
         Motion(1.9, (0.5, 0.28, 0.2), 0.08, -12, 42),
     ),
-    "grind": Activity(
+    "grind": SimulatedActivity(
         "#6a4c93", "g", "machine", "machining",
         "The motor starts.", "The motor is switched off.", 15,
         Sound(Loudness.STEADY, 0.06, 0.4, (150, 450, 830), 45),
         Motion(0.3, (0.02, 0.02, 0.02), 0.06, 0, 30),
     ),
-    "screwdriver": Activity(
+    "screwdriver": SimulatedActivity(
         "#66a182", "c", "quiet", "fastening",
         "The tip is set on the screw.", "The tip leaves the screw.", 19,
         Sound(Loudness.STRIKES, 0.003, 0.18, (560, 880), 240),
         Motion(1.1, (0.04, 0.12, 0.12), 0.025, -50, 30, 25),
     ),
-    "vise": Activity(
+    "vise": SimulatedActivity(
         "#e07a1f", "v", "quiet", "setting up",
         "The hand takes the handle.", "The hand lets go of the handle.", 3.6,
         Sound(Loudness.STRIKES, 0.007, 0.25, (240, 640), 170),
         Motion(1.2, (0.12, 0.3, 0.3), 0.04, -20, 20, 20),
     ),
-    "drawer": Activity(
+    "drawer": SimulatedActivity(
         "#c86bb0", "w", "machine", "setting up",
         "The hand takes the handle, to open or to close.", "The drawer stops moving.", 2.2,
         Sound(Loudness.STEADY, 0.012, 0.3, (130, 300), 170),

@@ -11,11 +11,11 @@ from evaluation.experiments.models import Experiment, Run
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
 from harweb.jobs.models import Job
-from harweb.projects.audit import forget, key_of, record
+from harweb.projects.audit import erase_mentions, key_of, record
 from harweb.projects.models import Project
 
 
-def forget_trials(project: Project, trials: Sequence[Trial]) -> None:
+def erase_from_experiments(project: Project, trials: Sequence[Trial]) -> None:
     erased = {trial.pk for trial in trials}
     others = Trial.with_binned.filter(project=project).exclude(pk__in=erased)
     staying = set(others.values_list("subject", flat=True))
@@ -50,7 +50,7 @@ def erase_experiment(experiment: Experiment, user: User) -> None:
 def _delete(experiment: Experiment) -> None:
     """Take its jobs, its threads and the news of it along."""
     jobs = Job.objects.filter(about=key_of(experiment))
-    forget([experiment, *jobs])
+    erase_mentions([experiment, *jobs])
     delete_threads([experiment])
     jobs.delete()
     experiment.delete()

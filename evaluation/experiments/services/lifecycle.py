@@ -14,12 +14,12 @@ from annotations.tracks.models import Revision
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
 from evaluation.experiments.models import Experiment, ExperimentTrial, Run
-from evaluation.experiments.services.snapshots import no_labels, outline_of, pin_streams
+from evaluation.experiments.services.snapshots import no_labels, outline_of, snapshot_streams
 from evaluation.recognition.method import Groups
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import versions_of
 from evaluation.recognition.running.design import Design, Protocol, point_name
-from evaluation.recognition.running.planning import Offer, Plan, make_plan
+from evaluation.recognition.running.planning import ExperimentPlan, Offer, make_plan
 from evaluation.results.models import ResultTrial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
@@ -50,7 +50,7 @@ class AsOf:
 
 @dataclass(frozen=True)
 class Checked:
-    plan: Plan
+    plan: ExperimentPlan
     trials: list[Trial]
     """The plan's folds give positions in this."""
     revisions: dict[int, int]
@@ -158,7 +158,7 @@ def start_experiment(
                 trial=trial,
                 revision_id=checked.revisions.get(trial.pk),
                 duration_us=trial.duration_us,
-                streams=pin_streams(trial),
+                streams=snapshot_streams(trial),
             )
             for trial in (trials[at] for at in plan.used)
         )

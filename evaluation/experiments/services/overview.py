@@ -19,7 +19,7 @@ from harweb.projects.models import Project
 
 
 @dataclass(frozen=True)
-class Entry:
+class OverviewRow:
     experiment: Experiment
     results: list[Result]
     """The newest of each variant, the one that stands for the experiment first."""
@@ -59,15 +59,15 @@ class Entry:
 
 @dataclass(frozen=True)
 class Overview:
-    entries: list[Entry]
+    entries: list[OverviewRow]
     baseline: Result | None
 
 
-def _headline(name: str) -> Callable[[Entry], float | None]:
+def _headline(name: str) -> Callable[[OverviewRow], float | None]:
     return lambda entry: getattr(entry.lead, name, None)
 
 
-SORT_KEYS: Mapping[str, Callable[[Entry], Any]] = {
+SORT_KEYS: Mapping[str, Callable[[OverviewRow], Any]] = {
     "name": lambda entry: entry.experiment.name.casefold(),
     "method": lambda entry: (entry.experiment.method, entry.experiment.protocol),
     "state": lambda entry: (entry.state, entry.sign_off.decision if entry.sign_off else ""),
@@ -92,7 +92,7 @@ def overview(project: Project, user: User, search: str = "", sort: str = NEWEST_
     standing = {each.experiment_id: each for each in decisions.order_by("pk")}
     telling = _telling_parameters(experiments)
     entries = [
-        Entry(
+        OverviewRow(
             each,
             _lead_first(each, results[each.pk], baseline),
             standing.get(each.pk),
@@ -143,7 +143,7 @@ def _telling_parameters(experiments: Iterable[Experiment]) -> dict[str, set[str]
     return telling
 
 
-def _sorted(entries: list[Entry], sort: str) -> list[Entry]:
+def _sorted(entries: list[OverviewRow], sort: str) -> list[OverviewRow]:
     key = SORT_KEYS[sort.removeprefix("-")]
     known = [entry for entry in entries if key(entry) is not None]
     unknown = [entry for entry in entries if key(entry) is None]

@@ -18,10 +18,10 @@ from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import load_track, open_stream
 from evaluation.experiments.models import Experiment, ExperimentTrial
 from evaluation.recognition.running.cache import Cache, digest
-from evaluation.recognition.running.classes import Classes
+from evaluation.recognition.running.classes import ClassMapping
 from evaluation.recognition.running.design import Design, Split
 from evaluation.recognition.running.protocols import Fold
-from evaluation.recognition.running.stages import Source, Stages
+from evaluation.recognition.running.stages import Stages, TrialInput
 
 _PINNED = ("id", "name", "kind", "placement", "channels", "store", "offset_us", "drift_ppm")
 
@@ -34,7 +34,7 @@ def no_labels(duration_us: int) -> Track:
     return Track.from_rows([], duration_us, unite([]))
 
 
-def pin_streams(trial: Trial) -> list[dict[str, Any]]:
+def snapshot_streams(trial: Trial) -> list[dict[str, Any]]:
     return [{name: getattr(s, name) for name in _PINNED} for s in trial.streams.all() if s.store]
 
 
@@ -53,10 +53,10 @@ def outline_of(trial: Trial) -> recording.Recording:
     return recording.Recording(str(trial), trial.subject.name, trial.duration_us, streams)
 
 
-def source_of(trial: Trial, streams: list[dict[str, Any]], truth: Track) -> Source:
+def source_of(trial: Trial, streams: list[dict[str, Any]], truth: Track) -> TrialInput:
     fingerprint = digest(trial.key.hex, truth.duration_us, streams)
     opener = partial(_open, trial, streams, truth.duration_us)
-    return Source(str(trial), trial.subject.name, truth, fingerprint, opener)
+    return TrialInput(str(trial), trial.subject.name, truth, fingerprint, opener)
 
 
 def _open(trial: Trial, streams: list[dict[str, Any]], duration_us: int) -> recording.Recording:
@@ -77,13 +77,13 @@ def design_of(experiment: Experiment) -> Design:
     )
 
 
-def classes_of(experiment: Experiment) -> Classes:
+def classes_of(experiment: Experiment) -> ClassMapping:
     groups: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for activity in experiment.activities:
         for grouping, group in activity["groups"].items():
             groups[grouping][activity["name"]] = group
     design = design_of(experiment)
-    return Classes(design.drop, design.merge, dict(groups))
+    return ClassMapping(design.drop, design.merge, dict(groups))
 
 
 def todays_names(experiment: Experiment) -> dict[str, str]:

@@ -32,7 +32,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Switch:
+class ChartSwitch:
     """One choice of view, which lives in the page's address."""
 
     name: str
@@ -65,9 +65,11 @@ def sweep_view(experiment: Experiment, points: Sequence[Point], query: QueryDict
     parameters = sorted(experiment.sweep, key=lambda name: (-len(experiment.sweep[name]), name))
     variants = {point.variant: point.variant for point in points if point.variant}
     measures = ["isolated_accuracy"] * experiment.isolated + list(MEASURES)[:3]
-    along = Switch("along", "Parameter", {name: name for name in parameters}, query)
-    measure = Switch("measure", "Measure", {name: MEASURES[name][0] for name in measures}, query)
-    variant = Switch("variant", "Variant", {"": "headline"} | variants, query)
+    along = ChartSwitch("along", "Parameter", {name: name for name in parameters}, query)
+    measure = ChartSwitch(
+        "measure", "Measure", {name: MEASURES[name][0] for name in measures}, query
+    )
+    variant = ChartSwitch("variant", "Variant", {"": "headline"} | variants, query)
     shown = [p for p in points if (p.variant == variant.chosen if variant.chosen else p.is_main)]
     if not shown:
         return {}

@@ -23,7 +23,7 @@ from evaluation.recognition.running.protocols import EXPLANATIONS
 from evaluation.recognition.running.split_files import write_splits
 from evaluation.recognition.sensors import find_sensors
 from harweb.errors import ConflictError
-from harweb.projects.access import fetch_project, pick
+from harweb.projects.access import fetch_among, fetch_project
 from harweb.projects.models import Project
 from harweb.projects.roles import Role
 from harweb.web.requests import id_parameter, user_of
@@ -64,7 +64,7 @@ def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
         design = design_for_today(earlier)
         if run_id := id_parameter(request, "run"):
             design = replace(
-                design, parameters=pick(earlier.runs.all(), [run_id])[0].settings, sweep={}
+                design, parameters=fetch_among(earlier.runs.all(), [run_id])[0].settings, sweep={}
             )
     methods = all_methods()
     known = design.method in [method.name for method in methods]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from annotations.core.time import US_PER_S
-from evaluation.placement.locating.study import Answer, Evidence
+from evaluation.placement.locating.study import Assignment, Evidence
 from evaluation.recognition.parameters import Settings
 
 _THRESHOLDS = 21
@@ -37,13 +37,13 @@ def report(evidence: Sequence[Evidence], settings: Settings) -> dict[str, Any]:
     }
 
 
-def verdict(answer: Answer | None) -> str:
+def verdict(answer: Assignment | None) -> str:
     if answer is None:
         return "undecided"
     return "agrees" if answer.agrees else "differs"
 
 
-def _tally(answers: Sequence[Answer | None]) -> dict[str, int]:
+def _tally(answers: Sequence[Assignment | None]) -> dict[str, int]:
     given = [answer for answer in answers if answer]
     return {"answered": len(given), "correct": sum(answer.agrees for answer in given)}
 
@@ -52,7 +52,7 @@ def _differences(found: Mapping[str, str]) -> list[dict[str, str]]:
     return [{"recorded": was, "found": now} for was, now in sorted(found.items()) if was != now]
 
 
-def _trial(evidence: Evidence, answer: Answer | None, settings: Settings) -> dict[str, Any]:
+def _trial(evidence: Evidence, answer: Assignment | None, settings: Settings) -> dict[str, Any]:
     starts_s = evidence.stretch.starts_us / US_PER_S
     decisions = evidence.follow(settings["threshold"], settings["votes"])
     return {

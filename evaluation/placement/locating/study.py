@@ -20,7 +20,7 @@ _LOCATORS: dict[str, type[Locator]] = {"svd": SvdLocator, "ensemble": EnsembleLo
 
 
 @dataclass(frozen=True)
-class Answer:
+class Assignment:
     found: dict[str, str]
     """Each sensor's recorded position, and the position that it seems to have."""
     fit: float
@@ -47,11 +47,11 @@ class Evidence:
     stretch: Stretch
     parts: Sequence[_Part]
 
-    def answer(self, threshold: float) -> Answer | None:
+    def answer(self, threshold: float) -> Assignment | None:
         return self._join([part.locator.decide(part.costs, threshold) for part in self.parts])
 
     @cached_property
-    def query_answers(self) -> list[Answer | None]:
+    def query_answers(self) -> list[Assignment | None]:
         """Each query's own best assignment, however badly it fits."""
         votes = [map(part.locator.guess, part.costs) for part in self.parts]
         return [self._join(guesses) for guesses in zip(*votes, strict=True)]
@@ -65,13 +65,15 @@ class Evidence:
         runs = groupby(decisions(cast, votes), key=lambda decision: decision[1])
         return [(int(self.stretch.starts_us[next(run)[0]]), dict(found)) for found, run in runs]
 
-    def _join(self, guesses: Sequence[Guess | None]) -> Answer | None:
+    def _join(self, guesses: Sequence[Guess | None]) -> Assignment | None:
         given = [guess for guess in guesses if guess]
         if not given or len(given) < len(guesses):
             return None
         recorded = [position for part in self.parts for position in part.recorded]
         found = [position for guess in given for position in guess.positions]
-        return Answer(dict(zip(recorded, found, strict=True)), min(guess.fit for guess in given))
+        return Assignment(
+            dict(zip(recorded, found, strict=True)), min(guess.fit for guess in given)
+        )
 
 
 def weigh(

@@ -21,7 +21,7 @@ from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
-from harweb.projects.audit import forget
+from harweb.projects.audit import erase_mentions
 from harweb.projects.models import Project
 
 LOCATE = "locate"
@@ -123,7 +123,7 @@ def report_of(study: Job, user: User) -> dict[str, Any] | None:
     return study.result
 
 
-def forget_studies(project: Project) -> None:
+def erase_studies(project: Project) -> None:
     """Every report names trials and was learnt from them, and another is quickly made."""
-    forget(studies().filter(project=project))
+    erase_mentions(studies().filter(project=project))
     studies().filter(project=project).delete()

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from evaluation.recognition.outputs import Figure, Picture, Table
+from evaluation.recognition.outputs import Figure, Picture, PictureTable
 from harweb.chart_text import plain
 
 _SHOWN = 20
@@ -55,8 +55,8 @@ def importance_pictures(folds: Sequence[Mapping[str, float]], classifier: str) -
     ]
 
 
-def _summed(part: str, shares: Sequence[tuple[str, float]]) -> Table:
-    return Table(
+def _summed(part: str, shares: Sequence[tuple[str, float]]) -> PictureTable:
+    return PictureTable(
         f"Importance by {part}",
         "Shares of all importance, added up.",
         (part.capitalize(), "Share (%)"),

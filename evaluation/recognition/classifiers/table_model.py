@@ -11,7 +11,7 @@ from evaluation.recognition.features.standardiser import Standardiser
 from evaluation.recognition.method import Example, Training
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.window_method import UNUSED, Classes, Scores
+from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses
 from evaluation.recognition.windowing import align_columns
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class FeatureTable:
 class TableModel:
     columns: list[str]
     scale: Standardiser
-    classes: Classes
+    classes: WindowClasses
     classifier: "Classifier | None"
     """None where training held one class only."""
 
@@ -53,7 +53,7 @@ class TableModel:
         from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, Lesson
 
         trials = list(zip(examples, (table.with_data() for table in tables), strict=True))
-        classes, taught = Classes.of(
+        classes, taught = WindowClasses.of(
             [(example.truth, table.centres_us) for example, table in trials],
             settings["window_s"],
             log,

@@ -13,7 +13,7 @@ from harweb.errors import InputError
 
 
 @dataclass(frozen=True)
-class Classes:
+class ClassMapping:
     """Dropping goes before merging, and merging before the target's groups."""
 
     drop: Sequence[str] = ()
@@ -52,14 +52,14 @@ class Classes:
                 rows.append((start_us, end_us, renamed))
         return Track.from_rows(rows, truth.duration_us, subtract(truth.known, unite(holes)))
 
-    def renamed(self, names: Mapping[str, str]) -> "Classes":
+    def renamed(self, names: Mapping[str, str]) -> "ClassMapping":
         """Return the same choice, for activities that have taken new names."""
         by_key = {name_key(old): new for old, new in names.items()}
 
         def new(name: str) -> str:
             return by_key.get(name_key(name), name)
 
-        return Classes(
+        return ClassMapping(
             [new(name) for name in self.drop],
             {new(into): [new(name) for name in merged] for into, merged in self.merge.items()},
             {by: {new(a): new(group) for a, group in of.items()} for by, of in self.groups.items()},

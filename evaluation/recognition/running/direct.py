@@ -10,11 +10,11 @@ from annotations.signals.recording import Recording, Stream
 from evaluation.recognition.method import Groups
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.running.cache import Cache, digest
-from evaluation.recognition.running.classes import Classes
+from evaluation.recognition.running.classes import ClassMapping
 from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.findings import Findings, gather
 from evaluation.recognition.running.planning import Offer, make_plan
-from evaluation.recognition.running.stages import Source, Stages
+from evaluation.recognition.running.stages import Stages, TrialInput
 from evaluation.scoring import Score, pool, score_tracks
 
 
@@ -46,7 +46,7 @@ def run_design(
     activities = {name for _, truth in trials for name in truth.names}
     plan = make_plan(design, [Offer(*trial) for trial in trials], activities, groups or {})
     sources = [_source(*trial) for trial in trials]
-    classes = Classes(design.drop, design.merge, groups or {})
+    classes = ClassMapping(design.drop, design.merge, groups or {})
     runs = []
     with TemporaryDirectory() as scratch:
         stages = Stages(design, sources, classes, Cache(cache or Path(scratch)))
@@ -58,10 +58,10 @@ def run_design(
     return runs
 
 
-def _source(recording: Recording, truth: Track) -> Source:
+def _source(recording: Recording, truth: Track) -> TrialInput:
     def described(stream: Stream) -> list[object]:
         parts = (*stream.channels, stream.alignment, stream.samples)
         return [stream.name, stream.kind, stream.placement, *map(vars, parts)]
 
     fingerprint = digest(recording.duration_us, *map(described, recording.streams))
-    return Source(recording.name, recording.subject, truth, fingerprint, lambda: recording)
+    return TrialInput(recording.name, recording.subject, truth, fingerprint, lambda: recording)

@@ -9,11 +9,11 @@ from annotations.labels.track import Track
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.running.protocols import Fold, listing
-from evaluation.recognition.running.stages import WHOLE_STAGE, Answer, Stages
+from evaluation.recognition.running.stages import WHOLE_STAGE, Stages, TrialPrediction
 
 
 @dataclass(frozen=True)
-class Timing:
+class StageTiming:
     stage: str
     step: str
     """Empty for the whole stage."""
@@ -26,9 +26,9 @@ class Findings:
     """The mappings are by the position of each test trial."""
 
     truths: dict[int, Track]
-    answers: dict[int, Answer]
+    answers: dict[int, TrialPrediction]
     warnings: list[str]
-    timings: list[Timing]
+    timings: list[StageTiming]
     pictures: list[Picture]
 
     @property
@@ -83,12 +83,14 @@ def _warnings(logs: Sequence[tuple[str, Log]]) -> list[str]:
     return [f"{listing(where)}: {warning}" for warning, where in places.items()]
 
 
-def _timings(stage: str, logs: Sequence[tuple[str, Log]], data_s: float) -> list[Timing]:
+def _timings(stage: str, logs: Sequence[tuple[str, Log]], data_s: float) -> list[StageTiming]:
     spent = Counter({WHOLE_STAGE: 0})
     for _, log in logs:
         spent.update(log.seconds)
     return [
-        Timing(stage, step.removeprefix(f"{stage}: "), 1000 * spent_s / data_s if data_s else 0.0)
+        StageTiming(
+            stage, step.removeprefix(f"{stage}: "), 1000 * spent_s / data_s if data_s else 0.0
+        )
         for step, spent_s in spent.items()
         if step != stage
     ]

@@ -9,7 +9,7 @@ from annotations.signals.recording import Recording
 from evaluation.recognition.method import Groups
 from evaluation.recognition.parameters import Settings, Value
 from evaluation.recognition.registry import get_method
-from evaluation.recognition.running.classes import Classes, classes_in
+from evaluation.recognition.running.classes import ClassMapping, classes_in
 from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.options import only_sensors, sensor_pick
 from evaluation.recognition.running.protocols import (
@@ -33,7 +33,7 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ExperimentPlan:
     settings: Settings
     points: list[dict[str, Value]]
     folds: list[Fold]
@@ -46,17 +46,17 @@ class Plan:
 
 def make_plan(
     design: Design, offers: Sequence[Offer], activities: Collection[str], groups: Groups
-) -> Plan:
+) -> ExperimentPlan:
     """Raise InputError with the way out, or return the folds and what to warn of."""
     settings, points = design.settings(), design.points()
     if not offers:
         raise InputError("There are no trials yet, and so no labels. Upload some recordings first.")
-    classes = Classes(design.drop, design.merge, groups)
+    classes = ClassMapping(design.drop, design.merge, groups)
     candidates = [
         Candidate(o.recording.name, o.recording.subject, _is_labelled(o), o.attributes)
         for o in offers
     ]
-    plan = Plan(settings, points, make_folds(candidates, design), [])
+    plan = ExperimentPlan(settings, points, make_folds(candidates, design), [])
     used = set(plan.used)
     left = [offers[at].recording.name for at in chosen_trials(candidates, design) if at not in used]
     if left and not design.splits:

@@ -12,7 +12,7 @@ from evaluation.recognition.outputs import Log, Prediction
 from evaluation.recognition.parameters import Settings, Stage
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import Arrays, Cache, digest, versions_of
-from evaluation.recognition.running.classes import Classes, event_spans
+from evaluation.recognition.running.classes import ClassMapping, event_spans
 from evaluation.recognition.running.design import Design, Protocol
 from evaluation.recognition.running.options import as_worn, settings_up_to
 from evaluation.recognition.running.protocols import Fold
@@ -22,7 +22,7 @@ WHOLE_STAGE = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class TrialInput:
     """One trial, as an experiment pinned it."""
 
     name: str
@@ -34,7 +34,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class TrialPrediction:
     """What a model made of one test trial."""
 
     prediction: Prediction
@@ -45,8 +45,8 @@ class Answer:
 
 
 @dataclass(frozen=True, eq=False)
-class Tested:
-    answers: list[Answer]
+class FoldResult:
+    answers: list[TrialPrediction]
     training: Log
     observed: dict[str, Any] | None
 
@@ -54,8 +54,8 @@ class Tested:
 @dataclass(frozen=True, eq=False)
 class Stages:
     design: Design
-    sources: Sequence[Source]
-    classes: Classes
+    sources: Sequence[TrialInput]
+    classes: ClassMapping
     cache: Cache
     _digests: dict[tuple[str, int], str] = field(default_factory=dict, init=False)
 
@@ -112,11 +112,11 @@ class Stages:
         with log.timing(WHOLE_STAGE):
             return self.method.fit(learnable, settings, self._training(fold), log), log
 
-    def tested(self, settings: Settings, fold: Fold) -> Tested:
+    def tested(self, settings: Settings, fold: Fold) -> FoldResult:
         """Fit on a fold's training trials, and predict its test trials."""
         return next(self.tested_under([settings], fold))
 
-    def tested_under(self, runs: Iterable[Settings], fold: Fold) -> Iterator[Tested]:
+    def tested_under(self, runs: Iterable[Settings], fold: Fold) -> Iterator[FoldResult]:
         """Like `tested` for each, keeping a model in memory for as long as it is shared."""
         held_key, held = "", (None, Log())
         for settings in runs:
@@ -133,19 +133,21 @@ class Stages:
                 self.cache.put(key, found := self._test(*held, settings, fold, key))
             yield found
 
-    def _test(self, model: Any, training: Log, settings: Settings, fold: Fold, key: str) -> Tested:
+    def _test(
+        self, model: Any, training: Log, settings: Settings, fold: Fold, key: str
+    ) -> FoldResult:
         answers, scored, predictions = [], [], []
         for place, example in enumerate(self._examples(settings, fold.test)):
             prediction, log = self._predict(model, example, settings)
             self.cache.put(f"{key}-{place}", prediction)
             slim = replace(prediction, probabilities=None, lanes=())
-            answers.append(Answer(slim, f"{key}-{place}", log))
+            answers.append(TrialPrediction(slim, f"{key}-{place}", log))
             if len(example.truth.known):
                 scored.append(example)
                 predictions.append(prediction)
         seen = Observation(scored, predictions, self.classes.groups)
         observed = self.method.observe(model, seen, settings) if scored else None
-        return Tested(answers, training, observed)
+        return FoldResult(answers, training, observed)
 
     def _predict(self, model: Any, example: Example, settings: Settings) -> tuple[Prediction, Log]:
         log = Log()

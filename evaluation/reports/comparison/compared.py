@@ -7,7 +7,7 @@ from string import ascii_uppercase
 
 from evaluation.reports.study import Study
 from evaluation.scoring.groups import HEADLINES
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import McNemarTest, PairedTest, mcnemar_test, paired_test
 
 BETTER_WAY = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
@@ -21,12 +21,12 @@ def letter_of(position: int) -> str:
 
 
 @dataclass(frozen=True)
-class PickOfResult(Pick):
+class SelectionOfResult(Selection):
     of_result: int = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Contender:
+class ComparedResult:
     key: int
     """What links call the result."""
     position: int
@@ -60,14 +60,14 @@ class Contender:
         lengths = zip(self.study.trials, self.study.score.scored_us.tolist(), strict=True)
         return {trial.key: length for trial, length in lengths if length}
 
-    def own(self, pick: Pick) -> PickOfResult:
-        return PickOfResult(**asdict(pick), of_result=self.key)
+    def own(self, pick: Selection) -> SelectionOfResult:
+        return SelectionOfResult(**asdict(pick), of_result=self.key)
 
 
 @dataclass(frozen=True, eq=False)
-class Duel:
-    reference: Contender
-    other: Contender
+class ResultPair:
+    reference: ComparedResult
+    other: ComparedResult
 
     def __str__(self) -> str:
         return f"{self.other.letter} − {self.reference.letter}"
@@ -88,12 +88,12 @@ class Duel:
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
-    contenders: Sequence[Contender]
+class ComparedResults:
+    contenders: Sequence[ComparedResult]
 
     @cached_property
-    def duels(self) -> list[Duel]:
-        return [Duel(self.contenders[0], other) for other in self.contenders[1:]]
+    def duels(self) -> list[ResultPair]:
+        return [ResultPair(self.contenders[0], other) for other in self.contenders[1:]]
 
     @property
     def has_time(self) -> bool:
@@ -111,7 +111,7 @@ class Contest:
             for each, words in zip(self.contenders, names, strict=True)
         ]
 
-    def leaders(self, measure: str) -> list[Contender]:
+    def leaders(self, measure: str) -> list[ComparedResult]:
         """Return those with the best value, or nobody if all are level."""
         merits = {
             each: BETTER_WAY[measure] * value

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from evaluation.reports.comparison.compared import Contender, Contest, Duel, less
+from evaluation.reports.comparison.compared import ComparedResult, ComparedResults, ResultPair, less
 from evaluation.reports.comparison.findings import cautions, sentences
 from evaluation.reports.comparison.grids import settings_that_differ
 from evaluation.scoring.statistics import spread
 
 
-def as_dict(contest: Contest) -> dict[str, Any]:
+def as_dict(contest: ComparedResults) -> dict[str, Any]:
     settings = settings_that_differ(contest, unshared=True)
     return {
         "warnings": [caution.text for caution in cautions(contest)],
@@ -20,7 +20,7 @@ def as_dict(contest: Contest) -> dict[str, Any]:
     }
 
 
-def _contender(contender: Contender) -> dict[str, Any]:
+def _contender(contender: ComparedResult) -> dict[str, Any]:
     document = contender.study.document
     return {
         "result": contender.key,
@@ -37,7 +37,7 @@ def _contender(contender: Contender) -> dict[str, Any]:
     }
 
 
-def _duel(duel: Duel) -> dict[str, Any]:
+def _duel(duel: ResultPair) -> dict[str, Any]:
     first, second = duel.reference.study.document, duel.other.study.document
     events = duel.over_events
     return {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from annotations.core.time import US_PER_S
-from evaluation.reports.comparison.compared import Contender, Duel
+from evaluation.reports.comparison.compared import ComparedResult, ResultPair
 from evaluation.reports.grid import Cell, Grid, Heading
 from evaluation.reports.strips import of_trial
 from evaluation.reports.study import TrialInfo
@@ -32,8 +32,8 @@ class DecidingEvent:
 class Advantage:
     """Where `right` beats `wrong`."""
 
-    right: Contender
-    wrong: Contender
+    right: ComparedResult
+    wrong: ComparedResult
     rows: np.ndarray
     """Of the truth events of `right`."""
 
@@ -83,7 +83,7 @@ class Advantage:
         return Grid(str(self), "trial", columns, [Heading(e.trial.title) for e in events], cells)
 
 
-def advantages(duel: Duel) -> tuple[Advantage, Advantage]:
+def advantages(duel: ResultPair) -> tuple[Advantage, Advantage]:
     """Return the reference's, then the other's."""
     test = duel.over_events
     return (

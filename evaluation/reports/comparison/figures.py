@@ -4,12 +4,12 @@ from typing import Any
 from urllib.parse import urlencode
 
 from evaluation.reports import figures
-from evaluation.reports.comparison.compared import Contender, Contest
+from evaluation.reports.comparison.compared import ComparedResult, ComparedResults
 from evaluation.reports.figures import Figure, figure, query, ticks
 from evaluation.reports.grid import Grid, Heading, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.palette import MUTED
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import spread
 from harweb.chart_text import plain
 
@@ -20,11 +20,11 @@ _ROW_PX = 38
 _PANEL_GAP = 0.07
 
 
-def token_of(contender: Contender) -> str:
+def token_of(contender: ComparedResult) -> str:
     return f"--series-{contender.position % len(_SERIES) + 1}"
 
 
-def _dots(contender: Contender, hovers: list[str], **marker: Any) -> dict[str, Any]:
+def _dots(contender: ComparedResult, hovers: list[str], **marker: Any) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers",
@@ -40,14 +40,14 @@ def _rows_axis(names: list[str]) -> dict[str, Any]:
     return ticks(names) | {"range": [len(names) - 0.5, -0.5]}
 
 
-def breakdown_bars(contest: Contest, breakdown: Grid) -> Figure:
+def breakdown_bars(contest: ComparedResults, breakdown: Grid) -> Figure:
     drawn = figures.breakdown_bars(breakdown)
     drawn["layout"]["yaxis"] |= _rows_axis(contest.short_names)
     drawn["layout"]["height"] = _ROW_PX * len(breakdown.rows) + 44
     return drawn
 
 
-def activity_dots(contest: Contest, f1: Grid) -> Figure:
+def activity_dots(contest: ComparedResults, f1: Grid) -> Figure:
     """Give each activity a row, in which the results lie a little apart so that equals show."""
     count, data = len(contest.contenders), []
     for each in contest.contenders:
@@ -71,7 +71,7 @@ def activity_dots(contest: Contest, f1: Grid) -> Figure:
     )
 
 
-def subject_dots(contest: Contest) -> Figure:
+def subject_dots(contest: ComparedResults) -> Figure:
     """Draw a panel a measure: the subjects faint, and under them their mean and its interval."""
     data, axes = [], {}
     width = (1 + _PANEL_GAP) / len(HEADLINE_UNITS)
@@ -97,12 +97,12 @@ def subject_dots(contest: Contest) -> Figure:
     return drawn
 
 
-def _spread(contender: Contender, measure: str) -> list[dict[str, Any]]:
+def _spread(contender: ComparedResult, measure: str) -> list[dict[str, Any]]:
     values, unit = contender.by_subject[measure], HEADLINE_UNITS[measure]
     found = spread(values.values())
     if found.mean is None:
         return []
-    picks = [contender.own(Pick(part="error", of_subject=subject)) for subject in values]
+    picks = [contender.own(Selection(part="error", of_subject=subject)) for subject in values]
     subjects = _dots(contender, [f"{s}: {show(v, unit)}" for s, v in values.items()], size=7)
     subjects |= {
         "x": list(values.values()),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from evaluation.reports.comparison.cells import Difference, PValue
-from evaluation.reports.comparison.compared import Contest, Duel, less
+from evaluation.reports.comparison.compared import ComparedResults, ResultPair, less
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import counted
 from evaluation.scoring.statistics import mcnemar_test
@@ -22,7 +22,7 @@ class Caution(NamedTuple):
     text: str
 
 
-def cautions(contest: Contest) -> list[Caution]:
+def cautions(contest: ComparedResults) -> list[Caution]:
     """Say where results were not scored as the reference was. Those alike share a sentence."""
     letters = defaultdict(list)
     for duel in contest.duels:
@@ -31,7 +31,7 @@ def cautions(contest: Contest) -> list[Caution]:
     return [Caution(cause, f"{', '.join(who)}: {text}") for (cause, text), who in letters.items()]
 
 
-def _mismatches(duel: Duel) -> list[Caution]:
+def _mismatches(duel: ResultPair) -> list[Caution]:
     first, second = duel.reference, duel.other
     titles = {trial.key: trial.title for each in (first, second) for trial in each.study.trials}
 
@@ -62,7 +62,7 @@ def _mismatches(duel: Duel) -> list[Caution]:
     return found
 
 
-def _classes_or_time_differ(duel: Duel, shared: Sequence[str], is_focused: bool) -> bool:
+def _classes_or_time_differ(duel: ResultPair, shared: Sequence[str], is_focused: bool) -> bool:
     first, second = duel.reference, duel.other
     if not is_focused and any(first.scored_us[key] != second.scored_us[key] for key in shared):
         return True
@@ -72,12 +72,12 @@ def _classes_or_time_differ(duel: Duel, shared: Sequence[str], is_focused: bool)
     return bool(shared) and mcnemar_test(*scores).unshared > 0
 
 
-def sentences(duel: Duel) -> list[str]:
+def sentences(duel: ResultPair) -> list[str]:
     """Say how the other result stands against the reference."""
     return [text for say in (_accuracy, _subjects, _events) if (text := say(duel))]
 
 
-def _accuracy(duel: Duel) -> str:
+def _accuracy(duel: ResultPair) -> str:
     gain = duel.differences["accuracy"]
     if not gain:
         return "" if gain is None else "As accurate as A."
@@ -91,7 +91,7 @@ def _accuracy(duel: Duel) -> str:
     )
 
 
-def _subjects(duel: Duel) -> str:
+def _subjects(duel: ResultPair) -> str:
     first, second = (each.by_subject["accuracy"] for each in (duel.reference, duel.other))
     gains = [less(second[name], first[name]) or 0 for name in first if name in second]
     if len(gains) < 2 or not any(gains):
@@ -107,7 +107,7 @@ def _subjects(duel: Duel) -> str:
     return f"{lead} of {len(gains)} subjects; the gap {chance} (t-test, p {equals}{shown})."
 
 
-def _events(duel: Duel) -> str:
+def _events(duel: ResultPair) -> str:
     test = duel.over_events
     won, lost = len(test.only_second), len(test.only_first)
     if not won + lost:

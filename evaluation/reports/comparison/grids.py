@@ -6,25 +6,25 @@ from dataclasses import replace
 from annotations.core.names import name_key
 from evaluation.reports import set_grids, time_grids
 from evaluation.reports.comparison.cells import Difference, PValue
-from evaluation.reports.comparison.compared import Contender, Contest, Duel, less
+from evaluation.reports.comparison.compared import ComparedResult, ComparedResults, ResultPair, less
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.measure_grids import HEADLINE_UNITS
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import spread
 
 _INTERVAL = [Heading(end, group="95% interval") for end in ("from", "to")]
 
 
-def _results(contest: Contest) -> list[Heading]:
+def _results(contest: ComparedResults) -> list[Heading]:
     return [Heading(str(each)) for each in contest.contenders]
 
 
-def _owned(contender: Contender, cells: Iterable[Cell | None]) -> list[Cell | None]:
+def _owned(contender: ComparedResult, cells: Iterable[Cell | None]) -> list[Cell | None]:
     """Make each cell say which result its moments belong to."""
     return [c._replace(pick=contender.own(c.pick)) if c and c.pick else c for c in cells]
 
 
-def headline(contest: Contest) -> Grid:
+def headline(contest: ComparedResults) -> Grid:
     cells = [
         [
             *(Cell(each.headline[name], unit) for name, unit in HEADLINE_UNITS.items()),
@@ -37,20 +37,20 @@ def headline(contest: Contest) -> Grid:
     return Grid("Headline scores", "Result", columns, _results(contest), cells)
 
 
-def breakdown(contest: Contest, unit: Unit, parts: Sequence[str]) -> Grid:
+def breakdown(contest: ComparedResults, unit: Unit, parts: Sequence[str]) -> Grid:
     own = [time_grids.breakdown(each.study, (), unit, parts) for each in contest.contenders]
     cells = [_owned(c, grid.cells[0]) for c, grid in zip(contest.contenders, own, strict=True)]
     return Grid("Breakdown", "Result", own[0].columns, _results(contest), cells)
 
 
-def activity_f1(contest: Contest) -> Grid:
+def activity_f1(contest: ComparedResults) -> Grid:
     """An activity's cell lists the errors that count to it."""
     measures = [each.study.document["classes"] for each in contest.contenders]
     spellings = {name_key(name): name for classes in reversed(measures) for name in classes}
     scores = [{name_key(name): row["f1"] for name, row in each.items()} for each in measures]
     cells = [
         [
-            Cell(f1.get(key), "ratio", each.own(Pick(part="error", of_activity=name)))
+            Cell(f1.get(key), "ratio", each.own(Selection(part="error", of_activity=name)))
             for each, f1 in zip(contest.contenders, scores, strict=True)
         ]
         for key, name in sorted(spellings.items())
@@ -59,13 +59,13 @@ def activity_f1(contest: Contest) -> Grid:
     return Grid("F1 by activity", "Activity", _results(contest), rows, cells)
 
 
-def segment_error_table(contender: Contender, view: str, unit: Unit) -> Grid:
+def segment_error_table(contender: ComparedResult, view: str, unit: Unit) -> Grid:
     grid = set_grids.segment_error_table(contender.study, view, unit)
     cells = [_owned(contender, row) for row in grid.cells]
     return replace(grid, title=f"{grid.title}, {contender}", cells=cells)
 
 
-def set_difference(duel: Duel, view: str, unit: Unit) -> Grid:
+def set_difference(duel: ResultPair, view: str, unit: Unit) -> Grid:
     """Subtract cell by cell. A pair of classes that only one side confuses is 0 on the other."""
     sides = duel.reference, duel.other
     first, second = (set_grids.segment_error_table(each.study, view, unit) for each in sides)
@@ -86,7 +86,7 @@ def set_difference(duel: Duel, view: str, unit: Unit) -> Grid:
     return Grid(title, first.corner, first.columns, order, cells_in_order, heat=True)
 
 
-def subject_spread(contest: Contest) -> Grid:
+def subject_spread(contest: ComparedResults) -> Grid:
     rows, cells = [], []
     for name, unit in HEADLINE_UNITS.items():
         for each in contest.contenders:
@@ -98,7 +98,7 @@ def subject_spread(contest: Contest) -> Grid:
     return Grid("Spread over subjects", "Result", columns, rows, cells)
 
 
-def by_subject(contest: Contest) -> Grid:
+def by_subject(contest: ComparedResults) -> Grid:
     pairs = [(name, each) for name in HEADLINE_UNITS for each in contest.contenders]
     subjects = sorted({subject for name, each in pairs for subject in each.by_subject[name]})
     cells = [
@@ -109,7 +109,7 @@ def by_subject(contest: Contest) -> Grid:
     return Grid("Each subject", "Subject", columns, [*map(Heading, subjects)], cells)
 
 
-def subject_tests(contest: Contest) -> Grid:
+def subject_tests(contest: ComparedResults) -> Grid:
     rows, cells = [], []
     for duel in contest.duels:
         for name, unit in HEADLINE_UNITS.items():
@@ -128,7 +128,7 @@ def subject_tests(contest: Contest) -> Grid:
     return Grid("Paired over subjects", "Difference", columns, rows, cells)
 
 
-def event_tests(contest: Contest) -> Grid:
+def event_tests(contest: ComparedResults) -> Grid:
     cells = []
     for test in (duel.over_events for duel in contest.duels):
         counts = test.both_right, len(test.only_first), len(test.only_second), test.both_wrong
@@ -139,13 +139,15 @@ def event_tests(contest: Contest) -> Grid:
     return Grid("McNemar's test over events", "Pair", columns, rows, cells)
 
 
-def settings_that_differ(contest: Contest, unshared: bool = False) -> dict[str, list[str | None]]:
+def settings_that_differ(
+    contest: ComparedResults, unshared: bool = False
+) -> dict[str, list[str | None]]:
     """Return each result's value by name, None where it has no such setting.
 
     `unshared` adds those that some results lack, as when their methods differ.
     """
 
-    def values(of: Callable[[Contender], Mapping[str, str]]) -> dict[str, list[str | None]]:
+    def values(of: Callable[[ComparedResult], Mapping[str, str]]) -> dict[str, list[str | None]]:
         names = dict.fromkeys(name for each in contest.contenders for name in of(each))
         return {name: [of(each).get(name) for each in contest.contenders] for name in names}
 
@@ -158,7 +160,7 @@ def settings_that_differ(contest: Contest, unshared: bool = False) -> dict[str, 
     return {name: differing[name] for name in setups | parameters if name in differing}
 
 
-def settings(contest: Contest, unshared: bool = False) -> Grid:
+def settings(contest: ComparedResults, unshared: bool = False) -> Grid:
     found = settings_that_differ(contest, unshared)
     cells = [
         [Cell(None, "count") if text is None else Cell.of_text(text or "(none)") for text in row]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from evaluation.reports.comparison import figures, grids
-from evaluation.reports.comparison.compared import Contest
+from evaluation.reports.comparison.compared import ComparedResults
 from evaluation.reports.comparison.events import advantages
 from evaluation.reports.figures import Figure
 from evaluation.reports.grid import Grid, Heading, Unit
@@ -17,13 +17,13 @@ from evaluation.reports.time_grids import STACKED_ERRORS, STACKED_PARTS
 
 
 @dataclass(frozen=True)
-class Section:
+class ComparisonSection:
     key: str
     heading: Heading
     explanation: str
     switches: Sequence[Switch]
-    tables: Callable[[Contest, View], Sequence[Grid]]
-    figure: Callable[[Contest, View], Figure] | None = None
+    tables: Callable[[ComparedResults, View], Sequence[Grid]]
+    figure: Callable[[ComparedResults, View], Figure] | None = None
     needs_two: bool = False
 
     @property
@@ -35,12 +35,12 @@ class Section:
         return TABLE_SUFFIXES + STILL_SUFFIXES * bool(self.figure)
 
 
-def _breakdown(contest: Contest, view: View) -> Grid:
+def _breakdown(contest: ComparedResults, view: View) -> Grid:
     parts = STACKED_ERRORS if view["breakdown_of"] == "errors" else STACKED_PARTS
     return grids.breakdown(contest, cast(Unit, view["breakdown_unit"]), parts)
 
 
-def _sets(contest: Contest, view: View) -> list[Grid]:
+def _sets(contest: ComparedResults, view: View) -> list[Grid]:
     """Return each result's table, then the differences."""
     choice = view["set"], cast(Unit, view["set_unit"])
     return [
@@ -54,7 +54,7 @@ def _shape(key: str) -> Switch:
 
 
 _ALL = (
-    Section(
+    ComparisonSection(
         "breakdown",
         Heading("Breakdown"),
         "Where each result is wrong. SEL is where the serious errors end. Click any part for the "
@@ -67,7 +67,7 @@ _ALL = (
         lambda contest, view: [_breakdown(contest, view)],
         lambda contest, view: figures.breakdown_bars(contest, _breakdown(contest, view)),
     ),
-    Section(
+    ComparisonSection(
         "subjects",
         Heading("Spread over subjects"),
         "Each subject (a faint dot in the chart), and their mean with its 95% confidence interval.",
@@ -75,7 +75,7 @@ _ALL = (
         lambda contest, _: [grids.subject_spread(contest), grids.by_subject(contest)],
         lambda contest, _: figures.subject_dots(contest),
     ),
-    Section(
+    ComparisonSection(
         "tests",
         Heading("Paired tests"),
         "Over subjects and over events, never over frames, which are not independent. A p below "
@@ -84,7 +84,7 @@ _ALL = (
         lambda contest, _: [grids.subject_tests(contest), grids.event_tests(contest)],
         needs_two=True,
     ),
-    Section(
+    ComparisonSection(
         "set",
         Heading("Segment Error Tables", "set"),
         "Rows are the prediction and columns the truth. Per cent are of all scored time.",
@@ -96,7 +96,7 @@ _ALL = (
         ],
         _sets,
     ),
-    Section(
+    ComparisonSection(
         "activities",
         Heading("F1 by activity", "f1"),
         "Click a score for that activity's errors.",
@@ -104,7 +104,7 @@ _ALL = (
         lambda contest, _: [grids.activity_f1(contest)],
         lambda contest, _: figures.activity_dots(contest, grids.activity_f1(contest)),
     ),
-    Section(
+    ComparisonSection(
         "events",
         Heading("Events that only one gets right", "event"),
         "Longest first. An event is right if its activity is predicted for over half its time. "
@@ -113,7 +113,7 @@ _ALL = (
         lambda contest, _: [each.grid() for duel in contest.duels for each in advantages(duel)],
         needs_two=True,
     ),
-    Section(
+    ComparisonSection(
         "settings",
         Heading("Settings that differ"),
         "A dash marks a setting that the method does not have.",
@@ -136,11 +136,11 @@ def complete(view: View) -> View:
     return {switch.name: switch.chosen(view) for switch in SWITCHES}
 
 
-def sections_of(contest: Contest) -> list[Section]:
+def sections_of(contest: ComparedResults) -> list[ComparisonSection]:
     return [section for section in _ALL if contest.duels or not section.needs_two]
 
 
-def comparison_file(contest: Contest, name: str, view: View) -> bytes:
+def comparison_file(contest: ComparedResults, name: str, view: View) -> bytes:
     """Return one of FILE_NAMES: a section's tables or chart, or every table."""
     (key, suffix), view = name.split("."), complete(view)
     if key == "comparison":

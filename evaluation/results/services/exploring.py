@@ -16,7 +16,7 @@ from annotations.core.time import US_PER_S
 from annotations.trials.models import Stream
 from annotations.trials.services.loading import store_of, truth_tracks
 from evaluation.reports.study import Study, TrialInfo
-from evaluation.reports.thumbnail import SIGNAL_COLUMNS, Signal, thumbnail, with_context
+from evaluation.reports.thumbnail import SIGNAL_COLUMNS, Envelope, thumbnail, with_context
 from evaluation.results.models import Result
 from evaluation.results.services.storage import (
     ScoredTrial,
@@ -96,7 +96,7 @@ class Explorer:
         return thumbnail(self.whole, position, marked_us, kind, signal)
 
 
-def _signal(trial_id: int, start_us: int, end_us: int) -> Signal | None:
+def _signal(trial_id: int, start_us: int, end_us: int) -> Envelope | None:
     streams = Stream.objects.filter(trial=trial_id).exclude(store="").select_related("trial")
     ranks = {kind: rank for rank, kind in enumerate(_KINDS_TO_PICTURE)}
     stream = min(streams, key=lambda each: ranks.get(each.kind, len(ranks)), default=None)
@@ -109,7 +109,7 @@ def _signal(trial_id: int, start_us: int, end_us: int) -> Signal | None:
     else:
         times_us = stream.alignment.to_trial(window.times_us)
     channels = slice(len(stream.channels))
-    return Signal(times_us, window.low[:, channels], window.high[:, channels])
+    return Envelope(times_us, window.low[:, channels], window.high[:, channels])
 
 
 def timeline_url(

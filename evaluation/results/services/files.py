@@ -12,7 +12,7 @@ from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
 from evaluation.results.services.exploring import Explorer, Filters
 from evaluation.results.services.storage import unpredicted_trials
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from harweb.errors import InputError
 
 FILE_NAMES = (
@@ -23,7 +23,7 @@ FILE_NAMES = (
 
 
 def result_file(
-    explorer: Explorer, name: str, filters: Filters, view: View, pick: Pick, order: str
+    explorer: Explorer, name: str, filters: Filters, view: View, pick: Selection, order: str
 ) -> bytes:
     """Return one of FILE_NAMES. `pick` and `order` say what the list holds."""
     study = explorer.study(filters)

@@ -165,7 +165,7 @@ def score_document(result: Result, edit_distance: bool = False) -> dict[str, Any
     return document | {"trials_without_prediction": list(map(str, unpredicted_trials(result)))}
 
 
-def forget_trials(project_id: int, trials: Sequence[Trial]) -> None:
+def erase_from_results(project_id: int, trials: Sequence[Trial]) -> None:
     """Take the trials out of every result, and delete all folders that could still hold them."""
     erased = {trial.pk for trial in trials}
     results = Result.objects.filter(experiment__project=project_id).select_related("experiment")

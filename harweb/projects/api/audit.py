@@ -30,7 +30,7 @@ class ReadSerializer(serializers.Serializer[None]):
     until = IdField(help_text="The newest notification that you have seen.")
 
 
-class Log(InProject, generics.ListAPIView[LogEntry]):
+class AuditLog(InProject, generics.ListAPIView[LogEntry]):
     """Who did what, newest first."""
 
     queryset = LogEntry.objects.select_related("actor")

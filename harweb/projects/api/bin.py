@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from harweb.projects import bin as project_bin
-from harweb.projects.access import pick
+from harweb.projects.access import fetch_among
 from harweb.projects.roles import Role
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
@@ -27,7 +27,7 @@ class _BinRoute(InProject):
     def named_thing(self, binned: bool) -> tuple[project_bin.BinKind, Any]:
         asked = validated(BinItemSerializer, self.request.data)
         kind = project_bin.kinds[asked["kind"]]
-        return kind, pick(kind.rows(self.project, binned), [asked["id"]])[0]
+        return kind, fetch_among(kind.rows(self.project, binned), [asked["id"]])[0]
 
 
 class Bin(_BinRoute):

@@ -21,7 +21,7 @@ from annotations.trials.services.loading import load_track, store_of
 from annotations.uploads.models import Original
 from annotations.uploads.services import storing
 from annotations.uploads.services.corrections import shape_of
-from annotations.uploads.services.ingest_path import Choices, ingest_path
+from annotations.uploads.services.ingest_path import IngestOptions, ingest_path
 from harweb.errors import InputError, ReaderError
 from harweb.projects.models import Project
 from harweb.storage import data_path
@@ -41,7 +41,7 @@ STUDY = {
 def ingest(project, tmp_path_factory):
     def run(files, **choices):
         folder = write_files(tmp_path_factory.mktemp("in") / "study", files)
-        return ingest_path(project, folder, Choices(**choices))
+        return ingest_path(project, folder, IngestOptions(**choices))
 
     return run
 

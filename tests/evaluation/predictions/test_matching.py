@@ -1,6 +1,6 @@
 import pytest
 
-from evaluation.predictions.matching import Matcher
+from evaluation.predictions.matching import TrialMatcher
 
 TRIALS = [
     *(("s1", "t1"), ("s1", "t10"), ("s2", "t1"), ("user03", "exp05")),
@@ -9,7 +9,7 @@ TRIALS = [
 
 
 def matched(path, recording="", trials=TRIALS):
-    match = Matcher(trials).match(path, recording)
+    match = TrialMatcher(trials).match(path, recording)
     return match and "/".join(trials[match.position])
 
 

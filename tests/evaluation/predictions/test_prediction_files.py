@@ -10,8 +10,8 @@ from annotations.core.names import NULL_KEYS, name_key
 from annotations.core.options import ReadOptions
 from annotations.labels.files import FORMATS, write_labels
 from annotations.labels.label import Label, LabelFile
-from evaluation.predictions.files import Reading, read_file
-from evaluation.predictions.prediction import Prediction
+from evaluation.predictions.files import PredictionOptions, read_file
+from evaluation.predictions.prediction import ImportedPrediction
 from harweb.errors import InputError
 
 S = 1_000_000
@@ -35,7 +35,9 @@ def npy(values):
 def read_all(tmp_path):
     def read_all(content, rate_hz=None, **reading):
         (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_file(tmp_path / "file", Reading(ReadOptions(rate_hz=rate_hz), **reading))
+        return read_file(
+            tmp_path / "file", PredictionOptions(ReadOptions(rate_hz=rate_hz), **reading)
+        )
 
     return read_all
 
@@ -146,7 +148,9 @@ def test_overlapping_windows_hold_around_their_centres(read, content, options):
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 20)), max_size=12))
 def test_any_windows_become_ordered_stretches_that_do_not_overlap(windows):
     starts, lengths = np.array(windows, dtype=np.int64).reshape(-1, 2).T
-    made = Prediction.of_windows(starts, starts + lengths, ["a"], np.zeros(len(starts), int))
+    made = ImportedPrediction.of_windows(
+        starts, starts + lengths, ["a"], np.zeros(len(starts), int)
+    )
     assert (np.diff(np.column_stack([made.starts_us, made.ends_us]).ravel()) >= 0).all()
 
 

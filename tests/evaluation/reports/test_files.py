@@ -16,7 +16,7 @@ from evaluation.reports.sections import SECTIONS
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import table_file
 from evaluation.scoring import pool, score
-from evaluation.scoring.selection import Pick
+from evaluation.scoring.selection import Selection
 from tests.evaluation.scoring.examples import sketched
 
 ODD_NAMES = ["<b>x</b>", "=1+1", "50%_a&b", "_$x$", "<r>&</r>", "[\\y]"]
@@ -53,13 +53,13 @@ def test_all_tables_holds_each_view_once(odd):
 
 
 def test_a_list_is_written_whole():
-    table = list_table(Study.of(sketched("a.a" * 30, "aaa" * 30)), Pick(part="merge"), "time")
+    table = list_table(Study.of(sketched("a.a" * 30, "aaa" * 30)), Selection(part="merge"), "time")
     rows = csv_rows(table_file([table], "csv"))
     assert (len(rows), rows[1][1:]) == (31, ["1.0", "2.0", "NULL", "a", "merge", "MD"])
 
 
 def test_no_csv_cell_is_a_formula(odd):
-    tables = [*every_table(odd, {}), list_table(odd, Pick(part="error"), "time")]
+    tables = [*every_table(odd, {}), list_table(odd, Selection(part="error"), "time")]
     cells = {cell for row in csv_rows(table_file(tables, "csv")) for cell in row}
     assert {"'=1+1", "<b>x</b>", "50%_a&b", "'@subject"} <= cells
     assert not [cell for cell in cells if re.match(r"[=@]|[+-].*[a-z]", cell)]

@@ -13,7 +13,7 @@ from evaluation.reports.set_grids import VIEWS, segment_error_table
 from evaluation.reports.strips import strips
 from evaluation.reports.study import Study
 from evaluation.scoring import pool, score
-from evaluation.scoring.selection import Pick, picked
+from evaluation.scoring.selection import Selection, select_rows
 from evaluation.scoring.terms import CELLS, PARTS, PREDICTED_OUTCOMES, TRUTH_OUTCOMES
 from tests.evaluation.scoring.examples import noisy_frames, sketched
 
@@ -61,19 +61,25 @@ def test_the_sentences_name_the_costliest_activity_and_kind():
         "Of 12.0 s, 8.3% goes to shifted boundaries and 25.0% to serious errors.",
         "The costliest error is merge of “a”: 3.00 s in 1 segment, 75.0% of all wrong time.",
     ]
-    assert said[1].pick == Pick(part="merge", of_activity="a")
+    assert said[1].pick == Selection(part="merge", of_activity="a")
 
 
 def test_each_sketch_shows_what_the_scorer_means_by_its_term():
-    picks = {part: Pick(part=part) for part in PARTS} | {cell: Pick(cell=cell) for cell in CELLS}
-    picks |= {kind: Pick(class_time=kind) for kind in TERMS if kind.endswith(("_start", "_end"))}
-    picks |= {event_grids.outcome_term(o): Pick(truth_event=o) for o in TRUTH_OUTCOMES[1:]}
-    picks |= {event_grids.outcome_term(o): Pick(predicted_event=o) for o in PREDICTED_OUTCOMES[1:]}
-    picks |= {"serious_error_level": Pick(part="serious"), "set": Pick(part="error")}
-    picks |= {block: Pick(block=block) for block in ("false_positive", "false_negative")}
+    picks = {part: Selection(part=part) for part in PARTS} | {
+        cell: Selection(cell=cell) for cell in CELLS
+    }
+    picks |= {
+        kind: Selection(class_time=kind) for kind in TERMS if kind.endswith(("_start", "_end"))
+    }
+    picks |= {event_grids.outcome_term(o): Selection(truth_event=o) for o in TRUTH_OUTCOMES[1:]}
+    picks |= {
+        event_grids.outcome_term(o): Selection(predicted_event=o) for o in PREDICTED_OUTCOMES[1:]
+    }
+    picks |= {"serious_error_level": Selection(part="serious"), "set": Selection(part="error")}
+    picks |= {block: Selection(block=block) for block in ("false_positive", "false_negative")}
     for key, pick in picks.items():
         truth, prediction, marks = TERMS[key].sketch.split()
-        rows = picked(sketched(truth, prediction), pick)
+        rows = select_rows(sketched(truth, prediction), pick)
         frames = [
             ((rows.start_us <= n * 1e6) & (n * 1e6 < rows.end_us)).any() for n in range(len(marks))
         ]

@@ -8,7 +8,7 @@ from harweb.errors import InputError
 from harweb.jobs import identity, kinds, ledger, sweeper
 from harweb.jobs.attempt import Attempt, Superseded
 from harweb.jobs.execution import execute_next
-from harweb.jobs.kinds import RUNS, Kind
+from harweb.jobs.kinds import RUNS, JobKind
 from harweb.jobs.local import run_locally
 from harweb.jobs.models import Job
 from harweb.projects.services import create_project
@@ -18,7 +18,7 @@ from tests.factories import client_of, run_jobs
 @pytest.fixture(autouse=True)
 def _small_jobs(monkeypatch):
     for name in ("square", "sum_of_squares", "fill_the_disk", "divide_by_zero"):
-        kind = Kind(f"tests.harweb.jobs.handlers:{name}", RUNS, urgent=False, announced=True)
+        kind = JobKind(f"tests.harweb.jobs.handlers:{name}", RUNS, urgent=False, announced=True)
         monkeypatch.setitem(kinds.kinds, name, kind)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from annotations.core.time import US_PER_S
 from evaluation.recognition.method import Features, Observation
-from evaluation.recognition.outputs import Log, Table
+from evaluation.recognition.outputs import Log, PictureTable
 from evaluation.recognition.parameters import Settings
 from evaluation.scoring import pool, score_tracks
 
@@ -39,7 +39,7 @@ def compression(settings: Settings, values_per_symbol: int) -> float:
 
 def economy_table(
     observed: Sequence[Mapping[str, Any]], settings: Settings, values_per_symbol: int
-) -> Table:
+) -> PictureTable:
     def ratio(part: str, whole: str, factor: float = 1) -> float | None:
         top, bottom = (sum(fold["economy"][key] for fold in observed) for key in (part, whole))
         return factor * top / bottom if bottom else None
@@ -52,7 +52,7 @@ def economy_table(
         round(compression(settings, values_per_symbol), 1),
         ratio("compute_s", "data_s", 1000),
     )
-    return Table(
+    return PictureTable(
         "Accuracy, compression and compute time",
         f"Compression is against {_SAMPLE_BITS}-bit samples. Compute time is the processor's, "
         "from block means to classes.",

@@ -26,7 +26,7 @@ from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Matrix, Sequ
 from evaluation.recognition.outputs import Figure, Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly
+from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses, WindowMethod, evenly
 from evaluation.recognition.windowing import BATCH_VALUES, window_centres
 from harweb.chart_text import plain
 from harweb.errors import InputError
@@ -42,7 +42,7 @@ class QuaternionModel:
     """By placement, as are the neighbours."""
     neighbours: dict[str, Sequences]
     targets: NDArray[np.intp]
-    classes: Classes
+    classes: WindowClasses
 
 
 class QuaternionSax(WindowMethod[QuaternionModel]):
@@ -103,7 +103,7 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
             (example.truth, centres_us[with_data])
             for example, (centres_us, with_data, _) in zip(examples, encoded, strict=True)
         ]
-        classes, taught = Classes.of(labelled, settings["window_s"], log)
+        classes, taught = WindowClasses.of(labelled, settings["window_s"], log)
         targets = np.concatenate(taught)
         counts = {key: np.concatenate([own[key] for *_, own in encoded]) for key in alphabets}
         neighbours = _take(_sequences(counts, alphabets), targets != UNUSED)

@@ -11,7 +11,7 @@ from annotations.labels.track import Track
 from evaluation.recognition.method import Example
 from evaluation.recognition.methods.svd.collection import vectors, windows_with_data
 from evaluation.recognition.outputs import Log
-from evaluation.recognition.window_method import UNUSED, Classes, evenly
+from evaluation.recognition.window_method import UNUSED, WindowClasses, evenly
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Picked:
     """All but `columns` and `classes` have one entry for each picked window."""
 
     columns: list[str]
-    classes: Classes
+    classes: WindowClasses
     rows: NDArray[np.float32]
     targets: NDArray[np.intp]
     subjects: NDArray[np.str_]
@@ -38,7 +38,7 @@ def pick_examples(examples: Sequence[Example], window_s: float, each: int, log: 
         (example.truth, example.features.arrays["centres_us"][own])
         for example, own in zip(examples, windows, strict=True)
     ]
-    classes, taught = Classes.of(labelled, window_s, log)
+    classes, taught = WindowClasses.of(labelled, window_s, log)
     targets = np.concatenate(taught)
     pure = np.concatenate([_within_one_label(*trial, window_s) for trial in labelled])
     sources = np.repeat(np.arange(len(trials)), [len(own) for own in windows])

@@ -20,7 +20,7 @@ _NO_MATCH = -2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Matcher:
+class CosineMatcher:
     scale: Standardiser
     weights: Weights
     space: Space
@@ -93,7 +93,7 @@ def accuracy_by_k(
     """
     hits = np.zeros(len(CANDIDATE_KS))
     for held in _held_out(owners):
-        matcher = Matcher.of(rows[~held], classes[~held], classes.max() + 1, weights)
+        matcher = CosineMatcher.of(rows[~held], classes[~held], classes.max() + 1, weights)
         hits += matcher.hits_by_k(rows[held], classes[held], rule)
     return hits / len(rows)
 

@@ -27,10 +27,15 @@ from evaluation.recognition.methods.svd.collection import (
 )
 from evaluation.recognition.methods.svd.diary import diary
 from evaluation.recognition.methods.svd.examples import pick_examples
-from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, Matcher, accuracy_by_k, best_k
+from evaluation.recognition.methods.svd.matcher import (
+    CANDIDATE_KS,
+    CosineMatcher,
+    accuracy_by_k,
+    best_k,
+)
 from evaluation.recognition.outputs import Bands, Log, Picture, Prediction
 from evaluation.recognition.parameters import Parameter, Settings, Stage
-from evaluation.recognition.window_method import UNUSED, Classes, Scores, WindowMethod, evenly
+from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses, WindowMethod, evenly
 from evaluation.recognition.windowing import window_centres
 
 _BATCH_WINDOWS = 500
@@ -41,8 +46,8 @@ _LANE_STEP_S = 0.5
 @dataclass(frozen=True, eq=False)
 class SvdModel:
     columns: list[str]
-    classes: Classes
-    matcher: Matcher
+    classes: WindowClasses
+    matcher: CosineMatcher
     """Keeps more dimensions than k, for the picture of accuracy against k."""
     k: int
     search: list[float]
@@ -118,7 +123,7 @@ class Svd(WindowMethod[SvdModel]):
         if settings["scale"]:
             weights = feature_weights(_lengths_s(settings), len(picked.columns))
         with log.timing("decomposition"):
-            matcher = Matcher.of(rows, targets, len(picked.classes.codes), weights)
+            matcher = CosineMatcher.of(rows, targets, len(picked.classes.codes), weights)
         search = []
         if settings["k"]:
             k = settings["k"]

@@ -9,7 +9,7 @@ import numpy as np
 from annotations.core.time import US_PER_S
 from evaluation.recognition.chart_markers import symbol
 from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS
-from evaluation.recognition.outputs import Figure, Table
+from evaluation.recognition.outputs import Figure, PictureTable
 from harweb.chart_text import plain
 
 Folds = Sequence[Mapping[str, Any]]
@@ -74,14 +74,14 @@ def examples_in_space(fold: Mapping[str, Any], dimensions: int) -> Figure:
     )
 
 
-def closest_pairs(folds: Folds) -> Table:
+def closest_pairs(folds: Folds) -> PictureTable:
     found = defaultdict(list)
     for fold in folds:
         for first, second in zip(*np.triu_indices(len(fold["names"]), 1), strict=True):
             pair = fold["names"][first], fold["names"][second]
             found[pair].append(fold["similarity"][first][second])
     rows = [(*pair, float(np.mean(values))) for pair, values in found.items()]
-    return Table(
+    return PictureTable(
         "Closest pairs of activities",
         "The cosine between their mean directions. Near 1, these sensors cannot tell them apart.",
         ("Activity", "Activity", "Cosine"),
@@ -114,7 +114,7 @@ def cosines_over_time(fold: Mapping[str, Any]) -> Figure:
     )
 
 
-def activity_diary(folds: Folds) -> Table:
+def activity_diary(folds: Folds) -> PictureTable:
     rows = [
         (trial, name, _clock(start_us), _clock(end_us), round((end_us - start_us) / US_PER_S, 1))
         for fold in folds
@@ -122,7 +122,7 @@ def activity_diary(folds: Folds) -> Table:
         for start_us, end_us, name in entries
     ]
     cut = f" The first {_DIARY_ROWS} of {len(rows)} entries." if len(rows) > _DIARY_ROWS else ""
-    return Table(
+    return PictureTable(
         "Activity diary",
         f"Model-labelled, without what lasted one window or less.{cut}",
         ("Trial", "Activity", "From", "To", "Length (s)"),

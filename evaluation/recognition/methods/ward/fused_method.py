@@ -14,7 +14,7 @@ from evaluation.recognition.methods.ward.fusion import Codes, Ranks
 from evaluation.recognition.methods.ward.motion_classifier import Lesson, MotionClassifier, fit_hmms
 from evaluation.recognition.methods.ward.parameters import class_models, code_of, listed
 from evaluation.recognition.methods.ward.sound_classifier import segment_costs
-from evaluation.recognition.methods.ward.training import Classifiers, Plan, learn
+from evaluation.recognition.methods.ward.training import Classifiers, TrainingScheme, learn
 from evaluation.recognition.methods.ward.training_set import motion_columns, motion_frames
 from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
 from evaluation.recognition.parameters import Settings
@@ -46,7 +46,7 @@ class FusedMethod(Method[Classifiers]):
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
     ) -> Classifiers:
-        plan = Plan(
+        plan = TrainingScheme(
             sound_rate_hz(settings),
             settings["sound_vote"],
             lambda events: self.cut(events, settings),

@@ -13,7 +13,7 @@ from evaluation.recognition.chart_markers import dash
 from evaluation.recognition.method import Observation
 from evaluation.recognition.methods.ward import intensity
 from evaluation.recognition.methods.ward.frames import frame_times_us
-from evaluation.recognition.outputs import Figure, Picture, Table
+from evaluation.recognition.outputs import Figure, Picture, PictureTable
 from evaluation.recognition.parameters import Settings
 from harweb.chart_text import plain
 
@@ -84,7 +84,7 @@ def draw(folds: Sequence[Mapping[str, Any]], threshold: float) -> list[Picture]:
         _figure(kind, overall, [curve for curve in others if curve.kind == kind], threshold)
         for kind in dict.fromkeys(curve.kind for curve in others)
     ]
-    table = Table(
+    table = PictureTable(
         AREAS_TITLE,
         "At 1, some threshold parts activity from NULL perfectly. Chance gives 0.5.",
         ("By", "Name", "Area"),

@@ -34,7 +34,7 @@ class Classifiers:
 
 
 @dataclass(frozen=True)
-class Plan:
+class TrainingScheme:
     """What differs between the methods."""
 
     sound_rate_hz: float
@@ -44,7 +44,7 @@ class Plan:
     fit_motion: Callable[[Floats, Sequence[Lesson], Sequence[str]], Sequence[MotionClassifier]]
 
 
-def learn(examples: Sequence[Example], plan: Plan, log: Log) -> Classifiers:
+def learn(examples: Sequence[Example], plan: TrainingScheme, log: Log) -> Classifiers:
     with log.timing("training: motion"):
         events = gather(examples, plan.sound_rate_hz, log)
         names, codes, halves = events.names, events.codes, events.halves
@@ -73,7 +73,11 @@ def learn(examples: Sequence[Example], plan: Plan, log: Log) -> Classifiers:
 
 
 def _rank_half(
-    events: TrainingSet, half: int, sound: SoundClassifier, motion: MotionClassifier, plan: Plan
+    events: TrainingSet,
+    half: int,
+    sound: SoundClassifier,
+    motion: MotionClassifier,
+    plan: TrainingScheme,
 ) -> tuple[Ranks, Ranks, Codes]:
     """Return both rankings, and the true class, of the segments in one half of the events."""
     own = np.flatnonzero(events.halves == half)

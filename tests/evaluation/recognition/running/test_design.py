@@ -3,7 +3,7 @@ from argparse import ArgumentParser
 import pytest
 
 from annotations.labels.track import Track
-from evaluation.recognition.running.classes import Classes, event_spans
+from evaluation.recognition.running.classes import ClassMapping, event_spans
 from evaluation.recognition.running.design import Design, Split
 from evaluation.recognition.running.flags import add_design_flags, design_from_flags, flags_of
 from harweb.errors import InputError
@@ -61,7 +61,9 @@ def test_a_design_comes_back_from_its_options():
 
 
 def test_dropped_time_is_unknown_and_time_merged_into_null_is_known():
-    truth = Classes(drop=["Walk"], merge={"null": ["run"], "rest": ["sit", "lie"]}).apply(TRUTH)
+    truth = ClassMapping(drop=["Walk"], merge={"null": ["run"], "rest": ["sit", "lie"]}).apply(
+        TRUTH
+    )
 
     assert list(truth.rows()) == [(0, 2, "rest"), (2, 4, "rest")]
     assert truth.known.tolist() == [[0, 5], [7, 10]]
@@ -69,7 +71,7 @@ def test_dropped_time_is_unknown_and_time_merged_into_null_is_known():
 
 
 def test_a_target_turns_activities_into_their_groups():
-    truth = Classes(groups=GROUPS).apply(TRUTH, "intensity")
+    truth = ClassMapping(groups=GROUPS).apply(TRUTH, "intensity")
 
     assert [name for _, _, name in truth.rows()] == ["light", "light", "walk", "vigorous"]
 
@@ -77,10 +79,10 @@ def test_a_target_turns_activities_into_their_groups():
 @pytest.mark.parametrize(
     ("classes", "target", "message"),
     [
-        (Classes(drop=["swim"]), "", "There is no activity 'swim'. Choose from: lie, run"),
-        (Classes(["sit"], {"rest": ["sit"]}), "", "dropped or merged twice"),
-        (Classes(merge={" ": ["sit"]}), "", "Name the class"),
-        (Classes(groups=GROUPS), "posture", "no grouping 'posture'. Choose from: Intensity"),
+        (ClassMapping(drop=["swim"]), "", "There is no activity 'swim'. Choose from: lie, run"),
+        (ClassMapping(["sit"], {"rest": ["sit"]}), "", "dropped or merged twice"),
+        (ClassMapping(merge={" ": ["sit"]}), "", "Name the class"),
+        (ClassMapping(groups=GROUPS), "posture", "no grouping 'posture'. Choose from: Intensity"),
     ],
 )
 def test_a_bad_choice_of_classes_says_why(classes, target, message):

@@ -7,7 +7,7 @@ from evaluation.recognition.features.decomposition import Space, k_for_share
 from evaluation.recognition.method import Features
 from evaluation.recognition.methods.svd.collection import collect, vectors
 from evaluation.recognition.methods.svd.diary import diary
-from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, Matcher, best_k
+from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, CosineMatcher, best_k
 from tests.worn_sensors import stream
 
 
@@ -31,7 +31,7 @@ def test_examples_project_to_the_rows_of_v(shape):
 def test_one_near_example_wins_by_the_greatest_cosine_and_loses_on_average():
     angles = np.radians([0, 120, 30, 40])
     rows = np.float32(np.column_stack([np.cos(angles), np.sin(angles)]))
-    matcher = Matcher.of(rows, np.array([0, 0, 1, 1]), 2, weights=None)
+    matcher = CosineMatcher.of(rows, np.array([0, 0, 1, 1]), 2, weights=None)
     query = matcher.project(rows[:1])
     assert matcher.class_cosines(query, "greatest").argmax() == 0
     assert matcher.class_cosines(query, "average").argmax() == 1
