@@ -1,5 +1,7 @@
 """Run and review."""
 
+from harweb import forwarding  # noqa: F401
+
 FEATURES = (
     "suggestions",
     "segmentation",

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import Any
 
+from harweb import forwarding  # noqa: F401
+
 __version__ = "0.1.0"
 
 # Named in strings and loaded on first use: the ground floor imports nothing from above.
