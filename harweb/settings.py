@@ -165,6 +165,7 @@ TEMPLATES = [
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
                 "harweb.web.tags",
+                "harweb.projects.tags",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

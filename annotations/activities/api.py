@@ -8,9 +8,9 @@ from rest_framework.response import Response
 from annotations.activities import services
 from annotations.activities.models import Activity, Tier
 from harweb.projects.access import fetch_among
+from harweb.projects.api.base import InProject, OfOne
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
-from harweb.web.views import InProject, OfOne
 
 
 class ActivitySerializer(serializers.ModelSerializer[Activity]):

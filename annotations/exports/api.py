@@ -19,11 +19,11 @@ from annotations.uploads.models import Original
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject, OfOne
+from harweb.roles import Role
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
-from harweb.web.views import InProject, OfOne
 
 _RATE: dict[str, Any] = {"min_value": LOWEST_RATE_HZ, "max_value": HIGHEST_RATE_HZ}
 _LENGTH: dict[str, Any] = {"min_value": 1e-6, "max_value": 86_400}

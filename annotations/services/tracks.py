@@ -13,7 +13,7 @@ from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 TRUTH_NAME = "Ground truth"
 

@@ -27,7 +27,7 @@ from annotations.tracks.models import Track
 from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
 _SCRIPTS = "js/timeline"

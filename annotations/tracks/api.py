@@ -21,7 +21,7 @@ from annotations.tracks.services import reading
 from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
 from annotations.trials.models import Trial
 from harweb.projects.access import fetch, fetch_among
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of, validated
 
 

@@ -16,11 +16,11 @@ from annotations.trials.services.media import queue_conversion
 from harweb.erasure import confirm
 from harweb.errors import ConflictError
 from harweb.jobs.api import JobSerializer
+from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.api.projects import ErasureSerializer
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.fields import SecondsField
 from harweb.web.requests import validated
-from harweb.web.views import InProject, OfOne
 
 
 class SubjectSerializer(serializers.ModelSerializer[Subject]):

@@ -22,10 +22,10 @@ from annotations.uploads.services import lifecycle
 from harweb import limits
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject, OfOne
+from harweb.roles import Role
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
-from harweb.web.views import InProject, OfOne
 
 _BLOCK_BYTES = 1 << 20
 

@@ -10,7 +10,7 @@ from harweb.jobs.kinds import UPLOADS, register_job
 from harweb.jobs.ledger import job_ended
 from harweb.jobs.models import Job
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.slots import register_tab
 
 register_tab("Upload", "upload", order=15, role=Role.REVIEWER)

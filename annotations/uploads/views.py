@@ -10,7 +10,7 @@ from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
 from annotations.uploads.models import UploadState
 from harweb import limits
 from harweb.projects.access import fetch_among, fetch_project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
 

@@ -12,10 +12,10 @@ from annotations.tracks.models import Track
 from annotations.workflow.services import assignments as workflow
 from annotations.workflow.services import board
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject
+from harweb.roles import Role
 from harweb.web.fields import IdField, PersonField, SecondsField
 from harweb.web.requests import id_parameter, user_of, validated
-from harweb.web.views import InProject
 
 TIER = OpenApiParameter("tier", int, description="By default the project's first.")
 

@@ -12,9 +12,9 @@ from annotations.services.tracks import fetch_track, visible_tracks
 from annotations.trials.services.loading import load_track
 from annotations.workflow.api import TIER
 from evaluation.agreement import services
+from harweb.projects.api.base import InProject
 from harweb.web.fields import IdField
 from harweb.web.requests import id_parameter, user_of, validated
-from harweb.web.views import InProject
 
 
 class ActivityAgreementSerializer(serializers.Serializer[Any]):

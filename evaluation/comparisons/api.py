@@ -15,8 +15,8 @@ from evaluation.reports.comparison.events import advantages
 from evaluation.reports.comparison.sections import FILE_NAMES, SECTIONS, comparison_file
 from evaluation.results.queries import filters_in, read_query
 from harweb.errors import InputError
+from harweb.projects.api.base import InProject
 from harweb.web.downloads import FILE, SendsFiles, attachment
-from harweb.web.views import InProject
 
 
 class _Comparing(InProject):

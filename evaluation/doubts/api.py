@@ -11,10 +11,10 @@ from evaluation.doubts import services
 from evaluation.doubts.models import DoubtfulLabel
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch
-from harweb.projects.roles import Role
+from harweb.projects.api.base import OfOne
+from harweb.roles import Role
 from harweb.web.fields import SecondsField
 from harweb.web.requests import validated
-from harweb.web.views import OfOne
 
 
 class DoubtSerializer(serializers.ModelSerializer[DoubtfulLabel]):

@@ -8,7 +8,7 @@ from annotations.timeline_extensions import Extension, Page
 from evaluation.doubts.api import DoubtSerializer
 from evaluation.doubts.services import last_search, queue_of
 from harweb.projects.access import fetch_project, has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.pagination import page_of
 from harweb.web.requests import id_parameter, user_of
 

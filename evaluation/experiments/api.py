@@ -35,10 +35,10 @@ from evaluation.results.services.storage import fetch_result
 from harweb.errors import InputError
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch, fetch_among
+from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.models import Project
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject, OfOne
 
 _STARTED = {201: shapes.ExperimentDetailSerializer}
 

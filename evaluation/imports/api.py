@@ -18,8 +18,8 @@ from evaluation.predictions.files import Delivery, PredictionOptions, RecordingP
 from evaluation.predictions.prediction import ImportedPrediction
 from harweb.errors import InputError
 from harweb.projects.access import fetch_among
+from harweb.projects.api.base import InProject
 from harweb.web.requests import validated
-from harweb.web.views import InProject
 
 _REPLIES = {200: shapes.ImportReplySerializer, 201: shapes.ImportReplySerializer}
 

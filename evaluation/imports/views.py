@@ -7,7 +7,7 @@ from django.views.decorators.http import require_GET
 from annotations.core.dialect import SEPARATORS
 from annotations.core.options import US_PER_TIME_UNIT
 from harweb.projects.access import fetch_project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

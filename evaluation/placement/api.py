@@ -16,10 +16,10 @@ from evaluation.recognition.parameters import Parameter
 from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject, OfOne
+from harweb.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject, OfOne
 
 Plain = serializers.Serializer[Any]
 

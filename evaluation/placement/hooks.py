@@ -12,7 +12,7 @@ from evaluation.placement.services.studies import LOCATE, erase_studies
 from harweb.jobs.kinds import register_job
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 from harweb.web.slots import register_tab
 

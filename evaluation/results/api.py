@@ -36,8 +36,8 @@ from evaluation.scoring.selection import Selection
 from evaluation.scoring.statistics import spread
 from evaluation.scoring.terms import NULL_INDEX
 from harweb.errors import InputError
+from harweb.projects.api.base import InProject, OfOne
 from harweb.web.downloads import FILE, SendsFiles, attachment
-from harweb.web.views import InProject, OfOne
 
 
 class ResultList(mixins.ListModelMixin, InProject):

@@ -18,7 +18,7 @@ from evaluation.results.views import result_under
 from evaluation.scoring.terms import ERROR_PARTS
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

@@ -13,10 +13,10 @@ from evaluation.results.services.storage import fetch_result
 from evaluation.reviews import services
 from evaluation.reviews.models import SignOff, Verdict, VerdictKind
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject, OfOne
+from harweb.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject, OfOne
 
 
 class VerdictSerializer(serializers.Serializer[Verdict]):

@@ -13,8 +13,9 @@ from evaluation.results.models import Result, ResultTrial
 from evaluation.reviews.models import Baseline, Decision, SignOff, Verdict, VerdictKind
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.audit import notify, record
+from harweb.projects.audit import record
 from harweb.projects.models import Project
+from harweb.projects.notifications import notify
 
 
 def covers_blind_trial(user: User, experiment: Experiment) -> bool:

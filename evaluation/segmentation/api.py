@@ -17,9 +17,9 @@ from evaluation.segmentation.segmenters import SEGMENTERS, Segmenter
 from evaluation.stages.excerpts import excerpt
 from evaluation.stages.serializers import LanesQuery, LanesSerializer
 from harweb.jobs.api import JobSerializer
-from harweb.projects.roles import Role
+from harweb.projects.api.base import OfOne
+from harweb.roles import Role
 from harweb.web.requests import validated
-from harweb.web.views import OfOne
 
 
 class SegmenterSerializer(serializers.Serializer[Any]):

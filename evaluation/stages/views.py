@@ -15,7 +15,7 @@ from evaluation.results.services.storage import fetch_result, scored_trials
 from evaluation.results.views import result_under
 from evaluation.stages.services import run_behind
 from harweb.projects.access import has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

@@ -9,10 +9,10 @@ from rest_framework.views import APIView
 
 from harweb.comments import services
 from harweb.comments.models import Comment, Thread
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject, OfOne
+from harweb.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject, OfOne
 
 
 class CommentSerializer(serializers.ModelSerializer[Comment]):

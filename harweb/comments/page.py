@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from harweb.accounts.models import User
 from harweb.projects.access import has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 
 def threads_config(user: User, thing: Any) -> dict[str, Any]:

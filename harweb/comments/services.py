@@ -15,9 +15,10 @@ from harweb.accounts.models import USERNAME_PATTERN, User
 from harweb.comments.models import Comment, Thread
 from harweb.errors import InputError
 from harweb.projects.access import fetch
-from harweb.projects.audit import notify, record
+from harweb.projects.audit import record
 from harweb.projects.models import Binnable, Project
-from harweb.projects.roles import Role
+from harweb.projects.notifications import notify
+from harweb.roles import Role
 
 _MENTION = re.compile(rf"(?<!\w)@({USERNAME_PATTERN})")
 

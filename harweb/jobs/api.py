@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
 from harweb.projects.access import fetch, fetch_project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

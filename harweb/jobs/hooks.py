@@ -5,7 +5,7 @@ from django.dispatch import receiver
 from harweb.jobs.kinds import kinds
 from harweb.jobs.ledger import job_ended
 from harweb.jobs.models import Job, State
-from harweb.projects.audit import notify
+from harweb.projects.notifications import notify
 from harweb.web.slots import register_tab
 
 register_tab("Jobs", "jobs", order=80, in_menu=True)

@@ -12,7 +12,7 @@ from django.http import Http404
 
 from harweb.accounts.models import User
 from harweb.projects.models import Member, Project, ProjectPart
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 Part = TypeVar("Part", bound=ProjectPart)
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from harweb.projects.audit import inbox_of
+from harweb.projects.notifications import inbox_of
 from harweb.web.requests import user_of
 from harweb.web.slots import register_panel, register_tab
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from harweb.accounts.models import HashedSecret, User
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 
 class Project(models.Model):

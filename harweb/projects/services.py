@@ -8,7 +8,7 @@ from harweb.erasure import erasure
 from harweb.errors import InputError
 from harweb.projects.audit import record
 from harweb.projects.models import Member, Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 _LONGEST_NAME = 200
 

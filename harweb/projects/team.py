@@ -9,9 +9,10 @@ from django.utils import timezone
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.mail import send_later
-from harweb.projects.audit import notify, record
+from harweb.projects.audit import record
 from harweb.projects.models import Invitation, Member, Notification, Project
-from harweb.projects.roles import Role
+from harweb.projects.notifications import notify
+from harweb.roles import Role
 
 USED_OR_EXPIRED = "This invitation has been used or has expired. Ask an owner for a new one."
 

@@ -13,9 +13,9 @@ from harweb.errors import InputError
 from harweb.projects import bin as project_bin
 from harweb.projects import team
 from harweb.projects.access import fetch_project, projects_of
-from harweb.projects.audit import inbox_of
 from harweb.projects.models import Invitation, LogEntry
-from harweb.projects.roles import DUTIES
+from harweb.projects.notifications import inbox_of
+from harweb.roles import DUTIES
 from harweb.web.error_pages import refusal
 from harweb.web.pagination import page_of
 from harweb.web.requests import user_of

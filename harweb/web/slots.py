@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 PanelContext = Callable[..., Mapping[str, Any] | None]
 """Takes the request and the slot's arguments. None leaves the panel out."""

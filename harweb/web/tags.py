@@ -4,12 +4,8 @@ from typing import Any
 
 from django import template
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
-from harweb.projects.access import has_role
-from harweb.projects.models import Project
-from harweb.projects.roles import Role
 from harweb.web import slots
 
 register = template.Library()
@@ -25,28 +21,6 @@ def slot(context: template.RequestContext, name: str, **arguments: Any) -> SafeS
             values = {"project": context.get("project"), **arguments, **extra}
             parts.append(render_to_string(panel.template, values, context.request))
     return mark_safe("".join(parts))
-
-
-@register.inclusion_tag("web/project_tabs.html", takes_context=True)
-def project_tabs(context: template.RequestContext, project: Project) -> dict[str, Any]:
-    request = context.request
-    current = context.get("tab") or getattr(request.resolver_match, "url_name", "")
-    shown = [
-        {
-            "tab": tab,
-            "url": reverse(tab.url_name, args=[project.pk]),
-            "current": tab.url_name == current,
-        }
-        for tab in slots.tabs
-        if has_role(context["user"], project, tab.role)
-    ]
-    return {"links": shown}
-
-
-@register.simple_tag(takes_context=True)
-def may(context: template.RequestContext, role: str) -> bool:
-    """`{% may "reviewer" as can_run %}`: whether the user has at least that role here."""
-    return has_role(context["user"], context["project"], Role(role))
 
 
 @register.filter

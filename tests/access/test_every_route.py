@@ -12,7 +12,7 @@ from django.urls import URLResolver, get_resolver, resolve
 
 from harweb.accounts.services import create_user
 from harweb.projects.models import Member
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from tests.access.table import ADMIN, ANYONE, SIGNED_IN, TABLE
 from tests.world import SECRET_START, build_world
 

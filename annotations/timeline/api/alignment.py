@@ -9,7 +9,7 @@ from annotations.signals.recording import Alignment
 from annotations.timeline.api.samples import OfStream
 from annotations.timeline.services.alignment import align, suggest_offset
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import validated
 

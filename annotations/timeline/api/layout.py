@@ -7,10 +7,10 @@ from rest_framework.response import Response
 
 from annotations.timeline.models import TimelineLayout
 from harweb.accounts.models import User
+from harweb.projects.api.base import InProject
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import validated
-from harweb.web.views import InProject
 
 _MOST_LANES = 5_000
 _LONGEST_ID = 500

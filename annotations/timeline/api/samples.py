@@ -12,11 +12,11 @@ from rest_framework.response import Response
 from annotations.timeline.services import viewing
 from annotations.timeline.services.playback import open_media
 from annotations.trials.models import Stream
+from harweb.projects.api.base import OfOne
 from harweb.web.downloads import SendsFiles
 from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response
 from harweb.web.requests import validated
-from harweb.web.views import OfOne
 
 
 class OfStream(OfOne):

@@ -26,9 +26,10 @@ from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.access import has_role, projects_of
-from harweb.projects.audit import notify, record
+from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.projects.notifications import notify
+from harweb.roles import Role
 
 
 def members_with(project: Project, role: Role) -> QuerySet[User]:

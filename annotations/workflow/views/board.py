@@ -9,7 +9,7 @@ from annotations.services.tracks import refuse_if_blind, truth_track
 from annotations.trials.models import Trial
 from annotations.workflow.services import assignments, board
 from harweb.projects.access import fetch, fetch_project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.pagination import page_of
 from harweb.web.requests import id_parameter, user_of
 

@@ -8,7 +8,7 @@ from annotations.tracks.models import Track, TrackState
 from harweb.accounts.models import User
 from harweb.comments.page import threads_config
 from harweb.projects.access import has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

@@ -28,7 +28,7 @@ from harweb.jobs.models import Job
 from harweb.projects.access import fetch
 from harweb.projects.audit import record
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 _CHOICES = ("folds", "splits", "trials", "without", "drop", "merge")
 _LONGEST_NAME = 200

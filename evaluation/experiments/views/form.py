@@ -25,7 +25,7 @@ from evaluation.recognition.sensors import find_sensors
 from harweb.errors import ConflictError
 from harweb.projects.access import fetch_among, fetch_project
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
 _MOST_SUGGESTED = 1000

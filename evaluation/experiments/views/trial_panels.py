@@ -12,7 +12,7 @@ from evaluation.experiments.services.lifecycle import visible_experiments
 from evaluation.results.models import Result
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project, has_role
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 _MOST_APPLICABLE = 8

@@ -22,7 +22,7 @@ from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.archive import read_predictions, read_score, write_archive
 from harweb.accounts.models import User
 from harweb.projects.access import fetch
-from harweb.projects.roles import Role
+from harweb.roles import Role
 
 PARENT_GROUPING = "parent"
 """The grouping of activities within which a substitution is a minor error."""

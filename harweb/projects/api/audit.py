@@ -5,11 +5,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from harweb.projects.audit import inbox_of
+from harweb.projects.api.base import InProject
 from harweb.projects.models import LogEntry, Notification
+from harweb.projects.notifications import inbox_of
 from harweb.web.fields import IdField, PersonField
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject
 
 
 class LogEntrySerializer(serializers.ModelSerializer[LogEntry]):

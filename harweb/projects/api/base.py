@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, fetch_project
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import user_of
 
 

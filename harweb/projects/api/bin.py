@@ -7,10 +7,10 @@ from rest_framework.response import Response
 
 from harweb.projects import bin as project_bin
 from harweb.projects.access import fetch_among
-from harweb.projects.roles import Role
+from harweb.projects.api.base import InProject
+from harweb.roles import Role
 from harweb.web.fields import IdField
 from harweb.web.requests import validated
-from harweb.web.views import InProject
 
 
 class BinItemSerializer(serializers.Serializer[Any]):

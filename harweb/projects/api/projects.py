@@ -8,11 +8,11 @@ from rest_framework.response import Response
 
 from harweb.erasure import confirm
 from harweb.projects.access import fetch_project, projects_of
+from harweb.projects.api.base import InProject, role_for
 from harweb.projects.models import Project
-from harweb.projects.roles import Role
 from harweb.projects.services import create_project, erase_project
+from harweb.roles import Role
 from harweb.web.requests import user_of, validated
-from harweb.web.views import InProject, role_for
 
 
 class ProjectSerializer(serializers.ModelSerializer[Project]):

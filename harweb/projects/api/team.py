@@ -8,10 +8,10 @@ from rest_framework.response import Response
 
 from harweb.projects import team
 from harweb.projects.access import require
+from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.models import Invitation, Member
-from harweb.projects.roles import Role
+from harweb.roles import Role
 from harweb.web.requests import validated
-from harweb.web.views import InProject, OfOne
 
 
 class MemberSerializer(serializers.ModelSerializer[Member]):
