@@ -314,4 +314,10 @@ MOVED = {
     "harweb.projects.api.news:Log": "harweb.projects.api.audit:AuditLog",
     "harweb.projects.news": "harweb.projects.audit",
     "harweb.projects.news:forget": "harweb.projects.audit:erase_mentions",
+    "harweb.projects.news:inbox_of": "harweb.projects.notifications:inbox_of",
+    "harweb.projects.news:notify": "harweb.projects.notifications:notify",
+    "harweb.projects.roles": "harweb.roles",
+    "harweb.web.tags:may": "harweb.projects.tags:may",
+    "harweb.web.tags:project_tabs": "harweb.projects.tags:project_tabs",
+    "harweb.web.views": "harweb.projects.api.base",
 }
