@@ -1,4 +1,4 @@
-FROM python:3.12-slim AS build
+FROM python:3.14-slim AS build
 ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
 # The pinned libraries first, so that a change to harweb does not install them again.
@@ -7,7 +7,7 @@ RUN python -m venv /opt/harweb && /opt/harweb/bin/pip install -r requirements.tx
 COPY . ./
 RUN /opt/harweb/bin/pip install --no-deps .
 
-FROM python:3.12-slim
+FROM python:3.14-slim
 RUN useradd --uid 1000 --create-home harweb && install -d -o harweb -g harweb -m 700 /data
 COPY --from=build /opt/harweb /opt/harweb
 ENV PATH=/opt/harweb/bin:$PATH HARWEB_DATA_DIR=/data PYTHONUNBUFFERED=1
