@@ -40,7 +40,7 @@ class ActivitySerializer(serializers.ModelSerializer[Activity]):
 
 
 class TierSerializer(serializers.ModelSerializer[Tier]):
-    services = ActivitySerializer(many=True, read_only=True)
+    activities = ActivitySerializer(many=True, read_only=True)
 
     class Meta:
         model = Tier

@@ -37,7 +37,7 @@ class PairSerializer(serializers.Serializer[Any]):
     first = serializers.CharField(source="first.name")
     second = serializers.CharField(source="second.name")
     trials = serializers.ListField(child=serializers.CharField())
-    services = AgreementSerializer(source="overall")
+    agreement = AgreementSerializer(source="overall")
 
 
 class OtherTrackSerializer(serializers.Serializer[None]):

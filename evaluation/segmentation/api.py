@@ -46,7 +46,7 @@ class SegmentSerializer(serializers.Serializer[Any]):
 
 
 class SegmentSetSerializer(SegmentingSerializer):
-    services = serializers.SerializerMethodField()
+    segments = serializers.SerializerMethodField()
     warnings = serializers.ListField(child=serializers.CharField())
 
     @extend_schema_field(SegmentSerializer(many=True))

@@ -27,7 +27,7 @@ class SuggestionSerializer(serializers.ModelSerializer[Suggestion]):
 class SuggestionsSerializer(serializers.Serializer[Any]):
     job = JobSerializer(allow_null=True, help_text="The latest.")
     warnings = serializers.ListField(child=serializers.CharField())
-    services = SuggestionSerializer(many=True)
+    suggestions = SuggestionSerializer(many=True)
 
 
 class SuggestSerializer(serializers.Serializer[Any]):
