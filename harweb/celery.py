@@ -1,18 +1,17 @@
-"""The Celery application. Its one task takes the next row from the job ledger."""
+"""What a Celery worker loads. Its one task takes the next row from the job ledger."""
 
 import os
 from typing import Any
 
-from celery import Celery
 from celery.signals import heartbeat_sent, worker_init
 
+# Before the application is made, which then sets Django up in each worker.
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "harweb.settings")
 
-app = Celery("harweb")
-app.config_from_object("django.conf:settings", namespace="CELERY")
+from harweb.jobs.broker import TAKE_JOB, announce_worker, app
 
 
-@app.task(name="harweb.take_job")
+@app.task(name=TAKE_JOB)
 def take_job(queue: str) -> None:
     from harweb.jobs.execution import execute_next
 
@@ -21,8 +20,6 @@ def take_job(queue: str) -> None:
 
 @worker_init.connect
 def _announce_with_each_heartbeat(sender: Any, **_: Any) -> None:
-    from harweb.jobs.broker import announce_worker
-
     def announce(**_: Any) -> None:
         announce_worker(sorted(app.amqp.queues.consume_from), sender.concurrency)
 

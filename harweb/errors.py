@@ -1,4 +1,4 @@
-"""The errors that users are meant to read. Free of Django, so that every floor can raise them."""
+"""The errors that users are meant to read. Free of Django, so that every layer can raise them."""
 
 import errno
 import logging

@@ -1,1 +1,1 @@
-"""Comment threads on anything that a higher floor offers as a target."""
+"""Comment threads on anything that a higher layer offers as a target."""

@@ -7,14 +7,18 @@ from dataclasses import asdict, dataclass
 from functools import cache
 
 import redis
+from celery import Celery
 from django.conf import settings
 from kombu.exceptions import OperationalError
 
 from harweb import __version__
-from harweb.celery import take_job
 from harweb.jobs import identity
 
 logger = logging.getLogger(__name__)
+
+TAKE_JOB = "harweb.take_job"
+app = Celery("harweb")
+app.config_from_object("django.conf:settings", namespace="CELERY")
 
 _WORKER_KEY = "harweb:worker:"
 _WORKER_SILENCE_S = 15
@@ -47,7 +51,7 @@ def wake_workers(queue: str, count: int = 1) -> None:
         return
     try:
         for _ in range(count):
-            take_job.apply_async([queue], queue=queue, retry=False)
+            app.send_task(TAKE_JOB, [queue], queue=queue, retry=False, ignore_result=True)
     except (OperationalError, redis.RedisError) as error:
         logger.warning("The broker did not take a message: %s", error)
 

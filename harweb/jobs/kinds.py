@@ -1,4 +1,4 @@
-"""The kinds of job. Higher floors register theirs when their app is ready."""
+"""The kinds of job. Higher layers register theirs when their app is ready."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

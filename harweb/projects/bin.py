@@ -1,4 +1,4 @@
-"""The bin, from which deleted things can be restored. Higher floors say what may go in it."""
+"""The bin, from which deleted things can be restored. Higher layers say what may go in it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,17 +1,18 @@
 """Reading requests."""
 
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from django.http import HttpRequest
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from harweb.accounts.models import User
+if TYPE_CHECKING:
+    from harweb.accounts.models import User
 
 
-def user_of(request: HttpRequest | Request) -> User:
+def user_of(request: HttpRequest | Request) -> "User":
     """Return the signed-in user. Strangers are turned away before any view that asks."""
-    return cast(User, request.user)
+    return cast("User", request.user)
 
 
 def validated(serializer: type[serializers.BaseSerializer[Any]], data: Any, **options: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Places on a page that a higher floor can fill, so that the lower one need not know of it."""
+"""Places on a page that a higher layer can fill, so that the lower one need not know of it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
