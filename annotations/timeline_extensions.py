@@ -1,7 +1,7 @@
 """How other parts put lanes, buttons, panels and keys on the timeline.
 
 Register a provider in a feature's `hooks`. The page imports the module that it names and calls the
-default export with `(studio, config)`; `static/timeline/studio.js` describes `studio`.
+default export with `(timeline, config)`; `static/timeline/api.js` describes `timeline`.
 """
 
 from collections.abc import Callable

@@ -5,12 +5,12 @@ import { addCommentStyles } from "./styles.js";
 import { Threads } from "./threads.js";
 
 /**
- * @param {import("../timeline/studio.js").Studio} studio
+ * @param {import("../timeline/api.js").TimelineApi} timeline
  * @param {import("./threads.js").Config} config
  */
-export default async function setUp(studio, config) {
+export default async function setUp(timeline, config) {
   addCommentStyles();
-  /** @type {ReturnType<typeof studio.addMarkers> | undefined} */
+  /** @type {ReturnType<typeof timeline.addMarkers> | undefined} */
   let lane;
 
   /** @param {import("./threads.js").Thread[]} all */
@@ -29,27 +29,27 @@ export default async function setUp(studio, config) {
     };
     if (lane) lane.update({ markers });
     else if (open.length)
-      lane = studio.addMarkers({ id: "comments", title: "Comments", markers, onClick });
+      lane = timeline.addMarkers({ id: "comments", title: "Comments", markers, onClick });
   };
 
   const threads = new Threads(config, {
-    anchor: () => studio.selection ?? { start: studio.playhead },
-    address: () => studio.address(),
+    anchor: () => timeline.selection ?? { start: timeline.playhead },
+    address: () => timeline.address(),
     describe: ({ start, end }) => {
       const times = [start, end].filter((time) => typeof time === "number");
-      return times.map((time) => studio.format(time)).join(" – ") || "The whole trial";
+      return times.map((time) => timeline.format(time)).join(" – ") || "The whole trial";
     },
     loaded: showMarkers,
   });
-  const panel = studio.addPanel({ id: "comments", title: "Comments", element: threads.element });
-  studio.on("selection", () => threads.showAnchor());
-  studio.on("playhead", () => threads.showAnchor());
+  const panel = timeline.addPanel({ id: "comments", title: "Comments", element: threads.element });
+  timeline.on("selection", () => threads.showAnchor());
+  timeline.on("playhead", () => threads.showAnchor());
   if (config.writes) {
     const run = () => {
       panel.show();
       find("textarea", threads.element).focus();
     };
-    studio.addKey({
+    timeline.addKey({
       key: "Shift+C",
       does: "Comment on this moment or range",
       group: "Review",

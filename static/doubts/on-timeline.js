@@ -4,10 +4,10 @@ import { api, messageOf } from "../web/api.js";
 
 /**
  * @typedef {{start: number, end: number, suggested: string | null, confidence: number}} Doubt
- * @param {import("../timeline/studio.js").Studio} studio
+ * @param {import("../timeline/api.js").TimelineApi} timeline
  * @param {{doubt: Doubt, settleUrl: string | null, nextUrl: string}} config
  */
-export default function setUp(studio, { doubt, settleUrl, nextUrl }) {
+export default function setUp(timeline, { doubt, settleUrl, nextUrl }) {
   const { start, end, suggested, confidence } = doubt;
   const name = suggested ?? "NULL";
   const band = {
@@ -16,22 +16,27 @@ export default function setUp(studio, { doubt, settleUrl, nextUrl }) {
     ...(suggested ? { activity: suggested } : { label: name, colour: "--muted" }),
     detail: `${Math.round(100 * confidence)}% sure`,
   };
-  studio.addBands({ id: "doubt", title: "The model says", badge: "model-labelled", bands: [band] });
-  studio.reveal(start, end);
+  timeline.addBands({
+    id: "doubt",
+    title: "The model says",
+    badge: "model-labelled",
+    bands: [band],
+  });
+  timeline.reveal(start, end);
 
   /** @param {"fixed" | "dismissed"} [state] */
   const goOn = (state) => async () => {
     try {
-      await studio.saved();
+      await timeline.saved();
       if (state && settleUrl) await api("POST", settleUrl, { state });
       location.assign(nextUrl);
     } catch (error) {
-      studio.notify(messageOf(error), "error");
+      timeline.notify(messageOf(error), "error");
     }
   };
   if (settleUrl) {
-    studio.addButton({ label: `Fix: make it ${name}`, key: "Shift+V", run: goOn("fixed") });
-    studio.addButton({ label: "Dismiss doubt", key: "Shift+X", run: goOn("dismissed") });
+    timeline.addButton({ label: `Fix: make it ${name}`, key: "Shift+V", run: goOn("fixed") });
+    timeline.addButton({ label: "Dismiss doubt", key: "Shift+X", run: goOn("dismissed") });
   }
-  studio.addButton({ label: "Next doubt", key: "Shift+G", run: goOn() });
+  timeline.addButton({ label: "Next doubt", key: "Shift+G", run: goOn() });
 }

@@ -38,13 +38,13 @@ function movesTable(moves) {
 }
 
 /**
- * @param {import("../timeline/studio.js").Studio} studio
+ * @param {import("../timeline/api.js").TimelineApi} timeline
  * @param {{url: string, fixUrl: string | null}} config
  */
-export default async function setUp(studio, { url, fixUrl }) {
+export default async function setUp(timeline, { url, fixUrl }) {
   const element = h("div", { class: "stack", role: "status" }, h("p", { class: "muted" }, HINT));
-  const panel = studio.addPanel({ id: "placement", title: "Placement", element, onDemand: true });
-  const button = studio.addButton({
+  const panel = timeline.addPanel({ id: "placement", title: "Placement", element, onDemand: true });
+  const button = timeline.addButton({
     label: "Check placement",
     title: "Compare the selected stretch's sensors with the project's other trials",
     run: check,
@@ -64,7 +64,7 @@ export default async function setUp(studio, { url, fixUrl }) {
     if (!fixUrl) return h("p", { class: "muted" }, "A reviewer can correct the placements.");
     const onclick = async () => {
       try {
-        await studio.saved();
+        await timeline.saved();
         await api("POST", fixUrl, { moves });
         location.reload();
       } catch (error) {
@@ -76,15 +76,15 @@ export default async function setUp(studio, { url, fixUrl }) {
 
   async function check() {
     panel.show();
-    const stretch = studio.selection;
+    const stretch = timeline.selection;
     if (!stretch) return say("info", HINT);
     if (button.ariaBusy) return;
     button.ariaBusy = "true";
     say("info", "Comparing with the project's other trials…");
     try {
-      await studio.saved();
+      await timeline.saved();
       /** @type {Check} */
-      const found = await api("POST", url, { ...stretch, tier: studio.tier.id });
+      const found = await api("POST", url, { ...stretch, tier: timeline.tier.id });
       const [tone, text] = VERDICTS[found.verdict];
       const fix = found.moves.length ? [movesTable(found.moves), offer(found.moves)] : [];
       say(tone, text, ...fix, h("p", { class: "muted" }, grounds(found)));

@@ -4,7 +4,7 @@ import { api, messageOf } from "../web/api.js";
 import { h } from "../web/dom.js";
 
 /**
- * @import {Studio} from "../timeline/studio.js"
+ * @import {TimelineApi} from "../timeline/api.js"
  *
  * @typedef {object} Config
  * @property {string} title
@@ -28,22 +28,22 @@ const asBands = (labels) => labels.map((each) => ({ ...each, label: each.name })
 /** Steps through the list that the moment came from, or through this trial's errors of one kind. */
 class Stepper {
   /**
-   * @param {Studio} studio
+   * @param {TimelineApi} timeline
    * @param {Config} config
    * @param {Moment[]} errors
    */
-  constructor(studio, config, errors) {
-    this.studio = studio;
+  constructor(timeline, config, errors) {
+    this.timeline = timeline;
     this.config = config;
     this.errors = errors;
-    this.list = studio.param("list");
+    this.list = timeline.param("list");
     this.status = h("span", { class: "muted", role: "status", id: "result-status" });
     this.listOption = h("option", { value: FROM_LIST }, "The list");
     const options = [ANY_KIND, ...config.kinds].map((kind) => {
       const name = kind === ANY_KIND ? "any error" : kind;
       return h("option", { value: kind }, `This trial: ${name} (${this.#ofKind(kind).length})`);
     });
-    const value = studio.param("kind") ?? (this.list === null ? ANY_KIND : FROM_LIST);
+    const value = timeline.param("kind") ?? (this.list === null ? ANY_KIND : FROM_LIST);
     const props = { class: "small", ariaLabel: "Errors to step through", value };
     this.choice = h("select", props, this.list !== null && this.listOption, options);
     this.choice.style.maxWidth = "280px";
@@ -56,7 +56,7 @@ class Stepper {
   follow(kind) {
     this.choice.value = kind;
     this.choice.blur();
-    this.studio.setParam("kind", kind === FROM_LIST ? null : kind);
+    this.timeline.setParam("kind", kind === FROM_LIST ? null : kind);
   }
 
   /** @param {number} direction 0 only says where we are. */
@@ -67,7 +67,7 @@ class Stepper {
         : this.#inTrial(direction);
     this.queue = this.queue
       .then(move)
-      .catch((error) => this.studio.notify(messageOf(error), "error"));
+      .catch((error) => this.timeline.notify(messageOf(error), "error"));
   }
 
   /** @type {(moment: Moment, index: number, count: number) => void} */
@@ -90,38 +90,38 @@ class Stepper {
 
   /** @param {number} direction */
   async #inList(direction) {
-    const { studio, config } = this;
-    const resume = direction > 0 ? studio.param("resume") : null;
-    const at = Number(resume ?? Number(studio.param("at")) + direction);
-    if (direction) studio.setParam("resume", null);
-    if (at < 0) return studio.notify("This is the first of the list.");
+    const { timeline, config } = this;
+    const resume = direction > 0 ? timeline.param("resume") : null;
+    const at = Number(resume ?? Number(timeline.param("at")) + direction);
+    if (direction) timeline.setParam("resume", null);
+    if (at < 0) return timeline.notify("This is the first of the list.");
     const found = await api("GET", `${config.api}segments/?${this.list}&offset=${at}&limit=1`);
     this.listOption.textContent = found.title;
     /** @type {Moment | undefined} */
     const moment = found.results[0];
-    if (!moment) return studio.notify("This is the last of the list.");
-    if (moment.trial !== studio.trial.id && direction) {
-      await studio.saved();
+    if (!moment) return timeline.notify("This is the last of the list.");
+    if (moment.trial !== timeline.trial.id && direction) {
+      await timeline.saved();
       const place = `start=${moment.start}&end=${moment.end}&at=${at}`;
       const list = encodeURIComponent(this.list ?? "");
       return location.replace(`${config.page}trials/${moment.trial}/?${place}&list=${list}`);
     }
-    studio.setParam("at", at);
+    timeline.setParam("at", at);
     if (direction) this.#show(moment);
-    if (studio.param("resume") === null) this.say(moment, at, found.count);
+    if (timeline.param("resume") === null) this.say(moment, at, found.count);
   }
 
   /** @param {number} direction */
   async #inTrial(direction) {
-    const { studio } = this;
+    const { timeline } = this;
     const kin = this.#ofKind(this.choice.value);
-    const from = studio.selection?.start ?? studio.playhead - 2 * SAME_S;
+    const from = timeline.selection?.start ?? timeline.playhead - 2 * SAME_S;
     const index =
       direction > 0
         ? kin.findIndex(({ start }) => start > from + SAME_S)
         : kin.findLastIndex(({ start }) => start < from - SAME_S);
     if (index < 0)
-      return studio.notify(`No ${direction > 0 ? "later" : "earlier"} one in this trial.`);
+      return timeline.notify(`No ${direction > 0 ? "later" : "earlier"} one in this trial.`);
     this.#show(kin[index]);
     this.say(kin[index], index, kin.length);
   }
@@ -129,21 +129,21 @@ class Stepper {
   /** @param {Moment} moment */
   #show({ start, end }) {
     const margin = Math.max(0.75 * (end - start), 2);
-    this.studio.reveal(start, end);
-    this.studio.show(Math.max(start - margin, 0), end + margin);
+    this.timeline.reveal(start, end);
+    this.timeline.show(Math.max(start - margin, 0), end + margin);
   }
 }
 
 /**
- * @param {Studio} studio
+ * @param {TimelineApi} timeline
  * @param {Scored[]} prediction
  */
-function takePrediction(studio, prediction) {
-  const range = studio.selection;
-  if (!range) return studio.notify("Select the stretch in which the prediction is right.");
+function takePrediction(timeline, prediction) {
+  const range = timeline.selection;
+  if (!range) return timeline.notify("Select the stretch in which the prediction is right.");
   const pieces = prediction.filter(({ start, end }) => start < range.end && end > range.start);
   if (pieces.some(({ activity }) => activity === null)) {
-    return studio.notify("The prediction here is not one of this tier's activities.", "error");
+    return timeline.notify("The prediction here is not one of this tier's activities.", "error");
   }
   const labels = pieces.map(({ start, end, activity }) => ({
     start,
@@ -151,45 +151,50 @@ function takePrediction(studio, prediction) {
     activity,
     origin: "model",
   }));
-  studio.paint(range.start, range.end, /** @type {any} */ (labels), "Took the prediction");
+  timeline.paint(range.start, range.end, /** @type {any} */ (labels), "Took the prediction");
 }
 
 /**
- * @param {Studio} studio
+ * @param {TimelineApi} timeline
  * @param {Config} config
  */
-async function rescore(studio, config) {
+async function rescore(timeline, config) {
   try {
-    await studio.saved();
-    const address = studio.address();
+    await timeline.saved();
+    const address = timeline.address();
     address.searchParams.set("result", (await api("POST", `${config.api}rescore/`)).id);
     // A mended error leaves the list, so the next one moves up to this place.
-    const at = studio.param("at");
+    const at = timeline.param("at");
     if (at !== null) address.searchParams.set("resume", at);
     location.replace(address);
   } catch (error) {
-    studio.notify(messageOf(error), "error");
+    timeline.notify(messageOf(error), "error");
   }
 }
 
 /**
- * @param {Studio} studio
+ * @param {TimelineApi} timeline
  * @param {Config} config
  */
-export default async function setUp(studio, config) {
+export default async function setUp(timeline, config) {
   /** @type {{prediction: Scored[], truth: Scored[], wrong_segments: Moment[], moved_on: boolean}} */
-  const outcome = await api("GET", `${config.api}trials/${studio.trial.id}/`);
-  const stepper = new Stepper(studio, config, outcome.wrong_segments);
+  const outcome = await api("GET", `${config.api}trials/${timeline.trial.id}/`);
+  const stepper = new Stepper(timeline, config, outcome.wrong_segments);
   if (outcome.moved_on) {
-    studio.addBands({
+    timeline.addBands({
       id: "result/truth",
       title: "Truth as scored",
       bands: asBands(outcome.truth),
     });
   }
   const bands = asBands(outcome.prediction);
-  studio.addBands({ id: "result/prediction", title: "Prediction", badge: "model-labelled", bands });
-  studio.addBands({
+  timeline.addBands({
+    id: "result/prediction",
+    title: "Prediction",
+    badge: "model-labelled",
+    bands,
+  });
+  timeline.addBands({
     id: "result/errors",
     title: "Errors",
     bands: outcome.wrong_segments.map((moment) => ({
@@ -206,27 +211,32 @@ export default async function setUp(studio, config) {
     href: `${config.page}?${stepper.list ?? ""}`,
     title: config.title,
   };
-  studio.toolbar.append(h("a", back, "← Result"), stepper.choice);
+  timeline.toolbar.append(h("a", back, "← Result"), stepper.choice);
   const group = "Result";
-  studio.addButton({ label: "Previous error", key: "Shift+W", group, run: () => stepper.step(-1) });
-  studio.addButton({ label: "Next error", key: "Shift+E", group, run: () => stepper.step(1) });
-  if (studio.track?.editable) {
-    studio.addButton({
+  timeline.addButton({
+    label: "Previous error",
+    key: "Shift+W",
+    group,
+    run: () => stepper.step(-1),
+  });
+  timeline.addButton({ label: "Next error", key: "Shift+E", group, run: () => stepper.step(1) });
+  if (timeline.track?.editable) {
+    timeline.addButton({
       label: "Take the prediction",
       title: "Where the label was wrong: replace the selected stretch with the prediction",
-      run: () => takePrediction(studio, outcome.prediction),
+      run: () => takePrediction(timeline, outcome.prediction),
     });
   }
   if (config.mayRescore) {
     const title = "The labels have moved on. Score the same predictions against them";
-    const run = () => rescore(studio, config);
-    const button = studio.addButton({ label: "Re-score", title, primary: true, run });
+    const run = () => rescore(timeline, config);
+    const button = timeline.addButton({ label: "Re-score", title, primary: true, run });
     button.hidden = !outcome.moved_on;
-    const scored = JSON.stringify(studio.labels());
-    studio.on("labels", () => {
-      button.hidden &&= JSON.stringify(studio.labels()) === scored;
+    const scored = JSON.stringify(timeline.labels());
+    timeline.on("labels", () => {
+      button.hidden &&= JSON.stringify(timeline.labels()) === scored;
     });
   }
-  studio.toolbar.append(stepper.status);
+  timeline.toolbar.append(stepper.status);
   if (stepper.list !== null) stepper.step(0);
 }

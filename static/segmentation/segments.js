@@ -9,7 +9,7 @@ import { counted } from "../web/words.js";
 import { askForSegments } from "./dialog.js";
 
 /** @import {Job} from "../web/jobs.js" */
-/** @import {LaneHandle, Studio} from "../timeline/studio.js" */
+/** @import {LaneHandle, TimelineApi} from "../timeline/api.js" */
 /** @import {Span} from "../timeline/types.js" */
 /** @import {Segmenting} from "./dialog.js" */
 /** @typedef {Segmenting & {segments: Span[], warnings: string[]}} Found */
@@ -27,7 +27,7 @@ class Segments {
   #visited;
   #threshold = 0;
   #count = h("span", { class: "muted", role: "status" });
-  #studio;
+  #timeline;
   #config;
   #work;
   #stages;
@@ -35,30 +35,30 @@ class Segments {
   #choices;
 
   /**
-   * @param {Studio} studio
+   * @param {TimelineApi} timeline
    * @param {Config} config
    */
-  constructor(studio, config) {
-    this.#studio = studio;
+  constructor(timeline, config) {
+    this.#timeline = timeline;
     this.#config = config;
-    this.#work = new Work(studio);
-    this.#stages = new StageLanes(studio, `${config.url}stages/`, {
+    this.#work = new Work(timeline);
+    this.#stages = new StageLanes(timeline, `${config.url}stages/`, {
       id: "segments",
       onThreshold: (value) => this.#offerThreshold(value),
     });
-    studio.addButton({
+    timeline.addButton({
       label: "Find segments",
       title: "Cut the trial into stretches to label, with no labels to learn from",
       run: () => this.#ask(),
     });
-    studio.toolbar.append(this.#work.element, this.#count);
-    this.#again = studio.addButton({ label: "", primary: true, run: () => this.#useThreshold() });
+    timeline.toolbar.append(this.#work.element, this.#count);
+    this.#again = timeline.addButton({ label: "", primary: true, run: () => this.#useThreshold() });
     this.#choices = [
       { label: "Next segment", key: "Shift+O", group: GROUP, run: () => this.#next() },
       { label: "Remove segments", run: () => this.#remove() },
-    ].map((choice) => studio.addButton(choice));
+    ].map((choice) => timeline.addButton(choice));
     // Later, since whoever made the label goes on to select it.
-    studio.on("labels", () => queueMicrotask(() => this.#goOnIfLabelled()));
+    timeline.on("labels", () => queueMicrotask(() => this.#goOnIfLabelled()));
     this.#show(null);
   }
 
@@ -89,7 +89,7 @@ class Segments {
     if (!(await this.#work.follow(job))) return;
     if ((await this.#work.attempt(this.load())) === false) return;
     const advice = "Press Shift+O for the next segment, then an activity's key.";
-    this.#studio.notify(this.#found?.warnings.join(" ") || advice);
+    this.#timeline.notify(this.#found?.warnings.join(" ") || advice);
   }
 
   /** @param {Found | null} found */
@@ -103,7 +103,7 @@ class Segments {
       colour: "--series-8",
     }));
     this.#lane = found
-      ? this.#studio.addBands({ id: "segments", title: GROUP, advice: ADVICE, bands })
+      ? this.#timeline.addBands({ id: "segments", title: GROUP, advice: ADVICE, bands })
       : undefined;
     this.#count.textContent = counted(bands.length, "segment");
     for (const control of [this.#count, ...this.#choices]) control.hidden = !found;
@@ -130,26 +130,26 @@ class Segments {
 
   /** @param {Span} segment */
   #isLabelled({ start, end }) {
-    return Boolean(spanAt(this.#studio.labels(), (start + end) / 2));
+    return Boolean(spanAt(this.#timeline.labels(), (start + end) / 2));
   }
 
   #next() {
-    const after = this.#studio.selection?.end ?? this.#studio.playhead;
+    const after = this.#timeline.selection?.end ?? this.#timeline.playhead;
     const later = overlapping(this.#segments, { start: after, end: Infinity });
     this.#visited = later.find((segment) => !this.#isLabelled(segment));
-    if (this.#visited) this.#studio.reveal(this.#visited.start, this.#visited.end);
-    else this.#studio.notify("There is no unlabelled segment after this point.");
+    if (this.#visited) this.#timeline.reveal(this.#visited.start, this.#visited.end);
+    else this.#timeline.notify("There is no unlabelled segment after this point.");
   }
 
   #goOnIfLabelled() {
-    const [segment, { selection }] = [this.#visited, this.#studio];
+    const [segment, { selection }] = [this.#visited, this.#timeline];
     if (!segment || !this.#isLabelled(segment)) return;
     this.#visited = undefined;
     if (selection?.start === segment.start && selection.end === segment.end) this.#next();
   }
 }
 
-/** @type {(studio: Studio, config: Config) => Promise<void>} */
-export default function setUp(studio, config) {
-  return new Segments(studio, config).load();
+/** @type {(timeline: TimelineApi, config: Config) => Promise<void>} */
+export default function setUp(timeline, config) {
+  return new Segments(timeline, config).load();
 }

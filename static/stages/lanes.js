@@ -4,7 +4,7 @@ import { api, messageOf } from "../web/api.js";
 
 /**
  * @import {Band} from "../timeline/lanes/bands-lane.js"
- * @import {LaneHandle, Studio} from "../timeline/studio.js"
+ * @import {LaneHandle, TimelineApi} from "../timeline/api.js"
  * @import {Span} from "../timeline/types.js"
  *
  * @typedef {{name: string, activity: number | null, values: (number | null)[]}} Curve
@@ -51,22 +51,22 @@ export class StageLanes {
   #handles = [];
   /** @type {number | null} A threshold other than the run's own. */
   #preview = null;
-  #studio;
+  #timeline;
   #url;
   #id;
   #onThreshold;
 
   /**
-   * @param {Studio} studio
+   * @param {TimelineApi} timeline
    * @param {string} url Answers with an excerpt of the lanes.
    * @param {{id: string, onThreshold?: (value: number) => void}} options
    */
-  constructor(studio, url, { id, onThreshold }) {
-    this.#studio = studio;
+  constructor(timeline, url, { id, onThreshold }) {
+    this.#timeline = timeline;
     this.#url = url;
     this.#id = id;
     this.#onThreshold = onThreshold;
-    studio.on("view", () => this.#follow());
+    timeline.on("view", () => this.#follow());
   }
 
   /** The threshold that the run used, if its method has one. */
@@ -77,7 +77,7 @@ export class StageLanes {
 
   /** Fetch the view and as much again on each side. Resolves with the number of lanes. */
   async show() {
-    const { start, end } = this.#studio.view;
+    const { start, end } = this.#timeline.view;
     const stretch = { start: Math.max(2 * start - end, 0), end: 2 * end - start };
     this.#stretch = stretch;
     const query = `start=${stretch.start}&end=${stretch.end}&points=${POINTS}`;
@@ -110,11 +110,11 @@ export class StageLanes {
   }
 
   async #follow() {
-    const [held, { start, end }] = [this.#stretch, this.#studio.view];
+    const [held, { start, end }] = [this.#stretch, this.#timeline.view];
     if (!held || (!this.#excerpt.thinned && held.start <= Math.max(start, 0) && end <= held.end)) {
       return;
     }
-    await this.show().catch((error) => this.#studio.notify(messageOf(error), "error"));
+    await this.show().catch((error) => this.#timeline.notify(messageOf(error), "error"));
   }
 
   #draw() {
@@ -128,15 +128,15 @@ export class StageLanes {
   /** @param {Curves | Bands} lane */
   #add(lane) {
     const named = { id: `${this.#id}/${lane.title}`, title: lane.title };
-    if (lane.kind === "bands") return this.#studio.addBands({ ...named, bands: [] });
+    if (lane.kind === "bands") return this.#timeline.addBands({ ...named, bands: [] });
     const least = lane.threshold === null ? CURVES_HEIGHT : THRESHOLD_HEIGHT;
     const height = Math.min(Math.max(least, LEGEND_ROW * (lane.curves.length + 2)), MOST_HEIGHT);
-    return this.#studio.addCurves({ ...named, height, place: "labels" });
+    return this.#timeline.addCurves({ ...named, height, place: "labels" });
   }
 
   /** @type {(lane: Curves, index: number) => void} */
   #drawCurves({ times, curves, threshold }, index) {
-    const colours = new Map(this.#studio.tier.activities.map(({ id, colour }) => [id, colour]));
+    const colours = new Map(this.#timeline.tier.activities.map(({ id, colour }) => [id, colour]));
     const coloured = curves.map(({ name, activity, values }) => {
       const colour = name === "NULL" ? GREY : colours.get(activity ?? 0);
       return { name, times, values, ...(colour && { colour }) };

@@ -6,12 +6,12 @@ import { followJob } from "../web/jobs.js";
 import { StageLanes } from "./lanes.js";
 
 /**
- * @param {import("../timeline/studio.js").Studio} studio
+ * @param {import("../timeline/api.js").TimelineApi} timeline
  * @param {{url: string, resumeUrl: string | null}} config
  */
-export default function setUp(studio, { url, resumeUrl }) {
-  const lanes = new StageLanes(studio, url, { id: "stages", onThreshold: reflect });
-  const toggle = studio.addButton({
+export default function setUp(timeline, { url, resumeUrl }) {
+  const lanes = new StageLanes(timeline, url, { id: "stages", onThreshold: reflect });
+  const toggle = timeline.addButton({
     label: "Show stages",
     title: "Show or hide a lane for each stage of the method",
     run: () => (toggle.ariaPressed === "true" ? hide() : show()),
@@ -19,13 +19,13 @@ export default function setUp(studio, { url, resumeUrl }) {
   const box = h("input", { type: "number", step: "any", class: "small", oninput: typed });
   box.style.width = "9ch";
   const field = h("label", { class: "row", hidden: true }, "Threshold", box);
-  studio.toolbar.append(field);
-  const reset = studio.addButton({
+  timeline.toolbar.append(field);
+  const reset = timeline.addButton({
     label: "Reset",
     title: "Go back to the threshold of the run",
     run: () => move(lanes.threshold ?? 0),
   });
-  const again = studio.addButton({ label: "Compute the stages again", run: computeAgain });
+  const again = timeline.addButton({ label: "Compute the stages again", run: computeAgain });
   toggle.ariaPressed = "false";
   reset.hidden = again.hidden = true;
 
@@ -33,7 +33,7 @@ export default function setUp(studio, { url, resumeUrl }) {
   function reflect(value) {
     if (box.valueAsNumber !== value) box.valueAsNumber = value;
     reset.disabled = value === lanes.threshold;
-    studio.setParam("threshold", reset.disabled ? null : value);
+    timeline.setParam("threshold", reset.disabled ? null : value);
   }
 
   /** @param {number} value */
@@ -50,22 +50,22 @@ export default function setUp(studio, { url, resumeUrl }) {
     lanes.remove();
     toggle.ariaPressed = "false";
     field.hidden = reset.hidden = true;
-    studio.setParam("stages", null);
-    studio.setParam("threshold", null);
+    timeline.setParam("stages", null);
+    timeline.setParam("threshold", null);
   }
 
   async function show() {
     toggle.ariaPressed = "true";
-    studio.setParam("stages", 1);
+    timeline.setParam("stages", 1);
     try {
-      if (!(await lanes.show())) studio.notify("This method shows no stages.");
+      if (!(await lanes.show())) timeline.notify("This method shows no stages.");
     } catch (error) {
       hide();
       again.hidden = !(resumeUrl && error instanceof ApiError && error.status === 409);
-      return studio.notify(messageOf(error), "error");
+      return timeline.notify(messageOf(error), "error");
     }
     if (lanes.threshold === null) return;
-    const previewed = Number.parseFloat(studio.param("threshold") ?? "");
+    const previewed = Number.parseFloat(timeline.param("threshold") ?? "");
     field.hidden = reset.hidden = false;
     move(Number.isFinite(previewed) ? previewed : lanes.threshold);
   }
@@ -75,20 +75,20 @@ export default function setUp(studio, { url, resumeUrl }) {
     try {
       const { id } = await api("POST", resumeUrl ?? "");
       const job = await followJob(id, ({ progress }) => {
-        studio.notify(`Computing the stages again: ${Math.round(100 * progress)}%`);
+        timeline.notify(`Computing the stages again: ${Math.round(100 * progress)}%`);
       });
       if (job.state !== "done") throw new Error(job.error || "The job was cancelled.");
       again.hidden = true;
       await show();
     } catch (error) {
-      studio.notify(messageOf(error), "error");
+      timeline.notify(messageOf(error), "error");
     } finally {
       again.disabled = false;
     }
   }
 
   // Not before the page is ready: the prediction's lanes, which belong above, may come late.
-  if (studio.param("stages")) {
+  if (timeline.param("stages")) {
     new MutationObserver(show).observe(find("#timeline"), { attributeFilter: ["data-ready"] });
   }
 }

@@ -8,7 +8,7 @@ import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
 
 /** @import {Job} from "../web/jobs.js" */
-/** @import {LaneHandle, Studio} from "../timeline/studio.js" */
+/** @import {LaneHandle, TimelineApi} from "../timeline/api.js" */
 /** @import {Span} from "../timeline/types.js" */
 /** @typedef {Span & {activity: number, confidence: number}} Suggestion */
 /** @typedef {{job: Job | null, warnings: string[], suggestions: Suggestion[]}} Answer */
@@ -29,32 +29,32 @@ class Suggestions {
   /** @type {Suggestion | undefined} The one that "Least certain" last went to. */
   #visited;
   #count = h("span", { class: "muted", role: "status" });
-  #studio;
+  #timeline;
   #url;
   #work;
   #ask;
   #choices;
 
   /**
-   * @param {Studio} studio
+   * @param {TimelineApi} timeline
    * @param {string} url
    */
-  constructor(studio, url) {
-    this.#studio = studio;
+  constructor(timeline, url) {
+    this.#timeline = timeline;
     this.#url = url;
-    this.#work = new Work(studio);
+    this.#work = new Work(timeline);
     const sources = [
       { label: "Learn from the whole project", run: () => this.#start("project") },
       { label: "Learn from this trial alone", run: () => this.#start("trial") },
     ];
-    this.#ask = studio.addButton({
+    this.#ask = timeline.addButton({
       label: "Suggest labels",
       title: "Train a model on what is labelled so far, and let it propose the rest",
       run: () => openMenu(this.#ask, [sources]),
     });
-    studio.toolbar.append(this.#work.element, this.#count);
+    timeline.toolbar.append(this.#work.element, this.#count);
     this.#choices = this.#addChoices();
-    studio.on("labels", () => this.#show());
+    timeline.on("labels", () => this.#show());
     this.#show();
   }
 
@@ -85,14 +85,14 @@ class Suggestions {
         run: () => this.#leastCertain(),
       },
       { label: "All…", title: "Accept or reject all suggestions", run: all },
-    ].map((choice) => this.#studio.addButton({ ...choice, group: GROUP }));
+    ].map((choice) => this.#timeline.addButton({ ...choice, group: GROUP }));
     return buttons;
   }
 
   /** @param {"trial" | "project"} learn_from */
   async #start(learn_from) {
     this.#ask.disabled = true;
-    await this.#studio.saved();
+    await this.#timeline.saved();
     const job = await this.#work.attempt(api("POST", this.#url, { learn_from }));
     this.#ask.disabled = false;
     if (job) await this.#follow(job);
@@ -110,7 +110,7 @@ class Suggestions {
     const outcome = this.#open.length
       ? "Click a suggestion to accept or reject it."
       : "The model found nothing to add.";
-    this.#studio.notify([...answer.warnings, outcome].join(" "));
+    this.#timeline.notify([...answer.warnings, outcome].join(" "));
   }
 
   /** @param {Suggestion[]} suggestions */
@@ -120,13 +120,13 @@ class Suggestions {
   }
 
   #show() {
-    const labels = this.#studio.labels();
+    const labels = this.#timeline.labels();
     this.#open = this.#all.flatMap((one) =>
       gapsIn(labels, one)
         .filter(({ start, end }) => end - start >= Math.min(SLIVER_S, one.end - one.start))
         .map((gap) => ({ ...one, ...gap })),
     );
-    const names = new Map(this.#studio.tier.activities.map(({ id, name }) => [id, name]));
+    const names = new Map(this.#timeline.tier.activities.map(({ id, name }) => [id, name]));
     const bands = this.#open.map((one) => ({
       ...one,
       label: `${names.get(one.activity) ?? ""} ${Math.floor(one.confidence * 100)}%`,
@@ -141,7 +141,7 @@ class Suggestions {
         advice: ADVICE,
         bands,
       };
-      this.#lane ??= this.#studio.addBands(lane);
+      this.#lane ??= this.#timeline.addBands(lane);
       this.#lane.update({ bands });
     } else {
       this.#lane?.remove();
@@ -153,9 +153,9 @@ class Suggestions {
 
   /** The selection, or else the suggestion at the playhead. */
   #chosen() {
-    const range = this.#studio.selection ?? spanAt(this.#open, this.#studio.playhead);
+    const range = this.#timeline.selection ?? spanAt(this.#open, this.#timeline.playhead);
     if (range && overlapping(this.#open, range).length) return range;
-    this.#studio.notify("Click a suggestion first, or drag across several.");
+    this.#timeline.notify("Click a suggestion first, or drag across several.");
     return undefined;
   }
 
@@ -167,13 +167,13 @@ class Suggestions {
   #acceptSure() {
     const sure = this.#open.filter(({ confidence }) => confidence >= SURE_FROM);
     if (sure.length) this.#fill(sure);
-    else this.#studio.notify("The model is not that sure of any.");
+    else this.#timeline.notify("The model is not that sure of any.");
   }
 
   /** @param {Suggestion[]} accepted */
   #fill(accepted) {
     const pieces = accepted.map((one) => ({ ...one, origin: "model" }));
-    return this.#studio.fill(pieces, `Accept ${counted(pieces.length, "suggestion")}`);
+    return this.#timeline.fill(pieces, `Accept ${counted(pieces.length, "suggestion")}`);
   }
 
   /** It shows at once, so that the next key already meets the next suggestion. */
@@ -195,21 +195,21 @@ class Suggestions {
   #goOn(settled) {
     const next = this.#open.find(({ start }) => start >= settled.end);
     if (this.#open.length && settled.start === this.#visited?.start) this.#leastCertain();
-    else if (next) this.#studio.reveal(next.start, next.end);
-    else this.#studio.select(null);
+    else if (next) this.#timeline.reveal(next.start, next.end);
+    else this.#timeline.select(null);
   }
 
   /** Pressed again, it goes on to the next least certain. */
   #leastCertain() {
     const ranked = [...this.#open].sort((a, b) => a.confidence - b.confidence);
-    const stillThere = this.#studio.selection?.start === this.#visited?.start;
+    const stillThere = this.#timeline.selection?.start === this.#visited?.start;
     const at = stillThere ? ranked.findIndex(({ start }) => start === this.#visited?.start) : -1;
     this.#visited = ranked[(at + 1) % ranked.length];
-    this.#studio.reveal(this.#visited.start, this.#visited.end);
+    this.#timeline.reveal(this.#visited.start, this.#visited.end);
   }
 }
 
-/** @type {(studio: Studio, config: {url: string}) => Promise<void>} */
-export default function setUp(studio, { url }) {
-  return new Suggestions(studio, url).load();
+/** @type {(timeline: TimelineApi, config: {url: string}) => Promise<void>} */
+export default function setUp(timeline, { url }) {
+  return new Suggestions(timeline, url).load();
 }

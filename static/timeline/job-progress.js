@@ -12,11 +12,11 @@ export class Work {
   #cancel = button("Cancel", () => this.attempt(api("POST", `/api/v1/jobs/${this.#id}/cancel/`)));
   element = h("span", { class: "toolbar-work", hidden: true }, this.#bar, this.#text, this.#cancel);
   #id = 0;
-  #studio;
+  #timeline;
 
-  /** @param {import("./studio.js").Studio} studio */
-  constructor(studio) {
-    this.#studio = studio;
+  /** @param {import("./api.js").TimelineApi} timeline */
+  constructor(timeline) {
+    this.#timeline = timeline;
   }
 
   /**
@@ -25,7 +25,7 @@ export class Work {
    */
   attempt(request) {
     return request.catch((error) => {
-      this.#studio.notify(messageOf(error), "error");
+      this.#timeline.notify(messageOf(error), "error");
       return false;
     });
   }
@@ -40,7 +40,7 @@ export class Work {
     this.element.hidden = false;
     const ended = await this.attempt(followJob(job.id, (now) => this.#show(now)));
     if (this.#id === job.id) this.element.hidden = true;
-    if (ended.state === "failed") this.#studio.notify(ended.error, "error");
+    if (ended.state === "failed") this.#timeline.notify(ended.error, "error");
     return ended.state === "done";
   }
 

@@ -1,6 +1,7 @@
 /** The timeline page's entry point: puts the parts together. */
 
 import { find, h, pageData } from "../web/dom.js";
+import { TimelineApi } from "./api.js";
 import { bindKeys } from "./commands/bindings.js";
 import { LabelsLane } from "./lanes/labels-lane.js";
 import { lanesOf } from "./lanes/signal-lane.js";
@@ -12,7 +13,6 @@ import { Palette } from "./panels/palette.js";
 import { LabelTable } from "./panels/table.js";
 import { buildToolbar } from "./panels/toolbar.js";
 import { saverFor, sendLeftOver } from "./saving/savers.js";
-import { Studio } from "./studio.js";
 import { Timeline } from "./timeline.js";
 import { followAddress } from "./view/address.js";
 
@@ -36,7 +36,7 @@ function assemble(timeline) {
   if (data.track) new History(timeline, data.track.id);
   const centre = h(
     "div",
-    { class: "studio-centre" },
+    { class: "workspace-centre" },
     stack.element,
     notice,
     new Inspector(timeline).element,
@@ -92,8 +92,8 @@ async function extend(timeline) {
   for (const { config, loaded } of loading) {
     await loaded.catch(() => {});
     const toolbar = find("#timeline-extensions").appendChild(h("div", { class: "extension" }));
-    const studio = new Studio(timeline, toolbar);
-    running.push(loaded.then(({ default: setUp }) => setUp(studio, config)));
+    const api = new TimelineApi(timeline, toolbar);
+    running.push(loaded.then(({ default: setUp }) => setUp(api, config)));
   }
   for (const outcome of await Promise.allSettled(running)) {
     if (outcome.status === "fulfilled") continue;

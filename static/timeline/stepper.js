@@ -5,12 +5,12 @@ import { h } from "../web/dom.js";
 /** @template {{start: number, end: number}} Stop */
 export class Stepper {
   /**
-   * @param {import("./studio.js").Studio} studio
+   * @param {import("./api.js").TimelineApi} timeline
    * @param {string} noun
    * @param {Stop[]} stops
    */
-  constructor(studio, noun, stops) {
-    this.studio = studio;
+  constructor(timeline, noun, stops) {
+    this.timeline = timeline;
     this.noun = noun;
     this.stops = stops;
     this.index = -1;
@@ -19,14 +19,14 @@ export class Stepper {
       { role: "status" },
       `${stops.length} ${noun}${stops.length === 1 ? "" : "s"}`,
     );
-    studio.toolbar.append(this.status);
-    studio.addButton({
+    timeline.toolbar.append(this.status);
+    timeline.addButton({
       label: "Previous",
       title: `Previous ${noun}`,
       key: "Shift+T",
       run: () => this.step(-1),
     });
-    studio.addButton({
+    timeline.addButton({
       label: "Next",
       title: `Next ${noun}`,
       key: "Shift+G",
@@ -39,12 +39,12 @@ export class Stepper {
     const index = this.index + direction;
     const stop = this.stops[index];
     if (!stop)
-      return this.studio.notify(
+      return this.timeline.notify(
         `There is no ${direction > 0 ? "later" : "earlier"} ${this.noun}.`,
         "info",
       );
     this.index = index;
     this.status.textContent = `${index + 1} of ${this.stops.length}`;
-    this.studio.reveal(stop.start, stop.end);
+    this.timeline.reveal(stop.start, stop.end);
   }
 }

@@ -44,39 +44,39 @@ function reasonDialog(config, title) {
 }
 
 /**
- * @param {import("../timeline/studio.js").Studio} studio
+ * @param {import("../timeline/api.js").TimelineApi} timeline
  * @param {Config} config
  */
-export default function setUp(studio, config) {
+export default function setUp(timeline, config) {
   /**
    * @param {string} step
    * @param {object} [body]
    */
   const take = async (step, body = {}) => {
     try {
-      await studio.saved();
+      await timeline.saved();
       await api("POST", `${config.url}${step}/`, body);
-      studio.setParam("track", String(studio.track?.id));
+      timeline.setParam("track", String(timeline.track?.id));
       location.reload();
     } catch (error) {
-      studio.notify(messageOf(error), "error");
+      timeline.notify(messageOf(error), "error");
     }
   };
 
   const [state, tone] = BADGES[config.state];
-  studio.toolbar.append(h("span", { class: `badge ${tone}` }, state));
+  timeline.toolbar.append(h("span", { class: `badge ${tone}` }, state));
   if (config.blind) {
     const title = "You see nobody else's labels and no predictions for this trial.";
-    studio.toolbar.append(h("span", { class: "badge info", title }, "Blind"));
+    timeline.toolbar.append(h("span", { class: "badge info", title }, "Blind"));
   }
   if (config.note)
-    studio.toolbar.append(h("span", { title: config.note }, config.note.slice(0, 160)));
+    timeline.toolbar.append(h("span", { title: config.note }, config.note.slice(0, 160)));
   if (config.actions.includes("submit")) {
     const title = "Marks the trial finished, and locks your track for review";
-    studio.addButton({ label: "Submit", title, primary: true, run: () => take("submit") });
+    timeline.addButton({ label: "Submit", title, primary: true, run: () => take("submit") });
   }
   if (config.actions.includes("approve")) {
-    studio.addButton({
+    timeline.addButton({
       label: config.isTruth ? "Approve and lock" : "Approve as ground truth",
       primary: config.state === "submitted",
       run: () => take("approve", config.revision === null ? {} : { revision: config.revision }),
@@ -85,9 +85,9 @@ export default function setUp(studio, config) {
   if (config.actions.includes("send-back")) {
     const label = config.isTruth ? "Unlock" : "Send back";
     const dialog = reasonDialog(config, label);
-    studio.addButton({ label, run: () => dialog.showModal() });
+    timeline.addButton({ label, run: () => dialog.showModal() });
   }
   for (const { label, url } of config.links) {
-    studio.addButton({ label, run: () => location.assign(url) });
+    timeline.addButton({ label, run: () => location.assign(url) });
   }
 }

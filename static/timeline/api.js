@@ -23,7 +23,7 @@ import { button } from "./view/controls.js";
  * @property {() => void} remove
  */
 
-export class Studio {
+export class TimelineApi {
   #timeline;
 
   /**
