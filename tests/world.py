@@ -9,6 +9,7 @@ from annotations.uploads.services.ingest_path import ingest_path
 from evaluation.doubts.models import DoubtfulLabel
 from harweb.accounts.services import create_user, sign_in_url
 from harweb.projects.services import create_project
+from tests.access.table import FEATURES
 from tests.factories import LABELS, client_of, make_member, make_trial, run_jobs
 from tests.filmed_trial import write_motion, write_sound, write_video
 from tests.made_files import sensor_csv, write_files
@@ -40,6 +41,9 @@ def build_world(name, scratch):
     _add_experiment(world, call)
     _add_uploads(world, call, client)
     _add_team_work(world, trial, call)
+    for feature in FEATURES:
+        if hasattr(feature, "add_to_world"):
+            feature.add_to_world(world, call)
     return world
 
 

@@ -13,7 +13,8 @@ from django.urls import URLResolver, get_resolver, resolve
 from harweb.accounts.services import create_user
 from harweb.projects.models import Member
 from harweb.roles import Role
-from tests.access.table import ADMIN, ANYONE, SIGNED_IN, TABLE
+from tests.access.rows import ADMIN, ANYONE, SIGNED_IN
+from tests.access.table import TABLE
 from tests.world import SECRET_START, build_world
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")

@@ -1,0 +1,13 @@
+from tests.access.rows import OWNER, REVIEWER, VIEWER, api, pages, reads
+
+ROWS = [
+    *pages(VIEWER, "/projects/{project}/", "/projects/{project}/subjects/", "/trials/{trial}/"),
+    *reads(VIEWER, "projects/{project}/subjects/", "projects/{project}/trials/"),
+    *reads(VIEWER, "subjects/{subject}/", "trials/{trial}/", "streams/{wrist_acc}/"),
+    api(OWNER, "POST subjects/{subject}/erase/", {"name": "demo-a"}),
+    api(REVIEWER, "PATCH subjects/{subject}/", {"name": "demo-z"}),
+    api(REVIEWER, "PATCH trials/{trial}/", {"notes": "a"}),
+    api(REVIEWER, "PATCH streams/{wrist_acc}/", {"placement": "hip"}),
+    api(REVIEWER, "DELETE streams/{wrist_acc}/"),
+    api(REVIEWER, "POST streams/{camera}/convert/"),
+]

@@ -1,0 +1,13 @@
+from tests.access.rows import ANNOTATOR, VIEWER, api, reads
+
+ROWS = [
+    *reads(VIEWER, "projects/{project}/threads/?target=trial&target_id={trial}"),
+    api(
+        ANNOTATOR,
+        "POST projects/{project}/threads/",
+        {"target": "trial", "target_id": "{trial}", "text": "a"},
+    ),
+    api(ANNOTATOR, "PATCH threads/{thread}/", {"resolved": True}, hidden=True),
+    api(ANNOTATOR, "POST threads/{thread}/comments/", {"text": "a"}, hidden=True),
+    api(ANNOTATOR, "DELETE comments/{comment}/", personal=403),
+]
