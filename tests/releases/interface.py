@@ -17,6 +17,7 @@ from harweb import cli
 
 PACKAGES = ("harweb", "annotations", "evaluation")
 PUBLIC_MODULES = ("harweb", "harweb.methods", "harweb.formats")
+_HOMES_THAT_NO_GUIDE_NAMED = {"annotations.signals.questions", "annotations.signals.options"}
 _SET_BY_THE_MACHINE = {"--workers"}
 _WIDER_NARGS = {None: ("?", "+", "*"), "?": ("*",), "+": ("*",)}
 _POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
@@ -68,7 +69,7 @@ def python_breaks(names):
             except (ImportError, AttributeError):
                 yield f"{name} is gone"
                 continue
-        if warned:
+        if warned and name.partition(":")[0] not in _HOMES_THAT_NO_GUIDE_NAMED:
             yield f"{name} warns: {warned[0].message}"
         yield from name_breaks(old, describe(value), name)
 
