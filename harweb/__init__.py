@@ -1,22 +1,53 @@
-"""harweb: label wearable-sensor recordings, run recognisers, and see how each one fails."""
+"""harweb: label wearable-sensor recordings, run recognisers, and see how each one fails.
+
+The public interface is this module, `harweb.methods` and `harweb.formats`. The rest is internal.
+
+>>> import harweb
+>>> harweb.score([(0, 4, "saw")], [(0.5, 5, "saw")], duration=10).accuracy
+0.85
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from harweb import forwarding  # noqa: F401
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Score",
+    "make_scorer",
+    "mcnemar_test",
+    "paired_test",
+    "pool",
+    "score",
+    "score_frames",
+    "spread",
+]
 
-# Named in strings and loaded on first use: the ground floor imports nothing from above.
-_PUBLIC = {
-    "score": "evaluation.scoring",
-    "score_frames": "evaluation.scoring",
-    "pool": "evaluation.scoring",
-    "make_scorer": "evaluation.scoring",
-}
+# Editors and type checkers read the imports. Python loads each on first use, to start quickly.
+if TYPE_CHECKING:
+    from evaluation.scoring import make_scorer, pool, score, score_frames
+    from evaluation.scoring.result import Score
+    from evaluation.scoring.statistics import mcnemar_test, paired_test, spread
+    from harweb.errors import InputError
+else:
+    _HOMES = {
+        "InputError": "harweb.errors",
+        "Score": "evaluation.scoring.result",
+        "make_scorer": "evaluation.scoring",
+        "mcnemar_test": "evaluation.scoring.statistics",
+        "paired_test": "evaluation.scoring.statistics",
+        "pool": "evaluation.scoring",
+        "score": "evaluation.scoring",
+        "score_frames": "evaluation.scoring",
+        "spread": "evaluation.scoring.statistics",
+    }
 
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'harweb' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _PUBLIC:
-        raise AttributeError(f"module 'harweb' has no attribute {name!r}")
-    return getattr(import_module(_PUBLIC[name]), name)
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
