@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -80,10 +79,9 @@ class OneThread(APIView):
     def patch(self, request: Request, pk: int) -> Response:
         """Resolve a thread, or reopen it."""
         thread = services.fetch_thread(user_of(request), pk, Role.ANNOTATOR)
-        changed = ThreadSerializer(thread, data=request.data, partial=True)
-        changed.is_valid(raise_exception=True)
-        changed.save()
-        return Response(changed.data)
+        asked = validated(ThreadSerializer, request.data, partial=True)
+        services.set_resolved(thread, user_of(request), asked.get("resolved", thread.resolved))
+        return Response(ThreadSerializer(thread).data)
 
 
 class Replies(APIView):
@@ -102,9 +100,5 @@ class OneComment(OfOne):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
         """Take back a comment of your own. A thread goes with its last comment."""
-        comment = self.get_object()
-        if comment.author != self.user:
-            raise PermissionDenied("Only its author can delete a comment.")
-        comment.delete()
-        Thread.objects.filter(pk=comment.thread_id, comments=None).delete()
+        services.delete_comment(self.get_object(), self.user)
         return Response(status=204)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
@@ -14,7 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from harweb.accounts.models import USERNAME_PATTERN, User
 from harweb.comments.models import Comment, Thread
 from harweb.errors import InputError
-from harweb.projects.access import fetch
+from harweb.projects.access import fetch, require
 from harweb.projects.audit import record
 from harweb.projects.models import Binnable, Project
 from harweb.projects.notifications import notify
@@ -59,6 +60,7 @@ def fetch_thread(user: User, pk: int, role: Role) -> Thread:
 
 @transaction.atomic
 def start_thread(thing: Any, author: User, text: str, view: str = "", **place: Any) -> Thread:
+    require(author, thing.project_id, Role.ANNOTATOR)
     thread = Thread.objects.create(
         project=thing.project,
         target=thing._meta.model_name,
@@ -81,6 +83,7 @@ def _own_address(view: str) -> str:
 
 @transaction.atomic
 def reply(thread: Thread, author: User, text: str) -> Comment:
+    fetch_thread(author, thread.pk, Role.ANNOTATOR)
     thing = find_target(thread.project, thread.target, thread.target_id)
     earlier = {comment.author for comment in thread.comments.select_related("author")}
     mentioned = {user for name in set(_MENTION.findall(text)) if (user := User.objects.named(name))}
@@ -90,6 +93,22 @@ def reply(thread: Thread, author: User, text: str) -> Comment:
         notify(thread.project, people - {author}, f"{author} {deed} on {thing}", thing, link)
     record(thread.project, author, f"commented on {thing}", thing, link)
     return Comment.objects.create(thread=thread, author=author, text=text)
+
+
+def set_resolved(thread: Thread, by: User, resolved: bool) -> None:
+    fetch_thread(by, thread.pk, Role.ANNOTATOR)
+    thread.resolved = resolved
+    thread.save(update_fields=["resolved"])
+
+
+@transaction.atomic
+def delete_comment(comment: Comment, by: User) -> None:
+    """A thread goes with its last comment."""
+    require(by, comment.thread.project_id, Role.ANNOTATOR)
+    if comment.author != by:
+        raise PermissionDenied("Only its author can delete a comment.")
+    comment.delete()
+    Thread.objects.filter(pk=comment.thread_id, comments=None).delete()
 
 
 def delete_threads(things: Iterable[Any]) -> None:

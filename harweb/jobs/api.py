@@ -5,10 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from harweb.jobs import ledger
 from harweb.jobs.models import Job
+from harweb.jobs.services import cancel_job
 from harweb.projects.access import fetch, fetch_project
-from harweb.roles import Role
 from harweb.web.requests import user_of
 
 
@@ -47,6 +46,5 @@ class Cancel(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Cancel a job: your own, or as a reviewer anyone's. An ended job stays as it is."""
         user = user_of(request)
-        own = fetch(user, Job, pk).started_by_id == user.pk
-        ledger.cancel(fetch(user, Job, pk, Role.ANNOTATOR if own else Role.REVIEWER))
+        cancel_job(fetch(user, Job, pk), user)
         return Response(JobSerializer(Job.objects.get(pk=pk)).data)

@@ -2,9 +2,12 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from harweb.jobs import ledger
 from harweb.jobs.kinds import kinds
 from harweb.jobs.ledger import job_ended
-from harweb.jobs.models import Job, State
+from harweb.jobs.models import UNFINISHED, Job, State
+from harweb.projects.audit import key_of
+from harweb.projects.bin import binning
 from harweb.projects.notifications import notify
 from harweb.web.slots import register_tab
 
@@ -17,3 +20,9 @@ def tell_who_started_it(job: Job, **_: Any) -> None:
     if announced and job.project and job.started_by:
         text = f"{job.title} failed: {job.error}" if job.error else f"{job.title} has finished"
         notify(job.project, [job.started_by], text, about=job, link=job.link)
+
+
+@receiver(binning)
+def _cancel_its_jobs(thing: Any, **_: Any) -> None:
+    for job in Job.objects.filter(about=key_of(thing), parent=None, state__in=UNFINISHED):
+        ledger.cancel(job)

@@ -6,14 +6,15 @@ from typing import Any
 
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from harweb.accounts.models import User
 from harweb.errors import ConflictError
-from harweb.jobs import ledger
-from harweb.jobs.models import UNFINISHED, Job
-from harweb.projects.audit import key_of, record
+from harweb.projects.access import require
+from harweb.projects.audit import record
 from harweb.projects.models import Binnable, Project
+from harweb.roles import Role
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class BinKind:
 
 
 kinds: dict[str, BinKind] = {}
+
+binning = Signal()
+"""Sent with `thing` in the transaction that moves it to the bin."""
 
 
 def register_binnable(model: type[Binnable], erase: Callable[[Any, User], None]) -> None:
@@ -45,14 +49,15 @@ def contents(project: Project) -> list[dict[str, Any]]:
 
 @transaction.atomic
 def move_to_bin(thing: Any, user: User) -> None:
-    for job in Job.objects.filter(about=key_of(thing), parent=None, state__in=UNFINISHED):
-        ledger.cancel(job)
+    require(user, thing.project_id, Role.REVIEWER)
+    binning.send(type(thing), thing=thing)
     thing.deleted_at = timezone.now()
     thing.save(update_fields=["deleted_at"])
     record(thing.project, user, f"moved {thing} to the bin", about=thing)
 
 
 def restore(thing: Any, user: User) -> None:
+    require(user, thing.project_id, Role.REVIEWER)
     thing.deleted_at = None
     try:
         with transaction.atomic():
@@ -60,3 +65,8 @@ def restore(thing: Any, user: User) -> None:
             record(thing.project, user, f"restored {thing}", about=thing)
     except IntegrityError:
         raise ConflictError(f"There is another {thing} by now. Rename that one first.") from None
+
+
+def erase(thing: Any, user: User) -> None:
+    require(user, thing.project_id, Role.OWNER)
+    kinds[thing._meta.model_name].erase(thing, user)

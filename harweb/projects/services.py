@@ -6,6 +6,7 @@ from django.dispatch import Signal
 from harweb.accounts.models import User
 from harweb.erasure import erasure
 from harweb.errors import InputError
+from harweb.projects.access import require
 from harweb.projects.audit import record
 from harweb.projects.models import Member, Project
 from harweb.roles import Role
@@ -28,7 +29,9 @@ def create_project(name: str, owner: User | None = None, description: str = "") 
     return project
 
 
-def erase_project(project: Project) -> None:
+def erase_project(project: Project, by: User | None = None) -> None:
+    if by:
+        require(by, project, Role.OWNER)
     with erasure():
         erasing_project.send(Project, project=project)
         project.delete()

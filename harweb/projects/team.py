@@ -9,6 +9,7 @@ from django.utils import timezone
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.mail import send_later
+from harweb.projects.access import require
 from harweb.projects.audit import record
 from harweb.projects.models import Invitation, Member, Notification, Project
 from harweb.projects.notifications import notify
@@ -22,6 +23,7 @@ def invite(
     project: Project, owner: User, site: str, role: str, email: str = "", days: int = 7
 ) -> tuple[Invitation, str]:
     """Return the invitation and its link, which is shown this once."""
+    require(owner, project, Role.OWNER)
     invitation, key = Invitation.issue(
         project=project,
         role=role,
@@ -34,6 +36,11 @@ def invite(
     text = f"{owner} invites you to {project} as {role}. This link works once, within {days} days."
     send_later(email, f"Join {project} on harweb", f"{text}\n\n{url}")
     return invitation, url
+
+
+def withdraw_invitation(invitation: Invitation, by: User) -> None:
+    require(by, invitation.project_id, Role.OWNER)
+    invitation.delete()
 
 
 def open_invitation(key: str) -> Invitation | None:
@@ -57,6 +64,7 @@ def accept(invitation: Invitation, user: User) -> None:
 
 @transaction.atomic
 def change_role(member: Member, role: str, by: User) -> None:
+    require(by, member.project_id, Role.OWNER)
     if role != Role.OWNER:
         _step_down(member)
     member.role = role
@@ -67,6 +75,7 @@ def change_role(member: Member, role: str, by: User) -> None:
 @transaction.atomic
 def remove_member(member: Member, by: User) -> None:
     """End their access. Their work names the user and not the membership, so it stays."""
+    require(by, member.project_id, Role.VIEWER if by == member.user else Role.OWNER)
     _step_down(member)
     member.delete()
     Notification.objects.filter(project=member.project, user=member.user).delete()

@@ -24,10 +24,10 @@ class _BinRoute(InProject):
     serializer_class = BinItemSerializer
     pagination_class = None
 
-    def named_thing(self, binned: bool) -> tuple[project_bin.BinKind, Any]:
+    def named_thing(self, binned: bool) -> Any:
         asked = validated(BinItemSerializer, self.request.data)
         kind = project_bin.kinds[asked["kind"]]
-        return kind, fetch_among(kind.rows(self.project, binned), [asked["id"]])[0]
+        return fetch_among(kind.rows(self.project, binned), [asked["id"]])[0]
 
 
 class Bin(_BinRoute):
@@ -38,14 +38,14 @@ class Bin(_BinRoute):
     @extend_schema(responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Move a trial or an experiment to the bin."""
-        project_bin.move_to_bin(self.named_thing(binned=False)[1], self.user)
+        project_bin.move_to_bin(self.named_thing(binned=False), self.user)
         return Response(status=204)
 
 
 class Restore(_BinRoute):
     @extend_schema(responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
-        project_bin.restore(self.named_thing(binned=True)[1], self.user)
+        project_bin.restore(self.named_thing(binned=True), self.user)
         return Response(status=204)
 
 
@@ -55,6 +55,5 @@ class Erase(_BinRoute):
     @extend_schema(responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Remove something from the bin for good."""
-        kind, thing = self.named_thing(binned=True)
-        kind.erase(thing, self.user)
+        project_bin.erase(self.named_thing(binned=True), self.user)
         return Response(status=204)

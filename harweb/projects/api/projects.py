@@ -55,5 +55,5 @@ class EraseProject(InProject):
     def post(self, request: Request, pk: int) -> Response:
         """Erase the project for good, with all its recordings, labels and results."""
         confirm(validated(ErasureSerializer, request.data)["name"], self.project.name)
-        erase_project(self.project)
+        erase_project(self.project, self.user)
         return Response(status=204)

@@ -7,7 +7,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from harweb.projects import team
-from harweb.projects.access import require
 from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.models import Invitation, Member
 from harweb.roles import Role
@@ -45,13 +44,10 @@ class Members(InProject, generics.ListAPIView[Member]):
 class OneMember(OfOne, generics.UpdateAPIView[Member]):
     queryset = Member.objects.all()
     serializer_class = MemberSerializer
-    role_to_change = Role.VIEWER
 
-    def get_object(self) -> Member:
-        member = super().get_object()
-        is_leaving = self.request.method == "DELETE" and member.user == self.user
-        require(self.user, member.project_id, Role.VIEWER if is_leaving else Role.OWNER)
-        return member
+    @property
+    def role_needed(self) -> Role:
+        return Role.VIEWER if self.request.method == "DELETE" else Role.OWNER
 
     def perform_update(self, serializer: Any) -> None:
         if role := serializer.validated_data.get("role"):
@@ -82,3 +78,6 @@ class OneInvitation(OfOne, generics.DestroyAPIView[Invitation]):
     queryset = Invitation.objects.all()
     serializer_class = InvitationSerializer
     role_to_change = Role.OWNER
+
+    def perform_destroy(self, instance: Invitation) -> None:
+        team.withdraw_invitation(instance, self.user)
