@@ -30,7 +30,7 @@ from harweb.projects.access import fetch, has_role
 from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
-_SCRIPTS = "js/timeline"
+_SCRIPTS = "timeline"
 _ACTIVITY_FIELDS = ("id", "name", "colour", "hotkey", "start_criterion", "stop_criterion")
 
 
