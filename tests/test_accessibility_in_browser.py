@@ -5,7 +5,8 @@ from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
 from django.db import connection
 
-from tests.access.table import ANYONE, TABLE
+from tests.access.rows import ANYONE
+from tests.access.table import TABLE
 from tests.servers import Server, database_url
 from tests.world import build_world
 
