@@ -15,7 +15,7 @@ from evaluation.recognition.method import Features
 from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns, signs
 from evaluation.recognition.methods.ensemble.context import REACH_S, add_context
 from evaluation.recognition.methods.ensemble.imputation import Filler
-from evaluation.recognition.methods.ensemble.voters import Voters
+from evaluation.recognition.methods.ensemble.soft_voting import Voters
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.windowing import align_columns
 

@@ -13,7 +13,7 @@ from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns
 from evaluation.recognition.methods.ensemble.imputation import Filler
 from evaluation.recognition.methods.ensemble.model import Model, find_turns, fingerprint, step_of
 from evaluation.recognition.methods.ensemble.sampling import draw_steps
-from evaluation.recognition.methods.ensemble.voters import Voters
+from evaluation.recognition.methods.ensemble.soft_voting import Voters
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.windowing import class_names
