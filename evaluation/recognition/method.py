@@ -27,7 +27,14 @@ Groups = Mapping[str, Mapping[str, str]]
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """What `extract` made of one trial. The arrays may be read-only and memory-mapped."""
+    """What `extract` made of one trial. The arrays may be read-only and memory-mapped.
+
+    `trial` is SUBJECT/TRIAL, and `arrays` has the names and shapes that `extract` gave.
+
+    >>> features = Features("s1/t1", "s1", 60_000_000, {"values": np.zeros((60, 6))})
+    >>> features.arrays["values"].shape
+    (60, 6)
+    """
 
     trial: str
     subject: str
@@ -37,13 +44,24 @@ class Features:
 
 @dataclass(frozen=True, eq=False)
 class Example:
+    """One trial's features with its true labels. Learn only from `truth.known`.
+
+    >>> truth = Track.from_rows([(0, 1_000_000, "walk")], duration_us=2_000_000)
+    >>> example = Example(Features("s1/t1", "s1", 2_000_000, {}), truth)
+    >>> example.truth.codes_at([500_000, 1_500_000], ["sit", "walk"]).tolist()
+    [1, -1]
+    """
+
     features: Features
     truth: Track
 
 
 @dataclass(frozen=True)
 class Training:
-    """What a fit may know beside its examples."""
+    """What a fit may know beside its examples. Take all randomness from `seed`.
+
+    >>> random = np.random.default_rng(Training(seed=7).seed)
+    """
 
     seed: int = 0
     adapt_to: str | None = None
@@ -52,7 +70,10 @@ class Training:
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """One fold after the fact, for pictures."""
+    """One fold after the fact, for pictures: each test trial, and its prediction in that order.
+
+    `groups` maps a grouping to each activity's group: `groups["intensity"]["run"] == "vigorous"`.
+    """
 
     tested: Sequence[Example]
     predictions: Sequence[Prediction]
@@ -60,7 +81,28 @@ class Observation:
 
 
 class Method(ABC, Generic[Model]):
-    """A stateless recogniser. `Model` is whatever its `fit` returns, and must pickle."""
+    """A stateless recogniser. `Model` is whatever its `fit` returns, and must pickle.
+
+    A subclass sets `name` (as `--method` takes it), `title`, `summary` and any `parameters`, and
+    defines `extract`, `fit` and `predict`. This one always gives the activity labelled most often:
+
+    >>> from statistics import mode
+    >>> class Commonest(Method[str]):
+    ...     name, title, summary = "commonest", "Commonest", "A baseline."
+    ...
+    ...     def extract(self, recording, settings, log):
+    ...         return {}
+    ...
+    ...     def fit(self, examples, settings, training, log):
+    ...         return mode(name for each in examples for _, _, name in each.truth.rows())
+    ...
+    ...     def predict(self, model, features, settings, log):
+    ...         end_us = features.duration_us
+    ...         return Prediction(Track.from_rows([(0, end_us, model)], end_us))
+    >>> features = Features("s1/t1", "s1", 2_000_000, {})
+    >>> list(Commonest().predict("walk", features, {}, Log()).track.rows())
+    [(0, 2000000, 'walk')]
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -93,7 +135,8 @@ class Method(ABC, Generic[Model]):
     ) -> Prediction:
         """Name each given event as a whole. Events are sorted and may touch.
 
-        By default each takes the activity that `predict` gives most of it, if any.
+        `events` has shape (events, 2): start and end in microseconds. By default each takes the
+        activity that `predict` gives most of it, if any.
         """
         found, rows = self.predict(model, features, settings, log).track, []
         for start_us, end_us in events.tolist():

@@ -14,7 +14,13 @@ from annotations.labels.track import Track
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Values over the trial's time, drawn as one lane."""
+    """Values over the trial's time, drawn as one lane.
+
+    `times_us` has shape (times,), in microseconds, and `values` has shape (times, names).
+
+    >>> times_us = np.array([500_000, 1_500_000])
+    >>> lane = Curves("Energy", ("wrist",), times_us, np.array([[0.1], [0.9]], np.float32))
+    """
 
     title: str
     names: tuple[str, ...]
@@ -27,7 +33,11 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Labelled stretches, drawn as one lane."""
+    """Labelled stretches, drawn as one lane.
+
+    >>> track = Track.from_rows([(0, 1_000_000, "walk")], duration_us=2_000_000)
+    >>> lane = Bands("Before smoothing", track, details=("1. walk, 2. run",))
+    """
 
     title: str
     track: Track
@@ -37,6 +47,16 @@ class Bands:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
+    """What a method found in one trial. `track` is scored; time with no label in it is NULL.
+
+    `variants` are further tracks that are scored side by side. The timeline draws `probabilities`
+    and `lanes`.
+
+    >>> track = Track.from_steps([500_000, 1_500_000], [0, -1], ["walk"], duration_us=2_000_000)
+    >>> list(Prediction(track).track.rows())
+    [(0, 1000000, 'walk')]
+    """
+
     track: Track
     variants: Mapping[str, Track] = field(default_factory=dict)
     """Answers from the same run that are scored side by side, such as each fusion's."""
@@ -47,6 +67,12 @@ class Prediction:
 
 @dataclass(frozen=True)
 class Figure:
+    """A Plotly chart for the experiment's page.
+
+    >>> bars = {"type": "bar", "x": ["wrist", "hip"], "y": [0.7, 0.3]}
+    >>> figure = Figure("Sensors", "Share of importance.", {"data": [bars], "layout": {}})
+    """
+
     title: str
     caption: str
     plotly: Mapping[str, Any]
@@ -55,6 +81,11 @@ class Figure:
 
 @dataclass(frozen=True)
 class PictureTable:
+    """A table for the experiment's page. Each row has one cell for each column.
+
+    >>> table = PictureTable("Sensors", "Importance.", ("Sensor", "Share (%)"), (("hip", 30),))
+    """
+
     title: str
     caption: str
     columns: tuple[str, ...]
@@ -66,17 +97,26 @@ Picture = Figure | PictureTable
 
 @dataclass
 class Log:
-    """Collects a stage's warnings and the time that its steps take."""
+    """Collects a stage's warnings and the processor time, in seconds, that its steps take.
+
+    >>> log = Log()
+    >>> with log.timing("spectra"):
+    ...     log.warn("s1/t1 has no microphone.")
+    >>> log.warnings, list(log.seconds)
+    (['s1/t1 has no microphone.'], ['spectra'])
+    """
 
     warnings: list[str] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)
 
     def warn(self, message: str) -> None:
+        """Show a message on the experiment's page, once however often it is given."""
         if message not in self.warnings:
             self.warnings.append(message)
 
     @contextmanager
     def timing(self, step: str) -> Iterator[None]:
+        """Add the time of a `with` block to this step's row in the table of costs."""
         began = time.process_time()
         yield
         self.seconds[step] = self.seconds.get(step, 0.0) + time.process_time() - began

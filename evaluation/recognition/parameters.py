@@ -17,7 +17,10 @@ _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
 
 class Stage(IntEnum):
-    """The first stage that a parameter touches. Earlier stages are shared across its values."""
+    """The first stage that a parameter touches. Earlier stages are shared across its values.
+
+    FEATURES is `extract`, FIT is `fit`, and PREDICT is `predict` or `classify`.
+    """
 
     FEATURES = 1
     FIT = 2
@@ -26,7 +29,15 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True)
 class Parameter:
-    """Its type is that of its default. Lists are text with `+` between the items."""
+    """A setting of a method, offered in the form, the API, `--set` and `--sweep`.
+
+    Its type is that of its default. Lists are text with `+` between the items. `stage` is the
+    first stage that reads it, and `minimum` and `maximum` are inclusive.
+
+    >>> window = Parameter("window_s", 2.0, "Window length.", Stage.FEATURES, 0.2, 60, unit="s")
+    >>> window.parse("5"), window.allowed
+    (5.0, 'a number from 0.2 up to 60')
+    """
 
     name: str
     default: Value

@@ -18,7 +18,11 @@ _ORIENTATION_AXES = {("w", "x", "y", "z"), ("roll", "pitch", "yaw")}
 
 @dataclass(frozen=True, eq=False)
 class Sensor:
-    """The channels of one stream that measure one quantity, in the order of their axes."""
+    """The channels of one stream that measure one quantity, in the order of their axes.
+
+    Get them from `find_sensors`, match them across trials by `key`, such as "wrist/acceleration",
+    and read their samples with `cut_windows`.
+    """
 
     key: str
     """The same in every trial: "wrist/acceleration"."""
@@ -51,8 +55,8 @@ class Sensor:
 
     @property
     def is_orientation(self) -> bool:
-        turns = self.quantity in (Quantity.QUATERNION, Quantity.EULER_ANGLE)
-        return turns and self.axes in _ORIENTATION_AXES
+        angular = self.quantity in (Quantity.QUATERNION, Quantity.EULER_ANGLE)
+        return angular and self.axes in _ORIENTATION_AXES
 
     @property
     def is_sound(self) -> bool:
@@ -60,9 +64,10 @@ class Sensor:
 
 
 def find_sensors(recording: Recording, pick: str = "") -> list[Sensor]:
-    """List a trial's sensors by key. Each channel of a sound is a sensor of its own.
+    """List a trial's sensors, sorted by key. Each channel of a sound is a sensor of its own.
 
-    `pick` keeps those that it names: placements, quantities, stream names or keys, joined by `+`.
+    `pick` selects by placements, quantities, stream names or keys, joined by `+`:
+    `find_sensors(recording, "wrist+hip/acceleration")`. It reads no samples.
     """
     found = [
         (key, stream, columns)
@@ -82,7 +87,10 @@ def find_sensors(recording: Recording, pick: str = "") -> list[Sensor]:
 
 
 def require_sensors(recordings: Sequence[Recording], pick: str = "") -> None:
-    """Raise InputError if `pick` names something that no trial has, or leaves a trial nothing."""
+    """Raise InputError if `pick` names something that no trial has, or leaves a trial nothing.
+
+    Call it in `Method.check`: `require_sensors(recordings, "acceleration")`.
+    """
     present = [sensor for recording in recordings for sensor in find_sensors(recording)]
     choices = ", ".join(sorted({sensor.key for sensor in present})) or "none"
     if unknown := sorted(_items(pick).difference(*map(_names, present))):

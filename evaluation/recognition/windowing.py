@@ -16,7 +16,11 @@ _VOTES_PER_WINDOW = 25
 
 
 def window_centres(duration_us: int, step_s: float) -> NDArray[np.int64]:
-    """Return the middle of each step of a trial. The shortest trial has one."""
+    """Return the middle of each step of a trial, in microseconds: shape (windows,), at least one.
+
+    >>> window_centres(3_000_000, step_s=1).tolist()
+    [500000, 1500000, 2500000]
+    """
     step_us = max(to_us(step_s), 1)
     centres = np.arange(step_us // 2, duration_us, step_us, dtype=np.int64)
     return centres if len(centres) else np.array([duration_us // 2], dtype=np.int64)
@@ -27,7 +31,11 @@ def cut_windows(
 ) -> Iterator[NDArray[np.float32]]:
     """Yield the windows around sorted centres, in batches of shape (windows, axes, samples).
 
-    Samples in gaps and beyond the stream's ends are NaN.
+    A window has `round(window_s * rate_hz)` samples, in standard units such as m/s² and rad/s. An
+    orientation given as a quaternion has unit length. Samples in gaps and beyond the stream's ends
+    are NaN. Each window's mean on each axis, of shape (windows, axes), is::
+
+        np.vstack([batch.mean(axis=2) for batch in cut_windows(sensor, centres_us, 2, 25)])
     """
     length = max(round(window_s * rate_hz), 1)
     starts = np.round(centres_us * (rate_hz / US_PER_S) - length / 2).astype(np.int64)
@@ -47,7 +55,14 @@ def cut_windows(
 def window_codes(
     truth: Track, centres_us: NDArray[np.int64], window_s: float, names: Sequence[str]
 ) -> NDArray[np.int32]:
-    """Return what fills most of each window: an index into `names`, NULL or UNKNOWN."""
+    """Return what fills most of each window: an index into `names`, NULL or UNKNOWN.
+
+    The result has the shape of `centres_us`, (windows,).
+
+    >>> truth = Track.from_rows([(0, 1_200_000, "walk")], duration_us=2_000_000)
+    >>> window_codes(truth, np.array([500_000, 1_500_000]), 1.0, ["sit", "walk"]).tolist()
+    [1, -1]
+    """
     votes = np.zeros((len(centres_us), len(names) - UNKNOWN), dtype=np.int8)
     for share in (np.arange(_VOTES_PER_WINDOW) + 0.5) / _VOTES_PER_WINDOW - 0.5:
         times_us = centres_us + to_us(share * window_s)
@@ -57,14 +72,24 @@ def window_codes(
 
 
 def class_names(truths: Sequence[Track]) -> tuple[str, ...]:
-    """Return the activities that have a label in any of these tracks, sorted."""
+    """Return the activities that have a label in any of these tracks, sorted.
+
+    >>> class_names([Track.from_rows([(0, 5, "walk"), (5, 9, "sit")], duration_us=9)])
+    ('sit', 'walk')
+    """
     return tuple(sorted({truth.names[code] for truth in truths for code in np.unique(truth.codes)}))
 
 
 def align_columns(
     values: NDArray[np.float32], columns: Sequence[str], wanted: Sequence[str]
 ) -> NDArray[np.float32]:
-    """Put a trial's named columns in the order of `wanted`. Those that it lacks are NaN."""
+    """Put a trial's named columns in the order of `wanted`. Those that it lacks are NaN.
+
+    `values` has shape (rows, columns), and the result (rows, wanted).
+
+    >>> align_columns(np.array([[1, 2]], np.float32), ["hip", "wrist"], ["wrist", "ankle"]).tolist()
+    [[2.0, nan]]
+    """
     place = {str(column): at for at, column in enumerate(columns)}
     sources = np.array([place.get(str(column), -1) for column in wanted], dtype=np.intp)
     aligned = np.full((len(values), len(wanted)), np.nan, dtype=np.float32)
