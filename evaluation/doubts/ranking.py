@@ -69,7 +69,7 @@ def doubt_folds(
             ]
             break
     else:
-        judged = _deal_events(truths, count)
+        judged = _stratify_events(truths, count)
     return [DoubtFold(_hide(truths, judge), judge) for judge in judged if judge]
 
 
@@ -133,13 +133,13 @@ def _all_learnable(truths: Sequence[Track], homes: Sequence[int]) -> bool:
     return all(folds[name] > 1 for name, number in labels.items() if number > 1)
 
 
-def _deal_events(truths: Sequence[Track], count: int) -> list[dict[int, Spans]]:
-    """Deal the events round the folds class by class, so that each fold can learn every class."""
+def _stratify_events(truths: Sequence[Track], count: int) -> list[dict[int, Spans]]:
+    """Spread the events over the folds class by class, so that each fold can learn every class."""
     events = [(at, *event) for at, truth in enumerate(truths) for event in _events(truth)]
-    hands: list[dict[int, list[tuple[int, int]]]] = [{} for _ in range(count)]
-    for turn, (at, start_us, end_us, _) in enumerate(sorted(events, key=lambda e: _name(e[3]))):
-        hands[turn % count].setdefault(at, []).append((start_us, end_us))
-    return [{at: unite(pairs) for at, pairs in hand.items()} for hand in hands]
+    folds: list[dict[int, list[tuple[int, int]]]] = [{} for _ in range(count)]
+    for place, (at, start_us, end_us, _) in enumerate(sorted(events, key=lambda e: _name(e[3]))):
+        folds[place % count].setdefault(at, []).append((start_us, end_us))
+    return [{at: unite(pairs) for at, pairs in fold.items()} for fold in folds]
 
 
 def _hide(truths: Sequence[Track], judged: Mapping[int, Spans]) -> dict[int, Track]:

@@ -22,7 +22,7 @@ def along_axes(queries: Queries) -> NDArray[np.float64]:
 
 
 def free_of_axes(queries: Queries) -> NDArray[np.float64]:
-    """Describe each sensor so that turning it on its mount changes nothing.
+    """Describe each sensor so that rotating it on its mount changes nothing.
 
     The left side mirrors the right. Angular velocity and cross products change sign in a mirror
     where acceleration does not, so how they go together tells the sides apart.
@@ -31,16 +31,16 @@ def free_of_axes(queries: Queries) -> NDArray[np.float64]:
     rotation = queries[..., ROTATION].astype(np.float64)
     gravity = acceleration.mean(axis=2, keepdims=True)
     up, motion = unit(gravity), acceleration - gravity
-    rising, turning = np.vecdot(motion, up), np.vecdot(rotation, up)
-    swaying, swinging = motion - rising[..., None] * up, rotation - turning[..., None] * up
+    vertical, yaw_rate = np.vecdot(motion, up), np.vecdot(rotation, up)
+    horizontal, tilt_rate = motion - vertical[..., None] * up, rotation - yaw_rate[..., None] * up
     later = np.roll(motion, -_STEP, axis=2)
     signals = [
-        rising,
-        turning,
-        np.linalg.norm(swaying, axis=3),
-        np.linalg.norm(swinging, axis=3),
-        np.vecdot(swaying, swinging),
-        np.vecdot(np.cross(swaying, swinging), up),
+        vertical,
+        yaw_rate,
+        np.linalg.norm(horizontal, axis=3),
+        np.linalg.norm(tilt_rate, axis=3),
+        np.vecdot(horizontal, tilt_rate),
+        np.vecdot(np.cross(horizontal, tilt_rate), up),
         np.vecdot(np.cross(motion, later), up),
         np.vecdot(np.cross(rotation, np.roll(rotation, -_STEP, axis=2)), up),
     ]

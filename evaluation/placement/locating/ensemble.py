@@ -8,15 +8,15 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
 
 from evaluation.placement.locating.descriptors import along_axes, free_of_axes
-from evaluation.placement.locating.locator import Costs, Guess, Locator, cheapest
+from evaluation.placement.locating.locator import Costs, Locator, QueryAssignment, cheapest
 from evaluation.placement.locating.stretches import Queries
 from evaluation.recognition.features.standardiser import Standardiser
 
-# Added to every probability, so that no single expert or query can veto a position.
-_DOUBT = 0.02
+# Added to every probability, so that no single classifier or query can veto a position.
+_PROBABILITY_FLOOR = 0.02
 
 
-class _Expert:
+class _ViewClassifier:
     def __init__(
         self,
         describe: Callable[[Queries], NDArray[np.float64]],
@@ -34,7 +34,7 @@ class _Expert:
     def costs(self, queries: Queries) -> Costs:
         rows = self.scale.filled(self.describe(queries))
         probabilities = np.mean([model.predict_proba(rows) for model in self.models], axis=0)
-        return -np.log(probabilities + _DOUBT).reshape(*queries.shape[:2], -1)
+        return -np.log(probabilities + _PROBABILITY_FLOOR).reshape(*queries.shape[:2], -1)
 
 
 class EnsembleLocator(Locator):
@@ -42,13 +42,13 @@ class EnsembleLocator(Locator):
 
     def learn(self, training: Sequence[Queries], worn: NDArray[np.intp]) -> None:
         views = (along_axes, free_of_axes) if len(self.positions) > 1 else ()
-        self.experts = [_Expert(view, training, worn) for view in views]
+        self.classifiers = [_ViewClassifier(view, training, worn) for view in views]
 
     def costs(self, queries: Queries) -> Costs:
         free = np.zeros((*queries.shape[:2], len(self.positions)))
-        return sum((expert.costs(queries) for expert in self.experts), start=free)
+        return sum((classifier.costs(queries) for classifier in self.classifiers), start=free)
 
-    def guess(self, costs: Costs) -> Guess | None:
+    def assign(self, costs: Costs) -> QueryAssignment | None:
         chosen, cost = cheapest(costs)
         if not np.isfinite(cost):
             return None
@@ -59,5 +59,5 @@ class EnsembleLocator(Locator):
             runner_up = min(runner_up, cheapest(barred)[1])
         return self.named(chosen, float(np.tanh((runner_up - cost) / 2)))
 
-    def decide(self, costs: Costs, threshold: float) -> Guess | None:
+    def decide(self, costs: Costs, threshold: float) -> QueryAssignment | None:
         return self.votes(costs.mean(axis=0, keepdims=True), threshold)[0]

@@ -16,7 +16,7 @@ Costs = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Guess:
+class QueryAssignment:
     positions: tuple[str, ...]
     """One for each sensor."""
     fit: float
@@ -42,19 +42,19 @@ class Locator(ABC):
         """Return, for each query, what it costs to put each sensor at each position."""
 
     @abstractmethod
-    def guess(self, costs: Costs) -> Guess | None:
+    def assign(self, costs: Costs) -> QueryAssignment | None:
         """Assign the sensors of one query, if they can be."""
 
     @abstractmethod
-    def decide(self, costs: Costs, threshold: float) -> Guess | None:
+    def decide(self, costs: Costs, threshold: float) -> QueryAssignment | None:
         """Assign the sensors of a whole stretch, or give no answer."""
 
-    def votes(self, costs: Costs, threshold: float) -> list[Guess | None]:
-        guesses = map(self.guess, costs)
-        return [guess if guess and guess.fit >= threshold else None for guess in guesses]
+    def votes(self, costs: Costs, threshold: float) -> list[QueryAssignment | None]:
+        assignments = map(self.assign, costs)
+        return [one if one and one.fit >= threshold else None for one in assignments]
 
-    def named(self, chosen: NDArray[np.intp], fit: float) -> Guess:
-        return Guess(tuple(self.positions[index] for index in chosen), fit)
+    def named(self, chosen: NDArray[np.intp], fit: float) -> QueryAssignment:
+        return QueryAssignment(tuple(self.positions[index] for index in chosen), fit)
 
 
 def cheapest(costs: Costs) -> tuple[NDArray[np.intp], float]:

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from evaluation.placement.locating.ensemble import EnsembleLocator
-from evaluation.placement.locating.locator import Costs, Guess, Locator
+from evaluation.placement.locating.locator import Costs, Locator, QueryAssignment
 from evaluation.placement.locating.settings import parse_groups
 from evaluation.placement.locating.stretches import Stretch
 from evaluation.placement.locating.svd import SvdLocator
@@ -53,8 +53,8 @@ class Evidence:
     @cached_property
     def query_answers(self) -> list[Assignment | None]:
         """Each query's own best assignment, however badly it fits."""
-        votes = [map(part.locator.guess, part.costs) for part in self.parts]
-        return [self._join(guesses) for guesses in zip(*votes, strict=True)]
+        votes = [map(part.locator.assign, part.costs) for part in self.parts]
+        return [self._join(assignments) for assignments in zip(*votes, strict=True)]
 
     def follow(self, threshold: float, votes: int) -> list[tuple[int, dict[str, str]]]:
         """Vote through the stretch; return when, in µs, each new decision falls."""
@@ -65,14 +65,14 @@ class Evidence:
         runs = groupby(decisions(cast, votes), key=lambda decision: decision[1])
         return [(int(self.stretch.starts_us[next(run)[0]]), dict(found)) for found, run in runs]
 
-    def _join(self, guesses: Sequence[Guess | None]) -> Assignment | None:
-        given = [guess for guess in guesses if guess]
-        if not given or len(given) < len(guesses):
+    def _join(self, assignments: Sequence[QueryAssignment | None]) -> Assignment | None:
+        given = [assignment for assignment in assignments if assignment]
+        if not given or len(given) < len(assignments):
             return None
         recorded = [position for part in self.parts for position in part.recorded]
-        found = [position for guess in given for position in guess.positions]
+        found = [position for assignment in given for position in assignment.positions]
         return Assignment(
-            dict(zip(recorded, found, strict=True)), min(guess.fit for guess in given)
+            dict(zip(recorded, found, strict=True)), min(assignment.fit for assignment in given)
         )
 
 

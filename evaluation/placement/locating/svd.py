@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.placement.locating.locator import Costs, Guess, Locator, cheapest
+from evaluation.placement.locating.locator import Costs, Locator, QueryAssignment, cheapest
 from evaluation.placement.locating.stretches import ACCELERATION, Queries
 from evaluation.placement.locating.voting import decisions
 from evaluation.recognition.features.decomposition import Space, cosines, k_for_share, unit
@@ -62,14 +62,14 @@ class SvdLocator(Locator):
         matches = cosines(self.space.project(relative_features(queries)), self.means)
         return np.where(self.allowed[_numbered(directions(queries))], misfit(matches), np.inf)
 
-    def guess(self, costs: Costs) -> Guess | None:
+    def assign(self, costs: Costs) -> QueryAssignment | None:
         chosen, cost = cheapest(costs)
         return self.named(chosen, 1 - cost) if np.isfinite(cost) else None
 
-    def decide(self, costs: Costs, threshold: float) -> Guess | None:
+    def decide(self, costs: Costs, threshold: float) -> QueryAssignment | None:
         votes = self.votes(costs, threshold)
         cast = (vote.positions if vote else None for vote in votes)
         for last, winner in decisions(cast, self.settings["votes"]):
             fits = [vote.fit for vote in votes[: last + 1] if vote and vote.positions == winner]
-            return Guess(winner, float(np.mean(fits)))
+            return QueryAssignment(winner, float(np.mean(fits)))
         return None

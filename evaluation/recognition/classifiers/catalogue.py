@@ -6,12 +6,11 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import softmax
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
-from evaluation.recognition.classifiers.gaussian import Lda, NaiveBayes, Rows
+from evaluation.recognition.classifiers.gaussian import Lda, NaiveBayes, Rows, softmax
 from evaluation.recognition.parameters import Settings
 
 # An SVM gives margins and no probabilities: this reads a margin of ±1 as odds of about 20 to 1.
@@ -19,7 +18,7 @@ _LOG_ODDS_PER_MARGIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class TrainingRows:
     rows: Rows
     classes: NDArray[np.intp]
     own: NDArray[np.bool_]
@@ -43,10 +42,10 @@ class Classifier(Protocol):
 class Trees:
     """One tree or many. A split learns which way to send a missing value."""
 
-    def __init__(self, estimator: Any, lesson: Lesson, taught: NDArray[np.bool_] | slice) -> None:
-        self.estimator = estimator.fit(lesson.rows[taught], lesson.classes[taught])
+    def __init__(self, estimator: Any, data: TrainingRows, used: NDArray[np.bool_] | slice) -> None:
+        self.estimator = estimator.fit(data.rows[used], data.classes[used])
         self.importances: Rows = estimator.feature_importances_
-        self.class_count = lesson.classes.max() + 1
+        self.class_count = data.classes.max() + 1
 
     def probabilities(self, rows: Rows) -> Rows:
         probabilities = np.zeros((len(rows), self.class_count))
@@ -54,45 +53,45 @@ class Trees:
         return probabilities
 
 
-def _tree(lesson: Lesson, taught: NDArray[np.bool_] | slice = slice(None)) -> Trees:
-    tree = DecisionTreeClassifier(criterion="entropy", random_state=lesson.seed)
-    return Trees(tree, lesson, taught)
+def _tree(data: TrainingRows, used: NDArray[np.bool_] | slice = slice(None)) -> Trees:
+    tree = DecisionTreeClassifier(criterion="entropy", random_state=data.seed)
+    return Trees(tree, data, used)
 
 
-def _forest(lesson: Lesson) -> Trees:
+def _forest(data: TrainingRows) -> Trees:
     # Trees on a sample of the rows keep the time to fit bounded on days of data.
-    samples = min(len(lesson.rows), 20_000)
+    samples = min(len(data.rows), 20_000)
     forest = RandomForestClassifier(
-        lesson.settings["trees"], max_samples=samples, random_state=lesson.seed
+        data.settings["trees"], max_samples=samples, random_state=data.seed
     )
-    return Trees(forest, lesson, slice(None))
+    return Trees(forest, data, slice(None))
 
 
 class Svm:
     """Linear, each class against all others. A missing feature stands at its training mean."""
 
-    def __init__(self, lesson: Lesson) -> None:
-        self.estimator = LinearSVC(C=lesson.settings["c"], dual=False, tol=1e-3)
-        self.estimator.fit(np.nan_to_num(lesson.rows), lesson.classes)
+    def __init__(self, data: TrainingRows) -> None:
+        self.estimator = LinearSVC(C=data.settings["c"], dual=False, tol=1e-3)
+        self.estimator.fit(np.nan_to_num(data.rows), data.classes)
         self.importances: Rows = np.abs(self.estimator.coef_).mean(axis=0)
 
     def probabilities(self, rows: Rows) -> Rows:
         margins = self.estimator.decision_function(np.nan_to_num(rows))
         if margins.ndim == 1:
             margins = np.column_stack([-margins, margins])
-        return softmax(_LOG_ODDS_PER_MARGIN * margins, axis=1)
+        return softmax(_LOG_ODDS_PER_MARGIN * margins)
 
 
 class DtLda:
     """A general tree, and an LDA that adapts to a subject and is believed near its class means."""
 
-    def __init__(self, lesson: Lesson) -> None:
-        self.tree = _tree(lesson, lesson.own if lesson.own.all() else ~lesson.own)
-        weights = np.where(lesson.own, lesson.settings["adapt_weight"], 1.0)
-        self.lda = Lda.fit(lesson.rows, lesson.classes, weights)
-        distances, percentile = self._distances(lesson.rows), lesson.settings["close_percentile"]
+    def __init__(self, data: TrainingRows) -> None:
+        self.tree = _tree(data, data.own if data.own.all() else ~data.own)
+        weights = np.where(data.own, data.settings["adapt_weight"], 1.0)
+        self.lda = Lda.fit(data.rows, data.classes, weights)
+        distances, percentile = self._distances(data.rows), data.settings["close_percentile"]
         self.radii = [
-            np.percentile(column[lesson.classes == index], percentile)
+            np.percentile(column[data.classes == index], percentile)
             for index, column in enumerate(distances.T)
         ]
         self.importances = shares(self.tree.importances) + shares(self.lda.importances)
@@ -111,11 +110,11 @@ def shares(importances: Rows) -> Rows:
     return importances / (importances.sum() or 1.0)
 
 
-CLASSIFIERS: dict[str, Callable[[Lesson], Classifier]] = {
+CLASSIFIERS: dict[str, Callable[[TrainingRows], Classifier]] = {
     "tree": _tree,
     "svm": Svm,
-    "lda": lambda lesson: Lda.fit(lesson.rows, lesson.classes, lesson.equal_weights),
-    "naive-bayes": lambda lesson: NaiveBayes.fit(lesson.rows, lesson.classes, lesson.equal_weights),
+    "lda": lambda data: Lda.fit(data.rows, data.classes, data.equal_weights),
+    "naive-bayes": lambda data: NaiveBayes.fit(data.rows, data.classes, data.equal_weights),
     "forest": _forest,
     "dt-lda": DtLda,
 }

@@ -8,12 +8,19 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import softmax
+
+from evaluation.recognition.features.columns import Floats
 
 Rows = NDArray[np.float64]
 
 # Added to standardised variances: features such as mean and energy are nearly collinear.
 _RIDGE = 1e-3
+
+
+def softmax(scores: Floats) -> Floats:
+    """Along each row. SciPy's would be loaded by every page that lists the methods."""
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return odds / odds.sum(axis=1, keepdims=True)
 
 
 def _class_means(rows: Rows, classes: NDArray[np.intp], weights: Rows, fallback: float) -> Rows:
@@ -35,6 +42,8 @@ def _spread(means: Rows, log_priors: Rows) -> Rows:
 
 @dataclass(frozen=True, eq=False)
 class Lda:
+    """Linear discriminant analysis. A method with its own covariance estimate gives the fields."""
+
     means: Rows
     covariance: Rows
     """Pooled over the classes."""
@@ -70,7 +79,25 @@ class Lda:
         return distances
 
     def probabilities(self, rows: Rows) -> Rows:
-        return softmax(self.log_priors - self.distances(rows) / 2, axis=1)
+        return softmax(self.log_priors - self.distances(rows) / 2)
+
+    def coefficients(self) -> tuple[Floats, Floats]:
+        """Return weights (features, classes) and intercepts, which give complete rows' log odds."""
+        from scipy.linalg import cho_factor, cho_solve
+
+        weights = cho_solve(cho_factor(self.covariance.T), self.means.T)
+        return weights, self.log_priors - (self.means * weights.T).sum(axis=1) / 2
+
+    def projection(self) -> Floats:
+        """Return Fisher's directions, the best first: shape (features, classes − 1).
+
+        Distances between projected rows are Mahalanobis distances within that subspace.
+        """
+        priors = np.exp(self.log_priors)
+        whitener = np.linalg.inv(np.linalg.cholesky(self.covariance)).T
+        between = np.sqrt(priors)[:, None] * (self.means - priors @ self.means) @ whitener
+        directions = np.linalg.svd(between, full_matrices=False).Vh[: max(len(priors) - 1, 1)]
+        return whitener @ directions.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,18 +107,33 @@ class NaiveBayes:
     log_priors: Rows
 
     @classmethod
-    def fit(cls, rows: Rows, classes: NDArray[np.intp], weights: Rows) -> Self:
+    def fit(
+        cls,
+        rows: Rows,
+        classes: NDArray[np.intp],
+        weights: Rows,
+        *,
+        ridge: float = _RIDGE,
+        min_variance: float = 0.0,
+    ) -> Self:
+        """A feature that a class never had is as spread as the standardised whole."""
         means = _class_means(rows, classes, weights, fallback=0.0)
         variances = _class_means((rows - means[classes]) ** 2, classes, weights, fallback=1.0)
-        return cls(means, variances + _RIDGE, _log_priors(classes, weights))
+        return cls(
+            means, np.maximum(variances + ridge, min_variance), _log_priors(classes, weights)
+        )
 
     @property
     def importances(self) -> Rows:
         return _spread(self.means, self.log_priors) / (np.exp(self.log_priors) @ self.variances)
 
-    def probabilities(self, rows: Rows) -> Rows:
+    def log_likelihoods(self, rows: Rows) -> Rows:
+        """Return shape (rows, classes), up to a constant for each row."""
         misfits = [
             np.nansum((rows - means) ** 2 / variances + np.log(variances), axis=1)
             for means, variances in zip(self.means, self.variances, strict=True)
         ]
-        return softmax(self.log_priors - np.column_stack(misfits) / 2, axis=1)
+        return -np.column_stack(misfits) / 2
+
+    def probabilities(self, rows: Rows) -> Rows:
+        return softmax(self.log_priors + self.log_likelihoods(rows))

@@ -50,10 +50,10 @@ class TableModel:
         training: Training,
         log: Log,
     ) -> Self:
-        from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, Lesson
+        from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, TrainingRows
 
         trials = list(zip(examples, (table.with_data() for table in tables), strict=True))
-        classes, taught = WindowClasses.of(
+        classes, window_classes = WindowClasses.of(
             [(example.truth, table.centres_us) for example, table in trials],
             settings["window_s"],
             log,
@@ -61,15 +61,17 @@ class TableModel:
         columns = sorted({str(column) for table in tables for column in table.columns})
         rows = np.concatenate([align_columns(t.values, t.columns, columns) for _, t in trials])
         adapting = [example.features.subject == training.adapt_to for example in examples]
-        own = np.repeat(adapting, [len(one) for one in taught])
-        targets = np.concatenate(taught)
+        own = np.repeat(adapting, [len(one) for one in window_classes])
+        targets = np.concatenate(window_classes)
         used = targets != UNUSED
         scale = Standardiser.of(rows[used])
         if len(classes.codes) == 1:
             return cls(columns, scale, classes, None)
-        lesson = Lesson(scale.scaled(rows[used]), targets[used], own[used], settings, training.seed)
+        data = TrainingRows(
+            scale.scaled(rows[used]), targets[used], own[used], settings, training.seed
+        )
         with log.timing("classifier"):
-            return cls(columns, scale, classes, CLASSIFIERS[settings["classifier"]](lesson))
+            return cls(columns, scale, classes, CLASSIFIERS[settings["classifier"]](data))
 
     def scores(self, table: FeatureTable, duration_us: int, log: Log) -> Scores:
         rows = align_columns(table.values, table.columns, self.columns)

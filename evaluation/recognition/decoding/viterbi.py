@@ -15,7 +15,7 @@ _FLOOR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Changes:
+class Transitions:
     """How often each class ends. None has a fixed length, and any other may follow it.
 
     The order of the training labels is left unlearnt, since it is mostly the study's script.

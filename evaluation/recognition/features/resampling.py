@@ -57,18 +57,18 @@ def read_quaternions(
         channels=tuple(Channel(axis) for axis in "wxyz"),
         samples=Samples(_continuous(values), samples.rate_hz, times_us, samples.gap_us),
     )
-    turns = stretch.resample(start_us, count, rate_hz)
-    lengths = np.linalg.norm(turns, axis=1, keepdims=True)
-    return (turns / np.where(lengths > 1e-6, lengths, np.nan)).astype(np.float32)
+    rotations = stretch.resample(start_us, count, rate_hz)
+    lengths = np.linalg.norm(rotations, axis=1, keepdims=True)
+    return (rotations / np.where(lengths > 1e-6, lengths, np.nan)).astype(np.float32)
 
 
-def _continuous(turns: NDArray[np.float64]) -> NDArray[np.float32]:
+def _continuous(rotations: NDArray[np.float64]) -> NDArray[np.float32]:
     """Choose signs so that neighbours lie close, since halfway from q to −q is no rotation."""
-    largest = np.abs(np.nan_to_num(turns)).argmax(axis=1)[:, None]
-    turns = turns * np.sign(np.take_along_axis(turns, largest, axis=1))
-    flips = np.cumsum((turns[1:] * turns[:-1]).sum(axis=1) < 0)
-    turns[1:] *= (1 - 2 * (flips % 2))[:, None]
-    return turns.astype(np.float32)
+    largest = np.abs(np.nan_to_num(rotations)).argmax(axis=1)[:, None]
+    rotations = rotations * np.sign(np.take_along_axis(rotations, largest, axis=1))
+    flips = np.cumsum((rotations[1:] * rotations[:-1]).sum(axis=1) < 0)
+    rotations[1:] *= (1 - 2 * (flips % 2))[:, None]
+    return rotations.astype(np.float32)
 
 
 def _from_euler(angles: NDArray[np.float64]) -> NDArray[np.float64]:

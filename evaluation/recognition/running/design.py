@@ -25,7 +25,7 @@ class Protocol(StrEnum):
 
 @dataclass(frozen=True)
 class Split:
-    """One fold of the fixed protocol, as picks. An empty side takes the trials left over."""
+    """One fold of the fixed protocol, as selectors. An empty side takes the trials left over."""
 
     train: Sequence[str] = ()
     test: Sequence[str] = ()
@@ -33,7 +33,7 @@ class Split:
 
 @dataclass(frozen=True)
 class Design:
-    """A pick is a subject, SUBJECT/TRIAL, a pattern of those with `*`, or ATTRIBUTE=VALUE."""
+    """A selector is a subject, SUBJECT/TRIAL, a pattern of those with `*`, or ATTRIBUTE=VALUE."""
 
     method: str = DEFAULT_METHOD
     parameters: Mapping[str, object] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Design:
     folds: int | None = None
     splits: Sequence[Split] = ()
     trials: Sequence[str] = ()
-    """Picks of the trials to use. Empty takes all."""
+    """Selectors of the trials to use. Empty takes all."""
     without: Sequence[str] = ()
     drop: Sequence[str] = ()
     """Activities whose time is neither trained on nor scored."""

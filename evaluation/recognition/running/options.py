@@ -59,22 +59,22 @@ def settings_up_to(stage: Stage, method: Method[Any], settings: Settings) -> dic
     return {p.name: settings[p.name] for p in parameters_of(method) if p.stage <= stage}
 
 
-def sensor_pick(settings: Settings) -> str:
-    """Return the pick as `find_sensors` takes it."""
+def sensor_selection(settings: Settings) -> str:
+    """Return the selection as `find_sensors` takes it."""
     return "" if settings["sensors"].lower() == ALL_SENSORS else settings["sensors"]
 
 
 def as_worn(recording: Recording, settings: Settings) -> Recording:
     """Return the recording as if only the chosen sensors had been worn, at the chosen rate."""
-    picked = only_sensors(recording, sensor_pick(settings))
-    return at_rate(picked, settings["sample_rate_hz"]) if settings["sample_rate_hz"] else picked
+    selected = only_sensors(recording, sensor_selection(settings))
+    return at_rate(selected, settings["sample_rate_hz"]) if settings["sample_rate_hz"] else selected
 
 
-def only_sensors(recording: Recording, pick: str) -> Recording:
-    if not pick:
+def only_sensors(recording: Recording, selection: str) -> Recording:
+    if not selection:
         return recording
     streams: list[Stream] = []
-    for stream, sensors in _by_stream(recording, pick):
+    for stream, sensors in _by_stream(recording, selection):
         whole = sum(len(sensor.columns) for sensor in sensors) == len(stream.channels)
         streams += [stream] if whole else map(_on_its_own, sensors)
     return replace(recording, streams=tuple(streams))
@@ -90,8 +90,9 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
     return replace(recording, streams=tuple(streams))
 
 
-def _by_stream(recording: Recording, pick: str = "") -> Iterator[tuple[Stream, list[Sensor]]]:
-    found = sorted(find_sensors(recording, pick), key=lambda s: recording.streams.index(s.stream))
+def _by_stream(recording: Recording, selection: str = "") -> Iterator[tuple[Stream, list[Sensor]]]:
+    found = find_sensors(recording, selection)
+    found.sort(key=lambda sensor: recording.streams.index(sensor.stream))
     return ((stream, list(sensors)) for stream, sensors in groupby(found, lambda s: s.stream))
 
 

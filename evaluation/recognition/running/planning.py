@@ -11,7 +11,7 @@ from evaluation.recognition.parameters import Settings, Value
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.classes import ClassMapping, classes_in
 from evaluation.recognition.running.design import Design
-from evaluation.recognition.running.options import only_sensors, sensor_pick
+from evaluation.recognition.running.options import only_sensors, sensor_selection
 from evaluation.recognition.running.protocols import (
     Candidate,
     Fold,
@@ -70,10 +70,10 @@ def make_plan(
     method, recordings = get_method(design.method), [offers[at].recording for at in plan.used]
     worn = {}
     for run in runs:
-        if (pick := sensor_pick(run)) not in worn:
-            require_sensors(recordings, pick)
-            worn[pick] = [only_sensors(each, pick) for each in recordings]
-        method.check(worn[pick], run)
+        if (selection := sensor_selection(run)) not in worn:
+            require_sensors(recordings, selection)
+            worn[selection] = [only_sensors(each, selection) for each in recordings]
+        method.check(worn[selection], run)
     return plan
 
 

@@ -53,8 +53,8 @@ def natural_order(name: str) -> list[tuple[str, int, str]]:
 
 
 def chosen_trials(trials: Sequence[Candidate], design: Design) -> list[int]:
-    kept = _picked(trials, design.trials) if design.trials else set(range(len(trials)))
-    kept -= _picked(trials, design.without)
+    kept = _selected(trials, design.trials) if design.trials else set(range(len(trials)))
+    kept -= _selected(trials, design.without)
     return sorted(kept, key=lambda at: (natural_order(trials[at].name), trials[at].name))
 
 
@@ -141,7 +141,7 @@ def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Spli
         raise InputError("A fixed split needs the trials to train on, those to test on, or both.")
     folds, tested = [], set[int]()
     for split in splits:
-        train, test = _picked(trials, split.train), _picked(trials, split.test)
+        train, test = _selected(trials, split.train), _selected(trials, split.test)
         train, test = train or set(chosen) - test, test or set(chosen) - train
         fold = Fold(
             tuple(at for at in chosen if at in train and trials[at].labelled),
@@ -160,25 +160,29 @@ def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Spli
     return folds
 
 
-def _picked(trials: Sequence[Candidate], picks: Sequence[str]) -> set[int]:
+def _selected(trials: Sequence[Candidate], selectors: Sequence[str]) -> set[int]:
     named: defaultdict[str, set[int]] = defaultdict(set)
-    for at, trial in enumerate(trials if picks else ()):
+    for at, trial in enumerate(trials if selectors else ()):
         described = (f"{name}={value}" for name, value in trial.attributes.items())
         for name in (trial.name, trial.subject, *described):
             named[name].add(at)
-    picked: set[int] = set()
-    for pick in picks:
+    selected: set[int] = set()
+    for selector in selectors:
         # A name as it is spelt goes first, for it may hold a * or differ from another only in case.
-        found = [pick] if pick in named else [name for name in named if _matches(name, pick)]
+        found = (
+            [selector]
+            if selector in named
+            else [name for name in named if _matches(name, selector)]
+        )
         if not found:
             raise InputError(
-                f"No trial matches {pick!r}. Give a subject, SUBJECT/TRIAL, a pattern with *, or "
-                f"ATTRIBUTE=VALUE. The trials are: {listing(trial.name for trial in trials)}."
+                f"No trial matches {selector!r}. Give a subject, SUBJECT/TRIAL, a pattern with *, "
+                f"or ATTRIBUTE=VALUE. The trials are: {listing(trial.name for trial in trials)}."
             )
-        picked.update(*(named[name] for name in found))
-    return picked
+        selected.update(*(named[name] for name in found))
+    return selected
 
 
-def _matches(name: str, pick: str) -> bool:
-    same_kind = ("=" in name) == ("=" in pick)
-    return same_kind and fnmatchcase(name_key(name), name_key(pick).replace("[", "[[]"))
+def _matches(name: str, selector: str) -> bool:
+    same_kind = ("=" in name) == ("=" in selector)
+    return same_kind and fnmatchcase(name_key(name), name_key(selector).replace("[", "[[]"))

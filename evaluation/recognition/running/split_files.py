@@ -18,12 +18,12 @@ def write_splits(splits: Sequence[Split]) -> str:
     table.writerow(_COLUMNS)
     for number, split in enumerate(splits, start=1):
         for role in _ROLES:
-            table.writerows((number, role, guard(pick)) for pick in getattr(split, role))
+            table.writerows((number, role, guard(selector)) for selector in getattr(split, role))
     return text.getvalue()
 
 
 def read_splits(text: str, file: str = "The split") -> list[Split]:
-    """`trial` may be any pick. Without a `fold` column, the table is one fold."""
+    """`trial` may be any selector. Without a `fold` column, the table is one fold."""
     header, *rows = _rows(text, file) or [[]]
     names = [name.strip().lower() for name in header]
     if not {"role", "trial"} <= set(names):
@@ -33,10 +33,10 @@ def read_splits(text: str, file: str = "The split") -> list[Split]:
         cells = dict(zip(names, map(str.strip, row), strict=False))
         if not any(cells.values()):
             continue
-        role, pick = cells.get("role", "").lower(), cells.get("trial", "")
-        if role not in _ROLES or not pick:
+        role, selector = cells.get("role", "").lower(), cells.get("trial", "")
+        if role not in _ROLES or not selector:
             raise InputError("Give a trial, and train or test as its role.", file=file, row=number)
-        folds.setdefault(cells.get("fold", ""), {}).setdefault(role, []).append(unguard(pick))
+        folds.setdefault(cells.get("fold", ""), {}).setdefault(role, []).append(unguard(selector))
     if not folds:
         raise InputError("It names no trials. Add a row for each.", file=file)
     return [Split(**sides) for sides in folds.values()]

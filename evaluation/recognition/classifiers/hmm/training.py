@@ -26,7 +26,7 @@ _FIRST_STAY = 0.9
 _LEAST_EVIDENCE = 1e-6
 
 
-def first_guess(frames: Floats, states: int, mixtures: int) -> Hmm:
+def initial_model(frames: Floats, states: int, mixtures: int) -> Hmm:
     """Start each Gaussian on an equal share of the frames, in order along their main axis."""
     filled = np.where(np.isnan(frames), 0, frames).astype(float)
     centred = filled - filled.mean(axis=0)

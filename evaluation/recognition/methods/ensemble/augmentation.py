@@ -1,4 +1,4 @@
-"""Training rows, and ways to vary them into rows of people who were never recorded."""
+"""Training rows, and their augmentation by subject offsets and rotation jitter."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,16 +9,16 @@ from evaluation.recognition.features.columns import Floats, Numbers
 
 
 @dataclass(frozen=True, eq=False)
-class Lessons:
+class AugmentedRows:
     inputs: Floats
     classes: Numbers
     """Every number from 0 to the highest is there."""
     weights: Floats
     trials: Numbers
-    slips: Floats
+    jitter: Floats
     """How the first inputs of some moments would change if the sensors were worn differently."""
-    nearest_slips: Numbers
-    """For each row, the slip of a moment close to it."""
+    nearest_jitter: Numbers
+    """For each row, the jitter of a moment close to it."""
 
     @cached_property
     def centres(self) -> Floats:
@@ -26,20 +26,23 @@ class Lessons:
         return group_means(self.inputs, self.classes)
 
     @cached_property
-    def quirks(self) -> Floats:
-        """How each trial's way of doing each class differs from everybody's."""
+    def subject_offsets(self) -> Floats:
+        """Each trial's mean of each class, less that class's overall mean."""
         count = len(self.centres)
         groups = self.trials * count + self.classes
         return group_means(self.inputs, groups) - self.centres[np.unique(groups) % count]
 
-    def vary(self, rows: Numbers, quirk: float, slip: float, random: np.random.Generator) -> Floats:
-        """Add to each row a random amount of anybody's quirk, and of its own slip."""
-        of_quirk, of_slip = random.standard_normal((2, len(rows), 1), dtype=np.float32)
-        varied = self.quirks[random.integers(len(self.quirks), size=len(rows))]
-        varied *= quirk * of_quirk
-        varied += self.inputs[rows]
-        varied[:, : self.slips.shape[1]] += self.slips[self.nearest_slips[rows]] * (slip * of_slip)
-        return varied
+    def augment(
+        self, rows: Numbers, offset_scale: float, jitter_scale: float, random: np.random.Generator
+    ) -> Floats:
+        """Add to each row a random amount of any subject offset, and of its own jitter."""
+        of_offset, of_jitter = random.standard_normal((2, len(rows), 1), dtype=np.float32)
+        augmented = self.subject_offsets[random.integers(len(self.subject_offsets), size=len(rows))]
+        augmented *= offset_scale * of_offset
+        augmented += self.inputs[rows]
+        jitter = self.jitter[self.nearest_jitter[rows]]
+        augmented[:, : jitter.shape[1]] += jitter * (jitter_scale * of_jitter)
+        return augmented
 
 
 def group_means(rows: Floats, groups: Numbers) -> Floats:

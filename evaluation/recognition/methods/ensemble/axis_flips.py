@@ -1,7 +1,7 @@
-"""Notice a sensor that is worn the other way round, and turn its features back.
+"""Detect a sensor that is worn the other way round, and undo its axis flips.
 
-Half a turn about one axis reverses the other two, and a device with other conventions may reverse
-one or all three. That only changes the sign of some features, so each way of wearing can be tried
+Rotating by 180° about one axis reverses the other two, and a device with other conventions may
+reverse one or all three. That only changes the sign of some features, so each flip can be tried
 without reading the samples again.
 """
 
@@ -14,30 +14,30 @@ from numpy.typing import NDArray
 
 from evaluation.recognition.features.columns import Column, Floats, Numbers
 
-Turns = Mapping[str, str]
+AxisFlips = Mapping[str, str]
 """Placement → its axes that are reversed."""
 
 _FEWEST_STEPS = 25
 _MOST_STEPS = 200
 _MARGINS = dict.fromkeys(["xy", "xz", "yz"], 0.08) | dict.fromkeys(["x", "y", "z", "xyz"], 0.12)
-"""How much better a reversal must fit. No turn gives a mirror image, so those are less likely."""
+"""How much better a flip must fit. No rotation gives a mirror image, so those are less likely."""
 
 
-def signs(columns: Sequence[Column], turns: Turns) -> NDArray[np.float32]:
-    """The factors that make, or undo, these turns."""
-    if not turns:
+def signs(columns: Sequence[Column], flips: AxisFlips) -> NDArray[np.float32]:
+    """The factors that make, or undo, these flips."""
+    if not flips:
         return np.ones(len(columns), dtype=np.float32)
-    flips = [_flips(column.signed_by, turns.get(column.placement, "")) for column in columns]
-    return np.where(flips, -1, 1).astype(np.float32)
+    negated = [_negates(column.signed_by, flips.get(column.placement, "")) for column in columns]
+    return np.where(negated, -1, 1).astype(np.float32)
 
 
-def _flips(signed_by: str, reversed_axes: str) -> bool:
+def _negates(signed_by: str, reversed_axes: str) -> bool:
     return sum(axis in reversed_axes for axis in signed_by) % 2 == 1
 
 
 @dataclass(frozen=True, eq=False)
-class Habits:
-    """How each class usually looks, by medians, which a few turned trials do not move."""
+class FlipDetector:
+    """How each class usually looks, by medians, which a few flipped trials do not move."""
 
     columns: tuple[Column, ...]
     medians: Floats
@@ -46,24 +46,24 @@ class Habits:
     @classmethod
     def fit(cls, values: Floats, classes: Numbers, columns: Sequence[Column]) -> Self:
         overall = np.nanstd(values, axis=0) + np.float32(1e-9)
-        filled = np.where(np.isnan(values), np.nanmean(values, axis=0), values)
-        groups = [_spread_out(filled[classes == code]) for code in np.unique(classes)]
+        imputed = np.where(np.isnan(values), np.nanmean(values, axis=0), values)
+        groups = [_spread_out(imputed[classes == code]) for code in np.unique(classes)]
         medians = np.array([np.median(group, axis=0) for group in groups])
         spreads = [np.median(np.abs(g - m), axis=0) for g, m in zip(groups, medians, strict=True)]
         return cls(tuple(columns), medians, 2 * np.array(spreads) + 0.2 * overall)
 
-    def find_turns(self, values: Floats) -> Turns:
-        """Name the placements that fit the training data clearly better when turned."""
-        turns = {}
+    def find_flips(self, values: Floats) -> AxisFlips:
+        """Name the placements that fit the training data clearly better when flipped."""
+        flips = {}
         for placement in sorted({column.placement for column in self.columns if column.signed_by}):
             gains = self.gains(values, placement)
             surplus = {"": 0.0} | {axes: gain - _MARGINS[axes] for axes, gain in gains.items()}
             if best := max(surplus, key=surplus.__getitem__):
-                turns[placement] = best
-        return turns
+                flips[placement] = best
+        return flips
 
     def gains(self, values: Floats, placement: str) -> dict[str, float]:
-        """By reversed axes, how much turning back raises the log likelihood of a signed feature."""
+        """By reversed axes, how much undoing them raises a signed feature's log likelihood."""
         own = np.array([column.placement == placement for column in self.columns])
         signed = own & [bool(column.signed_by) for column in self.columns]
         usable = np.flatnonzero(np.isfinite(values[:, signed]).any(axis=1))
@@ -77,8 +77,8 @@ class Habits:
         signed_by = [self.columns[at].signed_by for at in np.flatnonzero(signed)]
 
         def gain(axes: str) -> float:
-            flips = np.array([_flips(each, axes) for each in signed_by], dtype=np.float32)
-            return float(np.mean(((total + change @ flips).max(1) - total.max(1)) / count))
+            negated = np.array([_negates(each, axes) for each in signed_by], dtype=np.float32)
+            return float(np.mean(((total + change @ negated).max(1) - total.max(1)) / count))
 
         return {axes: gain(axes) for axes in _MARGINS}
 

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluation.recognition.features.columns import Floats
+from evaluation.recognition.features.standardiser import Standardiser
 
 _RIDGE = 0.1
 _LIMIT = 6.0
 
 
 @dataclass(frozen=True, eq=False)
-class Filler:
+class Imputer:
     """A Gaussian over the features. A missing one takes its conditional mean."""
 
     means: Floats
@@ -23,9 +24,9 @@ class Filler:
     @classmethod
     def fit(cls, values: Floats) -> Self:
         """Every column must have a value in some row."""
-        means = np.asarray(np.nanmean(values, axis=0, dtype=np.float64), dtype=np.float32)
-        spreads = np.nanstd(values, axis=0, dtype=np.float64).astype(np.float32)
-        scales = np.where(spreads > 1e-6 * np.abs(means), spreads, np.float32(1))
+        scale = Standardiser.of(values)
+        means = scale.means.astype(np.float32)
+        scales = np.where(np.isfinite(scale.deviations), scale.deviations, 1).astype(np.float32)
         standard = np.nan_to_num((values - means) / scales)
         standard /= np.sqrt(np.isfinite(values).sum(axis=0))
         covariance = standard.T @ standard + _RIDGE * np.eye(len(means))

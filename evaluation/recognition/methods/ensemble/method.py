@@ -11,7 +11,7 @@ from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Recording
 from evaluation.recognition.decoding.viterbi import change_times, evidence_of
 from evaluation.recognition.method import Example, Features, Method, Observation, Training
-from evaluation.recognition.methods.ensemble.model import Model, step_of
+from evaluation.recognition.methods.ensemble.model import EnsembleModel, step_of
 from evaluation.recognition.methods.ensemble.pictures import draw, observe_fold
 from evaluation.recognition.methods.ensemble.table import feature_table
 from evaluation.recognition.methods.ensemble.training import train
@@ -20,7 +20,7 @@ from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import find_sensors, require_sensors
 
 
-class Ensemble(Method[Model]):
+class Ensemble(Method[EnsembleModel]):
     name = "ensemble"
     title = "Ensemble"
     summary = (
@@ -32,7 +32,7 @@ class Ensemble(Method[Model]):
         Parameter(
             "training_steps",
             12_000,
-            "The most steps to learn from. Rare classes are favoured in the draw.",
+            "The most steps to learn from. Rare classes are sampled more often.",
             Stage.FIT,
             100,
             100_000,
@@ -65,14 +65,16 @@ class Ensemble(Method[Model]):
 
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
-    ) -> Model:
+    ) -> EnsembleModel:
         return train(examples, settings, training, log)
 
-    def predict(self, model: Model, features: Features, settings: Settings, log: Log) -> Prediction:
+    def predict(
+        self, model: EnsembleModel, features: Features, settings: Settings, log: Log
+    ) -> Prediction:
         curves = _vote(model, features, log)
         votes = curves.values
         with log.timing("decode"):
-            path = model.changes.decode(votes, step_of(features), settings["smoothing"])
+            path = model.transitions.decode(votes, step_of(features), settings["smoothing"])
 
         def track(classes: NDArray[np.intp]) -> Track:
             classes = np.where(np.isnan(votes[:, 0]), -1, classes)
@@ -86,7 +88,7 @@ class Ensemble(Method[Model]):
         return Prediction(track(path), probabilities=curves, lanes=(unsmoothed,))
 
     def classify(
-        self, model: Model, features: Features, events: Spans, settings: Settings, log: Log
+        self, model: EnsembleModel, features: Features, events: Spans, settings: Settings, log: Log
     ) -> Prediction:
         curves = _vote(model, features, log)
         activities = model.codes != NULL
@@ -103,14 +105,16 @@ class Ensemble(Method[Model]):
         track = Track(starts_us, ends_us, codes[named], model.names, duration_us, known)
         return Prediction(track, probabilities=curves)
 
-    def observe(self, model: Model, fold: Observation, settings: Settings) -> dict[str, Any]:
+    def observe(
+        self, model: EnsembleModel, fold: Observation, settings: Settings
+    ) -> dict[str, Any]:
         return observe_fold(model, fold)
 
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
         return draw(observed)
 
 
-def _vote(model: Model, features: Features, log: Log) -> Curves:
+def _vote(model: EnsembleModel, features: Features, log: Log) -> Curves:
     with log.timing("classify"):
         probabilities = model.probabilities(features, log)
     names = tuple("NULL" if code == NULL else model.names[code] for code in model.codes)

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.core.time import US_PER_S
-from evaluation.recognition.decoding.viterbi import Changes
+from evaluation.recognition.decoding.viterbi import Transitions
 from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Features
-from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns, signs
+from evaluation.recognition.methods.ensemble.axis_flips import AxisFlips, FlipDetector, signs
 from evaluation.recognition.methods.ensemble.context import REACH_S, add_context
-from evaluation.recognition.methods.ensemble.imputation import Filler
-from evaluation.recognition.methods.ensemble.soft_voting import Voters
+from evaluation.recognition.methods.ensemble.imputation import Imputer
+from evaluation.recognition.methods.ensemble.soft_voting import SoftVoting
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.windowing import align_columns
 
@@ -45,51 +45,51 @@ def fingerprint(features: Features) -> int:
 
 
 def input_batches(
-    features: Features, columns: Sequence[Column], turns: Turns, filler: Filler
+    features: Features, columns: Sequence[Column], flips: AxisFlips, imputer: Imputer
 ) -> Iterator[tuple[slice, Floats, NDArray[np.bool_]]]:
-    """Yield some steps, the voters' inputs for them, and which of them have any data."""
-    step_s, factors = step_of(features), signs(columns, turns)
+    """Yield some steps, the classifiers' inputs for them, and which of them have any data."""
+    step_s, factors = step_of(features), signs(columns, flips)
     margin = math.ceil(REACH_S / step_s) + 1
     for first in range(0, len(features.arrays["values"]), _BATCH_STEPS):
         lead = min(margin, first)
         values = read_rows(features, slice(first - lead, first + _BATCH_STEPS + margin), columns)
         present = np.asarray(np.isfinite(values).any(axis=1))
-        filled = filler.apply(values * factors)
+        imputed = imputer.apply(values * factors)
         # Context skips the steps that have no data at all.
-        inputs = add_context(filled[present] if present.any() else filled, columns, step_s)
+        inputs = add_context(imputed[present] if present.any() else imputed, columns, step_s)
         own = slice(lead, lead + _BATCH_STEPS)
         rows = np.maximum(np.cumsum(present) - 1, 0)[own]
         yield slice(first, first + len(rows)), inputs[rows], present[own]
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class EnsembleModel:
     names: tuple[str, ...]
     codes: NDArray[np.int32]
     """The classes that were learnt: indices into `names`, after NULL if there was any."""
     columns: tuple[Column, ...]
-    habits: Habits | None
-    trained_turns: Mapping[int, Turns]
+    flip_detector: FlipDetector | None
+    trained_flips: Mapping[int, AxisFlips]
     """By fingerprint, so that a partly labelled trial is predicted as it was learnt."""
-    filler: Filler
-    voters: Voters | None
+    imputer: Imputer
+    classifier: SoftVoting | None
     """None if there was only one class to learn."""
-    changes: Changes
+    transitions: Transitions
 
     def probabilities(self, features: Features, log: Log) -> NDArray[np.float32]:
         """Return shape (steps, codes), NaN where the trial has no data that the model knows."""
         self._warn_of_missing_sensors(features, log)
-        turns = self._turns(features, log)
+        flips = self._flips(features, log)
         result = np.empty((len(features.arrays["values"]), len(self.codes)), dtype=np.float32)
-        for steps, inputs, present in input_batches(features, self.columns, turns, self.filler):
-            votes = self.voters.vote(inputs) if self.voters else 1.0
+        for steps, inputs, present in input_batches(features, self.columns, flips, self.imputer):
+            votes = self.classifier.probabilities(inputs) if self.classifier else 1.0
             result[steps] = np.where(present[:, None], votes, np.nan)
         return result
 
-    def _turns(self, features: Features, log: Log) -> Turns:
-        if (key := fingerprint(features)) in self.trained_turns or not self.habits:
-            return self.trained_turns.get(key, {})
-        return find_turns(self.habits, features, log)
+    def _flips(self, features: Features, log: Log) -> AxisFlips:
+        if (key := fingerprint(features)) in self.trained_flips or not self.flip_detector:
+            return self.trained_flips.get(key, {})
+        return find_flips(self.flip_detector, features, log)
 
     def _warn_of_missing_sensors(self, features: Features, log: Log) -> None:
         present = {Column.parse(name).sensor for name in features.arrays["columns"].tolist()}
@@ -100,11 +100,13 @@ class Model:
             log.warn(f"{features.trial} lacks {missing}. Its other sensors stand in.")
 
 
-def find_turns(habits: Habits, features: Features, log: Log) -> Turns:
-    turns = habits.find_turns(read_rows(features, _overview(features), habits.columns))
-    for placement, axes in turns.items():
+def find_flips(flip_detector: FlipDetector, features: Features, log: Log) -> AxisFlips:
+    flips = flip_detector.find_flips(
+        read_rows(features, _overview(features), flip_detector.columns)
+    )
+    for placement, axes in flips.items():
         log.warn(
             f"In {features.trial}, the {placement or 'motion'} sensor seems to be worn the other "
             f"way round. It was turned back by reversing {', '.join(axes)}."
         )
-    return turns
+    return flips

@@ -11,10 +11,10 @@ from evaluation.recognition.features.columns import Column, Described, Floats
 from evaluation.recognition.methods.ensemble.signals import INERTIAL_NOISE, LONG, Signal
 from evaluation.recognition.methods.ensemble.statistics import (
     describe_channels,
+    describe_excursions,
     describe_rhythm,
-    describe_strokes,
     dot,
-    swing,
+    z_scores,
 )
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import cut_windows
@@ -25,11 +25,11 @@ _VIBRATION_EDGES_HZ = (12, 22, 45, 90)
 def describe_motion(signals: Sequence[Signal]) -> Described:
     """Describe each signal, by itself and against the others in the same place."""
     ups: dict[str, Floats] = {}
-    pushes: dict[str, Signal] = {}
-    spins: dict[str, Signal] = {}
+    accelerations: dict[str, Signal] = {}
+    rotations: dict[str, Signal] = {}
     for signal in signals:
         if signal.is_vector and signal.quantity in INERTIAL_NOISE:
-            like = spins if signal.quantity == Quantity.ANGULAR_VELOCITY else pushes
+            like = rotations if signal.quantity == Quantity.ANGULAR_VELOCITY else accelerations
             like.setdefault(signal.placement, signal)
             if signal.quantity in (Quantity.ACCELERATION, Quantity.GRAVITY):
                 ups.setdefault(signal.placement, _unit(signal.windows.mean(axis=2)))
@@ -38,11 +38,11 @@ def describe_motion(signals: Sequence[Signal]) -> Described:
         if signal.is_vector:
             described |= _describe_vector(signal, ups.get(signal.placement))
         else:
-            for describe in (describe_channels, describe_strokes, describe_rhythm):
+            for describe in (describe_channels, describe_excursions, describe_rhythm):
                 described |= describe(signal.key, signal.windows, [""], signal.noise)
-    for placement, spin in spins.items():
-        if placement in pushes:
-            described |= _describe_coupling(spin, pushes[placement])
+    for placement, rotation in rotations.items():
+        if placement in accelerations:
+            described |= _describe_coupling(rotation, accelerations[placement])
     return described
 
 
@@ -79,10 +79,10 @@ def _describe_vector(signal: Signal, up: Floats | None) -> Described:
         lengths["horizontal"] = np.sqrt(np.abs(squares - directed["vertical"] ** 2))
     windows = np.stack([*directed.values(), *lengths.values()], axis=1)
     described = describe_channels(key, windows, [*directed, *lengths], noise)
-    described |= describe_strokes(key, windows[:, : len(directed)], [*directed], noise)
+    described |= describe_excursions(key, windows[:, : len(directed)], [*directed], noise)
     described |= describe_rhythm(key, vectors, "xyz", noise)
 
-    scaled = swing(vectors, noise)
+    scaled = z_scores(vectors, noise)
     for first, second in combinations(range(3), 2):
         pair, a, b = "xyz"[first] + "xyz"[second], scaled[:, first], scaled[:, second]
         described[Column(key, "correlation", pair, pair)] = dot(a, b) / LONG
@@ -92,13 +92,15 @@ def _describe_vector(signal: Signal, up: Floats | None) -> Described:
     return described
 
 
-def _describe_coupling(spin: Signal, push: Signal) -> Described:
-    """How turning about each axis goes with acceleration along each, in step and out of step."""
-    spins, pushes = swing(spin.windows, spin.noise) / LONG, swing(push.windows, push.noise)
-    ahead = (pushes[..., 4:] - pushes[..., :-4]).swapaxes(1, 2)
-    products = {"with": spins @ pushes.swapaxes(1, 2), "ahead of": spins[..., 2:-2] @ ahead}
+def _describe_coupling(rotation: Signal, acceleration: Signal) -> Described:
+    """How rotation about each axis goes with acceleration along each, in step and out of step."""
+    rates = z_scores(rotation.windows, rotation.noise) / LONG
+    forces = z_scores(acceleration.windows, acceleration.noise)
+    ahead = (forces[..., 4:] - forces[..., :-4]).swapaxes(1, 2)
+    products = {"with": rates @ forces.swapaxes(1, 2), "ahead of": rates[..., 2:-2] @ ahead}
+    key = rotation.key
     return {
-        Column(spin.key, "coupling", f"{a} {timing} {b}", a + b if a != b else ""): sums[:, i, j]
+        Column(key, "coupling", f"{a} {timing} {b}", a + b if a != b else ""): sums[:, i, j]
         for timing, sums in products.items()
         for (i, a), (j, b) in product(enumerate("xyz"), repeat=2)
     }

@@ -1,77 +1,92 @@
-"""A network with one hidden layer that sees newly varied rows in every batch."""
+"""A multilayer perceptron with one hidden layer, trained on newly augmented rows in each batch.
+
+`benchmarks/network.py` compares it with scikit-learn's.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from evaluation.recognition.features.columns import Floats
-from evaluation.recognition.methods.ensemble.augmentation import Lessons
+from evaluation.recognition.classifiers.gaussian import softmax
+from evaluation.recognition.features.columns import Floats, Numbers
+from evaluation.recognition.methods.ensemble.augmentation import AugmentedRows
 
-_HIDDEN = 128
-_BATCH = 128
-_EPOCHS = 10
+HIDDEN_UNITS = 128
+BATCH_SIZE = 128
+EPOCHS = 10
+OFFSET_SCALE = 1.5
+JITTER_SCALE = 1.0
+
 _FEWEST_UPDATES = 150
-_WARMING_UPDATES = 10
-_RATE = 0.002
+_WARMUP_UPDATES = 10
+_LEARNING_RATE = 0.002
 _MOMENTUM = 0.9
-_SIZE_MEMORY = 0.98
+_SECOND_MOMENT_DECAY = 0.98
 _DROPOUT = 0.3
-_MASKS = 512
-_QUIRK = 1.5
-_SLIP = 1.0
+_DROPOUT_MASKS = 512
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     layers: list[Floats]
-    """The hidden layer's weights and offsets, then those of the output."""
+    """The hidden layer's weights and biases, then those of the output."""
 
     @classmethod
-    def fit(cls, lessons: Lessons, random: np.random.Generator) -> Self:
-        """Descend with momentum. Each layer's step is scaled by the usual size of its gradient."""
-        (rows, width), count = lessons.inputs.shape, len(lessons.centres)
-        network = cls([*_new_layer(width, _HIDDEN, random), *_new_layer(_HIDDEN, count, random)])
-        speeds = [np.zeros_like(layer) for layer in network.layers]
-        # Hiding inputs at random keeps it from leaning on one subject's habits.
-        masks = (random.random((_MASKS, width)) >= _DROPOUT) / np.float32(1 - _DROPOUT)
-        answers = np.eye(count, dtype=np.float32)[lessons.classes]
-        updates = max(_EPOCHS * rows // _BATCH, _FEWEST_UPDATES)
-        for update, batch in enumerate(random.integers(rows, size=(updates, _BATCH))):
-            inputs = lessons.vary(batch, _QUIRK, _SLIP, random)
-            inputs *= masks[random.integers(_MASKS, size=_BATCH)]
-            gradients = network._gradients(inputs, answers[batch])
+    def fit(cls, rows: AugmentedRows, random: np.random.Generator) -> Self:
+        """Gradient descent with momentum, and each layer's step scaled by its gradient's RMS."""
+        width, count = rows.inputs.shape[1], len(rows.centres)
+        hidden = _new_layer(width, HIDDEN_UNITS, random)
+        network = cls([*hidden, *_new_layer(HIDDEN_UNITS, count, random)])
+        velocities = [np.zeros_like(layer) for layer in network.layers]
+        one_hot, updates = np.eye(count, dtype=np.float32), _update_count(rows)
+        for update, (inputs, classes) in enumerate(minibatches(rows, random)):
+            gradients = network._gradients(inputs, one_hot[classes])
             squares = np.array([np.vdot(each, each) / each.size for each in gradients])
             if not update:
-                usual = squares
-            usual = _SIZE_MEMORY * usual + (1 - _SIZE_MEMORY) * squares
-            rate = _RATE * min((update + 1) / _WARMING_UPDATES, 1, 2 - 2 * update / updates)
+                moments = squares
+            moments = _SECOND_MOMENT_DECAY * moments + (1 - _SECOND_MOMENT_DECAY) * squares
+            schedule = min((update + 1) / _WARMUP_UPDATES, 1, 2 - 2 * update / updates)
+            rate = _LEARNING_RATE * schedule
             for at, gradient in enumerate(gradients):
-                gradient *= (1 - _MOMENTUM) * rate / (math.sqrt(usual[at]) + 1e-8)
-                speeds[at] *= _MOMENTUM
-                speeds[at] += gradient
-                network.layers[at] -= speeds[at]
+                gradient *= (1 - _MOMENTUM) * rate / (math.sqrt(moments[at]) + 1e-8)
+                velocities[at] *= _MOMENTUM
+                velocities[at] += gradient
+                network.layers[at] -= velocities[at]
         return network
 
     def probabilities(self, inputs: Floats) -> Floats:
         return self._forward(inputs)[1]
 
     def _forward(self, inputs: Floats) -> tuple[Floats, Floats]:
-        first, first_offsets, last, last_offsets = self.layers
-        hidden = np.maximum(inputs @ first + first_offsets, 0)
-        return hidden, softmax(hidden @ last + last_offsets)
+        first, first_biases, last, last_biases = self.layers
+        hidden = np.maximum(inputs @ first + first_biases, 0)
+        return hidden, softmax(hidden @ last + last_biases)
 
-    def _gradients(self, inputs: Floats, answers: Floats) -> list[Floats]:
+    def _gradients(self, inputs: Floats, targets: Floats) -> list[Floats]:
         hidden, probabilities = self._forward(inputs)
-        errors = (probabilities - answers) / len(inputs)
-        blame = errors @ self.layers[2].T * (hidden > 0)
-        return [inputs.T @ blame, blame.sum(axis=0), hidden.T @ errors, errors.sum(axis=0)]
+        errors = (probabilities - targets) / len(inputs)
+        deltas = errors @ self.layers[2].T * (hidden > 0)
+        return [inputs.T @ deltas, deltas.sum(axis=0), hidden.T @ errors, errors.sum(axis=0)]
 
 
-def softmax(scores: Floats) -> Floats:
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return odds / odds.sum(axis=1, keepdims=True)
+def minibatches(
+    rows: AugmentedRows, random: np.random.Generator
+) -> Iterator[tuple[Floats, Numbers]]:
+    """Yield the augmented inputs and the classes for each update."""
+    count, width = rows.inputs.shape
+    # Input dropout keeps the network from leaning on what is peculiar to one subject.
+    masks = (random.random((_DROPOUT_MASKS, width)) >= _DROPOUT) / np.float32(1 - _DROPOUT)
+    for batch in random.integers(count, size=(_update_count(rows), BATCH_SIZE)):
+        inputs = rows.augment(batch, OFFSET_SCALE, JITTER_SCALE, random)
+        inputs *= masks[random.integers(_DROPOUT_MASKS, size=BATCH_SIZE)]
+        yield inputs, rows.classes[batch]
+
+
+def _update_count(rows: AugmentedRows) -> int:
+    return max(EPOCHS * len(rows.inputs) // BATCH_SIZE, _FEWEST_UPDATES)
 
 
 def _new_layer(inputs: int, outputs: int, random: np.random.Generator) -> tuple[Floats, Floats]:

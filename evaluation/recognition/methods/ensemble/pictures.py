@@ -9,19 +9,19 @@ import numpy as np
 from annotations.labels.track import UNKNOWN
 from evaluation.recognition.method import Observation
 from evaluation.recognition.methods.ensemble.context import context_sources
-from evaluation.recognition.methods.ensemble.model import Model, step_of
+from evaluation.recognition.methods.ensemble.model import EnsembleModel, step_of
 from evaluation.recognition.outputs import Figure, Picture
 from harweb.chart_text import plain
 
 _BINS = 10
 
 
-def observe_fold(model: Model, fold: Observation) -> dict[str, Any]:
+def observe_fold(model: EnsembleModel, fold: Observation) -> dict[str, Any]:
     sensors: defaultdict[str, float] = defaultdict(float)
     families: defaultdict[str, float] = defaultdict(float)
-    if model.voters:
+    if model.classifier:
         shares = np.bincount(
-            context_sources(model.columns), model.voters.trees.feature_importances_
+            context_sources(model.columns), model.classifier.trees.feature_importances_
         )
         for column, share in zip(model.columns, shares.tolist(), strict=True):
             sensors[column.sensor] += share

@@ -7,59 +7,61 @@ import numpy as np
 
 from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Features, Training
-from evaluation.recognition.methods.ensemble.augmentation import Lessons
-from evaluation.recognition.methods.ensemble.axis_flips import Turns, signs
+from evaluation.recognition.methods.ensemble.augmentation import AugmentedRows
+from evaluation.recognition.methods.ensemble.axis_flips import AxisFlips, signs
 from evaluation.recognition.methods.ensemble.context import widen_change
-from evaluation.recognition.methods.ensemble.imputation import Filler
+from evaluation.recognition.methods.ensemble.imputation import Imputer
 from evaluation.recognition.methods.ensemble.model import input_batches, read_rows
 
 _ADAPTED_WEIGHT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Draw:
+class StepSample:
     trials: Sequence[Features]
     steps: Sequence[Numbers]
-    """Those drawn from each trial."""
+    """Those sampled from each trial."""
     classes: Numbers
     weights: Floats
-    """They give each class a say that goes with the square root of its time."""
+    """They weight each class by the square root of its time."""
 
-    def values(self, columns: Sequence[Column], turns: Sequence[Turns]) -> Floats:
+    def values(self, columns: Sequence[Column], flips: Sequence[AxisFlips]) -> Floats:
         return np.vstack(
             [
-                read_rows(trial, steps, columns) * signs(columns, turned)
-                for trial, steps, turned in zip(self.trials, self.steps, turns, strict=True)
+                read_rows(trial, steps, columns) * signs(columns, own_flips)
+                for trial, steps, own_flips in zip(self.trials, self.steps, flips, strict=True)
             ]
         )
 
-    def lessons(self, columns: Sequence[Column], turns: Sequence[Turns], filler: Filler) -> Lessons:
-        inputs, slips, nearest = [], list[Floats](), []
-        for trial, steps, turned in zip(self.trials, self.steps, turns, strict=True):
+    def augmented_rows(
+        self, columns: Sequence[Column], flips: Sequence[AxisFlips], imputer: Imputer
+    ) -> AugmentedRows:
+        inputs, jitter, nearest = [], list[Floats](), []
+        for trial, steps, own_flips in zip(self.trials, self.steps, flips, strict=True):
             if not len(steps):
                 continue
-            for part, batch, _ in input_batches(trial, columns, turned, filler):
+            for part, batch, _ in input_batches(trial, columns, own_flips, imputer):
                 inputs.append(
                     batch[steps[(steps >= part.start) & (steps < part.stop)] - part.start]
                 )
-            probes = trial.arrays["probes"]
-            closest = np.searchsorted((probes[1:] + probes[:-1]) / 2, steps)
+            jittered_steps = trial.arrays["jittered_steps"]
+            closest = np.searchsorted((jittered_steps[1:] + jittered_steps[:-1]) / 2, steps)
             used, places = np.unique(closest, return_inverse=True)
-            nearest.append(places + sum(map(len, slips)))
-            slips.append(read_rows(trial, used, columns, "slips") * signs(columns, turned))
-        return Lessons(
+            nearest.append(places + sum(map(len, jitter)))
+            jitter.append(read_rows(trial, used, columns, "jitter") * signs(columns, own_flips))
+        return AugmentedRows(
             np.vstack(inputs),
             self.classes,
             self.weights,
             np.repeat(np.arange(len(self.steps)), [len(steps) for steps in self.steps]),
-            widen_change(np.nan_to_num(np.vstack(slips) / filler.scales)),
+            widen_change(np.nan_to_num(np.vstack(jitter) / imputer.scales)),
             np.concatenate(nearest),
         )
 
 
-def draw_steps(
+def sample_steps(
     trials: Sequence[Features], classes: Sequence[Numbers], most: int, training: Training
-) -> Draw:
+) -> StepSample:
     """Favour rare classes, and leave none out. Steps of a negative class are unknown time."""
     lengths = [len(own) for own in classes]
     joined = np.concatenate(classes)
@@ -74,5 +76,5 @@ def draw_steps(
     chosen[order[:most]] = True
     chosen[order[np.unique(joined[order], return_index=True)[1]]] = True
     steps = [np.flatnonzero(own) for own in np.split(chosen, np.cumsum(lengths)[:-1])]
-    drawn = joined[chosen]
-    return Draw(trials, steps, drawn, (np.sqrt(counts) / np.bincount(drawn))[drawn])
+    sampled = joined[chosen]
+    return StepSample(trials, steps, sampled, (np.sqrt(counts) / np.bincount(sampled))[sampled])

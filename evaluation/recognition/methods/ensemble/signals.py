@@ -23,8 +23,8 @@ INERTIAL_NOISE: dict[str, float] = {
     Quantity.ANGULAR_VELOCITY: 0.005,
 }
 _OTHER_NOISE = 1e-9
-_SLIP_RAD = 0.21
-_OTHER_PACE = 1.06
+_JITTER_RAD = 0.21
+_TIME_WARP = 1.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,30 +45,30 @@ class Signal:
 
 
 def read_signals(
-    sensors: Sequence[Sensor], centres_us: NDArray[np.int64], pace: float = 1
+    sensors: Sequence[Sensor], centres_us: NDArray[np.int64], time_warp: float = 1
 ) -> list[Signal]:
     return [
         Signal(key, sensor.placement, quantity, _bridge(windows))
         for sensor in sensors
-        for key, quantity, windows in _split(sensor, centres_us, RATE_HZ / pace)
+        for key, quantity, windows in _split(sensor, centres_us, RATE_HZ / time_warp)
     ]
 
 
-def read_varied_signals(
+def read_jittered_signals(
     sensors: Sequence[Sensor], centres_us: NDArray[np.int64], random: np.random.Generator
 ) -> list[Signal]:
-    """As if the wearer moved a little faster, and each sensor sat a little askew."""
+    """As if the wearer moved a little faster, and each sensor were slightly rotated."""
     placements = sorted({sensor.placement for sensor in sensors})
-    slips = {placement: _small_rotations(len(centres_us), random) for placement in placements}
+    rotations = {placement: _small_rotations(len(centres_us), random) for placement in placements}
     return [
-        replace(each, windows=slips[each.placement] @ each.windows) if each.is_vector else each
-        for each in read_signals(sensors, centres_us, _OTHER_PACE)
+        replace(each, windows=rotations[each.placement] @ each.windows) if each.is_vector else each
+        for each in read_signals(sensors, centres_us, _TIME_WARP)
     ]
 
 
 def _small_rotations(count: int, random: np.random.Generator) -> Floats:
     """Cayley's transform of random skew matrices."""
-    skew = np.cross(np.eye(3), random.normal(0, _SLIP_RAD / 2, (count, 1, 3)))
+    skew = np.cross(np.eye(3), random.normal(0, _JITTER_RAD / 2, (count, 1, 3)))
     return np.linalg.solve(np.eye(3) - skew, np.eye(3) + skew).astype(np.float32)
 
 
@@ -77,7 +77,7 @@ def _split(
 ) -> Iterator[tuple[str, str, Floats]]:
     windows = np.concatenate(list(cut_windows(sensor, centres_us, LONG / rate_hz, rate_hz)))
     if sensor.is_orientation:
-        up, spin = _up_and_spin(windows)
+        up, spin = _up_and_angular_velocity(windows)
         yield f"{sensor.key} tilt", Quantity.GRAVITY, up * np.float32(STANDARD_GRAVITY)
         yield f"{sensor.key} spin", Quantity.ANGULAR_VELOCITY, spin
     elif sensor.is_vector:
@@ -87,10 +87,10 @@ def _split(
             yield f"{sensor.key} {axis}".strip(), sensor.quantity, windows[:, at : at + 1]
 
 
-def _up_and_spin(turns: Floats) -> tuple[Floats, Floats]:
+def _up_and_angular_velocity(orientations: Floats) -> tuple[Floats, Floats]:
     """The vertical and the angular velocity in the sensor's frame. Neither knows the heading."""
-    w, x, y, z = turns.swapaxes(0, 1)
-    dw, dx, dy, dz = np.gradient(turns, axis=2).swapaxes(0, 1) * np.float32(2 * RATE_HZ)
+    w, x, y, z = orientations.swapaxes(0, 1)
+    dw, dx, dy, dz = np.gradient(orientations, axis=2).swapaxes(0, 1) * np.float32(2 * RATE_HZ)
     up = [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)]
     spin = [
         w * dx - x * dw - y * dz + z * dy,

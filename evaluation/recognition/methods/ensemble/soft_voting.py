@@ -5,65 +5,68 @@ from typing import Any, Self
 
 import numpy as np
 
+from evaluation.recognition.classifiers.gaussian import Lda, softmax
 from evaluation.recognition.features.columns import Floats, Numbers
-from evaluation.recognition.methods.ensemble.augmentation import Lessons, group_means
-from evaluation.recognition.methods.ensemble.network import Network, softmax
+from evaluation.recognition.methods.ensemble.augmentation import AugmentedRows, group_means
+from evaluation.recognition.methods.ensemble.network import Network
 from evaluation.recognition.outputs import Log
 
 _LIMIT = 5.0
-_LEAST_TELLING = 0.02
+_LEAST_BETWEEN_VARIANCE = 0.02
 _SHRINKAGE = 0.15
 _TEMPERATURE = 7.0
 """Features repeat each other, which leaves the discriminant far too sure."""
-_DISCRIMINANT_QUIRK, _DISCRIMINANT_SLIP = 1.4, 0.55
-_TREES_QUIRK, _TREES_SLIP = 0.7, 0.7
-_VETO_FLOOR = 0.005
-"""Added to each probability, so that no voter alone can rule a class out."""
+_LDA_OFFSET_SCALE, _LDA_JITTER_SCALE = 1.4, 0.55
+_TREES_OFFSET_SCALE, _TREES_JITTER_SCALE = 0.7, 0.7
+_PROBABILITY_FLOOR = 0.005
+"""Added to each probability, so that no classifier alone can rule a class out."""
 
 
 @dataclass(frozen=True, eq=False)
-class Voters:
+class SoftVoting:
     means: Floats
     scales: Floats
-    gains: Floats
+    feature_weights: Floats
     discriminant: tuple[Floats, Floats]
     trees: Any
     network: Network
 
     @classmethod
-    def fit(cls, lessons: Lessons, trees: int, seed: int, log: Log) -> Self:
-        """The lessons hold two classes or more. They are standardised in place."""
+    def fit(cls, rows: AugmentedRows, trees: int, seed: int, log: Log) -> Self:
+        """The rows hold two classes or more. They are standardised in place."""
         from sklearn.ensemble import ExtraTreesClassifier
 
-        inputs, slips = lessons.inputs, lessons.slips
+        inputs, jitter = rows.inputs, rows.jitter
         means, scales = inputs.mean(axis=0), inputs.std(axis=0) + np.float32(1e-3)
         _standardise(inputs, means, scales)
-        _standardise(slips, 0, scales[: slips.shape[1]])
-        gains = _gains(inputs, lessons.classes)
-        inputs *= gains
-        slips *= gains[: slips.shape[1]]
+        _standardise(jitter, 0, scales[: jitter.shape[1]])
+        feature_weights = _feature_weights(inputs, rows.classes)
+        inputs *= feature_weights
+        jitter *= feature_weights[: jitter.shape[1]]
         random = np.random.default_rng(seed)
         with log.timing("train discriminant"):
-            discriminant = _fit_discriminant(lessons)
+            discriminant = _fit_discriminant(rows)
         with log.timing("train trees"):
-            varied = lessons.vary(np.arange(len(inputs)), _TREES_QUIRK, _TREES_SLIP, random)
+            augmented = rows.augment(
+                np.arange(len(inputs)), _TREES_OFFSET_SCALE, _TREES_JITTER_SCALE, random
+            )
             forest = ExtraTreesClassifier(trees, min_samples_leaf=2, random_state=seed % 2**32)
-            forest.fit(np.asfortranarray(varied), lessons.classes, lessons.weights)
+            forest.fit(np.asfortranarray(augmented), rows.classes, rows.weights)
         with log.timing("train network"):
-            network = Network.fit(lessons, random)
-        return cls(means, scales, gains, discriminant, forest, network)
+            network = Network.fit(rows, random)
+        return cls(means, scales, feature_weights, discriminant, forest, network)
 
-    def vote(self, inputs: Floats) -> Floats:
-        """Each row's probabilities: the geometric mean of the voters'."""
-        inputs = _standardise(inputs.copy(), self.means, self.scales) * self.gains
-        weights, offsets = self.discriminant
+    def probabilities(self, inputs: Floats) -> Floats:
+        """Each row's probabilities: the geometric mean of the three classifiers'."""
+        inputs = _standardise(inputs.copy(), self.means, self.scales) * self.feature_weights
+        weights, intercepts = self.discriminant
         votes = [
-            softmax((inputs @ weights + offsets) / _TEMPERATURE),
+            softmax((inputs @ weights + intercepts) / _TEMPERATURE),
             self.trees.predict_proba(inputs),
             self.network.probabilities(inputs),
         ]
-        joint = np.exp(np.log(np.array(votes) + _VETO_FLOOR).mean(axis=0))
-        joint = np.maximum(joint - _VETO_FLOOR, 1e-6)
+        joint = np.exp(np.log(np.array(votes) + _PROBABILITY_FLOOR).mean(axis=0))
+        joint = np.maximum(joint - _PROBABILITY_FLOOR, 1e-6)
         return joint / joint.sum(axis=1, keepdims=True)
 
 
@@ -73,24 +76,21 @@ def _standardise(inputs: Floats, means: Floats | float, scales: Floats) -> Float
     return np.clip(inputs, -_LIMIT, _LIMIT, out=inputs)
 
 
-def _gains(inputs: Floats, classes: Numbers) -> Floats:
-    """Turn up the inputs whose class means differ, lest a few telling ones drown in the rest."""
-    telling = group_means(inputs, classes).var(axis=0) + _LEAST_TELLING
-    return np.sqrt(telling / telling.mean())
+def _feature_weights(inputs: Floats, classes: Numbers) -> Floats:
+    """Weight inputs by their between-class variance, lest a few useful ones drown in the rest."""
+    between = group_means(inputs, classes).var(axis=0) + _LEAST_BETWEEN_VARIANCE
+    return np.sqrt(between / between.mean())
 
 
-def _fit_discriminant(lessons: Lessons) -> tuple[Floats, Floats]:
-    """Shrunk LDA, with the covariance that endlessly varied rows would have."""
-    from scipy.linalg import cho_factor, cho_solve
-
-    centres, slipped = lessons.centres, lessons.slips.shape[1]
-    covariance = _mean_products(lessons.inputs - centres[lessons.classes])
-    covariance += _mean_products(_DISCRIMINANT_QUIRK * lessons.quirks)
-    covariance[:slipped, :slipped] += _mean_products(_DISCRIMINANT_SLIP * lessons.slips)
+def _fit_discriminant(rows: AugmentedRows) -> tuple[Floats, Floats]:
+    """Shrunk LDA, with the covariance that endlessly augmented rows would have."""
+    centres, jittered = rows.centres, rows.jitter.shape[1]
+    covariance = _mean_products(rows.inputs - centres[rows.classes])
+    covariance += _mean_products(_LDA_OFFSET_SCALE * rows.subject_offsets)
+    covariance[:jittered, :jittered] += _mean_products(_LDA_JITTER_SCALE * rows.jitter)
     covariance *= 1 - _SHRINKAGE
     covariance[np.diag_indices_from(covariance)] += _SHRINKAGE
-    weights = cho_solve(cho_factor(covariance.T, overwrite_a=True), centres.T)
-    return weights, -(centres * weights.T).sum(axis=1) / 2
+    return Lda(centres, covariance, np.zeros_like(centres[:, 0])).coefficients()
 
 
 def _mean_products(rows: Floats) -> Floats:

@@ -30,7 +30,7 @@ def describe_sound(microphones: Sequence[Sensor], centres_us: NDArray[np.int64])
     levels = {}
     for microphone in microphones:
         frames = _frames(microphone, start_us, int(offsets[-1]) + _LONG)
-        windows = _fill(sliding_window_view(frames, _LONG, axis=0)[offsets])
+        windows = _impute(sliding_window_view(frames, _LONG, axis=0)[offsets])
         described |= _describe(microphone.key, windows)
         levels[microphone.key] = windows[:, 0]
     for first, second in pairwise(levels):
@@ -63,7 +63,7 @@ def _frames(microphone: Sensor, start_us: int, count: int) -> Floats:
     return np.log(np.column_stack([total, crest, flatness, bands]))
 
 
-def _fill(windows: Floats) -> Floats:
+def _impute(windows: Floats) -> Floats:
     """Stand a window's mean in for its missing frames, unless they fill its middle."""
     missing = ~np.isfinite(windows[:, 0])
     lost = missing[:, _SHORT].mean(axis=1) > 0.75

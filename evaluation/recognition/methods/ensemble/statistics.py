@@ -58,13 +58,13 @@ def describe_channels(key: str, windows: Floats, names: Sequence[str], noise: fl
     return _name(key, names, signed, unsigned)
 
 
-def describe_strokes(key: str, windows: Floats, names: Sequence[str], noise: float) -> Described:
+def describe_excursions(key: str, windows: Floats, names: Sequence[str], noise: float) -> Described:
     """How far and how lopsidedly a channel swings, by its integral and its quantiles."""
     centred = _centre(windows)
     travel = _centre(np.cumsum(centred, axis=2)) / RATE_HZ
     travel -= _trend(travel)[..., None] * np.linspace(-0.5, 0.5, LONG, dtype=np.float32)
     travel_spread = np.sqrt(_mean_square(travel) + (noise / 5) ** 2)
-    ranked = np.sort(swing(windows, noise), axis=2)
+    ranked = np.sort(z_scores(windows, noise), axis=2)
     signed = {
         ("skew", "integral"): dot(travel * travel, travel) / LONG / travel_spread**3,
         ("skew", "median"): ranked[..., LONG // 2 - 2 : LONG // 2 + 2].mean(axis=2),
@@ -102,7 +102,7 @@ def describe_rhythm(key: str, windows: Floats, names: Sequence[str], noise: floa
     return described | _name(key, names, {}, halfway)
 
 
-def swing(windows: Floats, noise: float) -> Floats:
+def z_scores(windows: Floats, noise: float) -> Floats:
     """Each window about its mean, in its own standard deviations."""
     centred = _centre(windows)
     return centred / np.sqrt(_mean_square(centred) + noise**2)[..., None]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evaluation.recognition.features.columns import Described
 from evaluation.recognition.methods.ensemble.motion import describe_motion, describe_vibration
-from evaluation.recognition.methods.ensemble.signals import read_signals, read_varied_signals
+from evaluation.recognition.methods.ensemble.signals import read_jittered_signals, read_signals
 from evaluation.recognition.methods.ensemble.sound import describe_sound
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.sensors import Sensor
@@ -18,8 +18,8 @@ from evaluation.recognition.windowing import window_centres
 _MOST_VALUES = 125_000_000
 _BATCH_S = 200
 _BATCH_STEPS = 500
-_STEPS_PER_PROBE = 8
-_MOST_PROBES = 1000
+_STEPS_PER_JITTER = 8
+_MOST_JITTERED_STEPS = 1000
 
 
 def feature_table(
@@ -28,8 +28,8 @@ def feature_table(
     """Return the table's arrays.
 
     `values` has a row for each of `centres_us` and a column for each of `columns`, and is NaN where
-    data is missing. `slips` says how the rows numbered in `probes` would change if the sensors
-    were worn a little differently.
+    data is missing. `jitter` says how the rows numbered in `jittered_steps` would change if the
+    sensors were worn a little differently.
     """
     # Absurd samples overflow, and then count as missing.
     with np.errstate(over="ignore", invalid="ignore"):
@@ -46,20 +46,24 @@ def feature_table(
             rows = np.array([described[column] for column in columns]).T
             values[first : first + batch] = np.where(np.isfinite(rows), rows, np.nan)
 
-        probes = np.arange(0, len(values), max(_STEPS_PER_PROBE, len(values) // _MOST_PROBES))
-        plain = values[probes]
+        jittered_steps = np.arange(
+            0, len(values), max(_STEPS_PER_JITTER, len(values) // _MOST_JITTERED_STEPS)
+        )
+        plain = values[jittered_steps]
         with log.timing("motion features"):
             random = np.random.default_rng(zlib.crc32(plain[0].tobytes()))
             moving = [sensor for sensor in sensors if not sensor.is_sound]
-            varied = describe_motion(read_varied_signals(moving, centres_us[probes], random))
-        rows = np.array([varied.get(column, plain[:, at]) for at, column in enumerate(columns)]).T
-        slips = np.nan_to_num((rows - plain).astype(np.float32), posinf=0, neginf=0)
+            jittered = describe_motion(
+                read_jittered_signals(moving, centres_us[jittered_steps], random)
+            )
+        rows = np.array([jittered.get(column, plain[:, at]) for at, column in enumerate(columns)]).T
+        jitter = np.nan_to_num((rows - plain).astype(np.float32), posinf=0, neginf=0)
     return {
         "centres_us": centres_us,
         "columns": np.array([str(column) for column in columns]),
         "values": values,
-        "probes": probes,
-        "slips": slips,
+        "jittered_steps": jittered_steps,
+        "jitter": jitter,
     }
 
 

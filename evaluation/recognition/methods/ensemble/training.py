@@ -6,14 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from annotations.labels.track import UNKNOWN
-from evaluation.recognition.decoding.viterbi import Changes
+from evaluation.recognition.decoding.viterbi import Transitions
 from evaluation.recognition.features.columns import Column, Floats, Numbers
 from evaluation.recognition.method import Example, Training
-from evaluation.recognition.methods.ensemble.axis_flips import Habits, Turns
-from evaluation.recognition.methods.ensemble.imputation import Filler
-from evaluation.recognition.methods.ensemble.model import Model, find_turns, fingerprint, step_of
-from evaluation.recognition.methods.ensemble.sampling import draw_steps
-from evaluation.recognition.methods.ensemble.soft_voting import Voters
+from evaluation.recognition.methods.ensemble.axis_flips import AxisFlips, FlipDetector
+from evaluation.recognition.methods.ensemble.imputation import Imputer
+from evaluation.recognition.methods.ensemble.model import (
+    EnsembleModel,
+    find_flips,
+    fingerprint,
+    step_of,
+)
+from evaluation.recognition.methods.ensemble.sampling import sample_steps
+from evaluation.recognition.methods.ensemble.soft_voting import SoftVoting
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import Settings
 from evaluation.recognition.windowing import class_names
@@ -23,7 +28,9 @@ _MOST_FEATURES = 1200
 _MOST_VALUES = 6_000_000
 
 
-def train(examples: Sequence[Example], settings: Settings, training: Training, log: Log) -> Model:
+def train(
+    examples: Sequence[Example], settings: Settings, training: Training, log: Log
+) -> EnsembleModel:
     names = class_names([example.truth for example in examples])
     step_codes = [_step_codes(example, names) for example in examples]
     codes = np.setdiff1d(np.concatenate([[UNKNOWN], *step_codes]), UNKNOWN).astype(np.int32)
@@ -31,32 +38,38 @@ def train(examples: Sequence[Example], settings: Settings, training: Training, l
         raise InputError("No labelled time has sensor data to learn from. Label some first.")
     trials = [example.features for example in examples]
     classes = [np.where(own == UNKNOWN, -1, np.searchsorted(codes, own)) for own in step_codes]
-    changes = Changes.fit(list(zip(classes, map(step_of, trials), strict=True)), len(codes))
+    transitions = Transitions.fit(list(zip(classes, map(step_of, trials), strict=True)), len(codes))
 
     with log.timing("prepare training"):
         texts = {text for trial in trials for text in trial.arrays["columns"].tolist()}
         columns = tuple(Column.parse(text) for text in sorted(texts))
         most = min(settings["training_steps"], _MOST_VALUES // min(len(columns), _MOST_FEATURES))
-        draw = draw_steps(trials, classes, most, training)
-        turns: list[Turns] = [{} for _ in trials]
-        values = draw.values(columns, turns)
-        useful = _useful_features(values, draw.classes)
+        sample = sample_steps(trials, classes, most, training)
+        flips: list[AxisFlips] = [{} for _ in trials]
+        values = sample.values(columns, flips)
+        useful = _useful_features(values, sample.classes)
         columns, values = tuple(columns[at] for at in useful), values[:, useful]
 
-        habits = Habits.fit(values, draw.classes, columns) if settings["turn_back"] else None
+        flip_detector = (
+            FlipDetector.fit(values, sample.classes, columns) if settings["turn_back"] else None
+        )
         # It takes three trials for one of them to be the odd one.
-        if habits and len(trials) > 2:
-            turns = [find_turns(habits, trial, log) for trial in trials]
-        if any(turns):
-            values = draw.values(columns, turns)
-            habits = Habits.fit(values, draw.classes, columns)
-        filler = Filler.fit(values)
-        lessons = draw.lessons(columns, turns, filler)
-    voters = Voters.fit(lessons, settings["trees"], training.seed, log) if len(codes) > 1 else None
-    if not voters:
+        if flip_detector and len(trials) > 2:
+            flips = [find_flips(flip_detector, trial, log) for trial in trials]
+        if any(flips):
+            values = sample.values(columns, flips)
+            flip_detector = FlipDetector.fit(values, sample.classes, columns)
+        imputer = Imputer.fit(values)
+        rows = sample.augmented_rows(columns, flips, imputer)
+    classifier = (
+        SoftVoting.fit(rows, settings["trees"], training.seed, log) if len(codes) > 1 else None
+    )
+    if not classifier:
         log.warn("The training time holds one class only, so everything is given that class.")
-    trained = dict(zip(map(fingerprint, trials), turns, strict=True))
-    return Model(names, codes, columns, habits, trained, filler, voters, changes)
+    trained = dict(zip(map(fingerprint, trials), flips, strict=True))
+    return EnsembleModel(
+        names, codes, columns, flip_detector, trained, imputer, classifier, transitions
+    )
 
 
 def _step_codes(example: Example, names: Sequence[str]) -> NDArray[np.int32]:

@@ -13,7 +13,7 @@ from evaluation.scoring import pool, score_tracks
 _SAMPLE_BITS = 32
 
 
-def observe_economy(
+def observe_compression(
     fold: Observation, recognise: Callable[[Features, Log], object]
 ) -> dict[str, float]:
     """Score a fold, and time its way from block means to classes."""
@@ -37,11 +37,11 @@ def compression(settings: Settings, values_per_symbol: int) -> float:
     return settings["block"] * values_per_symbol * _SAMPLE_BITS / symbol_bits
 
 
-def economy_table(
+def compression_table(
     observed: Sequence[Mapping[str, Any]], settings: Settings, values_per_symbol: int
 ) -> PictureTable:
     def ratio(part: str, whole: str, factor: float = 1) -> float | None:
-        top, bottom = (sum(fold["economy"][key] for fold in observed) for key in (part, whole))
+        top, bottom = (sum(fold["compression"][key] for fold in observed) for key in (part, whole))
         return factor * top / bottom if bottom else None
 
     row = (

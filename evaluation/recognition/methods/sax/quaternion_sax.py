@@ -20,7 +20,7 @@ from evaluation.recognition.features.statistics import mean
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.methods.sax import quaternions
 from evaluation.recognition.methods.sax.blocks import BLOCK, blocks_of, to_blocks
-from evaluation.recognition.methods.sax.compression import economy_table, observe_economy
+from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
 from evaluation.recognition.methods.sax.quaternions import Quaternions
 from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
 from evaluation.recognition.outputs import Figure, Log, Picture
@@ -83,10 +83,10 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
     ) -> dict[str, NDArray[Any]]:
         def block_means(samples: NDArray[np.float32]) -> Quaternions:
             present = np.isfinite(samples).all(axis=2)
-            turns = samples[present].astype(np.float64)
+            rotations = samples[present].astype(np.float64)
             if settings["remove_heading"]:
-                turns = quaternions.without_heading(turns)
-            return quaternions.means(turns, np.nonzero(present)[0], len(samples))
+                rotations = quaternions.without_heading(rotations)
+            return quaternions.means(rotations, np.nonzero(present)[0], len(samples))
 
         sensors, block = list(_orientations(recording).items()), settings["block"]
         with log.timing("blocks"):
@@ -103,8 +103,8 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
             (example.truth, centres_us[with_data])
             for example, (centres_us, with_data, _) in zip(examples, encoded, strict=True)
         ]
-        classes, taught = WindowClasses.of(labelled, settings["window_s"], log)
-        targets = np.concatenate(taught)
+        classes, window_classes = WindowClasses.of(labelled, settings["window_s"], log)
+        targets = np.concatenate(window_classes)
         counts = {key: np.concatenate([own[key] for *_, own in encoded]) for key in alphabets}
         neighbours = _take(_sequences(counts, alphabets), targets != UNUSED)
         return QuaternionModel(alphabets, neighbours, targets[targets != UNUSED], classes)
@@ -136,7 +136,7 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         sequences = _take(model.neighbours, shown)
         distances = _distances(sequences, sequences).round(3)
         return {
-            "economy": observe_economy(
+            "compression": observe_compression(
                 fold, lambda one, log: self.scores(model, one, settings, log)
             ),
             "names": [names[target] for target in model.targets[shown]],
@@ -144,8 +144,8 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         }
 
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
-        economy = economy_table(observed, settings, values_per_symbol=4)
-        return [economy, *map(_distance_matrix, observed[:1])]
+        compression = compression_table(observed, settings, values_per_symbol=4)
+        return [compression, *map(_distance_matrix, observed[:1])]
 
 
 def _orientations(recording: Recording) -> dict[str, Sensor]:
@@ -162,8 +162,8 @@ def _learn_alphabets(
     for example in examples:
         for key, blocks in blocks_of(example.features).items():
             known = blocks.known(example.truth)
-            if len(turns := known[np.isfinite(known[:, 0])]):
-                seen[key].append(turns)
+            if len(rotations := known[np.isfinite(known[:, 0])]):
+                seen[key].append(rotations)
     if settings["alphabet"] == "uniform":
         # How an even alphabet happens to lie moves accuracy by several points. Each fold draws its
         # own, so that a result is that of the typical one.
@@ -172,8 +172,8 @@ def _learn_alphabets(
         return dict.fromkeys(sorted(seen), quaternions.uniform_alphabet(settings["symbols"], rng))
     alphabets, rng = {}, np.random.default_rng(seed)
     for key in sorted(seen):
-        turns = np.concatenate(seen[key])
-        sample = unit(turns[evenly(len(turns), _MOST_CLUSTERED)].astype(np.float64))
+        rotations = np.concatenate(seen[key])
+        sample = unit(rotations[evenly(len(rotations), _MOST_CLUSTERED)].astype(np.float64))
         alphabets[key] = quaternions.trained_alphabet(sample, settings["symbols"], rng)
     return alphabets
 

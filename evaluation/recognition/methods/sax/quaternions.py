@@ -1,6 +1,6 @@
 """Unit quaternions (w, x, y, z) along the last axis, where q and −q are the same orientation.
 
-A quaternion turns the sensor's frame into a world frame whose z axis is vertical.
+A quaternion rotates the sensor's frame into a world frame whose z axis is vertical.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ def nearest(quaternions: NDArray[np.floating], alphabet: Quaternions) -> NDArray
 
 
 def without_heading(quaternions: Quaternions) -> Quaternions:
-    """Take out the turn about the vertical, and keep the tilt."""
+    """Take out the rotation about the vertical, and keep the tilt."""
     w, x, y, z = quaternions.T
     level = np.hypot(w, z)
     # Exactly upside down, heading and tilt cannot be told apart: call it half a turn about x.
@@ -65,7 +65,7 @@ def trained_alphabet(
 
 
 def _far_apart(quaternions: Quaternions, count: int, rng: np.random.Generator) -> Quaternions:
-    """Pick starting symbols as k-means++ does."""
+    """Choose starting symbols as k-means++ does."""
     chosen = [int(rng.integers(len(quaternions)))]
     squared = np.full(len(quaternions), np.inf)
     while len(chosen) < count:

@@ -19,7 +19,7 @@ from evaluation.recognition.features.resampling import read
 from evaluation.recognition.features.statistics import Values, deviation, mean, one_sign
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.methods.sax.blocks import BLOCK, Blocks, blocks_of, to_blocks
-from evaluation.recognition.methods.sax.compression import economy_table, observe_economy
+from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
 from evaluation.recognition.methods.sax.level_features import level_features
 from evaluation.recognition.methods.sax.levels import Levels
 from evaluation.recognition.outputs import Log, Picture
@@ -83,7 +83,7 @@ class Sax(WindowMethod[SaxModel]):
     def observe(self, model: SaxModel, fold: Observation, settings: Settings) -> dict[str, Any]:
         return {
             "importances": model.classifier.importances(),
-            "economy": observe_economy(
+            "compression": observe_compression(
                 fold, lambda one, log: self.scores(model, one, settings, log)
             ),
         }
@@ -92,7 +92,7 @@ class Sax(WindowMethod[SaxModel]):
         folds = [fold["importances"] for fold in observed]
         return [
             *importance_pictures(folds, settings["classifier"]),
-            economy_table(observed, settings, values_per_symbol=1),
+            compression_table(observed, settings, values_per_symbol=1),
         ]
 
 

@@ -1,4 +1,4 @@
-"""Pick the few windows that become the columns of A."""
+"""Select the few windows that become the columns of A."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ from evaluation.recognition.window_method import UNUSED, WindowClasses, evenly
 
 
 @dataclass(frozen=True, eq=False)
-class Picked:
-    """All but `columns` and `classes` have one entry for each picked window."""
+class ExampleWindows:
+    """All but `columns` and `classes` have one entry for each selected window."""
 
     columns: list[str]
     classes: WindowClasses
@@ -26,7 +26,9 @@ class Picked:
     trials: NDArray[np.str_]
 
 
-def pick_examples(examples: Sequence[Example], window_s: float, each: int, log: Log) -> Picked:
+def select_examples(
+    examples: Sequence[Example], window_s: float, each: int, log: Log
+) -> ExampleWindows:
     """Take `each` windows of every class from every subject, spread over their time in it.
 
     Windows that hold one class from end to end are preferred.
@@ -38,8 +40,8 @@ def pick_examples(examples: Sequence[Example], window_s: float, each: int, log: 
         (example.truth, example.features.arrays["centres_us"][own])
         for example, own in zip(examples, windows, strict=True)
     ]
-    classes, taught = WindowClasses.of(labelled, window_s, log)
-    targets = np.concatenate(taught)
+    classes, window_classes = WindowClasses.of(labelled, window_s, log)
+    targets = np.concatenate(window_classes)
     pure = np.concatenate([_within_one_label(*trial, window_s) for trial in labelled])
     sources = np.repeat(np.arange(len(trials)), [len(own) for own in windows])
     subjects = np.array([trial.subject for trial in trials])
@@ -52,12 +54,12 @@ def pick_examples(examples: Sequence[Example], window_s: float, each: int, log: 
             if pure[candidates].any():
                 candidates = candidates[pure[candidates]]
             chosen.append(candidates[evenly(len(candidates), each)])
-    picked = np.sort(np.concatenate(chosen))
-    places, sources = np.concatenate(windows)[picked], sources[picked]
+    selected = np.sort(np.concatenate(chosen))
+    places, sources = np.concatenate(windows)[selected], sources[selected]
     rows = [vectors(trial, places[sources == at], columns) for at, trial in enumerate(trials)]
     names = np.array([trial.trial for trial in trials])
-    return Picked(
-        columns, classes, np.concatenate(rows), targets[picked], subjects[sources], names[sources]
+    return ExampleWindows(
+        columns, classes, np.concatenate(rows), targets[selected], subjects[sources], names[sources]
     )
 
 

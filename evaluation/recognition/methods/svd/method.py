@@ -25,8 +25,7 @@ from evaluation.recognition.methods.svd.collection import (
     vectors,
     windows_with_data,
 )
-from evaluation.recognition.methods.svd.diary import diary
-from evaluation.recognition.methods.svd.examples import pick_examples
+from evaluation.recognition.methods.svd.examples import select_examples
 from evaluation.recognition.methods.svd.matcher import (
     CANDIDATE_KS,
     CosineMatcher,
@@ -117,13 +116,13 @@ class Svd(WindowMethod[SvdModel]):
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
     ) -> SvdModel:
-        picked = pick_examples(examples, settings["window_s"], settings["examples"], log)
-        rows, targets = picked.rows, picked.targets
+        selected = select_examples(examples, settings["window_s"], settings["examples"], log)
+        rows, targets = selected.rows, selected.targets
         weights = None
         if settings["scale"]:
-            weights = feature_weights(_lengths_s(settings), len(picked.columns))
+            weights = feature_weights(_lengths_s(settings), len(selected.columns))
         with log.timing("decomposition"):
-            matcher = CosineMatcher.of(rows, targets, len(picked.classes.codes), weights)
+            matcher = CosineMatcher.of(rows, targets, len(selected.classes.codes), weights)
         search = []
         if settings["k"]:
             k = settings["k"]
@@ -133,11 +132,11 @@ class Svd(WindowMethod[SvdModel]):
             k = k_for_share(matcher.space.singular_values, settings["share"])
         else:
             with log.timing("search for k"):
-                owners = [picked.subjects, picked.trials]
+                owners = [selected.subjects, selected.trials]
                 accuracies = accuracy_by_k(rows, targets, owners, settings["rule"], weights)
             k, search = best_k(accuracies), accuracies.tolist()
         kept = matcher.leading(max(k, CANDIDATE_KS[-1]))
-        return SvdModel(picked.columns, picked.classes, kept, min(k, kept.space.k), search)
+        return SvdModel(selected.columns, selected.classes, kept, min(k, kept.space.k), search)
 
     def scores(self, model: SvdModel, features: Features, settings: Settings, log: Log) -> Scores:
         centres_us, matcher = features.arrays["centres_us"], model.matcher.leading(model.k)
@@ -220,3 +219,18 @@ def _cosines(model: SvdModel, features: Features, settings: Settings) -> dict[st
         "times_s": (centres_us / US_PER_S).tolist(),
         "values": model.matcher.class_cosines(queries, settings["rule"]).T.round(3).tolist(),
     }
+
+
+def diary(track: Track, window_us: int) -> Track:
+    """Return the activity diary: what was done, when, and for how long.
+
+    It drops the events and closes the breaks that last no longer than a window.
+    The windows that straddle an edge span just that long, and may look like anything.
+    """
+    entries: list[tuple[int, int, str]] = []
+    for start, end, name in track.rows():
+        if entries and entries[-1][2] == name and start - entries[-1][1] <= window_us:
+            entries[-1] = (entries[-1][0], end, name)
+        elif end - start > window_us:
+            entries.append((start, end, name))
+    return Track.from_rows(entries, track.duration_us)

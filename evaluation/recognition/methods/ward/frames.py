@@ -26,7 +26,7 @@ def frame_ranges(spans: Spans, count: int, rate_hz: float = FRAME_RATE_HZ) -> Ra
     return _nearest_ranges(spans * rate_hz / US_PER_S, np.full(len(spans), count))
 
 
-def at_rate(ranges: Ranges, counts: NDArray[np.intp], rate_hz: float) -> Ranges:
+def ranges_at_rate(ranges: Ranges, counts: NDArray[np.intp], rate_hz: float) -> Ranges:
     """Turn ranges at the full rate into ones among so many frames each at a lower rate."""
     return _nearest_ranges(ranges * rate_hz / FRAME_RATE_HZ, counts)
 

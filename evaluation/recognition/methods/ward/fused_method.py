@@ -11,7 +11,11 @@ from evaluation.recognition.method import Example, Features, Method, Observation
 from evaluation.recognition.methods.ward import fusion, lda_picture
 from evaluation.recognition.methods.ward.frames import FRAME_RATE_HZ, Floats, Ranges, frame_ranges
 from evaluation.recognition.methods.ward.fusion import Codes, Ranks
-from evaluation.recognition.methods.ward.motion_classifier import Lesson, MotionClassifier, fit_hmms
+from evaluation.recognition.methods.ward.motion_classifier import (
+    ClassSequences,
+    MotionClassifier,
+    fit_hmms,
+)
 from evaluation.recognition.methods.ward.parameters import class_models, code_of, listed
 from evaluation.recognition.methods.ward.sound_classifier import segment_costs
 from evaluation.recognition.methods.ward.training import Classifiers, TrainingScheme, learn
@@ -32,7 +36,7 @@ class FusedMethod(Method[Classifiers]):
     def fit_motion(
         self,
         frames: Floats,
-        lessons: Sequence[Lesson],
+        training_sets: Sequence[ClassSequences],
         names: Sequence[str],
         settings: Settings,
         log: Log,
@@ -41,23 +45,27 @@ class FusedMethod(Method[Classifiers]):
         for name, shape in class_models(settings).items():
             for code in _codes([name], names, "class_models", log):
                 shapes[code] = shape
-        return fit_hmms(frames, lessons, shapes, settings["iterations"])
+        return fit_hmms(frames, training_sets, shapes, settings["iterations"])
 
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
     ) -> Classifiers:
-        plan = TrainingScheme(
+        scheme = TrainingScheme(
             sound_rate_hz(settings),
             settings["sound_vote"],
             lambda events: self.cut(events, settings),
-            lambda frames, lessons, names: self.fit_motion(frames, lessons, names, settings, log),
+            lambda frames, training_sets, names: self.fit_motion(
+                frames, training_sets, names, settings, log
+            ),
         )
-        return learn(examples, plan, log)
+        return learn(examples, scheme, log)
 
     def classify(
         self, model: Classifiers, features: Features, events: Spans, settings: Settings, log: Log
     ) -> Prediction:
-        ranks = self.rank(model, features, self.hear(model, features, log), events, settings, log)
+        ranks = self.rank(
+            model, features, self.sound_distances(model, features, log), events, settings, log
+        )
         return self.fuse(model, features, ranks, events, settings, log, join=False)
 
     def observe(self, model: Classifiers, fold: Observation, settings: Settings) -> dict[str, Any]:
@@ -66,7 +74,7 @@ class FusedMethod(Method[Classifiers]):
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
         return lda_picture.draw([fold["lda"] for fold in observed])
 
-    def hear(self, model: Classifiers, features: Features, log: Log) -> Floats:
+    def sound_distances(self, model: Classifiers, features: Features, log: Log) -> Floats:
         """Return each sound frame's distance to each class."""
         with log.timing("sound classifier (LDA)"):
             return model.sound.distances(model.sound.project(features.arrays["spectra"]))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from evaluation.recognition.methods.ward.frames import Floats
 from evaluation.recognition.methods.ward.motion_classifier import (
-    Lesson,
+    ClassSequences,
     MotionClassifier,
     fit_naive_bayes,
 )
@@ -26,12 +26,12 @@ class LowPower(SlidingFusion):
     def fit_motion(
         self,
         frames: Floats,
-        lessons: Sequence[Lesson],
+        training_sets: Sequence[ClassSequences],
         names: Sequence[str],
         settings: Settings,
         log: Log,
     ) -> Sequence[MotionClassifier]:
         return [
-            fit_naive_bayes(frames, [self.cut(events, settings) for events in lesson])
-            for lesson in lessons
+            fit_naive_bayes(frames, [self.cut(events, settings) for events in sequences])
+            for sequences in training_sets
         ]

@@ -11,9 +11,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluation.recognition.classifiers.gaussian import NaiveBayes
 from evaluation.recognition.classifiers.hmm.likelihood import log_likelihoods
 from evaluation.recognition.classifiers.hmm.model import Hmm
-from evaluation.recognition.classifiers.hmm.training import MIN_VARIANCE, first_guess, train
+from evaluation.recognition.classifiers.hmm.training import MIN_VARIANCE, initial_model, train
 from evaluation.recognition.methods.ward.frames import (
     Floats,
     Ranges,
@@ -23,7 +24,7 @@ from evaluation.recognition.methods.ward.frames import (
     sums_over,
 )
 
-Lesson = Sequence[Ranges]
+ClassSequences = Sequence[Ranges]
 """For each class, the frames of its training sequences."""
 
 _MOST_FRAMES_PER_CLASS = 40_000
@@ -40,20 +41,23 @@ class HmmClassifier:
 
     def costs(self, frames: Floats, ranges: Ranges) -> Floats:
         costs = -log_likelihoods(self.models, frames, ranges)
-        felt = sums_over(_has_data(frames)[:, None], ranges) > 0
-        return np.where(felt & self.trained, costs, np.nan)
+        has_data = sums_over(_has_data(frames)[:, None], ranges) > 0
+        return np.where(has_data & self.trained, costs, np.nan)
 
 
 def fit_hmms(
-    frames: Floats, lessons: Sequence[Lesson], shapes: Sequence[tuple[int, int]], iterations: int
+    frames: Floats,
+    training_sets: Sequence[ClassSequences],
+    shapes: Sequence[tuple[int, int]],
+    iterations: int,
 ) -> list[HmmClassifier]:
-    """Train one classifier per lesson, all in one batch. `shapes` are states and mixtures."""
-    ranges = [_thinned(own) for lesson in lessons for own in lesson]
+    """Train a classifier on each set, all in one batch. `shapes` are states and mixtures."""
+    ranges = [_thinned(own) for sequences in training_sets for own in sequences]
     rows = [rows_of(own) for own in ranges]
     has_data = _has_data(frames)
     guesses = [
-        first_guess(frames[own], *shape)
-        for own, shape in zip(rows, [*shapes] * len(lessons), strict=True)
+        initial_model(frames[own], *shape)
+        for own, shape in zip(rows, [*shapes] * len(training_sets), strict=True)
     ]
     models = train(guesses, frames, ranges, iterations)
     trained = np.array([has_data[own].any() for own in rows])
@@ -62,24 +66,24 @@ def fit_hmms(
 
 
 @dataclass(frozen=True, eq=False)
-class NaiveBayes:
-    means: Floats
-    """Shape (classes, features); NaN where a class never had the feature."""
-    variances: Floats
+class NaiveBayesClassifier:
+    """Naive Bayes on each segment's mean features. Like the HMMs, it uses no priors."""
+
+    model: NaiveBayes
+    trained: NDArray[np.bool_]
+    """Shape (classes, features): whether the class ever had the feature."""
 
     def costs(self, frames: Floats, ranges: Ranges) -> Floats:
-        windows = means_over(frames, ranges)[:, None]
-        # A feature that a class never had is as spread as the standardised whole.
-        means, variances = np.nan_to_num(self.means), np.nan_to_num(self.variances, nan=1)
-        costs = np.nansum((windows - means) ** 2 / variances + np.log(variances), axis=2) / 2
-        return np.where(np.isnan(windows + self.means).all(axis=2), np.nan, costs)
+        means = means_over(frames, ranges)
+        comparable = ~np.isnan(means) @ self.trained.T
+        return np.where(comparable, -self.model.log_likelihoods(means), np.nan)
 
 
-def fit_naive_bayes(frames: Floats, lesson: Lesson) -> NaiveBayes:
-    windows = means_over(frames, np.concatenate(lesson))
-    by_class = end_to_end([len(own) for own in lesson])
-    means = means_over(windows, by_class)
-    return NaiveBayes(means, np.maximum(means_over(windows**2, by_class) - means**2, MIN_VARIANCE))
+def fit_naive_bayes(frames: Floats, sequences: ClassSequences) -> NaiveBayesClassifier:
+    means, counts = means_over(frames, np.concatenate(sequences)), [len(own) for own in sequences]
+    classes = np.repeat(np.arange(len(counts)), counts)
+    model = NaiveBayes.fit(means, classes, np.ones(len(means)), ridge=0, min_variance=MIN_VARIANCE)
+    return NaiveBayesClassifier(model, sums_over(~np.isnan(means), end_to_end(counts)) > 0)
 
 
 def _has_data(frames: Floats) -> NDArray[np.bool_]:

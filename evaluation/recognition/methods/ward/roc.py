@@ -98,8 +98,11 @@ def _no_frames() -> Counts:
 
 
 def _count(ratios: NDArray[np.float32]) -> list[int]:
-    heard = np.sort(ratios[~np.isnan(ratios)])
-    return [len(ratios), *(len(heard) - np.searchsorted(heard, THRESHOLDS, side="right")).tolist()]
+    present = np.sort(ratios[~np.isnan(ratios)])
+    return [
+        len(ratios),
+        *(len(present) - np.searchsorted(present, THRESHOLDS, side="right")).tolist(),
+    ]
 
 
 def _figure(kind: str, overall: Curve, parts: Sequence[Curve], threshold: float) -> Figure:

@@ -23,8 +23,8 @@ def describe(microphone: Sensor) -> str:
     return f"{microphone.stream.name}, channel {microphone.columns[0] + 1}"
 
 
-def near_microphone(recording: Recording, pick: str) -> Sensor:
-    microphones = _microphones(recording, pick)
+def near_microphone(recording: Recording, selection: str) -> Sensor:
+    microphones = _microphones(recording, selection)
     if not microphones:
         raise InputError(
             f"{recording.name} has no microphone. Add a sound file to it, leave the trial out, "
@@ -33,14 +33,16 @@ def near_microphone(recording: Recording, pick: str) -> Sensor:
     return min(microphones, key=lambda microphone: not is_by_the_hand(microphone))
 
 
-def microphone_pair(recording: Recording, near_pick: str, far_pick: str) -> tuple[Sensor, Sensor]:
+def microphone_pair(
+    recording: Recording, near_selection: str, far_selection: str
+) -> tuple[Sensor, Sensor]:
     """Prefer two files to two channels of one, since a stereo file may be one microphone twice."""
-    near, fars = near_microphone(recording, near_pick), _microphones(recording, far_pick)
-    if far_pick and not near_pick:
+    near, fars = near_microphone(recording, near_selection), _microphones(recording, far_selection)
+    if far_selection and not near_selection:
         others = [sensor for sensor in _microphones(recording, "") if sensor.key != fars[0].key]
         near = _most_apart(others, fars[0], by_the_hand=True) if others else near
     others = [sensor for sensor in fars if sensor.key != near.key]
-    if not others and near_pick and far_pick:
+    if not others and near_selection and far_selection:
         raise InputError(f"near and far both name {describe(near)}. Choose two microphones.")
     if not others:
         raise InputError(
@@ -51,15 +53,15 @@ def microphone_pair(recording: Recording, near_pick: str, far_pick: str) -> tupl
     return near, _most_apart(others, near, by_the_hand=False)
 
 
-def accelerometers(recording: Recording, pick: str, *, wrist_only: bool) -> list[Sensor]:
-    found = _accelerations(find_sensors(recording, pick))
+def accelerometers(recording: Recording, selection: str, *, wrist_only: bool) -> list[Sensor]:
+    found = _accelerations(find_sensors(recording, selection))
     if not found:
-        which = f" that matches {pick!r}" if pick else ""
+        which = f" that matches {selection!r}" if selection else ""
         raise InputError(
             f"{recording.name} has no accelerometer{which}. Add one, set the quantity of its "
             "channels to acceleration on the trial's page, or leave the trial out."
         )
-    if wrist_only and not pick:
+    if wrist_only and not selection:
         return [min(found, key=lambda sensor: not is_by_the_hand(sensor))]
     return found
 
@@ -85,13 +87,13 @@ def _most_apart(candidates: list[Sensor], other: Sensor, *, by_the_hand: bool) -
     )
 
 
-def _microphones(recording: Recording, pick: str) -> list[Sensor]:
+def _microphones(recording: Recording, selection: str) -> list[Sensor]:
     present = [sensor for sensor in find_sensors(recording) if sensor.is_sound]
-    number = _CHANNEL_NUMBERS.get(name_key(pick), pick)
-    picked = [sensor for sensor in find_sensors(recording, pick) if sensor.is_sound] or [
+    number = _CHANNEL_NUMBERS.get(name_key(selection), selection)
+    selected = [sensor for sensor in find_sensors(recording, selection) if sensor.is_sound] or [
         sensor for sensor in present if str(sensor.columns[0] + 1) == number
     ]
-    if present and not picked:
+    if present and not selected:
         keys = ", ".join(sensor.key for sensor in present)
-        raise InputError(f"{recording.name} has no microphone {pick!r}. Choose from: {keys}.")
-    return picked
+        raise InputError(f"{recording.name} has no microphone {selection!r}. Choose from: {keys}.")
+    return selected

@@ -92,5 +92,7 @@ class SlidingFusion(FusedMethod):
         windows = sliding_windows(
             duration_us, to_us(settings["window_s"]), to_us(settings["step_s"])
         )
-        ranks = self.rank(model, features, self.hear(model, features, log), windows, settings, log)
+        ranks = self.rank(
+            model, features, self.sound_distances(model, features, log), windows, settings, log
+        )
         return self.fuse(model, features, ranks, owned_spans(windows, duration_us), settings, log)

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluation.recognition.classifiers.gaussian import Lda
 from evaluation.recognition.methods.ward.frames import Floats, Ranges, means_over
 from evaluation.recognition.methods.ward.sound import SPECTRUM_BINS
 
@@ -28,18 +29,18 @@ class Scatter:
         return cls(np.zeros(classes), np.zeros((classes, bins)), np.zeros((bins, bins)))
 
     def include(self, spectra: Floats, code: int) -> None:
-        heard = spectra[~np.isnan(spectra[:, 0])].astype(float)
-        self.counts[code] += len(heard)
-        self.sums[code] += np.ones(len(heard)) @ heard
-        self.products[:] += heard.T @ heard
+        present = spectra[~np.isnan(spectra[:, 0])].astype(float)
+        self.counts[code] += len(present)
+        self.sums[code] += np.ones(len(present)) @ present
+        self.products[:] += present.T @ present
 
 
 @dataclass(frozen=True, eq=False)
 class SoundClassifier:
     projection: Floats
-    """Shape (bins, one fewer than the classes), the most telling direction first."""
+    """Shape (bins, one fewer than the classes), the most discriminant direction first."""
     centres: Floats
-    """Each class's projected mean; NaN for a class that was never heard."""
+    """Each class's projected mean; NaN for a class with no sound."""
 
     @classmethod
     def fit(cls, scatters: Sequence[Scatter]) -> Self:
@@ -51,10 +52,9 @@ class SoundClassifier:
         within = (products - sums.T @ means) / frames
         # Shrinkage fades as frames grow many, and lets a handful of them span 100 bins.
         ridge = np.trace(within) / frames + 1e-9
-        whitening = np.linalg.inv(np.linalg.cholesky(within + ridge * np.eye(SPECTRUM_BINS))).T
-        spread = np.sqrt(counts)[:, None] * (means - sums.sum(axis=0) / frames) @ whitening
-        directions = np.linalg.svd(spread, full_matrices=False).Vh[: max(len(counts) - 1, 1)]
-        projection = whitening @ directions.T
+        with np.errstate(divide="ignore"):
+            log_priors = np.log(counts / frames)
+        projection = Lda(means, within + ridge * np.eye(SPECTRUM_BINS), log_priors).projection()
         centres = np.where(counts[:, None] > 0, means @ projection, np.nan)
         return cls(projection.astype(np.float32), centres)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluation.recognition.method import Example
-from evaluation.recognition.methods.ward.frames import Floats, Ranges, at_rate, end_to_end
+from evaluation.recognition.methods.ward.frames import Floats, Ranges, end_to_end, ranges_at_rate
 from evaluation.recognition.methods.ward.fusion import Codes, RankRegression, Ranks, rank
-from evaluation.recognition.methods.ward.motion_classifier import Lesson, MotionClassifier
+from evaluation.recognition.methods.ward.motion_classifier import ClassSequences, MotionClassifier
 from evaluation.recognition.methods.ward.sound_classifier import (
     Scatter,
     SoundClassifier,
@@ -18,7 +18,7 @@ from evaluation.recognition.methods.ward.training_set import (
     NEVER_HELD_OUT,
     Scaling,
     TrainingSet,
-    gather,
+    build_training_set,
 )
 from evaluation.recognition.outputs import Log
 
@@ -41,19 +41,21 @@ class TrainingScheme:
     sound_vote: str
     cut: Callable[[Ranges], Ranges]
     """From the frames of events to those of the segments that a test would see in them."""
-    fit_motion: Callable[[Floats, Sequence[Lesson], Sequence[str]], Sequence[MotionClassifier]]
+    fit_motion: Callable[
+        [Floats, Sequence[ClassSequences], Sequence[str]], Sequence[MotionClassifier]
+    ]
 
 
-def learn(examples: Sequence[Example], plan: TrainingScheme, log: Log) -> Classifiers:
+def learn(examples: Sequence[Example], scheme: TrainingScheme, log: Log) -> Classifiers:
     with log.timing("training: motion"):
-        events = gather(examples, plan.sound_rate_hz, log)
+        events = build_training_set(examples, scheme.sound_rate_hz, log)
         names, codes, halves = events.names, events.codes, events.halves
         held_out = sorted(set(halves.tolist()) - {NEVER_HELD_OUT})
-        lessons = [
+        training_sets = [
             [events.ranges[(codes == code) & (halves != half)] for code in range(len(names))]
             for half in (None, *held_out)
         ]
-        motion, *partial_motions = plan.fit_motion(events.motion, lessons, names)
+        motion, *partial_motions = scheme.fit_motion(events.motion, training_sets, names)
     with log.timing("training: sound"):
         scatters = [Scatter.empty(len(names)) for _ in range(NEVER_HELD_OUT + 1)]
         for spectra, code, half in zip(events.spectra, codes, halves, strict=True):
@@ -64,7 +66,7 @@ def learn(examples: Sequence[Example], plan: TrainingScheme, log: Log) -> Classi
         rankings = [(no_ranks, no_ranks, codes[:0])]
         for half, partial_motion in zip(held_out, partial_motions, strict=True):
             partial_sound = SoundClassifier.fit(scatters[:half] + scatters[half + 1 :])
-            rankings.append(_rank_half(events, half, partial_sound, partial_motion, plan))
+            rankings.append(_rank_half(events, half, partial_sound, partial_motion, scheme))
         regression = RankRegression.fit(*map(np.concatenate, zip(*rankings, strict=True)))
     for name, centre in zip(names, sound.centres, strict=True):
         if np.isnan(centre).any():
@@ -77,17 +79,19 @@ def _rank_half(
     half: int,
     sound: SoundClassifier,
     motion: MotionClassifier,
-    plan: TrainingScheme,
+    scheme: TrainingScheme,
 ) -> tuple[Ranks, Ranks, Codes]:
     """Return both rankings, and the true class, of the segments in one half of the events."""
     own = np.flatnonzero(events.halves == half)
-    segments = plan.cut(events.ranges[own])
+    segments = scheme.cut(events.ranges[own])
     owners = np.searchsorted(events.ranges[own, 0], segments[:, 0], side="right") - 1
 
     spectra = [events.spectra[place] for place in own.tolist()]
-    heard = end_to_end([len(frames) for frames in spectra])[owners]
+    spectrum_ranges = end_to_end([len(frames) for frames in spectra])[owners]
     within = segments - events.ranges[own[owners], :1]
-    sound_ranges = heard[:, :1] + at_rate(within, heard[:, 1] - heard[:, 0], plan.sound_rate_hz)
+    sound_ranges = spectrum_ranges[:, :1] + ranges_at_rate(
+        within, spectrum_ranges[:, 1] - spectrum_ranges[:, 0], scheme.sound_rate_hz
+    )
     points = np.concatenate([sound.project(frames) for frames in spectra])
-    sound_costs = segment_costs(sound.distances(points), sound_ranges, plan.sound_vote)
+    sound_costs = segment_costs(sound.distances(points), sound_ranges, scheme.sound_vote)
     return rank(sound_costs), rank(motion.costs(events.motion, segments)), events.codes[own[owners]]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from annotations.core.spans import Spans, intersect
 from annotations.labels.track import Track
+from evaluation.recognition.features.standardiser import Standardiser
 from evaluation.recognition.method import Example, Features
 from evaluation.recognition.methods.ward.frames import (
     Floats,
@@ -35,11 +36,9 @@ class Scaling:
 
     @classmethod
     def fit(cls, columns: Sequence[str], frames: Floats) -> Self:
-        by_column = np.array(frames.T, dtype=float, order="C")
-        present = np.maximum(np.count_nonzero(~np.isnan(by_column), axis=1), 1)
-        means = np.nansum(by_column, axis=1) / present
-        deviations = np.sqrt(np.nansum((by_column - means[:, None]) ** 2, axis=1) / present)
-        deviations[deviations <= 1e-6 * np.maximum(np.abs(means), 1)] = np.nan
+        scale = Standardiser.of(frames)
+        varies = np.isfinite(scale.deviations) & (scale.deviations > 1e-6)
+        means, deviations = scale.means, np.where(varies, scale.deviations, np.nan)
         return cls(tuple(columns), means.astype(np.float32), deviations.astype(np.float32))
 
     def apply(self, frames: Floats) -> Floats:
@@ -61,7 +60,7 @@ class TrainingSet:
     """Each event's rows of `motion`."""
 
 
-def gather(examples: Sequence[Example], sound_rate_hz: float, log: Log) -> TrainingSet:
+def build_training_set(examples: Sequence[Example], sound_rate_hz: float, log: Log) -> TrainingSet:
     ordered = sorted(examples, key=lambda one: (one.features.subject, one.features.trial))
     trials = [(example.features, *_known_events(example.truth)) for example in ordered]
     trials = [trial for trial in trials if trial[2]]
@@ -70,11 +69,11 @@ def gather(examples: Sequence[Example], sound_rate_hz: float, log: Log) -> Train
     columns = sorted({name for features, _, _ in trials for name in motion_columns(features)})
     spectra, motions, lengths, labels = [], [], [], []
     for features, spans, own_labels in trials:
-        heard, felt = features.arrays["spectra"], motion_frames(features, columns)
-        sound_ranges = frame_ranges(spans, len(heard), sound_rate_hz)
-        spectra += [heard[first:stop] for first, stop in sound_ranges]
-        ranges = frame_ranges(spans, len(felt))
-        motions.append(felt[rows_of(ranges)])
+        own_spectra, own_motion = features.arrays["spectra"], motion_frames(features, columns)
+        sound_ranges = frame_ranges(spans, len(own_spectra), sound_rate_hz)
+        spectra += [own_spectra[first:stop] for first, stop in sound_ranges]
+        ranges = frame_ranges(spans, len(own_motion))
+        motions.append(own_motion[rows_of(ranges)])
         lengths += (ranges[:, 1] - ranges[:, 0]).tolist()
         labels += own_labels
     motion = np.concatenate(motions)

@@ -63,7 +63,7 @@ class TwoMic(FusedMethod):
         self, model: Classifiers, features: Features, settings: Settings, log: Log
     ) -> Prediction:
         duration_us, energies = features.duration_us, features.arrays["energies"]
-        distances = self.hear(model, features, log)
+        distances = self.sound_distances(model, features, log)
         with log.timing("segmentation"):
             of_interest = intensity.of_interest(energies, settings, log)
             if settings["smoothing"] == "classes":

@@ -3,7 +3,7 @@ import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.naive_bayes import GaussianNB
 
-from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, Lesson
+from evaluation.recognition.classifiers.catalogue import CLASSIFIERS, TrainingRows
 from evaluation.recognition.classifiers.parameters import CLASSIFIER_PARAMETERS
 from evaluation.recognition.parameters import resolve
 
@@ -14,7 +14,9 @@ ROWS = RNG.normal(size=(600, 4)) @ (np.eye(4) + 0.3) + RNG.normal(size=(3, 4))[C
 
 def trained(name, rows=ROWS, classes=CLASSES, own=None):
     own = np.zeros(len(rows), dtype=bool) if own is None else own
-    return CLASSIFIERS[name](Lesson(rows, classes, own, resolve(CLASSIFIER_PARAMETERS, {}), 0))
+    return CLASSIFIERS[name](
+        TrainingRows(rows, classes, own, resolve(CLASSIFIER_PARAMETERS, {}), 0)
+    )
 
 
 @pytest.mark.parametrize(

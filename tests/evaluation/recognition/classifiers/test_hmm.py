@@ -5,7 +5,7 @@ import pytest
 
 from evaluation.recognition.classifiers.hmm.likelihood import log_likelihoods
 from evaluation.recognition.classifiers.hmm.model import Hmm
-from evaluation.recognition.classifiers.hmm.training import first_guess, train
+from evaluation.recognition.classifiers.hmm.training import initial_model, train
 from evaluation.recognition.methods.ward.frames import end_to_end
 
 LENGTHS = [1, 2, 15, 16, 17, 33, 700]
@@ -61,7 +61,7 @@ def test_training_never_lowers_the_likelihood(seed):
     frames[:, 2] = 0
     frames[rng.random(frames.shape) < 0.05] = np.nan
     ranges = end_to_end(LENGTHS)
-    models, totals = [first_guess(frames, 3, 2)], []
+    models, totals = [initial_model(frames, 3, 2)], []
 
     for _ in range(25):
         totals.append(log_likelihoods(models, frames, ranges).sum())
@@ -76,7 +76,7 @@ def test_training_recovers_the_states_that_made_the_data():
     states = np.cumsum(rng.random(4000) < 0.05) % 2
     frames = rng.normal(np.array([-2, 2])[states], np.array([0.5, 1])[states])[:, None]
 
-    (model,) = train([first_guess(frames, 2, 1)], frames, [end_to_end([4000])], iterations=15)
+    (model,) = train([initial_model(frames, 2, 1)], frames, [end_to_end([4000])], iterations=15)
 
     order = np.argsort(model.means.ravel())
     np.testing.assert_allclose(model.means.ravel()[order], [-2, 2], atol=0.1)
@@ -116,7 +116,7 @@ def test_a_missing_feature_is_integrated_out_and_not_read_as_zero():
 @pytest.mark.parametrize("length", [1, 3, 200])
 def test_scores_stay_finite_after_constant_features_and_very_short_events(length):
     constant = np.ones((length, 3), dtype=np.float32)
-    models = train([first_guess(constant, 3, 2)], constant, [end_to_end([length])], 10)
+    models = train([initial_model(constant, 3, 2)], constant, [end_to_end([length])], 10)
     wild = np.random.default_rng(5).normal(0, 1000, (500, 3)).astype(np.float32)
 
     assert np.isfinite(log_likelihoods(models, wild, end_to_end([1, 499]))).all()

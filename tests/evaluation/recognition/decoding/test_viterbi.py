@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evaluation.recognition.decoding.viterbi import Changes, change_times
+from evaluation.recognition.decoding.viterbi import Transitions, change_times
 
 CENTRES_US = np.array([200_000, 600_000, 1_000_000, 1_400_000])
 
@@ -27,7 +27,7 @@ def test_a_change_into_a_gap_lies_halfway():
 
 
 def test_a_flicker_is_smoothed_away_and_a_lasting_change_is_kept():
-    changes = Changes.fit([(np.repeat([0, 1, 0, 1], 25), 0.4)], count=2)
+    changes = Transitions.fit([(np.repeat([0, 1, 0, 1], 25), 0.4)], count=2)
     votes = two_classes(*[0.9] * 10, 0.1, *[0.9] * 10, *[0.1] * 10)
     assert changes.decode(votes, 0.4, smoothing=1).tolist() == [0] * 21 + [1] * 10
     assert changes.decode(votes, 0.4, smoothing=0).tolist() == votes.argmax(axis=1).tolist()

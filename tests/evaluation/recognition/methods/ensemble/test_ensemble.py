@@ -105,12 +105,12 @@ def test_training_trials_may_mix_rates_and_units():
         assert accuracy(trained, example(TRUTH, accelerometer(TRUTH, "wrist", *device))) > 0.93
 
 
-def test_a_sensor_that_sits_askew_is_still_understood(model):
+def test_a_sensor_that_sits_rotation_is_still_understood(model):
     cos, sin = np.cos(0.35), np.sin(0.35)
-    askew = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    rotation = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
     streams = [accelerometer(TRUTH, place) for place in ("ankle", "wrist")]
-    slipped = example(TRUTH, *(with_values(s, s.samples.values @ askew) for s in streams))
-    assert accuracy(model, slipped) > 0.93
+    rotated = example(TRUTH, *(with_values(s, s.samples.values @ rotation) for s in streams))
+    assert accuracy(model, rotated) > 0.93
 
 
 def test_a_trial_that_lacks_a_stream_is_recognised_from_the_others(model):

@@ -6,8 +6,8 @@ from annotations.signals.recording import Recording
 from evaluation.recognition.features.decomposition import Space, k_for_share
 from evaluation.recognition.method import Features
 from evaluation.recognition.methods.svd.collection import collect, vectors
-from evaluation.recognition.methods.svd.diary import diary
 from evaluation.recognition.methods.svd.matcher import CANDIDATE_KS, CosineMatcher, best_k
+from evaluation.recognition.methods.svd.method import diary
 from tests.worn_sensors import stream
 
 
