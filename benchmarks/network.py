@@ -114,7 +114,7 @@ def compare(data: str) -> Iterator[Measurement]:
             score = found.score()
             yield Measurement(
                 f"{data}, with {name}: macro F1",
-                100 * float(score.macro_f1),
+                100 * (score.macro_f1 or 0),
                 "%",
                 beside=f"accuracy {score.accuracy:.2%}, "
                 f"serious error level {score.serious_error_level:.2%}",

@@ -4,20 +4,18 @@ Rows are standardised, with NaN where missing. Classes run from 0, each with at 
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluation.recognition.features.columns import Floats
-
-Rows = NDArray[np.float64]
+Rows = NDArray[np.floating[Any]]
 
 # Added to standardised variances: features such as mean and energy are nearly collinear.
 _RIDGE = 1e-3
 
 
-def softmax(scores: Floats) -> Floats:
+def softmax(scores: Rows) -> Rows:
     """Along each row. SciPy's would be loaded by every page that lists the methods."""
     odds = np.exp(scores - scores.max(axis=1, keepdims=True))
     return odds / odds.sum(axis=1, keepdims=True)
@@ -81,14 +79,14 @@ class Lda:
     def probabilities(self, rows: Rows) -> Rows:
         return softmax(self.log_priors - self.distances(rows) / 2)
 
-    def coefficients(self) -> tuple[Floats, Floats]:
+    def coefficients(self) -> tuple[Rows, Rows]:
         """Return weights (features, classes) and intercepts, which give complete rows' log odds."""
         from scipy.linalg import cho_factor, cho_solve
 
         weights = cho_solve(cho_factor(self.covariance.T), self.means.T)
         return weights, self.log_priors - (self.means * weights.T).sum(axis=1) / 2
 
-    def projection(self) -> Floats:
+    def projection(self) -> Rows:
         """Return Fisher's directions, the best first: shape (features, classes − 1).
 
         Distances between projected rows are Mahalanobis distances within that subspace.
