@@ -11,6 +11,7 @@ from annotations.core.ambiguity import AmbiguityError
 
 US_PER_DAY = 86_400_000_000
 EPOCH = datetime(1970, 1, 1)
+_YEAR_2000_US, _YEAR_2100_US = 946_684_800_000_000, 4_102_444_800_000_000
 
 _MONTH_NAMES = (
     "jan ene gen jän", "feb fév fev", "mar mär mrz mrt", "apr avr abr", "may mai mei mag",
@@ -102,6 +103,11 @@ def to_datetime(us: int, zone: tzinfo | None = None) -> datetime:
     """With a zone, `us` counts from 1970 in UTC; without, it is wall time."""
     moment = EPOCH + timedelta(microseconds=us)
     return moment.replace(tzinfo=UTC).astimezone(zone) if zone else moment
+
+
+def is_plausible_date(us: float) -> bool:
+    """Whether a count since 1970 falls in this century, so that a plain number may be a date."""
+    return _YEAR_2000_US <= us < _YEAR_2100_US
 
 
 def find_date_order(texts: Iterable[str]) -> str:

@@ -19,9 +19,19 @@ _DECLARED = re.compile(r"""^"?sep=(.|\\t)"?[,;\t]*$""", re.IGNORECASE)
 
 
 class Row(NamedTuple):
+    """One row of a table, its cells trimmed. `Row(3, ["0.5", "walk"]).cell(7)` is ""."""
+
     number: int
     """The line that the row starts on, counted from 1."""
     cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        """A mark alone is not enough, since a label may be called #1."""
+        return self.cells[0].startswith(("# ", "% ", "//", "##"))
 
 
 def is_value(cell: str) -> bool:

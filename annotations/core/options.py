@@ -9,8 +9,8 @@ from typing import Any, Self
 from annotations.core.ambiguity import flag_for
 from annotations.core.dates import parse_zone
 from annotations.core.dialect import SEPARATORS
+from annotations.core.quantities import Kind, Quantity
 from annotations.core.text import check_encoding
-from annotations.signals.channels import Kind, Quantity
 from harweb.errors import InputError
 
 NO_COLUMN = "none"

@@ -32,6 +32,34 @@ def subtract(spans: Spans, holes: Spans) -> Spans:
     return unite(pieces[contains(spans, pieces[:, 0]) & ~contains(holes, pieces[:, 0])])
 
 
+def settle_overlaps(
+    starts_us: NDArray[np.int64], ends_us: NDArray[np.int64], rule: str
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.intp]]:
+    """Give each instant to the "first" or "last" interval that covers it.
+
+    Takes intervals that are not empty, in order of their starts. Returns the starts and ends of
+    disjoint pieces, and the index of the interval that holds each.
+
+    Each interval is the union of two blocks of 2^level pieces. Blocks hand their winner down to
+    their halves, level by level, which takes n log n however deeply the intervals nest.
+    """
+    by_rank = np.arange(len(starts_us))[:: 1 if rule == "first" else -1]
+    edges = np.union1d(starts_us, ends_us)
+    low = np.searchsorted(edges, starts_us)[by_rank]
+    high = np.searchsorted(edges, ends_us)[by_rank]
+    levels = np.frexp(high - low)[1] - 1
+    nobody = len(by_rank)
+    winner = np.full(len(edges) - 1, nobody)
+    for level in range(levels.max(), -1, -1):
+        width = 1 << level
+        winner[width:] = np.minimum(winner[width:], winner[:-width])
+        entering = np.flatnonzero(levels == level)
+        np.minimum.at(winner, low[entering], entering)
+        np.minimum.at(winner, high[entering] - width, entering)
+    covered = winner < nobody
+    return edges[:-1][covered], edges[1:][covered], by_rank[winner[covered]]
+
+
 def _pieces(first: Spans, second: Spans) -> Spans:
     edges = np.union1d(first, second)
     return np.column_stack([edges[:-1], edges[1:]])

@@ -2,21 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from annotations.labels.table import Row, heading_words
+from annotations.core.dialect import Row
+from annotations.core.headings import LABEL_WORDS, SUBJECT_WORDS, TIME_UNIT_SPELLINGS, heading_words
 
-UNITS = {
-    word: unit
-    for unit, words in {
-        "s": "s sec secs second seconds",
-        "ms": "ms msec millis millisecond milliseconds",
-        "us": "us μs usec micros microsecond microseconds",
-        "ns": "ns nanos nanosecond nanoseconds",
-        "min": "min mins minute minutes",
-        "h": "h hours",
-        "frames": "frame frames sample samples index idx window epoch",
-    }.items()
-    for word in words.split()
+_UNIT_SPELLINGS = TIME_UNIT_SPELLINGS | {
+    "d": "",  # Day heads a date.
+    "frames": "frame frames sample samples index idx window epoch",
 }
+UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split()}
 
 _ROLES = {
     "start": "start starts started begin beginning onset from first tmin xmin t0 tstart "
@@ -26,12 +19,11 @@ _ROLES = {
     "date": "date day datum",
     "tier": "tier layer",
     "trial": "trial recording session file filename audiofile",
-    "subject": "subject participant user person",
-    "label": "label labels activity activities class behavior behaviour annotation action "
-    "gesture prediction predicted pred truth event state stage category name text type value "
-    "tag description aktivität activité actividad etiqueta",
+    "subject": SUBJECT_WORDS,
+    "label": f"{LABEL_WORDS} prediction predicted pred truth event state stage category name "
+    "text type value tag description aktivität activité actividad etiqueta",
 }
-_LABEL_WORDS = _ROLES["label"].split()
+_LABELS_BY_RANK = _ROLES["label"].split()
 _TIME_WORDS = {"time", "times", "timestamp", "datetime", "t", "ts", "zeit", "utc", "local", "unix"}
 _FILLERS = _TIME_WORDS | {"at", "in", "of", "id", "no", "nr", "number", "code", "date", "elapsed"}
 _FILLERS |= {"hh", "mm", "ss", "clock", "name", "event", "activity", "label", "segment"}
@@ -52,6 +44,22 @@ class Columns:
     @property
     def are_intervals(self) -> bool:
         return self.has("start", "end") or self.has("start", "duration")
+
+    def use_start_as_time(self) -> None:
+        """In a table of frames, a start with no end is each frame's time."""
+        if self.has("start") and not self.has("time"):
+            self.places["time"] = self.places["start"]
+            self.units["time"] = self.units.get("start", "")
+
+    def units_in(self, row: Row) -> dict[str, str]:
+        """Return the unit of each role for which a row below the header states one."""
+        cells = {role: row.cell(place).strip("[]()").lower() for role, place in self.places.items()}
+        return {role: UNITS[cell] for role, cell in cells.items() if cell in UNITS}
+
+    @property
+    def recording(self) -> list[int]:
+        """The columns that say which recording a row belongs to."""
+        return [self.places[role] for role in ("subject", "trial") if role in self.places]
 
 
 def columns_of(header: Row) -> Columns:
@@ -99,7 +107,7 @@ def _read(heading: str) -> tuple[int, str, str] | None:
             return rank, f"{role}_date", unit
         if role == "label" and not timed:
             is_code = bool({"id", "code", "no", "nr", "number", "index"}.intersection(words))
-            return min(map(_LABEL_WORDS.index, named)) + 100 * is_code, role, ""
+            return min(map(_LABELS_BY_RANK.index, named)) + 100 * is_code, role, ""
         if role != "label" and not (role == "date" and timed):
             return rank, role, unit
     if words and (timed or unit) and set(words) <= _FILLERS | UNITS.keys():

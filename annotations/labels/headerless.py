@@ -3,10 +3,12 @@
 from collections import Counter
 
 from annotations.core.dates import parse_moment
+from annotations.core.dialect import Row
+from annotations.core.headings import counts_rows
 from annotations.core.numbers import parse_number
 from annotations.labels.columns import Columns
 from annotations.labels.source import LabelSource
-from annotations.labels.table import HEAD_ROWS, Row
+from annotations.labels.table import HEAD_ROWS
 from annotations.labels.times import is_time
 from harweb.errors import InputError
 
@@ -71,11 +73,6 @@ def _edges(rows: list[Row], warnings: list[str]) -> Columns:
         if places[2] == places[0] + 2 and counts_rows([row.cell(start) for row in rows]):
             start, end = places[1:3]
     return Columns({"start": start, "end": end})
-
-
-def counts_rows(cells: list[str]) -> bool:
-    counts = ([str(number + base) for number in range(len(cells))] for base in (0, 1))
-    return len(cells) > 1 and cells in counts
 
 
 def _is_day(cell: str) -> bool:

@@ -1,12 +1,14 @@
 """Make labels fit a tier, in which at most one activity holds at a time."""
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain, count, pairwise
 
+import numpy as np
+
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.names import NULL_KEYS, name_key
+from annotations.core.spans import settle_overlaps
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label
 from harweb.errors import InputError
@@ -24,7 +26,7 @@ def resolve_overlaps(
 
     Under `first` the label that starts first keeps the shared time, and under `last` the one
     that starts last; the file's order breaks a tie. `tiers` parts activities that overlap
-    over as few tiers as it can. Labels of one activity that overlap are always joined.
+    over as few tiers as it can. What one activity keeps of labels that overlap is joined.
     """
     if rule and rule not in RULES:
         raise InputError(f"The overlap rule must be one of {', '.join(RULES)}, not {rule!r}.")
@@ -37,21 +39,20 @@ def resolve_overlaps(
 
 
 def _resolve_tier(labels: list[Label], rule: str | None, homes: Homes) -> list[Label]:
-    labels = sorted(labels, key=lambda label: label.start_us)
-    if _first_clash(labels):
-        labels = _join_same_activity(labels)
+    ordered = sorted(labels, key=lambda label: label.start_us)
+    joined, groups = _join_same_activity(ordered) if _first_clash(ordered) else (ordered, [])
     if rule == "tiers":
-        return _spread_over_tiers(labels, homes)
-    clash = _first_clash(labels)
+        return _spread_over_tiers(joined, homes)
+    clash = _first_clash(joined)
     if clash is None:
-        return labels
+        return joined
     if not rule:
         raise AmbiguityError(
             f"{_describe(clash[0])} and {_describe(clash[1])} overlap. Which one holds?",
             "overlap",
             RULES,
         )
-    return _keep_winners(labels, rule)
+    return _keep_winners(ordered, joined, groups, rule)
 
 
 def _first_clash(ordered: list[Label]) -> tuple[Label, Label] | None:
@@ -63,8 +64,10 @@ def _describe(label: Label) -> str:
     return f"{label.name!r} ({row}{label.start_us / US_PER_S:g} to {label.end_us / US_PER_S:g} s)"
 
 
-def _join_same_activity(ordered: list[Label]) -> list[Label]:
+def _join_same_activity(ordered: list[Label]) -> tuple[list[Label], list[int]]:
+    """Return the joined labels, and which of them each given label is part of."""
     joined: list[Label] = []
+    groups: list[int] = []
     latest: dict[str, int] = {}
     for label in ordered:
         key = name_key(label.name)
@@ -74,30 +77,22 @@ def _join_same_activity(ordered: list[Label]) -> list[Label]:
         else:
             latest[key] = len(joined)
             joined.append(label)
-    return joined
+        groups.append(latest[key])
+    return joined, groups
 
 
-def _keep_winners(ordered: list[Label], rule: str) -> list[Label]:
-    sign = 1 if rule == "first" else -1
-    edges = sorted({time_us for label in ordered for time_us in label[:2]})
-    kept: list[Label] = []
-    holding: list[int] = []
-    coming, previous = 0, None
-    for start_us, end_us in pairwise(edges):
-        while coming < len(ordered) and ordered[coming].start_us <= start_us:
-            heapq.heappush(holding, sign * coming)
-            coming += 1
-        while holding and ordered[sign * holding[0]].end_us <= start_us:
-            heapq.heappop(holding)
-        if not holding:
-            continue
-        winner = sign * holding[0]
-        if winner == previous:
-            kept[-1] = kept[-1]._replace(end_us=end_us)
-        else:
-            kept.append(ordered[winner]._replace(start_us=start_us, end_us=end_us))
-        previous = winner
-    return kept
+def _keep_winners(
+    ordered: list[Label], joined: list[Label], groups: list[int], rule: str
+) -> list[Label]:
+    """Each label competes by its own start, as it does in the scorer."""
+    edges = np.array([label[:2] for label in ordered], dtype=np.int64)
+    lasting = np.flatnonzero(edges[:, 1] > edges[:, 0])
+    starts_us, ends_us, winners = settle_overlaps(edges[lasting, 0], edges[lasting, 1], rule)
+    owners = np.array(groups)[lasting[winners]]
+    opens = np.r_[True, owners[1:] != owners[:-1]]
+    closes = np.r_[opens[1:], True]
+    runs = np.column_stack([starts_us[opens], ends_us[closes], owners[opens]]).tolist()
+    return [joined[owner]._replace(start_us=start, end_us=end) for start, end, owner in runs]
 
 
 def _spread_over_tiers(ordered: list[Label], homes: Homes) -> list[Label]:

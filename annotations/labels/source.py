@@ -8,9 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from annotations.core.dialect import Row
 from annotations.core.options import ReadOptions
 from annotations.core.text import decode
-from annotations.labels.table import Row, split_rows
+from annotations.labels.table import split_rows
 from harweb import limits
 from harweb.errors import InputError
 
@@ -87,7 +88,7 @@ def _sheet_rows(content: bytes, sheet_name: str) -> list[Row]:
     import fastexcel
     from polars.exceptions import PanicException
 
-    from annotations.signals.readers.workbook import sheet_cells
+    from annotations.core.workbook import sheet_cells
 
     try:
         if content.startswith(b"PK"):

@@ -4,26 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from annotations.core import dialect
-from annotations.core.names import name_key
+from annotations.core.dialect import Row
 from harweb.spreadsheet_text import guard
 
 HEAD_ROWS = 200
 """How far down a header or the first row of data may stand."""
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
-
-    def cell(self, column: int | None) -> str:
-        return self.cells[column] if column is not None and column < len(self.cells) else ""
-
-    @property
-    def is_comment(self) -> bool:
-        return self.cells[0].startswith(("# ", "% ", "//", "##"))
 
 
 def split_rows(text: str, separator: str = "") -> list[Row]:
@@ -34,23 +21,12 @@ def split_rows(text: str, separator: str = "") -> list[Row]:
         worded = [line.split() for line in head if line.strip()]
         if 2 * sum(any(map(dialect.is_value, cells[:2])) for cells in worded) < len(worded):
             separator = "\t"  # The blanks lie inside names.
-    rows = [Row(*row) for row in dialect.split_rows(text, separator)]
+    rows = dialect.split_rows(text, separator)
     if separator == dialect.BLANKS:
         for _, cells in rows:
             if [*map(dialect.is_value, cells[:3])] == [True, True, False]:
                 cells[2:] = [" ".join(cells[2:])]
     return rows
-
-
-def heading_words(cell: str) -> list[str]:
-    """`StartTime (ms)` gives start, time and ms."""
-    return re.findall(r"[^\W_]+", name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)))
-
-
-def column_named(header: Row, *names: str) -> int | None:
-    """Return the column of the first of `names` that the header has, ignoring case and marks."""
-    headings = ["".join(heading_words(cell)) for cell in header.cells]
-    return next((headings.index(name) for name in names if name in headings), None)
 
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:

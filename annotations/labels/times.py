@@ -16,7 +16,6 @@ from harweb.errors import InputError
 
 Rows = Sequence[int | None]
 
-_YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
 _LATEST_US = 2**58
 _TIMECODE = re.compile(r"(\d\d?):(\d\d):(\d\d):([0-5]\d)")
 _MARKS = {"point": ".", "comma": ","}
@@ -138,7 +137,6 @@ def _read_numbers(cells: Sequence[str], rows: Rows, unit: str, options: ReadOpti
 def _epoch_unit(earliest: float, stated: str) -> str:
     """Return the unit in which the number is a date of this century, if there is one."""
     for unit in ("s", "ms", "us", "ns"):
-        seconds = earliest * US_PER_TIME_UNIT[unit] / US_PER_S
-        if stated in ("", unit) and _YEAR_2000_S <= seconds < _YEAR_2100_S:
+        if stated in ("", unit) and dates.is_plausible_date(earliest * US_PER_TIME_UNIT[unit]):
             return unit
     return ""

@@ -61,11 +61,11 @@ def names_subject(folder: str) -> bool:
 
 def guess_places(paths: Sequence[str]) -> dict[str, PathFields]:
     folders = {path: PurePosixPath(path).parts[:-1] for path in paths}
-    wrapping = _wrapping(folders.values())
-    container = wrapping[-1] if wrapping else ""
+    common = _common_prefix(folders.values())
+    container = common[-1] if common else ""
     by_folder: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for path, folder in folders.items():
-        by_folder[folder[len(wrapping) :]].append(path)
+        by_folder[folder[len(common) :]].append(path)
 
     places: dict[str, PathFields] = {}
     for folder, members in by_folder.items():
@@ -83,7 +83,7 @@ def is_role(text: str) -> bool:
     return all(map(_ROLE_WORD.fullmatch, words(text)))
 
 
-def _wrapping(folders: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+def _common_prefix(folders: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
     """The top folders that all paths share and that are neither a subject nor a trial."""
     folders = list(folders)
     count = 0

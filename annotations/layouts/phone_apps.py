@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from annotations.core.dates import parse_zone
+from annotations.core.dialect import Row
+from annotations.core.headings import column_named
 from annotations.core.options import ReadOptions
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import LabelSource, load_source
-from annotations.labels.table import Row, column_named
 from annotations.labels.times import read_times
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Use

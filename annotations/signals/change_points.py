@@ -1,7 +1,7 @@
 """Moments at which a signal's level or liveliness changes, for label edges to snap to.
 
 The score at a moment is the Gaussian log-likelihood gained by fitting the stretches before and
-after it separately. Peaks are found on a bounded pick of samples, then placed on all samples
+after it separately. Peaks are found on a bounded subsample, then placed on all samples
 near each, so a day costs about as much as a few minutes.
 """
 
@@ -31,10 +31,12 @@ def change_points(
     reach = max(stretch // stride, 24 if stride > 1 else 8)
     if (stop - first) // stride < 2 * reach + 3:
         return np.empty(0, dtype=np.int64)
-    picked = _filled(samples.values[first:stop:stride, :_MOST_CHANNELS])
-    floor = 1e-3 * picked.var(axis=0) + 1e-12
-    peaks = _peaks(_gains(picked, reach, floor), reach)[: most + 2] + reach
-    places = [_place(samples, first + peak * stride, reach * stride, floor) for peak in peaks]
+    subsample = _filled(samples.values[first:stop:stride, :_MOST_CHANNELS])
+    min_variance = 1e-3 * subsample.var(axis=0) + 1e-12
+    peaks = _peaks(_gains(subsample, reach, min_variance), reach)[: most + 2] + reach
+    places = [
+        _place(samples, first + peak * stride, reach * stride, min_variance) for peak in peaks
+    ]
     times = np.rint(stream.alignment.to_trial([samples.times(p, p + 1)[0] for p in places]))
     return np.unique(times[(times >= start_us) & (times < end_us)][:most]).astype(np.int64)
 
@@ -51,15 +53,17 @@ def _running_sums(values: Floats) -> Floats:
     return np.pad(np.cumsum([values, values**2], axis=1), ((0, 0), (1, 0), (0, 0)))
 
 
-def _log_variance(sums: Floats, count: NDArray[np.int64] | int, floor: Floats) -> Floats:
-    return np.log(np.maximum(sums[1] / count - (sums[0] / count) ** 2, 0) + floor).mean(axis=-1)
+def _log_variance(sums: Floats, count: NDArray[np.int64] | int, min_variance: Floats) -> Floats:
+    return np.log(np.maximum(sums[1] / count - (sums[0] / count) ** 2, 0) + min_variance).mean(
+        axis=-1
+    )
 
 
-def _gains(values: Floats, reach: int, floor: Floats) -> Floats:
+def _gains(values: Floats, reach: int, min_variance: Floats) -> Floats:
     """Item i is the gain of a cut before sample i + reach."""
     sums = _running_sums(values)
-    halves = _log_variance(sums[:, reach:] - sums[:, :-reach], reach, floor)
-    whole = _log_variance(sums[:, 2 * reach :] - sums[:, : -2 * reach], 2 * reach, floor)
+    halves = _log_variance(sums[:, reach:] - sums[:, :-reach], reach, min_variance)
+    whole = _log_variance(sums[:, 2 * reach :] - sums[:, : -2 * reach], 2 * reach, min_variance)
     return (whole - (halves[:-reach] + halves[reach:]) / 2) / 2
 
 
@@ -72,8 +76,8 @@ def _peaks(gains: Floats, reach: int) -> NDArray[np.intp]:
     return peaks[np.argsort(-gains[peaks], kind="stable")]
 
 
-def _place(samples: Samples, near: int, reach: int, floor: Floats) -> int:
-    """Close in on the best single cut, on a finer pick of samples each time."""
+def _place(samples: Samples, near: int, reach: int, min_variance: Floats) -> int:
+    """Close in on the best single cut, on a finer subsample each time."""
     while True:
         stride = reach // 128 + 1
         first = max(near - reach, 0)
@@ -82,8 +86,8 @@ def _place(samples: Samples, near: int, reach: int, floor: Floats) -> int:
             return near
         sums, cuts = _running_sums(values), np.arange(3, len(values) - 2)
         rest = len(values) - cuts
-        cost = cuts * _log_variance(sums[:, cuts], cuts[:, None], floor)
-        cost += rest * _log_variance(sums[:, -1:] - sums[:, cuts], rest[:, None], floor)
+        cost = cuts * _log_variance(sums[:, cuts], cuts[:, None], min_variance)
+        cost += rest * _log_variance(sums[:, -1:] - sums[:, cuts], rest[:, None], min_variance)
         near = first + int(cuts[cost.argmin()]) * stride
         if stride == 1:
             return near

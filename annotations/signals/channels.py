@@ -2,32 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from enum import StrEnum
 
+from annotations.core.quantities import Kind, Quantity
 
-class Kind(StrEnum):
-    MOTION = "motion"
-    ORIENTATION = "orientation"
-    AUDIO = "audio"
-    VIDEO = "video"
-    OTHER = "other"
-
-
-class Quantity(StrEnum):
-    ACCELERATION = "acceleration"
-    LINEAR_ACCELERATION = "linear_acceleration"
-    GRAVITY = "gravity"
-    ANGULAR_VELOCITY = "angular_velocity"
-    MAGNETIC_FIELD = "magnetic_field"
-    QUATERNION = "quaternion"
-    EULER_ANGLE = "euler_angle"
-    SOUND = "sound"
-    HEART_RATE = "heart_rate"
-    TEMPERATURE = "temperature"
-    PRESSURE = "pressure"
-    LIGHT = "light"
-    OTHER = "other"
-
+__all__ = ["QUANTITIES", "SENSOR_KINDS", "STANDARD_GRAVITY", "Channel", "Kind", "Quantity"]
 
 STANDARD_GRAVITY = 9.80665
 

@@ -114,10 +114,10 @@ def _guess_axis(name: str) -> str:
 def guess_kind(channels: Sequence[Channel]) -> str:
     quantities = {channel.quantity for channel in channels}
     moving = quantities & set(VECTORS)
-    turning = quantities & {Quantity.QUATERNION, Quantity.EULER_ANGLE}
-    if moving or (not turning and {"x", "y", "z"} <= {channel.axis for channel in channels}):
+    orientations = quantities & {Quantity.QUATERNION, Quantity.EULER_ANGLE}
+    if moving or (not orientations and {"x", "y", "z"} <= {channel.axis for channel in channels}):
         return Kind.MOTION.value
-    if turning:
+    if orientations:
         return Kind.ORIENTATION.value
     return Kind.AUDIO.value if quantities == {Quantity.SOUND} else Kind.OTHER.value
 

@@ -97,8 +97,8 @@ class Stream:
         read, so a long trial can be taken piece by piece. It interpolates and does not filter:
         to lower the rate of a sound, read at its own rate and decimate.
         """
-        picked = list(range(len(self.channels)) if columns is None else columns)
-        resampled = np.full((count, len(picked)), np.nan, dtype=np.float32)
+        selected = list(range(len(self.channels)) if columns is None else columns)
+        resampled = np.full((count, len(selected)), np.nan, dtype=np.float32)
         if not count or not len(self.samples):
             return resampled
         samples = self.samples
@@ -113,7 +113,7 @@ class Stream:
         covered = (before >= 0) & (bridged | (since < samples.period_us))
         # The last sample before a gap holds for its own period.
         at = np.where(bridged, wanted, times[before])[covered]
-        for place, column in enumerate(picked):
+        for place, column in enumerate(selected):
             factor = self.channels[column].to_standard
             resampled[covered, place] = np.interp(at, times, values[:, column]) * factor
         return resampled

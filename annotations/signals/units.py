@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from annotations.core.headings import TIME_UNIT_SPELLINGS
 from annotations.signals.channels import Quantity
 
 _SPELLINGS = {
@@ -27,13 +28,7 @@ _SPELLINGS = {
     "°C": "°c degc oc celsius degreescelsius",
     "bpm": "bpm beats/min",
     "lux": "lux lx",
-    "s": "s sec secs second seconds sek",
-    "ms": "ms msec msecs millis millisec millisecs millisecond milliseconds",
-    "us": "us μs usec usecs μsec micros microsecond microseconds",
-    "ns": "ns nsec nsecs nanos nanosec nanosecond nanoseconds",
-    "min": "min mins minute minutes",
-    "h": "h hour hours",
-    "d": "d day days",
+    **TIME_UNIT_SPELLINGS,
     "µS": "microsiemens",
     "µV": "uv μv",
     "mV": "mv mvolts",

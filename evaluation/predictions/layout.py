@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annotations.core.dialect import Row
+from annotations.core.headings import filled_width, heading_words, is_numbering
 from annotations.core.numbers import is_missing, is_number, parse_number
-from annotations.labels.columns import UNITS, Columns, columns_of
+from annotations.labels.columns import Columns, columns_of
 from annotations.labels.source import LabelSource
-from annotations.labels.table import HEAD_ROWS, Row, heading_words
+from annotations.labels.table import HEAD_ROWS
 from annotations.labels.times import is_time
 from evaluation.predictions.prediction import adds_up
 from harweb.spreadsheet_text import unguard
@@ -24,7 +26,6 @@ _MARKED_NAME = (
     re.compile(rf"{_MARK}[_ .:-]+(.+)", re.IGNORECASE),
     re.compile(rf"(.+?)[_ .:-]+{_MARK}", re.IGNORECASE),
 )
-_RECORDING = ("subject", "trial")
 
 
 @dataclass(frozen=True)
@@ -63,35 +64,28 @@ def find_layout(source: LabelSource) -> PredictionColumns | None:
             f"The column {header.cell(label)!r} was read as the prediction, and "
             f"{header.cell(usual_label)!r} was left out."
         )
-    is_plain = columns.are_intervals or (
-        columns.has("time") and not any(map(columns.has, _RECORDING))
-    )
+    is_plain = columns.are_intervals or (columns.has("time") and not columns.recording)
     return None if is_plain and label == usual_label else PredictionColumns(body, columns, {})
-
-
-def _width(row: Row) -> int:
-    return max(place for place, cell in enumerate(row.cells) if cell) + 1
 
 
 def _header_place(head: Sequence[Row]) -> int | None:
     """Return the first row that is as wide as the table and holds names, not values."""
-    widths = Counter(map(_width, head[len(head) // 2 :]))
+    widths = Counter(filled_width(row.cells) for row in head[len(head) // 2 :])
     for place, row in enumerate(head[:-1]):
-        if _width(row) < widths.most_common(1)[0][0]:
+        if filled_width(row.cells) < widths.most_common(1)[0][0]:
             continue
         if _is_header(row, head[place + 1 :]):
             return place
-        is_preamble = _width(row) <= 2 and not is_time(row.cells[0])
+        is_preamble = filled_width(row.cells) <= 2 and not is_time(row.cells[0])
         if any(map(is_time, row.cells)) and not is_preamble:
             break
     return None
 
 
 def _is_header(row: Row, below: Sequence[Row]) -> bool:
-    last = _width(row) - 1
+    last = filled_width(row.cells) - 1
     if values := [cell for cell in row.cells if is_time(cell)]:
-        class_numbers = ([str(base + n) for n in range(len(values))] for base in (0, 1))
-        return len(values) > 1 and values in class_numbers and _holds_fractions(below, last)
+        return len(values) > 1 and is_numbering(values) and _holds_fractions(below, last)
     if not last:
         return _holds_fractions(below, 0) and _number(below[0].cells[0])
     return bool(columns_of(row).places) or any(_holds_numbers(below, at) for at in range(last + 1))
@@ -116,9 +110,7 @@ def _holds_fractions(rows: Sequence[Row], place: int) -> bool:
 def _roles(header: Row) -> Columns:
     columns = columns_of(header)
     if not columns.are_intervals:
-        if columns.has("start") and not columns.has("time"):
-            columns.places["time"] = columns.places["start"]
-            columns.units["time"] = columns.units.get("start", "")
+        columns.use_start_as_time()
         for role in ("start", "end", "duration"):
             columns.places.pop(role, None)
     return columns
@@ -132,9 +124,7 @@ def _without_units(source: LabelSource, rows: list[Row], columns: Columns) -> li
     is_timed = columns.has("time") or columns.are_intervals
     if not is_timed and (columns.has("label") or "nan" in map(str.lower, rows[0].cells)):
         return rows  # With no times, each row is a frame, even one with no numbers.
-    for role, place in columns.places.items():
-        if unit := UNITS.get(rows[0].cell(place).strip("[]()").lower()):
-            columns.units[role] = unit
+    columns.units |= columns.units_in(rows[0])
     source.warnings.append(f"Row {rows[0].number} has no numbers, and was read as a heading.")
     return rows[1:]
 
@@ -181,7 +171,10 @@ def _values(rows: Sequence[Row], place: int) -> list[float]:
 def _bare_probabilities(rows: list[Row]) -> PredictionColumns | None:
     """With no header, rows of numbers that add up to 1 are classes 0, 1, 2 and so on."""
     head = rows[:HEAD_ROWS]
-    columns = [_values(head, place) for place in range(max(map(_width, head), default=0))]
+    columns = [
+        _values(head, place)
+        for place in range(max((filled_width(row.cells) for row in head), default=0))
+    ]
     if len(columns) < 2 or any(len(column) < len(head) for column in columns):
         return None
     values = np.array(columns).T

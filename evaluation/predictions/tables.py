@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from annotations.core.dialect import Row
+from annotations.core.headings import is_numbering
 from annotations.core.numbers import decimal_mark, is_missing, parse_number
 from annotations.core.options import ReadOptions
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
-from annotations.labels.table import Row
 from annotations.labels.times import frame_us, is_time, read_times
 from evaluation.predictions.layout import PredictionColumns
 from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
@@ -25,8 +26,7 @@ def read_table(
     source: LabelSource, layout: PredictionColumns, window_us: int | None
 ) -> dict[str, ImportedPrediction]:
     """Return each recording's prediction, by what the subject and trial columns call it."""
-    places = layout.columns.places
-    naming = [places[role] for role in ("subject", "trial") if role in places]
+    naming = layout.columns.recording
     recordings = defaultdict(list)
     for row in _without_footer(source, layout):
         recordings["/".join(unguard(row.cell(place)) for place in naming)].append(row)
@@ -80,8 +80,7 @@ def _read(
 def _only_count(cells: Sequence[str], unit: str, options: ReadOptions) -> bool:
     """Whether a column numbers the frames, from 0 or from 1."""
     is_counter = unit == "frames" or (not unit and options.rate_hz is not None)
-    counts = ([str(base + number) for number in range(len(cells))] for base in (0, 1))
-    return is_counter and list(cells) in counts
+    return is_counter and is_numbering(cells)
 
 
 def _usual_step_us(starts_us: np.ndarray, rows: Sequence[Row], options: ReadOptions) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.core.spans import unite
+from annotations.core.spans import settle_overlaps, unite
 from evaluation.scoring.intervals import Intervals
 from evaluation.scoring.segmenting import Runs
 from evaluation.scoring.terms import NULL_INDEX
@@ -18,7 +18,8 @@ def resolve(side: Intervals, recoding: NDArray[np.int32], duration_us: int, rule
     if (runs.starts_us[1:] >= runs.ends_us[:-1]).all():
         return runs
     if rule != "refuse":
-        return _by_priority(runs, np.arange(len(rows))[:: 1 if rule == "first" else -1])
+        starts_us, ends_us, winners = settle_overlaps(runs.starts_us, runs.ends_us, rule)
+        return Runs(starts_us, ends_us, runs.codes[winners])
     reach = np.maximum.accumulate(runs.ends_us)
     joins = runs.starts_us[1:] < reach[:-1]
     clashes = np.flatnonzero(joins & (runs.codes[1:] != runs.codes[:-1]))
@@ -55,25 +56,3 @@ def _clipped(side: Intervals, recoding: np.ndarray, duration_us: int) -> tuple[n
     rows = np.flatnonzero((ends > starts) & (codes != NULL_INDEX))
     rows = rows[np.argsort(starts[rows], kind="stable")]
     return rows, Runs(starts[rows], ends[rows], codes[rows])
-
-
-def _by_priority(runs: Runs, by_rank: np.ndarray) -> Runs:
-    """Give each instant to the covering run that comes first in `by_rank`.
-
-    Each run is the union of two blocks of 2^level pieces. Blocks hand their winner down to their
-    halves, level by level, which takes n log n however deeply the runs nest.
-    """
-    edges = np.union1d(runs.starts_us, runs.ends_us)
-    low = np.searchsorted(edges, runs.starts_us)[by_rank]
-    high = np.searchsorted(edges, runs.ends_us)[by_rank]
-    levels = np.frexp(high - low)[1] - 1
-    nobody = len(by_rank)
-    winner = np.full(len(edges) - 1, nobody)
-    for level in range(levels.max(), -1, -1):
-        width = 1 << level
-        winner[width:] = np.minimum(winner[width:], winner[:-width])
-        entering = np.flatnonzero(levels == level)
-        np.minimum.at(winner, low[entering], entering)
-        np.minimum.at(winner, high[entering] - width, entering)
-    covered = winner < nobody
-    return Runs(edges[:-1][covered], edges[1:][covered], runs.codes[by_rank[winner[covered]]])

@@ -34,7 +34,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Selection:
-    """Conditions that all must hold. It picks events if it names an outcome or an edge."""
+    """Conditions that all must hold. It selects events if it names an outcome or an edge."""
 
     part: str = ""
     block: str = ""
@@ -59,8 +59,10 @@ class Selection:
         return {name: value for name, value in vars(self).items() if value not in ("", None)}
 
     @property
-    def picks_events(self) -> bool:
+    def selects_events(self) -> bool:
         return bool(self.truth_event or self.predicted_event or self.edge)
+
+    picks_events = selects_events  # Its name in 0.1.0.
 
 
 def owners(verdicts: ErrorColumns) -> NDArray[np.int32]:
@@ -68,11 +70,11 @@ def owners(verdicts: ErrorColumns) -> NDArray[np.int32]:
     return np.where(verdicts.truth == NULL_INDEX, verdicts.predicted, verdicts.truth)
 
 
-def select_rows(score: Score, pick: Selection) -> Segments | Events:
+def select_rows(score: Score, selection: Selection) -> Segments | Events:
     """Return the rows in time order. `of_subject` and `of_trial` are for the caller to apply."""
-    if pick.picks_events:
-        return _events(score, pick)
-    return score.segments.take(_segment_mask(score, pick))
+    if selection.selects_events:
+        return _events(score, selection)
+    return score.segments.take(_segment_mask(score, selection))
 
 
 def _is(codes: np.ndarray, name: str, score: Score) -> NDArray[np.bool_]:
@@ -80,42 +82,42 @@ def _is(codes: np.ndarray, name: str, score: Score) -> NDArray[np.bool_]:
     return codes == (keys.index(name_key(name)) if name_key(name) in keys else -1)
 
 
-def _segment_mask(score: Score, pick: Selection) -> NDArray[np.bool_]:
+def _segment_mask(score: Score, selection: Selection) -> NDArray[np.bool_]:
     segments = score.segments
     mask = np.ones(len(segments), dtype=bool)
-    if pick.part:
-        mask &= np.array([part in PART_GROUPS[pick.part] for part in PARTS])[segments.part]
-    if pick.block:
-        mask &= segments.block == BLOCKS.index(pick.block)
-    if pick.cell:
-        mask &= np.array([*(pick.cell in cell for cell in CELLS), False])[segments.cell]
-    if pick.truth:
-        mask &= _is(segments.truth, pick.truth, score)
-    if pick.predicted:
-        mask &= _is(segments.predicted, pick.predicted, score)
-    if pick.of_activity:
-        mask &= _is(owners(segments), pick.of_activity, score)
-    if pick.class_time in terms.TRUTH_TIMES:
-        mask &= segments.truth_place == terms.TRUTH_TIMES.index(pick.class_time)
+    if selection.part:
+        mask &= np.array([part in PART_GROUPS[selection.part] for part in PARTS])[segments.part]
+    if selection.block:
+        mask &= segments.block == BLOCKS.index(selection.block)
+    if selection.cell:
+        mask &= np.array([*(selection.cell in cell for cell in CELLS), False])[segments.cell]
+    if selection.truth:
+        mask &= _is(segments.truth, selection.truth, score)
+    if selection.predicted:
+        mask &= _is(segments.predicted, selection.predicted, score)
+    if selection.of_activity:
+        mask &= _is(owners(segments), selection.of_activity, score)
+    if selection.class_time in terms.TRUTH_TIMES:
+        mask &= segments.truth_place == terms.TRUTH_TIMES.index(selection.class_time)
         mask &= segments.truth != NULL_INDEX
-    elif pick.class_time:
-        mask &= segments.predicted_place == terms.PREDICTED_TIMES.index(pick.class_time)
+    elif selection.class_time:
+        mask &= segments.predicted_place == terms.PREDICTED_TIMES.index(selection.class_time)
         mask &= segments.predicted != NULL_INDEX
     return mask
 
 
-def _events(score: Score, pick: Selection) -> Events:
-    events: Events = score.predicted_events if pick.predicted_event else score.truth_events
-    outcomes = terms.PREDICTED_OUTCOMES if pick.predicted_event else terms.TRUTH_OUTCOMES
-    outcome = pick.predicted_event or pick.truth_event
-    if pick.edge:
-        offsets = boundary_offsets_us(score)[pick.edge]
-        low = -np.inf if pick.low is None else to_us(pick.low)
-        high = np.inf if pick.high is None else to_us(pick.high)
+def _events(score: Score, selection: Selection) -> Events:
+    events: Events = score.predicted_events if selection.predicted_event else score.truth_events
+    outcomes = terms.PREDICTED_OUTCOMES if selection.predicted_event else terms.TRUTH_OUTCOMES
+    outcome = selection.predicted_event or selection.truth_event
+    if selection.edge:
+        offsets = boundary_offsets_us(score)[selection.edge]
+        low = -np.inf if selection.low is None else to_us(selection.low)
+        high = np.inf if selection.high is None else to_us(selection.high)
         events = events.take(correct_rows(events)[(offsets >= low) & (offsets < high)])
     mask = (
-        _is(events.label, pick.of_activity, score)
-        if pick.of_activity
+        _is(events.label, selection.of_activity, score)
+        if selection.of_activity
         else events.label != NULL_INDEX
     )
     if outcome in outcomes:

@@ -23,7 +23,7 @@ class ColumnTable:
         return len(getattr(self, fields(self)[0].name))
 
     def take(self, rows: np.ndarray | slice) -> Self:
-        """Return the rows that a mask, an index array or a slice picks."""
+        """Return the rows that a mask, an index array or a slice selects."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool:
             rows = np.flatnonzero(rows)
         return type(self)(**{name: column[rows] for name, column in self.columns().items()})

@@ -6,9 +6,11 @@ An observation is a recording. A focal subject and a behavioural category make a
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from annotations.core.dialect import Row
+from annotations.core.headings import column_named
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import LabelSource
-from annotations.labels.table import HEAD_ROWS, Row, column_named, csv_bytes
+from annotations.labels.table import HEAD_ROWS, csv_bytes
 from annotations.labels.times import read_times, seconds_text
 from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard

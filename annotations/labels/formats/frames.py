@@ -11,15 +11,16 @@ from statistics import median_low
 
 import numpy as np
 
+from annotations.core.dialect import Row
+from annotations.core.headings import counts_rows
 from annotations.core.names import name_key
 from annotations.core.time import US_PER_S
 from annotations.labels.columns import Columns, columns_of, warn_of_rivals
 from annotations.labels.formats.intervals import header_of
-from annotations.labels.headerless import counts_rows
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import LabelSource
-from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
+from annotations.labels.table import HEAD_ROWS, csv_bytes
 from annotations.labels.times import (
     Times,
     frame_us,
@@ -107,11 +108,7 @@ def _layout(source: LabelSource) -> tuple[list[Row], Columns, int] | None:
         if any(map(is_time, row.cells)):
             break
         columns = columns_of(row)
-        if columns.has("start") and not columns.has("time"):
-            columns.places["time"], columns.units["time"] = (
-                columns.places["start"],
-                columns.units.get("start", ""),
-            )
+        columns.use_start_as_time()
         numbered = len(filled) == 2 and not row.cells[0]
         if columns.has("label") and (columns.has("time") or len(filled) == 1 or numbered):
             warn_of_rivals(row, columns, source.warnings)

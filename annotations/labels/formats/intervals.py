@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from annotations.core.dates import US_PER_DAY
+from annotations.core.dialect import Row
+from annotations.core.headings import counts_rows
 from annotations.core.numbers import is_missing
-from annotations.labels.columns import UNITS, Columns, columns_of, warn_of_rivals
-from annotations.labels.headerless import counts_rows, guess_columns, timed_places
+from annotations.labels.columns import Columns, columns_of, warn_of_rivals
+from annotations.labels.headerless import guess_columns, timed_places
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import LabelSource
-from annotations.labels.table import HEAD_ROWS, Row, csv_bytes
+from annotations.labels.table import HEAD_ROWS, csv_bytes
 from annotations.labels.times import (
     Times,
     frame_us,
@@ -62,7 +64,7 @@ def read_rows(source: LabelSource, rows: list[Row], columns: Columns) -> LabelFi
     ends = _with_last_frames(starts.us, ends, columns, source)
     _warn_of_doubts(source, rows, columns)
     name, tier = places.get("label"), places.get("tier")
-    recording = [places[role] for role in ("subject", "trial") if role in places]
+    recording = columns.recording
     labels = (
         Label(
             start_us,
@@ -127,14 +129,11 @@ def _from_one_hot(rows: list[Row], header: Row, columns: Columns) -> list[Row]:
 
 def _without_units(rows: list[Row], columns: Columns) -> list[Row]:
     """Take a row of units from under the header."""
-    units = {
-        role: UNITS.get(rows[0].cell(place).strip("[]()").lower(), "")
-        for role, place in columns.places.items()
-        if rows and role in ("start", "end", "duration")
-    }
-    if not any(units.values()) or timed_places(rows[0]):
+    stated = columns.units_in(rows[0]) if rows else {}
+    units = {role: unit for role, unit in stated.items() if role in ("start", "end", "duration")}
+    if not units or timed_places(rows[0]):
         return rows
-    columns.units |= {role: unit for role, unit in units.items() if unit}
+    columns.units |= units
     return rows[1:]
 
 

@@ -4,12 +4,12 @@ import json
 from dataclasses import replace
 from typing import Any
 
+from annotations.core.dialect import Row
 from annotations.core.time import US_PER_S
 from annotations.labels.columns import columns_of
 from annotations.labels.formats import intervals
 from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
-from annotations.labels.table import Row
 from harweb.errors import InputError
 from harweb.spreadsheet_text import guard
 

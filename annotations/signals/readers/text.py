@@ -36,7 +36,7 @@ class _Head:
     """Whether the bytes are already a table in UTF-8 with line feeds."""
     separator: str
     layout: TableLayout
-    wrapping: LineFormat
+    line_format: LineFormat
 
 
 def read(source: SensorSource, folder: Path) -> Reading:
@@ -79,18 +79,18 @@ def _read_head(source: SensorSource) -> _Head:
         raise InputError("This is XML or a web page, not a table. Export the recording as CSV.")
     lines = decoded.text.split("\n")
     lines = (lines if whole else lines[:-1] or lines)[:_HEAD_LINES]
-    wrapping = find_line_format(lines)
-    lines = wrapping.undo("\n".join(lines)).split("\n")
-    separator = "," if wrapping.names else _separator(lines, source.options)
+    line_format = find_line_format(lines)
+    lines = line_format.undo("\n".join(lines)).split("\n")
+    separator = "," if line_format.names else _separator(lines, source.options)
     if separator == ",":
         lines = [line.rstrip().removesuffix(";") for line in lines]
     rows = [row for row in iter_rows(lines, separator) if any(row.cells)]
     layout = find_layout(rows, separator)
-    if wrapping.names:
-        layout = replace(layout, names=unique_names(wrapping.names))
+    if line_format.names:
+        layout = replace(layout, names=unique_names(line_format.names))
     has_odd_line_ends = start.count(b"\r") > start.count(b"\r\n") + 1
-    is_plain = decoded.encoding == "utf-8" and not has_odd_line_ends and not wrapping.steps
-    return _Head(decoded.encoding, is_plain, separator, layout, wrapping)
+    is_plain = decoded.encoding == "utf-8" and not has_odd_line_ends and not line_format.steps
+    return _Head(decoded.encoding, is_plain, separator, layout, line_format)
 
 
 def _separator(lines: Sequence[str], options: ReadOptions) -> str:
@@ -179,7 +179,7 @@ def _pieces(source: SensorSource, head: _Head) -> Iterator[tuple[bytes, float, b
             if not head.is_plain:
                 text = rest + decoder.decode(piece)
                 cut = len(text) if is_last else (text.rfind("\n") + 1 or text.rfind("\r") + 1)
-                piece = head.wrapping.undo(tidy(text[:cut])).encode(errors="replace")
+                piece = head.line_format.undo(tidy(text[:cut])).encode(errors="replace")
                 rest = text[cut:]
             if not is_last and not piece.endswith(b"\n"):
                 raise InputError("A line runs on for megabytes. A table has a line for each row.")

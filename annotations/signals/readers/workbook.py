@@ -11,6 +11,7 @@ import fastexcel
 import polars as pl
 
 from annotations.core.ambiguity import AmbiguityError
+from annotations.core.workbook import sheet_cells
 from annotations.signals.readers import text
 from annotations.signals.reading import Reading, SensorSource
 from harweb import limits
@@ -80,34 +81,3 @@ def _choose_sheet(book: fastexcel.ExcelReader, source: SensorSource, any_sheet: 
     chosen = long[0] if long else max(names, key=heights.__getitem__)
     source.remarks.note(f"The sheet “{chosen}” was read.")
     return chosen
-
-
-def sheet_cells(
-    book: fastexcel.ExcelReader, sheet: str, most_rows: int | None = None
-) -> pl.DataFrame:
-    """As text, fastexcel rounds numbers and times, so each is also read as what it is."""
-
-    def load(kind: fastexcel.DType) -> pl.DataFrame:
-        loaded = book.load_sheet(sheet, header_row=None, skip_rows=0, n_rows=most_rows, dtypes=kind)
-        limits.COLUMNS.check(loaded.width)
-        return pl.DataFrame(loaded)
-
-    texts = load("string")
-    if texts.is_empty():
-        raise InputError(f"The sheet “{sheet}” is empty. Choose another with --sheet.")
-    numbers = load("float")
-    has_times = any(column.str.contains(r"^\d{4}-\d\d-\d\d \d\d:").any() for column in texts)
-    times = load("datetime") if has_times else None
-    columns = []
-    for place, column in enumerate(texts):
-        is_number = column.str.contains(r"^-?\d+(\.\d+)?$") & numbers[:, place].is_not_null()
-        exact = numbers[:, place].cast(pl.String).str.strip_suffix(".0")
-        column = exact.zip_with(is_number.fill_null(False), column)
-        if times is not None:
-            moments = times[:, place].dt.to_string("%Y-%m-%d %H:%M:%S%.3f")
-            # A time of day with no date is a time on a spreadsheet's day zero.
-            moments = moments.str.replace(r"^1899-12-3[01] ", "")
-            is_time = column.str.contains(r"^\d{4}-\d\d-\d\d \d\d:[\d:.]+$") & moments.is_not_null()
-            column = moments.zip_with(is_time.fill_null(False), column)
-        columns.append(column.alias(str(place)))
-    return pl.DataFrame(columns)

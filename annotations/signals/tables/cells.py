@@ -11,10 +11,11 @@ import numpy as np
 import polars as pl
 
 from annotations.core.dialect import BLANKS, is_value, iter_rows, split_line
+from annotations.core.headings import filled_width
 from annotations.core.numbers import BLANK_GROUPING, MISSING, is_missing, is_number, number_pattern
 from annotations.core.text import decode
 from annotations.signals.reading import Remarks
-from annotations.signals.tables.layout import TableLayout, filled_width, pad
+from annotations.signals.tables.layout import TableLayout, pad
 from annotations.signals.tables.table import Batch, ColumnTypes
 from harweb.errors import InputError
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from annotations.core.dates import parse_moment
 from annotations.core.dialect import BLANKS, COMMENT_MARKS, Row, is_value
+from annotations.core.headings import filled_width, is_numbering
 from annotations.core.numbers import is_missing, resembles_number
 from annotations.signals.naming import guess_quantity
 from annotations.signals.tables.table import HEAD_ROWS, unique_names
@@ -91,10 +92,6 @@ def is_comment(cells: Sequence[str]) -> bool:
     return cells[0].startswith(COMMENT_MARKS) and not is_missing(cells[0])
 
 
-def filled_width(cells: Sequence[str]) -> int:
-    return next((place for place in range(len(cells), 0, -1) if cells[place - 1]), 0)
-
-
 def pad(cells: Sequence[str], width: int) -> list[str]:
     return [*cells[:width], *[""] * (width - len(cells))]
 
@@ -148,7 +145,7 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
         raise InputError("There are no rows of numbers below the header. Export the file again.")
     # pandas names columns 0, 1, 2, … when it has no names.
     cells = [cell for cell in rows[start].cells if cell]
-    numbered = len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
+    numbered = len(cells) > 2 and is_numbering(cells, bases=[0])
     return start + 1 if numbered and not start and len(rows) > 1 else start
 
 

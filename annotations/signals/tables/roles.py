@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from annotations.core.headings import LABEL_WORDS, SUBJECT_WORDS
 from annotations.core.numbers import is_number, resembles_number
 from annotations.core.options import NO_COLUMN, ReadOptions
 from annotations.signals.channels import Channel
@@ -17,9 +18,7 @@ from annotations.signals.units import known_unit, split_unit, tidy_unit
 
 _SUFFIX = r"(?: ?(?:id|name|no|nr|number|code|type|index))?$"
 _SPLITS = {
-    "subject": re.compile(
-        r"^(?:subject|subj|participant|user|person|volunteer|proband|pid)" + _SUFFIX
-    ),
+    "subject": re.compile(f"^(?:{SUBJECT_WORDS.replace(' ', '|')})" + _SUFFIX),
     "trial": re.compile(r"^(?:trial|session|run|recording|take|experiment|exp)" + _SUFFIX),
     "sensor": re.compile(
         r"^(?:sensor|device|imu|node|tag|type|source|placement|position|location|body ?part)"
@@ -28,8 +27,8 @@ _SPLITS = {
 }
 _LABEL = re.compile(
     r"^(?:(?:activity|class|true|gt) ?)?"
-    r"(?:labels?|activity|activities|act|class|annotations?|gt|ground ?truth|gesture|posture"
-    r"|exercise|action|behaviou?r|aktivität|activité|actividad)" + _SUFFIX
+    f"(?:{LABEL_WORDS.replace(' ', '|')}"
+    r"|act|annotations|gt|ground ?truth|posture|exercise|aktivität|activité|actividad)" + _SUFFIX
 )
 _LABEL_IF_WORDED = re.compile(r"^(?:state|phase|task|movement|motion|target|category)" + _SUFFIX)
 _REMARK = re.compile(r"\b(?:note|comment|remark|description|marker|event|name|text|message)s?\b")

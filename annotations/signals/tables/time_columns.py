@@ -8,8 +8,9 @@ from datetime import timedelta, timezone
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.core.dates import US_PER_DAY, find_date_order, parse_moment
+from annotations.core.dates import US_PER_DAY, find_date_order, is_plausible_date, parse_moment
 from annotations.core.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
+from annotations.core.time import US_PER_S
 from annotations.signals.naming import guess_quantity, words
 from annotations.signals.tables import stamps
 from annotations.signals.tables.clock import Clock, Part, counter_wraps
@@ -126,7 +127,7 @@ class _Finder:
             return ("counter" in text.split()[-1:] and "step" not in text) or (
                 bool(_COUNTER_NAME.search(text)) and bool(counts)
             )
-        is_epoch = 1e9 < values[0] < 4e9
+        is_epoch = is_plausible_date(values[0] * US_PER_S)
         return column < 2 and len(values) > 2 and np.mean(steps == 1) > 0.9 and not is_epoch
 
     def clock(self, column: int) -> Clock | None:

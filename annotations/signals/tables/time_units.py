@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.core.dates import US_PER_DAY
+from annotations.core.dates import US_PER_DAY, is_plausible_date
 from annotations.core.options import US_PER_TIME_UNIT
 
 _S, _MS, _US, _NS, _DAY = (US_PER_TIME_UNIT[unit] for unit in ("s", "ms", "us", "ns", "d"))
-_YEAR_2001_US, _YEAR_2060_US = 978_307_200e6, 2_840_140_800e6
 _CRYSTAL_TICKS_US = (100.0, 1e6 / 32768, 1e6 / 1024)
 
 
@@ -56,7 +55,7 @@ def find_scale(
     could_be_date = False
     for calendar in _CALENDARS:
         moment_us = middle * calendar.tick_us + (calendar.origin_us or 0)
-        if _YEAR_2001_US < moment_us < _YEAR_2060_US and tick_us in (None, calendar.tick_us):
+        if is_plausible_date(moment_us) and tick_us in (None, calendar.tick_us):
             if tick_us or _has_fitting_steps(values, calendar, is_motion):
                 return calendar
             could_be_date |= calendar.is_utc and step * calendar.tick_us <= 70e6

@@ -8,9 +8,10 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from annotations.core.dates import Timestamp, parse_moment
+from annotations.core.dates import Timestamp, is_plausible_date, parse_moment
 from annotations.core.numbers import is_missing, parse_number
 from annotations.core.options import is_rate
+from annotations.core.time import US_PER_S
 from annotations.signals.channels import Quantity
 from annotations.signals.naming import guess_quantity, words
 from annotations.signals.tables.preamble import Hints
@@ -66,7 +67,7 @@ def empatica(table: Table, hints: Hints, stem: str) -> Hints | None:
     if len(rates) > 1 or len({value for value in starts if not is_missing(str(value))}) > 1:
         return None
     start = parse_moment(table.head[0][-1])
-    if seconds and 1e9 < seconds < 4e9:
+    if seconds and is_plausible_date(seconds * US_PER_S):
         start = Timestamp(round(seconds * 1e6), has_date=True)
     if not (start and start.has_date and rate_hz and is_rate(rate_hz)):
         return None
