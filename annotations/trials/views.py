@@ -20,7 +20,7 @@ from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
 from annotations.tracks.models import LabelKind, Track
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.editing import start_text
-from annotations.trials.services.search import LABELLING, search_trials
+from annotations.trials.services.overview import LABELLING, search_trials
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch, fetch_project
 from harweb.projects.audit import key_of

@@ -1,13 +1,13 @@
 from django.urls import path
 
 from annotations.workflow import api as routes
-from annotations.workflow.views import board
+from annotations.workflow import views
 
 pages = [
-    path("my-work/", board.my_work, name="my-work"),
-    path("projects/<int:pk>/board/", board.trial_board, name="board"),
-    path("projects/<int:pk>/board/time/", board.labelled_time, name="board-time"),
-    path("trials/<int:pk>/adjudicate/", board.adjudicate, name="adjudicate"),
+    path("my-work/", views.my_work, name="my-work"),
+    path("projects/<int:pk>/board/", views.trial_board, name="board"),
+    path("projects/<int:pk>/board/time/", views.labelled_time, name="board-time"),
+    path("trials/<int:pk>/adjudicate/", views.adjudicate, name="adjudicate"),
 ]
 
 api = [

@@ -1,1 +1,0 @@
-"""The board, each person's work, and the timeline's buttons."""
