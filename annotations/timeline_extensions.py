@@ -42,14 +42,15 @@ class Extension:
 
 Provider = Callable[[Page], Extension | None]
 
-_providers: list[Provider] = []
+_providers: dict[Provider, int] = {}
 
 
-def register(provider: Provider) -> Provider:
-    if provider not in _providers:
-        _providers.append(provider)
+def register(provider: Provider, order: int = 100) -> Provider:
+    """Extensions load by rising `order`, and those that share one as they were registered."""
+    _providers.setdefault(provider, order)
     return provider
 
 
 def extensions_for(page: Page) -> list[Extension]:
-    return [extension for provider in _providers if (extension := provider(page))]
+    providers = sorted(_providers, key=_providers.__getitem__)
+    return [extension for provider in providers if (extension := provider(page))]

@@ -1,54 +1,16 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.activities import services
 from annotations.activities.models import Activity, Tier
+from annotations.activities.serializers import ActivitySerializer, MergeSerializer, TierSerializer
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
-from harweb.web.fields import IdField
 from harweb.web.requests import validated
-
-
-class ActivitySerializer(serializers.ModelSerializer[Activity]):
-    colour = serializers.RegexField(r"^#[0-9a-fA-F]{6}$", required=False)
-    hotkey = serializers.RegexField(r"^[0-9a-zA-Z]?$", required=False, allow_blank=True)
-    groups = serializers.DictField(
-        child=serializers.CharField(max_length=200, allow_blank=True),
-        required=False,
-        help_text="Grouping → group, such as `intensity` → `vigorous`. Replaces all groups.",
-    )
-
-    class Meta:
-        model = Activity
-        fields = [
-            *("id", "tier", "name", "colour", "hotkey"),
-            *("start_criterion", "stop_criterion", "groups"),
-        ]
-        read_only_fields = ["tier"]
-        validators: list[Any] = []
-
-    def validate_hotkey(self, hotkey: str) -> str:
-        return hotkey.lower()
-
-    def validate_groups(self, groups: dict[str, str]) -> dict[str, str]:
-        name_of = serializers.CharField(max_length=200).run_validation
-        return {name_of(grouping): group for grouping, group in groups.items() if group}
-
-
-class TierSerializer(serializers.ModelSerializer[Tier]):
-    activities = ActivitySerializer(many=True, read_only=True)
-
-    class Meta:
-        model = Tier
-        fields = ["id", "name", "activities"]
-
-
-class MergeSerializer(serializers.Serializer[None]):
-    into = IdField()
 
 
 class Tiers(InProject, generics.ListCreateAPIView[Tier]):
@@ -63,7 +25,7 @@ class Tiers(InProject, generics.ListCreateAPIView[Tier]):
 
     def perform_create(self, serializer: Any) -> None:
         tier = Tier(project=self.project)
-        serializer.instance = services.name_tier(tier, serializer.validated_data["name"])
+        serializer.instance = services.name_tier(tier, serializer.validated_data["name"], self.user)
 
 
 class OneTier(OfOne, generics.RetrieveUpdateDestroyAPIView[Tier]):
@@ -74,10 +36,10 @@ class OneTier(OfOne, generics.RetrieveUpdateDestroyAPIView[Tier]):
 
     def perform_update(self, serializer: Any) -> None:
         tier = serializer.instance
-        services.name_tier(tier, serializer.validated_data.get("name", tier.name))
+        services.name_tier(tier, serializer.validated_data.get("name", tier.name), self.user)
 
     def perform_destroy(self, instance: Tier) -> None:
-        services.delete_tier(instance)
+        services.delete_tier(instance, self.user)
 
 
 class NewActivity(OfOne):

@@ -1,4 +1,4 @@
-from typing import ClassVar, Self
+from typing import ClassVar, NotRequired, Required, Self, TypedDict
 
 from django.db import models
 
@@ -19,6 +19,24 @@ class Tier(ProjectPart):
         return self.name
 
 
+class ActivityFields(TypedDict, total=False):
+    """An activity as harweb.json describes it."""
+
+    name: Required[str]
+    colour: str
+    hotkey: str
+    start_criterion: str
+    stop_criterion: str
+    groups: dict[str, str]
+
+
+class TierFields(TypedDict):
+    """A tier as harweb.json describes it."""
+
+    name: str
+    activities: NotRequired[list[ActivityFields]]
+
+
 class InUse(models.Manager["Activity"]):
     def get_queryset(self) -> models.QuerySet["Activity"]:
         return super().get_queryset().filter(archived=False)
@@ -35,7 +53,9 @@ class Activity(ProjectPart):
     hotkey = models.CharField(max_length=1, blank=True)
     start_criterion = models.TextField(blank=True)
     stop_criterion = models.TextField(blank=True)
-    groups = models.JSONField(default=dict, blank=True)
+    groups: "models.JSONField[dict[str, str], dict[str, str]]" = models.JSONField(
+        default=dict, blank=True
+    )
     """Grouping → group: `{"intensity": "vigorous", "parent": "tools"}`."""
     archived = models.BooleanField(default=False)
     """Deleted or merged away, but kept because old revisions name it."""

@@ -1,21 +1,27 @@
-"""A project's tiers and their activities."""
+"""A project's tiers and their activities.
 
+A function that takes a user acts for them and checks their role. None is a command on the server.
+"""
+
+import re
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypedDict
 
 from django.db import transaction
 from django.db.models import Count, F, QuerySet, Sum
 
-from annotations.activities.models import Activity, Tier
+from annotations.activities.models import Activity, Tier, TierFields
 from annotations.core.names import NULL_KEYS, name_key
+from annotations.services.tracks import without_hidden
 from annotations.tracks.models import Label, Track
 from annotations.tracks.services.revisions import Edit, apply_edit, as_new
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.access import fetch_among
+from harweb.projects.access import fetch_among, require
 from harweb.projects.audit import record
 from harweb.projects.models import Project
+from harweb.roles import Role
 
 MAIN_TIER_NAME = "Activities"
 HOTKEYS = "1234567890qwertyuiopasdfghjklzxcvbnm"
@@ -45,7 +51,13 @@ def tier_named(project: Project, name: str, create: bool = False) -> Tier:
     return project.tiers.get_or_create(name=name.strip()[:_LONGEST_NAME])[0]
 
 
-def name_tier(tier: Tier, name: str) -> Tier:
+def _require_reviewer(user: User | None, tier: Tier) -> None:
+    if user:
+        require(user, tier.project_id, Role.REVIEWER)
+
+
+def name_tier(tier: Tier, name: str, user: User | None = None) -> Tier:
+    _require_reviewer(user, tier)
     others = tier.project.tiers.exclude(pk=tier.pk)
     if name_key(name) in {name_key(other.name) for other in others}:
         raise ConflictError(f"There is already a tier named {name}. Choose another name.")
@@ -55,7 +67,8 @@ def name_tier(tier: Tier, name: str) -> Tier:
 
 
 @transaction.atomic
-def delete_tier(tier: Tier) -> None:
+def delete_tier(tier: Tier, user: User | None = None) -> None:
+    _require_reviewer(user, tier)
     # Results need labels, so a tier that never had any has no experiment worth keeping either.
     if tier.tracks.filter(head__gt=0).exists():
         raise ConflictError(f"{tier} has labels or their history, so it can only be renamed.")
@@ -88,19 +101,19 @@ def ensure_activities(tier: Tier, names: Iterable[str]) -> dict[str, Activity]:
     spellings = {name: name_key(name) for name in names if name_key(name) not in NULL_KEYS}
     for name, key in spellings.items():
         if key not in known:
-            known[key] = _with_free_look(tier, list(known.values()))
-            _name(known[key], name)
+            known[key] = _with_unused_colour_and_key(tier, list(known.values()))
+            _set_name(known[key], name)
             known[key].save()
     return {name: known[key] for name, key in spellings.items()}
 
 
-def _with_free_look(tier: Tier, others: list[Activity]) -> Activity:
+def _with_unused_colour_and_key(tier: Tier, others: list[Activity]) -> Activity:
     colours, hotkeys = [other.colour for other in others], {other.hotkey for other in others}
     hotkey = next((key for key in HOTKEYS if key not in hotkeys), "")
     return Activity(tier=tier, colour=min(_COLOURS, key=colours.count), hotkey=hotkey)
 
 
-def _name(activity: Activity, name: str) -> None:
+def _set_name(activity: Activity, name: str) -> None:
     activity.name, activity.key = name.strip(), name_key(name)
     if activity.key in NULL_KEYS:
         raise InputError(f"{name!r} means no activity, which is unlabelled time. Choose a name.")
@@ -111,21 +124,45 @@ def _name(activity: Activity, name: str) -> None:
         )
 
 
-@transaction.atomic
 def create_activity(tier: Tier, user: User | None, **fields: Any) -> Activity:
+    _require_reviewer(user, tier)
+    return _add_activity(tier, user, **fields)
+
+
+@transaction.atomic
+def _add_activity(tier: Tier, user: User | None, **fields: Any) -> Activity:
     _lock(tier)
-    activity = update_activity(_with_free_look(tier, list(tier.activities.all())), user, **fields)
+    activity = _with_unused_colour_and_key(tier, list(tier.activities.all()))
+    update_activity(activity, None, **fields)
     record(tier.project, user, f"added the activity {activity}")
     return activity
 
 
+def add_tiers(project: Project, tiers: Sequence[TierFields], user: User | None) -> None:
+    """Add the tiers and activities of a harweb.json. Those already there stay as they are.
+
+    This is a step of an ingest, which was allowed when it began: `user` is for the audit log.
+    """
+    for described in tiers:
+        tier = tier_named(project, described["name"], create=True)
+        known = set(tier.activities.values_list("key", flat=True))
+        for fields in described.get("activities", []):
+            if not re.fullmatch(r"#[0-9a-fA-F]{6}", fields.get("colour", "#000000")):
+                raise InputError(f"The colour of {fields['name']!r} must look like #3b78c3.")
+            if len(fields.get("hotkey", "")) > 1:
+                raise InputError(f"The hotkey of {fields['name']!r} must be one letter or digit.")
+            if name_key(fields["name"]) not in known:
+                known.add(_add_activity(tier, user, **fields).key)
+
+
 @transaction.atomic
 def update_activity(activity: Activity, user: User | None, **fields: Any) -> Activity:
+    _require_reviewer(user, activity.tier)
     _lock(activity.tier)
     old_name = activity.name
     for field, value in fields.items():
         setattr(activity, field, value)
-    _name(activity, activity.name)
+    _set_name(activity, activity.name)
     others = activity.tier.activities.exclude(pk=activity.pk)
     if namesake := others.filter(key=activity.key).first():
         raise ConflictError(f"{namesake} already exists. Choose another name, or merge the two.")
@@ -141,29 +178,48 @@ def live_labels(activity: Activity) -> QuerySet[Label]:
     return activity.labels.filter(removed_in=None)
 
 
-def usage(tracks: QuerySet[Track]) -> dict[int, dict[str, Any]]:
-    """Return, for each activity id, its `labels`, `trials` and `time_us` in these tracks."""
+class Usage(TypedDict):
+    labels: int
+    trials: int
+    time_us: int
+
+
+def visible_usage(user: User, tier: Tier) -> dict[int, Usage]:
+    """Return each activity's use in those of the tier's tracks that the user may see."""
+    require(user, tier.project_id, Role.VIEWER)
+    return usage(without_hidden(user, tier.tracks.all()))
+
+
+def usage(tracks: QuerySet[Track]) -> dict[int, Usage]:
+    """Return, by activity id, how much each is used in these tracks."""
     labels = Label.objects.filter(track__in=tracks.order_by(), removed_in=None)
     totals = labels.values("activity").annotate(
         labels=Count("id"),
         trials=Count("track__trial", distinct=True),
         time_us=Sum(F("end_us") - F("start_us")),
     )
-    return {row["activity"]: dict(row) for row in totals if row["activity"]}
+    return {
+        row["activity"]: Usage(labels=row["labels"], trials=row["trials"], time_us=row["time_us"])
+        for row in totals
+        if row["activity"]
+    }
 
 
 @transaction.atomic
 def retire_activity(activity: Activity, user: User, into: Activity | None = None) -> None:
     """Merge an activity into another, or delete it with its labels. Each track gets a revision."""
+    _require_reviewer(user, activity.tier)
     _lock(activity.tier)
     if into == activity:
         raise InputError("An activity cannot be merged into itself. Choose another.")
-    deed = f"merged {activity} into {into}" if into else f"deleted the activity {activity}"
+    action = f"merged {activity} into {into}" if into else f"deleted the activity {activity}"
     for track in Track.objects.filter(pk__in=live_labels(activity).values("track")):
         labels = list(live_labels(activity).filter(track=track))
         renamed = [as_new(label, activity_id=into.pk) for label in labels] if into else []
-        edit = Edit(renamed, [label.uid for label in labels], summary=deed[0].upper() + deed[1:])
+        edit = Edit(
+            renamed, [label.uid for label in labels], summary=action[0].upper() + action[1:]
+        )
         apply_edit(track, edit, user, despite_lock=True)
     activity.archived, activity.merged_into = True, into
     activity.save()
-    record(activity.tier.project, user, deed)
+    record(activity.tier.project, user, action)

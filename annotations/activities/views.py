@@ -2,8 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from annotations.activities.services import groups_of, tier_asked_for, usage
-from annotations.services.tracks import without_hidden
+from annotations.activities.services import groups_of, tier_asked_for, visible_usage
 from harweb.projects.access import fetch_project
 from harweb.web.requests import id_parameter, user_of
 
@@ -15,7 +14,7 @@ def activities(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     project = fetch_project(user, pk)
     tier = tier_asked_for(project, id_parameter(request, "tier"))
-    used = usage(without_hidden(user, tier.tracks.all()))
+    used = visible_usage(user, tier)
     added = [request.GET["grouping"].strip()] if request.GET.get("grouping", "").strip() else []
     groupings = list(dict.fromkeys([*groups_of(tier), *_USUAL_GROUPINGS, *added]))
     rows = [

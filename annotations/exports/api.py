@@ -2,18 +2,16 @@
 
 from typing import Any
 
-from django.http import FileResponse, Http404
+from django.http import FileResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.core.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
-from annotations.exports.services import downloads
+from annotations.exports.services import downloads, trial_files
 from annotations.exports.windows import Windowing
 from annotations.labels.files import FORMATS
-from annotations.services.tracks import refuse_if_blind, visible_tracks
-from annotations.tracks.services.label_files import export_labels
 from annotations.trials.models import Trial
 from annotations.uploads.models import Original
 from harweb.jobs.api import JobSerializer
@@ -54,13 +52,7 @@ class OriginalFile(SendsFiles, OfOne):
     def get(self, request: Request, pk: int) -> FileResponse:
         """The file, byte for byte as it was sent."""
         original = self.get_object()
-        if original.holds_labels:
-            alike = Original.objects.filter(sha256=original.sha256, is_shared=True)
-            refuse_if_blind(self.user, {original.trial_id, *alike.values_list("trial", flat=True)})
-        try:
-            return attachment((original.trial.folder / original.file).open("rb"), str(original))
-        except FileNotFoundError:
-            raise Http404 from None
+        return attachment(trial_files.open_original(self.user, original), str(original))
 
 
 class LabelFileQuery(serializers.Serializer[Any]):
@@ -77,13 +69,9 @@ class LabelFileDownload(SendsFiles, OfOne):
         """A trial's labels as a file."""
         trial = self.get_object()
         query = validated(LabelFileQuery, request.query_params)
-        tracks = visible_tracks(self.user, trial).select_related("tier")
-        if "track" in query:
-            chosen = fetch_among(tracks, [query["track"]])
-        else:
-            refuse_if_blind(self.user, {trial.pk})
-            chosen = list(tracks.filter(is_truth=True))
-        name, content = export_labels(trial, chosen, query["format"], query.get("rate_hz"))
+        name, content = trial_files.label_file(
+            self.user, trial, query["format"], query.get("track"), query.get("rate_hz")
+        )
         return attachment(content, name)
 
 

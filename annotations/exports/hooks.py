@@ -4,4 +4,4 @@ from harweb.web.slots import register_panel, register_tab
 
 register_tab("Export", "export", order=75, in_menu=True)
 register_panel("trials.actions", "exports/button.html")
-register_job(EXPORT_PROJECT, "annotations.exports.services.downloads:prepare", urgent=True)
+register_job(EXPORT_PROJECT, "annotations.exports.tasks:prepare", urgent=True)

@@ -13,8 +13,10 @@ from harweb.comments.services import delete_threads
 from harweb.erasure import erasure
 from harweb.jobs import ledger
 from harweb.jobs.models import UNFINISHED
+from harweb.projects.access import require
 from harweb.projects.audit import erase_mentions, key_of, record
 from harweb.projects.models import Project
+from harweb.roles import Role
 from harweb.storage import data_path
 
 erasing = Signal()
@@ -29,20 +31,28 @@ def project_cache(project_id: int) -> Path:
     return data_path("cache", str(project_id))
 
 
-def erase_subject(subject: Subject, user: User) -> None:
+def erase_subject(subject: Subject, user: User | None) -> None:
+    if user:
+        require(user, subject.project_id, Role.OWNER)
     with erasure():
         trials = list(Trial.with_binned.filter(subject=subject).select_related("subject"))
         erase_trials(subject.project, trials)
         erase_mentions([subject])
         subject.delete()
-        # The log must not keep the name that was to be forgotten.
+        # The log must not keep the name that was erased.
         record(subject.project, user, f"erased a subject with {len(trials)} trial(s)")
 
 
-def erase_trial(trial: Trial, user: User) -> None:
+def erase_trial(trial: Trial, user: User | None) -> None:
+    if user:
+        require(user, trial.project_id, Role.OWNER)
     with erasure():
         erase_trials(trial.project, [trial])
         record(trial.project, user, "erased a trial from the bin")
+
+
+def erase_all_trials(project: Project) -> None:
+    erase_trials(project, list(Trial.with_binned.filter(project=project)))
 
 
 def erase_trials(project: Project, trials: list[Trial]) -> None:
@@ -50,7 +60,7 @@ def erase_trials(project: Project, trials: list[Trial]) -> None:
     for job in project.jobs.filter(parent=None, state__in=UNFINISHED):
         ledger.cancel(job, "Recordings were erased from the project meanwhile. Start it again.")
     erasing.send(Subject, project=project, trials=trials)
-    _forget_jobs(project, trials)
+    _erase_jobs(project, trials)
     erase_mentions(trials)
     delete_threads(trials)
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
@@ -58,7 +68,7 @@ def erase_trials(project: Project, trials: list[Trial]) -> None:
     Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()
 
 
-def _forget_jobs(project: Project, trials: list[Trial]) -> None:
+def _erase_jobs(project: Project, trials: list[Trial]) -> None:
     """A step's title and result may name any trial, and so may the reason for a failure."""
     project.jobs.exclude(parent=None).delete()
     own = project.jobs.filter(about__in=[key_of(trial) for trial in trials])

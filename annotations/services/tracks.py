@@ -5,13 +5,14 @@ from collections.abc import Container, Sequence
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.http import Http404
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Track, TrackState
 from annotations.tracks.services.revisions import Done, NewLabel, replace_labels
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
-from harweb.projects.access import fetch, has_role
+from harweb.projects.access import fetch, has_role, require
 from harweb.projects.models import Project
 from harweb.roles import Role
 
@@ -57,6 +58,13 @@ def fetch_track(user: User, pk: int, role: Role = Role.VIEWER) -> Track:
     return fetch(user, without_hidden(user, tracks), pk, role)
 
 
+def require_track(user: User, track: Track, role: Role) -> None:
+    """Refuse what `fetch_track` would: a track that is hidden from the user does not exist."""
+    if track.assignee_id != user.pk and is_blind(user, track.trial_id):
+        raise Http404
+    require(user, track.trial.project_id, role)
+
+
 def _is_theirs_to_edit(user: User, track: Track) -> bool:
     return track.assignee_id in (None, user.pk) and has_role(
         user, track.trial.project_id, Role.ANNOTATOR
@@ -67,12 +75,21 @@ def may_edit(user: User, track: Track) -> bool:
     return _is_theirs_to_edit(user, track) and not track.is_locked
 
 
-def fetch_track_to_edit(user: User, pk: int) -> Track:
+def require_editor(user: User, track: Track) -> None:
     """A lock is left to `apply_edit`, so that an edit repeated after submitting is harmless."""
+    require_track(user, track, Role.ANNOTATOR)
+    _require_assignee(user, track)
+
+
+def fetch_track_to_edit(user: User, pk: int) -> Track:
     track = fetch_track(user, pk, Role.ANNOTATOR)
+    _require_assignee(user, track)
+    return track
+
+
+def _require_assignee(user: User, track: Track) -> None:
     if not _is_theirs_to_edit(user, track):
         raise PermissionDenied(f"This track is {track.assignee}'s. Only they can change it.")
-    return track
 
 
 def truth_track(trial: Trial, tier: Tier) -> Track:

@@ -8,22 +8,20 @@ from zoneinfo import ZoneInfo
 from django.contrib.staticfiles import finders
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.templatetags.static import static
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
 from annotations.activities.models import Tier
-from annotations.activities.services import main_tier
 from annotations.core.dates import parse_zone
 from annotations.core.time import US_PER_S
-from annotations.services.tracks import may_edit, visible_tracks, working_track
-from annotations.timeline.api.layout import layout_of
+from annotations.timeline.services import tracks
+from annotations.timeline.services.layout import layout_of
 from annotations.timeline.services.playback import is_playable
 from annotations.timeline.services.viewing import channel_groups
 from annotations.timeline_extensions import Page, extensions_for
-from annotations.tracks.models import Track
 from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
@@ -39,13 +37,15 @@ _ACTIVITY_FIELDS = ("id", "name", "colour", "hotkey", "start_criterion", "stop_c
 def timeline(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     trial = fetch(user, Trial.objects.select_related("project", "subject"), pk)
-    tier, track = _tier_and_track(request, trial)
+    track_id = id_parameter(request, "track")
+    tier_id = None if track_id else id_parameter(request, "tier")
+    tier, track = tracks.track_to_open(user, trial, tier_id, track_id)
     tiers = trial.project.tiers.all()
     links = {
         "activities": f"{reverse('activities', args=[trial.project_id])}?tier={tier.pk}",
         **_neighbours(trial, tier),
     }
-    read_only_reason = _read_only_reason(user, trial, track)
+    read_only_reason = tracks.read_only_reason(user, trial, track)
     data = {
         "user": f"{user.pk}-{trial.project.created_at:%Y%m%d%H%M%S}",
         "trial": _trial(trial),
@@ -70,25 +70,12 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
         "tier": tier,
         "tiers": tiers,
         "track": track,
-        "tracks": visible_tracks(user, trial).filter(tier=tier),
+        "tracks": tracks.tracks_to_choose_from(user, trial, tier),
         "links": links,
         "data": data,
         "modules": _modules(),
     }
     return render(request, "timeline/page.html", context)
-
-
-def _tier_and_track(request: HttpRequest, trial: Trial) -> tuple[Tier, Track | None]:
-    user = user_of(request)
-    if track_id := id_parameter(request, "track"):
-        track = get_object_or_404(visible_tracks(user, trial), pk=track_id)
-        return track.tier, track
-    if tier_id := id_parameter(request, "tier"):
-        tier = get_object_or_404(trial.project.tiers, pk=tier_id)
-    else:
-        assigned = trial.tracks.filter(assignee=user).order_by("tier").first()
-        tier = assigned.tier if assigned else main_tier(trial.project)
-    return tier, working_track(user, trial, tier)
 
 
 def _tier(tier: Tier) -> dict[str, Any]:
@@ -97,21 +84,7 @@ def _tier(tier: Tier) -> dict[str, Any]:
 
 
 def _other_tier(user: User, trial: Trial, tier: Tier) -> dict[str, Any]:
-    """With the user's own track if they have one, or else the ground truth."""
-    tracks = visible_tracks(user, trial).filter(Q(assignee=user) | Q(is_truth=True), tier=tier)
-    return _tier(tier) | {"track": tracks.values_list("pk", flat=True).last()}
-
-
-def _read_only_reason(user: User, trial: Trial, track: Track | None) -> str:
-    if not has_role(user, trial.project_id, Role.ANNOTATOR):
-        return "Viewers cannot label. An owner can make you an annotator."
-    if track is None:
-        return "This tier of the trial is not assigned to you."
-    if may_edit(user, track):
-        return ""
-    if track.is_locked:
-        return f"This track is {track.state} and locked. A reviewer can send it back."
-    return f"This track is {track.assignee}'s. Only they can change it."
+    return _tier(tier) | {"track": tracks.track_id_for_reference(user, trial, tier)}
 
 
 def _trial(trial: Trial) -> dict[str, Any]:

@@ -2,85 +2,80 @@
 
 from typing import Any
 
-from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.activities.services import main_tier
+from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import (
     fetch_track,
     fetch_track_to_edit,
     visible_tracks,
-    working_track,
 )
-from annotations.tracks import serializers as shapes
-from annotations.tracks.services import reading
-from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, restore_revision
+from annotations.tracks import serializers
+from annotations.tracks.services import editing, reading
+from annotations.tracks.services.revisions import Done, Edit, NewLabel
 from annotations.trials.models import Trial
-from harweb.projects.access import fetch, fetch_among
+from harweb.projects.access import fetch
 from harweb.roles import Role
 from harweb.web.requests import user_of, validated
 
 
 class TrialTracks(APIView):
-    @extend_schema(responses=shapes.TrackSerializer(many=True))
+    @extend_schema(responses=serializers.TrackSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
         """The trial's tracks that you may see, of every tier."""
         user = user_of(request)
         tracks = visible_tracks(user, fetch(user, Trial, pk))
-        return Response(shapes.TrackSerializer(tracks, many=True).data)
+        return Response(serializers.TrackSerializer(tracks, many=True).data)
 
 
 class WorkingTrack(APIView):
-    @extend_schema(request=shapes.TierChoiceSerializer, responses=shapes.TrackSerializer)
+    @extend_schema(request=serializers.TierChoiceSerializer, responses=serializers.TrackSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """The track for you to label: your assignment, or the ground truth, made if need be."""
         user = user_of(request)
         trial = fetch(user, Trial, pk, Role.ANNOTATOR)
-        named = validated(shapes.TierChoiceSerializer, request.data).get("tier")
-        tier = (
-            fetch_among(trial.project.tiers.all(), [named])[0]
-            if named
-            else main_tier(trial.project)
-        )
-        track = working_track(user, trial, tier)
-        if track is None:
-            raise Http404
-        return Response(shapes.TrackSerializer(track).data)
+        named = validated(serializers.TierChoiceSerializer, request.data).get("tier")
+        track = editing.track_to_label(user, trial, tier_asked_for(trial.project, named or None))
+        return Response(serializers.TrackSerializer(track).data)
 
 
 class TrackDetail(APIView):
-    @extend_schema(responses=shapes.TrackSerializer)
+    @extend_schema(responses=serializers.TrackSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(shapes.TrackSerializer(fetch_track(user_of(request), pk)).data)
+        return Response(serializers.TrackSerializer(fetch_track(user_of(request), pk)).data)
 
 
 class TrackLabels(APIView):
-    @extend_schema(parameters=[shapes.RevisionQuery], responses=shapes.TrackLabelsSerializer)
+    @extend_schema(
+        parameters=[serializers.RevisionQuery], responses=serializers.TrackLabelsSerializer
+    )
     def get(self, request: Request, pk: int) -> Response:
         """All labels in time order, now or at an earlier revision."""
         track = fetch_track(user_of(request), pk)
-        number = validated(shapes.RevisionQuery, request.query_params).get("revision")
+        number = validated(serializers.RevisionQuery, request.query_params).get("revision")
         return Response(reading.state_at(track, number))
 
 
 class TrackChanges(APIView):
-    @extend_schema(parameters=[shapes.SinceQuery], responses=shapes.TrackChangesSerializer)
+    @extend_schema(
+        parameters=[serializers.SinceQuery], responses=serializers.TrackChangesSerializer
+    )
     def get(self, request: Request, pk: int) -> Response:
         """What has changed since a revision. Take `removed` away, then put `added` in."""
         track = fetch_track(user_of(request), pk)
-        since = validated(shapes.SinceQuery, request.query_params).get("since", 0)
+        since = validated(serializers.SinceQuery, request.query_params).get("since", 0)
         return Response(reading.changes_since(track, since))
 
 
 class TrackEdits(APIView):
     @extend_schema(
-        parameters=[shapes.SinceQuery],
-        request=shapes.EditSerializer,
-        responses=shapes.TrackChangesSerializer,
+        parameters=[serializers.SinceQuery],
+        request=serializers.EditSerializer,
+        responses=serializers.TrackChangesSerializer,
     )
     def post(self, request: Request, pk: int) -> Response:
         """Make a revision, and answer with the changes since `since`, by default this edit's own.
@@ -90,9 +85,9 @@ class TrackEdits(APIView):
         """
         user = user_of(request)
         track = fetch_track_to_edit(user, pk)
-        query = validated(shapes.SinceQuery, request.query_params)
-        sent = validated(shapes.EditSerializer, request.data)
-        revision = apply_edit(track, _edit(sent, Done.of(track)), user)
+        query = validated(serializers.SinceQuery, request.query_params)
+        sent = validated(serializers.EditSerializer, request.data)
+        revision = editing.edit_track(track, _edit(sent, Done.of(track)), user)
         since = min(query.get("since", revision.number - 1), track.head)
         return Response(reading.changes_since(track, since))
 
@@ -107,34 +102,31 @@ def _edit(sent: dict[str, Any], done: Done) -> Edit:
 class TrackRevisions(APIView):
     @extend_schema(
         operation_id="tracks_revisions_list",
-        parameters=[shapes.HistoryQuery],
-        responses=shapes.HistorySerializer,
+        parameters=[serializers.HistoryQuery],
+        responses=serializers.HistorySerializer,
     )
     def get(self, request: Request, pk: int) -> Response:
         """Who changed what and when, newest first."""
         track = fetch_track(user_of(request), pk)
-        query = validated(shapes.HistoryQuery, request.query_params)
-        earlier = track.revisions.filter(number__lt=query.get("before", track.head + 1))
-        revisions = list(earlier.select_related("author")[: query["limit"]])
-        more = bool(revisions) and revisions[-1].number > 1
-        return Response(shapes.HistorySerializer({"revisions": revisions, "more": more}).data)
+        query = validated(serializers.HistoryQuery, request.query_params)
+        revisions, more = reading.history_of(track, query.get("before"), query["limit"])
+        return Response(serializers.HistorySerializer({"revisions": revisions, "more": more}).data)
 
 
 class TrackRevision(APIView):
-    @extend_schema(responses=shapes.RevisionDetailSerializer)
+    @extend_schema(responses=serializers.RevisionDetailSerializer)
     def get(self, request: Request, pk: int, number: int) -> Response:
         """One revision, with the labels that it took out and put in."""
         track = fetch_track(user_of(request), pk)
-        revision = shapes.RevisionSerializer(get_object_or_404(track.revisions, number=number))
+        revision = serializers.RevisionSerializer(get_object_or_404(track.revisions, number=number))
         return Response({**revision.data, **reading.difference_of(track, number)})
 
 
 class TrackRestore(APIView):
-    @extend_schema(request=None, responses=shapes.RevisionSerializer)
+    @extend_schema(request=None, responses=serializers.RevisionSerializer)
     def post(self, request: Request, pk: int, number: int) -> Response:
         """Bring a revision's labels back, as a new revision."""
         user = user_of(request)
         track = fetch_track_to_edit(user, pk)
-        if number > track.head:
-            raise Http404
-        return Response(shapes.RevisionSerializer(restore_revision(track, number, user)).data)
+        revision = editing.restore_track(track, number, user)
+        return Response(serializers.RevisionSerializer(revision).data)

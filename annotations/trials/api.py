@@ -9,12 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.services.erasure import erase_subject
-from annotations.signals.channels import Kind, Quantity
+from annotations.signals.channels import Quantity
 from annotations.trials.models import Stream, Subject, Trial
 from annotations.trials.services import editing
-from annotations.trials.services.media import queue_conversion
+from annotations.trials.services.media import request_conversion
 from harweb.erasure import confirm
-from harweb.errors import ConflictError
 from harweb.jobs.api import JobSerializer
 from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.api.projects import ErasureSerializer
@@ -136,10 +135,8 @@ class ConvertVideo(OfOne):
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Convert a video to a form that every browser plays."""
-        stream = self.get_object()
-        if stream.kind != Kind.VIDEO:
-            raise ConflictError(f"{stream} is not a video.")
-        return Response(JobSerializer(queue_conversion(stream, self.user)).data, 202)
+        job = request_conversion(self.get_object(), self.user)
+        return Response(JobSerializer(job).data, 202)
 
 
 class EraseSubject(OfOne):

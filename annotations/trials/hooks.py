@@ -3,17 +3,18 @@ from typing import Any
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from annotations.services.erasure import erase_trial, erase_trials
+from annotations.services.erasure import erase_all_trials, erase_trial
 from annotations.trials.models import Trial
 from annotations.trials.services.media import CONVERT_VIDEO
-from annotations.uploads.services.lifecycle import discard_upload
+from annotations.trials.services.overview import hides_comments
+from harweb.comments.services import register_target
 from harweb.jobs.kinds import register_job
 from harweb.projects.bin import register_binnable
 from harweb.projects.models import Project
 from harweb.projects.services import erasing_project
 from harweb.web.slots import register_panel, register_tab
 
-register_job(CONVERT_VIDEO, "annotations.trials.services.media:convert", urgent=True)
+register_job(CONVERT_VIDEO, "annotations.trials.tasks:convert", urgent=True)
 
 
 def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:
@@ -22,12 +23,11 @@ def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:
 
 register_tab("Trials", "project", order=10)
 register_tab("Subjects", "subjects", order=60, in_menu=True)
+register_target(Trial, is_hidden_from=hides_comments)
 register_binnable(Trial, erase_trial)
 register_panel("trial.actions", "projects/to_bin.html", _bin_button, order=10)
 
 
 @receiver(erasing_project)
 def _erase_files(project: Project, **_: Any) -> None:
-    erase_trials(project, list(Trial.with_binned.filter(project=project)))
-    for upload in project.uploads.all():
-        discard_upload(upload)
+    erase_all_trials(project)

@@ -1,5 +1,6 @@
 import uuid
 from pathlib import Path
+from typing import TypedDict
 
 from django.db import models
 from django.urls import reverse
@@ -13,8 +14,10 @@ from harweb.storage import data_path
 class Subject(ProjectPart):
     project = models.ForeignKey(Project, models.CASCADE, related_name="subjects")
     name = models.CharField(max_length=200)
-    attributes = models.JSONField(default=dict, blank=True)
-    """Text by name, such as `{"handedness": "left"}`, by which an experiment can pick trials."""
+    attributes: "models.JSONField[dict[str, str], dict[str, str]]" = models.JSONField(
+        default=dict, blank=True
+    )
+    """Text by name, such as `{"handedness": "left"}`, by which an experiment can select trials."""
 
     class Meta:
         ordering = ["name"]
@@ -64,6 +67,33 @@ class Trial(Binnable):
         return data_path("trials", self.key.hex)
 
 
+class ChannelFields(TypedDict):
+    """The fields of a `Channel`."""
+
+    name: str
+    quantity: str
+    axis: str
+    unit: str
+
+
+class StreamHealth(TypedDict, total=False):
+    """What `annotations.signals.health` found when the stream was read. A video's is empty."""
+
+    rate_hz: float
+    nominal_rate_hz: float | None
+    jitter_s: float
+    repeated_stamps: int
+    gaps: int
+    gap_total_s: float
+    longest_gaps_s: list[list[float]]
+    """Starts and ends on the stream's own clock."""
+    missing: dict[str, int]
+    """Samples by channel name, as is `clipping`."""
+    clipping: dict[str, int]
+    flat: list[str]
+    problems: list[str]
+
+
 class Stream(ProjectPart):
     """One sensor in a trial."""
 
@@ -74,8 +104,10 @@ class Stream(ProjectPart):
     name = models.CharField(max_length=200)
     kind = models.CharField(max_length=20, choices=[(kind.value, kind.value) for kind in Kind])
     placement = models.CharField(max_length=100, blank=True)
-    channels = models.JSONField(default=list)
-    """The fields of each `Channel`, in the store's column order. They overrule the store's."""
+    channels: "models.JSONField[list[ChannelFields], list[ChannelFields]]" = models.JSONField(
+        default=list
+    )
+    """In the store's column order. They overrule the store's."""
     rate_hz = models.FloatField()
     sample_count = models.BigIntegerField(default=0)
     duration_us = models.BigIntegerField()
@@ -86,8 +118,8 @@ class Stream(ProjectPart):
     media = models.CharField(max_length=200, blank=True)
     """A file that browsers can play, inside the trial's folder."""
     media_type = models.CharField(max_length=50, blank=True)
-    health = models.JSONField(default=dict)
-    warnings = models.JSONField(default=list)
+    health: "models.JSONField[StreamHealth, StreamHealth]" = models.JSONField(default=dict)
+    warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
 
     class Meta:
         ordering = ["id"]

@@ -4,23 +4,17 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from django.db.models import Count, Prefetch, Q, Sum
+from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from annotations.core.time import US_PER_S
 from annotations.labels.files import FORMATS
-from annotations.services.tracks import (
-    is_blind,
-    visible_tracks,
-    without_hidden,
-)
 from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
-from annotations.tracks.models import LabelKind, Track
 from annotations.trials.models import Stream, Trial
+from annotations.trials.services import overview
 from annotations.trials.services.editing import start_text
-from annotations.trials.services.overview import LABELLING, search_trials
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch, fetch_project
 from harweb.projects.audit import key_of
@@ -33,13 +27,8 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     project = fetch_project(user, pk)
     words, labelling = request.GET.get("q", ""), request.GET.get("labelling", "")
-    trials = search_trials(user, project, words, labelling)
-    truths = without_hidden(user, Track.objects.filter(is_truth=True)).order_by("tier")
-    shown = trials.select_related("subject").prefetch_related(
-        Prefetch("streams", Stream.objects.only("trial", "name", "health", "warnings")),
-        Prefetch("tracks", truths, to_attr="truths"),
-    )
-    page = page_of(request, shown)
+    trials = overview.search_trials(user, project, words, labelling)
+    page = page_of(request, overview.with_summaries(user, trials))
     rows = [
         {
             "trial": trial,
@@ -56,7 +45,7 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
         "rows": rows,
         "total_us": trials.aggregate(total=Sum("duration_us"))["total"],
         "filtered": bool(words or labelling),
-        "labelling_choices": LABELLING,
+        "labelling_choices": overview.LABELLING,
         "jobs": project.jobs.filter(parent=None, state__in=UNFINISHED).order_by("pk")[:5],
     }
     return render(request, "trials/list.html", context)
@@ -66,10 +55,6 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
 def trial(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     shown = fetch(user, Trial.objects.select_related("subject", "project"), pk)
-    live = Q(labels__removed_in=None, labels__kind=LabelKind.ACTIVITY)
-    tracks = visible_tracks(user, shown).filter(Q(head__gt=0) | Q(assignee__isnull=False))
-    tracks = tracks.select_related("tier", "assignee").annotate(count=Count("labels", filter=live))
-    originals = shown.originals.all()
     streams = [_stream_row(stream) for stream in shown.streams.all()]
     context = {
         "project": shown.project,
@@ -80,10 +65,10 @@ def trial(request: HttpRequest, pk: int) -> HttpResponse:
         "is_healthy": not any(row["findings"] for row in streams),
         "tracks": [
             (track, track.done_us(shown.duration_us) / max(shown.duration_us, 1))
-            for track in tracks.order_by("tier", "-is_truth", "id")
+            for track in overview.listed_tracks(user, shown)
         ],
         "has_tiers": shown.project.tiers.count() > 1,
-        "originals": originals.filter(holds_labels=False) if is_blind(user, shown) else originals,
+        "originals": overview.listed_originals(user, shown),
         "jobs": shown.project.jobs.filter(about=key_of(shown), state__in=UNFINISHED, parent=None),
         "formats": {n: f for n, f in FORMATS.items() if shown.started_at or n != "csv-clock"},
         "kinds": SENSOR_KINDS,

@@ -1,6 +1,5 @@
 """Uploads: announce files, send their chunks, have them read, correct them, store them."""
 
-import time
 from functools import partial
 from typing import Any
 
@@ -15,10 +14,9 @@ from rest_framework.response import Response
 from annotations.labels.overlap import RULES
 from annotations.layouts.entry import Use
 from annotations.layouts.previews import first_lines
-from annotations.services.tracks import refuse_if_blind
 from annotations.trials.models import Trial
-from annotations.uploads.models import Correction, Original, Upload, UploadFile, UploadItem
-from annotations.uploads.services import lifecycle
+from annotations.uploads.models import Correction, Upload, UploadFile, UploadItem
+from annotations.uploads.services import corrections, lifecycle, review
 from harweb import limits
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch_among
@@ -160,12 +158,9 @@ class WholeUpload(_InProject):
         """Send files or archives in one request, and store them with no review."""
         limits.UPLOAD_BYTES.check(int(request.headers.get("Content-Length") or 0))
         asked = validated(WholeUploadSerializer, request.data)
-        sent_at = time.time()
-        files = [{"path": f.name, "size": f.size, "modified": sent_at} for f in asked["files"]]
-        upload = lifecycle.begin_upload(self.project, self.user, files, self.trial_of(asked))
-        for file, content in zip(upload.files.all(), asked["files"], strict=True):
-            lifecycle.receive_chunk(file, 0, content.chunks())
-        lifecycle.start_reading(upload, then_store=True)
+        upload = lifecycle.upload_at_once(
+            self.project, self.user, asked["files"], self.trial_of(asked)
+        )
         return _answer(upload, 202)
 
 
@@ -173,7 +168,7 @@ class OneUpload(_OfUpload, generics.RetrieveDestroyAPIView[Upload]):
     serializer_class = UploadSerializer
 
     def perform_destroy(self, upload: Upload) -> None:
-        lifecycle.discard_upload(upload)
+        lifecycle.discard_upload(upload, self.user)
 
 
 class Chunk(_OfUpload):
@@ -189,7 +184,7 @@ class Chunk(_OfUpload):
         file = get_object_or_404(self.get_object().files, number=number)
         offset = validated(ChunkQuery, request.query_params)["offset"]
         blocks = iter(partial(request.stream.read, _BLOCK_BYTES), b"") if request.stream else ()
-        lifecycle.receive_chunk(file, offset, blocks)
+        lifecycle.receive_chunk(file, offset, blocks, self.user)
         return Response(SentFileSerializer(file).data)
 
 
@@ -198,7 +193,7 @@ class Read(_OfUpload):
     def post(self, request: Request, pk: int) -> Response:
         """Once every byte has arrived, work out what the files are. Nothing is stored yet."""
         upload = self.get_object()
-        lifecycle.start_reading(upload)
+        lifecycle.start_reading(upload, user=self.user)
         return _answer(upload, 202)
 
 
@@ -207,7 +202,7 @@ class StoreUpload(_OfUpload):
     def post(self, request: Request, pk: int) -> Response:
         """Store the files as trials. Those with a problem stay in review."""
         upload = self.get_object()
-        lifecycle.start_storing(upload)
+        lifecycle.start_storing(upload, self.user)
         return _answer(upload, 202)
 
 
@@ -217,7 +212,7 @@ class Items(_OfUpload):
         """Correct files. Reading options also reach, and are kept for, files of the same shape."""
         upload = self.get_object()
         asked = validated(CorrectionOfItemsSerializer, request.data, partial=True)
-        lifecycle.correct_items(upload, asked.get("items", []), asked.get("changes", {}))
+        review.correct_items(upload, asked.get("items", []), asked.get("changes", {}), self.user)
         return _answer(upload)
 
 
@@ -228,10 +223,7 @@ class OneItem(_OfUpload, generics.RetrieveAPIView[UploadItem]):
     serializer_class = PreviewedItemSerializer
 
     def get_object(self) -> UploadItem:
-        item = super().get_object()
-        if Original.objects.filter(trial__in=item.trial_ids, path=str(item), holds_labels=True):
-            refuse_if_blind(self.user, item.trial_ids)
-        return item
+        return review.fetch_item(self.user, self.kwargs["pk"])
 
 
 class Corrections(_InProject, generics.ListAPIView[Correction]):
@@ -244,3 +236,6 @@ class Corrections(_InProject, generics.ListAPIView[Correction]):
 class OneCorrection(OfOne, generics.DestroyAPIView[Correction]):
     queryset = Correction.objects.all()
     serializer_class = CorrectionSerializer
+
+    def perform_destroy(self, correction: Correction) -> None:
+        corrections.delete_correction(correction, self.user)

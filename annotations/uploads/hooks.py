@@ -4,12 +4,12 @@ from django.dispatch import receiver
 
 from annotations.services.erasure import erasing
 from annotations.trials.models import Trial
-from annotations.trials.services.editing import erase_shared_originals
-from annotations.uploads.services import lifecycle
+from annotations.uploads.services import erasure, lifecycle
 from harweb.jobs.kinds import UPLOADS, register_job
 from harweb.jobs.ledger import job_ended
 from harweb.jobs.models import Job
 from harweb.projects.models import Project
+from harweb.projects.services import erasing_project
 from harweb.roles import Role
 from harweb.web.slots import register_tab
 
@@ -23,11 +23,14 @@ register_job(lifecycle.STORE_UPLOAD, "annotations.uploads.tasks:store", UPLOADS)
 
 @receiver(job_ended)
 def free_the_upload(job: Job, **_: Any) -> None:
-    if job.kind in (lifecycle.READ_UPLOAD, lifecycle.STORE_UPLOAD):
-        lifecycle.after_job(job)
+    lifecycle.after_job(job)
 
 
 @receiver(erasing)
 def erase_what_was_sent(project: Project, trials: list[Trial], **_: Any) -> None:
-    erase_shared_originals(trials)
-    lifecycle.discard_uploads_of(project, trials)
+    erasure.erase_sent_files(project, trials)
+
+
+@receiver(erasing_project)
+def discard_uploads(project: Project, **_: Any) -> None:
+    erasure.discard_all_uploads(project)

@@ -4,7 +4,9 @@ from pathlib import Path
 from django.db import models
 from django.urls import reverse
 
+from annotations.activities.models import TierFields
 from annotations.trials.models import Stream, Trial
+from annotations.uploads.stored import EntryFields, OptionFields, PreviewFields, QuestionFields
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Project, ProjectPart
@@ -63,8 +65,8 @@ class Upload(ProjectPart):
     """Of its list of files, by which a broken upload is found again."""
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     layout = models.CharField(max_length=50, blank=True)
-    tiers = models.JSONField(default=list)
-    problems = models.JSONField(default=list)
+    tiers: "models.JSONField[list[TierFields], list[TierFields]]" = models.JSONField(default=list)
+    problems: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
     """Those that belong to no one file."""
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -119,6 +121,9 @@ class ItemStatus(models.TextChoices):
     DUPLICATE = "duplicate"
 
 
+STORED_STATUSES = (ItemStatus.STORED, ItemStatus.DUPLICATE)
+
+
 class UploadItem(ProjectPart):
     """One file of an upload, unpacked, with what was understood of it."""
 
@@ -127,22 +132,25 @@ class UploadItem(ProjectPart):
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="items")
     location = models.CharField(max_length=200)
     """Inside the upload's folder."""
-    entry = models.JSONField()
-    """The fields of its `Entry`."""
+    entry: "models.JSONField[EntryFields, EntryFields]" = models.JSONField()
     shape = models.CharField(max_length=200, blank=True)
     status = models.CharField(max_length=10, choices=ItemStatus, default=ItemStatus.READY)
     message = models.TextField(blank=True)
-    question = models.JSONField(null=True)
-    warnings = models.JSONField(default=list)
-    preview = models.JSONField(null=True)
-    trial_ids = models.JSONField(default=list)
+    question: "models.JSONField[QuestionFields | None, QuestionFields | None]" = models.JSONField(
+        null=True
+    )
+    warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
+    preview: "models.JSONField[PreviewFields | None, PreviewFields | None]" = models.JSONField(
+        null=True
+    )
+    trial_ids: "models.JSONField[list[int], list[int]]" = models.JSONField(default=list)
     """Where it was stored."""
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return str(self.entry["path"])
+        return self.entry["path"]
 
 
 class Correction(ProjectPart):
@@ -152,7 +160,7 @@ class Correction(ProjectPart):
     shape = models.CharField(max_length=200)
     stream_name = models.CharField(max_length=200, blank=True)
     """Set for a placement, which belongs to one sensor and not to all of its make."""
-    options = models.JSONField(default=dict)
+    options: "models.JSONField[OptionFields, OptionFields]" = models.JSONField(default=dict)
     example = models.CharField(max_length=200, blank=True)
     """The name of the stream or track that was corrected, to show users."""
 

@@ -3,29 +3,33 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import replace
+from typing import cast
 
-from django.db import transaction
-
+from annotations.activities.models import TierFields
+from annotations.activities.services import add_tiers
 from annotations.core.ambiguity import AmbiguityError
 from annotations.layouts.archives import FoundFile, Unpacker
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import stem
 from annotations.layouts.planning import plan_files
 from annotations.layouts.previews import preview_entry
-from annotations.tracks.services.label_files import add_tiers
-from annotations.uploads.models import ItemStatus, Upload, UploadItem, UploadState
+from annotations.uploads.models import STORED_STATUSES, ItemStatus, Upload, UploadItem
+from annotations.uploads.services import lifecycle
 from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
 from annotations.uploads.services.ingest import Ingest
-from annotations.uploads.services.lifecycle import SETTLED, start_storing
+from annotations.uploads.stored import PreviewFields, QuestionFields, UploadArguments, entry_fields
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt, Superseded
 
 
+def _arguments(attempt: Attempt) -> UploadArguments:
+    return cast(UploadArguments, attempt.arguments)
+
+
 @contextmanager
 def _upload_of(attempt: Attempt) -> Iterator[Upload]:
-    upload = Upload.objects.filter(pk=attempt.arguments["upload"]).first()
+    upload = Upload.objects.filter(pk=_arguments(attempt)["upload"]).first()
     if upload is None:
         raise Superseded
     try:
@@ -37,22 +41,19 @@ def _upload_of(attempt: Attempt) -> Iterator[Upload]:
 
 def read(attempt: Attempt) -> None:
     with _upload_of(attempt) as upload:
-        if upload.job_id != attempt.job.pk or upload.state != UploadState.READING:
+        if not lifecycle.is_being_read_by(upload, attempt.job):
             return  # An earlier attempt got as far as its commit.
-        again = attempt.arguments.get("items")
+        again = _arguments(attempt).get("items")
         attempt.report(0, "Unpacking")
         items = list(upload.items.filter(pk__in=again)) if again else _unpack(upload)
-        then_store = attempt.arguments.get("then_store")
+        then_store = _arguments(attempt).get("then_store", False)
         for number, item in enumerate([] if then_store else items):
             attempt.report(number / len(items), f"Looking at file {number + 1} of {len(items)}")
             _preview(item)
         with attempt.committing():
             for item in items:
                 item.save()
-            upload.state = UploadState.REVIEW
-            upload.save()
-            if then_store:
-                start_storing(upload)
+            lifecycle.finish_reading(upload, then_store)
 
 
 def _unpack(upload: Upload) -> list[UploadItem]:
@@ -68,7 +69,7 @@ def _unpack(upload: Upload) -> list[UploadItem]:
     except BaseException:
         shutil.rmtree(unpacker.scratch, ignore_errors=True)
         raise
-    upload.layout, upload.tiers = plan.layout, plan.tiers
+    upload.layout, upload.tiers = plan.layout, cast(list[TierFields], plan.tiers)
     upload.problems = [*map(str, unpacker.problems), *plan.problems]
 
     locations, corrections = dict(files), list(upload.project.corrections.all())
@@ -88,7 +89,7 @@ def _unpack(upload: Upload) -> list[UploadItem]:
             UploadItem(
                 upload=upload,
                 location=location.relative_to(upload.folder).as_posix(),
-                entry=asdict(with_corrections(entry, shape, corrections)),
+                entry=entry_fields(with_corrections(entry, shape, corrections)),
                 shape=shape,
             )
         )
@@ -110,7 +111,7 @@ def _preview(item: UploadItem) -> None:
         item.preview, item.warnings = None, []
         return
     preview = preview_entry(location, entry)
-    item.preview, item.warnings = preview.content, preview.warnings
+    item.preview, item.warnings = cast(PreviewFields | None, preview.content), preview.warnings
     if preview.error:
         _note_error(item, preview.error)
 
@@ -118,7 +119,7 @@ def _preview(item: UploadItem) -> None:
 def _note_error(item: UploadItem, error: InputError) -> None:
     place = "" if error.row is None else f"Row {error.row}: "
     if isinstance(error, AmbiguityError):
-        item.status, item.question = ItemStatus.QUESTION, error.to_json()
+        item.status, item.question = ItemStatus.QUESTION, cast(QuestionFields, error.to_json())
         item.message = place + error.question
     else:
         item.status, item.question, item.message = ItemStatus.PROBLEM, None, place + error.problem
@@ -126,7 +127,7 @@ def _note_error(item: UploadItem, error: InputError) -> None:
 
 def store(attempt: Attempt) -> None:
     with _upload_of(attempt) as upload:
-        items = list(upload.items.exclude(status__in=SETTLED))
+        items = list(upload.items.exclude(status__in=STORED_STATUSES))
         entries = [Entry(**item.entry) for item in items]
         locations = {str(item): upload.folder / item.location for item in items}
         with attempt.committing():
@@ -142,9 +143,4 @@ def store(attempt: Attempt) -> None:
                 if outcome.error:
                     _note_error(item, outcome.error)
                 item.save()
-            if any(outcome.error for outcome in outcomes):
-                upload.state = UploadState.REVIEW
-            else:
-                upload.state = UploadState.DONE
-                transaction.on_commit(partial(shutil.rmtree, upload.folder, ignore_errors=True))
-            upload.save()
+            lifecycle.finish_storing(upload, any(outcome.error for outcome in outcomes))

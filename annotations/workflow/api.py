@@ -1,23 +1,21 @@
 from typing import Any
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from annotations.activities.serializers import TIER
 from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import fetch_track
 from annotations.tracks.models import Track
-from annotations.workflow.services import assignments as workflow
-from annotations.workflow.services import board
+from annotations.workflow.services import assignments, board
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject
 from harweb.roles import Role
 from harweb.web.fields import IdField, PersonField, SecondsField
 from harweb.web.requests import id_parameter, user_of, validated
-
-TIER = OpenApiParameter("tier", int, description="By default the project's first.")
 
 
 class ReviewStateSerializer(serializers.ModelSerializer[Track]):
@@ -81,7 +79,7 @@ class Assign(InProject):
         asked = validated(AssignSerializer, request.data)
         tier = tier_asked_for(self.project, asked["tier"])
         trials = fetch_among(self.project.trials.all(), asked["trials"])
-        tracks = workflow.assign(tier, trials, asked["people"], asked["blind"], self.user)
+        tracks = assignments.assign(tier, trials, asked["people"], asked["blind"], self.user)
         return Response(ReviewStateSerializer(tracks, many=True).data, status=201)
 
 
@@ -90,7 +88,7 @@ class Withdraw(APIView):
     def delete(self, request: Request, pk: int) -> Response:
         """End an assignment. Labels made for it stay."""
         user = user_of(request)
-        workflow.withdraw(fetch_track(user, pk, Role.REVIEWER), user)
+        assignments.withdraw(fetch_track(user, pk, Role.REVIEWER), user)
         return Response(status=204)
 
 
@@ -100,7 +98,7 @@ class Submit(APIView):
         """Hand a track in for review, which locks it."""
         user = user_of(request)
         track = fetch_track(user, pk, Role.ANNOTATOR)
-        workflow.submit(track, user)
+        assignments.submit(track, user)
         return Response(ReviewStateSerializer(track).data)
 
 
@@ -110,7 +108,7 @@ class Approve(APIView):
         """Make the track's labels the ground truth, and lock that."""
         user = user_of(request)
         track = fetch_track(user, pk, Role.REVIEWER)
-        workflow.approve(track, user, **validated(ApproveSerializer, request.data))
+        assignments.approve(track, user, **validated(ApproveSerializer, request.data))
         return Response(ReviewStateSerializer(track).data)
 
 
@@ -120,14 +118,14 @@ class SendBack(APIView):
         """Unlock a submitted or approved track, with a reason."""
         user = user_of(request)
         track = fetch_track(user, pk, Role.REVIEWER)
-        workflow.send_back(track, user, **validated(SendBackSerializer, request.data))
+        assignments.send_back(track, user, **validated(SendBackSerializer, request.data))
         return Response(ReviewStateSerializer(track).data)
 
 
 class MyWork(APIView):
     @extend_schema(responses=MyWorkSerializer)
     def get(self, request: Request) -> Response:
-        return Response(MyWorkSerializer(workflow.work_of(user_of(request))).data)
+        return Response(MyWorkSerializer(assignments.work_of(user_of(request))).data)
 
 
 class Board(InProject):

@@ -5,9 +5,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
 from annotations.activities.services import tier_asked_for
-from annotations.services.tracks import refuse_if_blind, truth_track
 from annotations.trials.models import Trial
-from annotations.workflow.services import assignments, board
+from annotations.workflow.services import assignments, board, review
 from harweb.projects.access import fetch, fetch_project
 from harweb.roles import Role
 from harweb.web.pagination import page_of
@@ -46,9 +45,10 @@ def labelled_time(request: HttpRequest, pk: int) -> HttpResponse:
 @require_GET
 def adjudicate(request: HttpRequest, pk: int) -> HttpResponse:
     """Open the ground truth on the timeline, with all other tracks stacked under it."""
-    trial = fetch(user_of(request), Trial, pk)
-    refuse_if_blind(user_of(request), [trial.pk])
-    truth = truth_track(trial, tier_asked_for(trial.project, id_parameter(request, "tier")))
+    user = user_of(request)
+    trial = fetch(user, Trial, pk)
+    tier = tier_asked_for(trial.project, id_parameter(request, "tier"))
+    truth = review.track_to_adjudicate(user, trial, tier)
     return redirect(f"{truth.get_absolute_url()}&adjudicate=1")
 
 

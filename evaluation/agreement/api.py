@@ -7,10 +7,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from annotations.activities.serializers import TIER
 from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import fetch_track, visible_tracks
 from annotations.trials.services.loading import load_track
-from annotations.workflow.api import TIER
 from evaluation.agreement import services
 from harweb.projects.api.base import InProject
 from harweb.web.fields import IdField

@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.timeline.api.samples import StretchQuery
+from annotations.timeline.serializers import StretchQuery
 from evaluation.suggestions import services
 from evaluation.suggestions.models import Suggestion
 from evaluation.suggestions.services import LearnFrom, fetch_track_to_assist

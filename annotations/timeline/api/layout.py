@@ -6,9 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.timeline.models import TimelineLayout
-from harweb.accounts.models import User
+from annotations.timeline.services.layout import FIELDS, layout_of, save_layout
 from harweb.projects.api.base import InProject
-from harweb.projects.models import Project
 from harweb.roles import Role
 from harweb.web.requests import validated
 
@@ -40,16 +39,11 @@ class TimelineLayoutSerializer(serializers.ModelSerializer[TimelineLayout]):
 
     class Meta:
         model = TimelineLayout
-        fields = ["version", "order", "lanes", "clock", "snap", "side_width"]
+        fields = FIELDS
 
     def validate_lanes(self, lanes: dict[str, Any]) -> dict[str, Any]:
         _names().run_validation(list(lanes))
         return lanes
-
-
-def layout_of(user: User, project: Project) -> dict[str, Any]:
-    layout = project.timeline_layouts.filter(user=user).first()
-    return TimelineLayoutSerializer(layout or TimelineLayout()).data
 
 
 class OwnTimelineLayout(InProject):
@@ -64,5 +58,5 @@ class OwnTimelineLayout(InProject):
     @extend_schema(request=TimelineLayoutSerializer, responses=TimelineLayoutSerializer)
     def put(self, request: Request, pk: int) -> Response:
         values = validated(TimelineLayoutSerializer, request.data)
-        self.project.timeline_layouts.update_or_create(user=self.user, defaults=values)
+        save_layout(self.user, self.project, values)
         return self.get(request, pk)

@@ -9,28 +9,18 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.timeline.serializers import StretchQuery
 from annotations.timeline.services import viewing
 from annotations.timeline.services.playback import open_media
 from annotations.trials.models import Stream
 from harweb.projects.api.base import OfOne
 from harweb.web.downloads import SendsFiles
-from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response
 from harweb.web.requests import validated
 
 
 class OfStream(OfOne):
     queryset = Stream.objects.select_related("trial").defer("health", "warnings")
-
-
-class StretchQuery(serializers.Serializer[Any]):
-    start = SecondsField(source="start_us")
-    end = SecondsField(source="end_us")
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs["end_us"] <= attrs["start_us"]:
-            raise serializers.ValidationError("The end must come after the start.")
-        return attrs
 
 
 class WindowQuery(StretchQuery):

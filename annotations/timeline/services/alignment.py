@@ -13,7 +13,9 @@ from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import open_stream
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.access import require
 from harweb.projects.audit import record
+from harweb.roles import Role
 
 if TYPE_CHECKING:
     from annotations.signals.offsets import OffsetSuggestion
@@ -30,6 +32,7 @@ def align(
 
     With `previous`, refuse if somebody has aligned the stream since the caller looked.
     """
+    require(user, stream.trial.project_id, Role.ANNOTATOR)
     _check(stream, alignment)
     stream.refresh_from_db(from_queryset=Stream.objects.select_for_update())
     trial = stream.trial = Trial.objects.select_for_update().order_by().get(pk=stream.trial_id)
@@ -43,8 +46,8 @@ def align(
         each.save(update_fields=["offset_us", "drift_ppm"])
     _fit_duration(trial)
     offset = f"{alignment.offset_us / US_PER_S:g} s"
-    deed = f"aligned {stream} of {trial}: offset {offset}, drift {alignment.drift_ppm:g} ppm"
-    record(trial.project, user, deed, about=trial)
+    action = f"aligned {stream} of {trial}: offset {offset}, drift {alignment.drift_ppm:g} ppm"
+    record(trial.project, user, action, about=trial)
     return moved
 
 

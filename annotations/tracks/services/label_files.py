@@ -1,13 +1,11 @@
 """Turn label files into tracks, and tracks into label files."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from annotations.activities.models import Activity, Tier
 from annotations.activities.services import (
-    create_activity,
     ensure_activities,
     main_tier,
     tier_named,
@@ -37,24 +35,24 @@ def import_labels(
     entry: Entry,
     user: User | None,
     warnings: list[str],
-    settled: set[int],
+    replaced: set[int],
 ) -> None:
     """Make a track for each tier of a file that is already on the trial's clock.
 
-    `settled` gathers the tiers whose truth this batch of files has replaced: the first file wins.
+    `replaced` gathers the tiers whose truth this batch of files has replaced: the first file wins.
     """
     project = trial.project
     file = _with_project_tiers(project, file, entry.tier)
-    homes = _homes(project) if entry.overlap == "tiers" else {}
-    file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=homes)))
+    tier_of = _tier_by_activity(project) if entry.overlap == "tiers" else {}
+    file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=tier_of)))
     tracks = []
     for name in sorted(file.tiers or [entry.tier], key=bool):
         tier = tier_named(project, name, create=True)
         labels = list(_new_labels(tier, file.only(tier=name), entry.facts))
-        replaces = entry.replaces_truth and tier.pk not in settled
-        tracks.append(_keep(trial, tier, labels, entry, user, replaces))
+        replaces = entry.replaces_truth and tier.pk not in replaced
+        tracks.append(_store_track(trial, tier, labels, entry, user, replaces))
     if entry.replaces_truth:
-        settled.update(track.tier_id for track in tracks)
+        replaced.update(track.tier_id for track in tracks)
     if not all(track.is_truth for track in tracks):
         warnings.append(
             f"{trial} already has a ground truth, so these labels lie beside it. To replace it, "
@@ -74,7 +72,7 @@ def _with_project_tiers(project: Project, file: LabelFile, chosen: str) -> Label
     return replace(file, labels=tuple(labels), markers=tuple(markers))
 
 
-def _homes(project: Project) -> dict[str, str]:
+def _tier_by_activity(project: Project) -> dict[str, str]:
     main = main_tier(project)
     activities = Activity.objects.filter(tier__project=project).select_related("tier")
     return {each.key: "" if each.tier == main else each.tier.name for each in activities}
@@ -104,7 +102,7 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
             yield NewLabel(start_us, end_us, kind=kind, origin=Origin.IMPORT, text=text)
 
 
-def _keep(
+def _store_track(
     trial: Trial,
     tier: Tier,
     labels: list[NewLabel],
@@ -127,20 +125,6 @@ def _keep(
     track = truth_track(trial, tier)
     replace_labels(track, labels, done, user, f"Imported {name}")
     return track
-
-
-def add_tiers(project: Project, tiers: Sequence[Mapping[str, Any]], user: User | None) -> None:
-    """Add the tiers and activities of a harweb.json. Those already there stay as they are."""
-    for described in tiers:
-        tier = tier_named(project, described["name"], create=True)
-        known = set(tier.activities.values_list("key", flat=True))
-        for fields in described.get("activities", []):
-            if not re.fullmatch(r"#[0-9a-fA-F]{6}", fields.get("colour", "#000000")):
-                raise InputError(f"The colour of {fields['name']!r} must look like #3b78c3.")
-            if len(fields.get("hotkey", "")) > 1:
-                raise InputError(f"The hotkey of {fields['name']!r} must be one letter or digit.")
-            if name_key(fields["name"]) not in known:
-                known.add(create_activity(tier, user, **fields).key)
 
 
 def label_file_of(trial: Trial, tracks: Iterable[Track]) -> LabelFile:

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from annotations.core.time import US_PER_S
-from annotations.tracks.models import Label, Progress, Track
+from annotations.tracks.models import Label, Progress, Revision, Track
 from annotations.tracks.services.revisions import labels_at
 from harweb.errors import ConflictError
 
@@ -51,6 +51,13 @@ def changes_since(track: Track, since: int) -> dict[str, Any]:
         "added": _plain(labels_at(track).filter(added_in__gt=since)),
         **_progress(track),
     }
+
+
+def history_of(track: Track, before: int | None, limit: int) -> tuple[list[Revision], bool]:
+    """Return the revisions below a number, newest first, and whether there are older ones."""
+    earlier = track.revisions.filter(number__lt=track.head + 1 if before is None else before)
+    revisions = list(earlier.select_related("author")[:limit])
+    return revisions, bool(revisions) and revisions[-1].number > 1
 
 
 def difference_of(track: Track, number: int) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The only way in which a track's labels change: one edit, one revision.
 
-Who may edit is decided in `tracks`. Here an edit is checked against what others did meanwhile.
+Here an edit is checked against what others did meanwhile, and its author is only recorded. Who may
+edit is checked by the services that call these: `editing`, approval, merging and ingest.
 """
 
 import uuid

@@ -10,17 +10,19 @@ from django.db import transaction
 from annotations.core import dates
 from annotations.signals.channels import Kind
 from annotations.signals.units import tidy_unit
-from annotations.trials.models import Stream, Subject, Trial
+from annotations.trials.models import ChannelFields, Stream, Subject, Trial
 from annotations.trials.services.building import checked_name, namesake, subject_named
-from annotations.uploads.models import Original
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.files import remove_path
+from harweb.projects.access import require
 from harweb.projects.audit import erase_mentions, record
+from harweb.roles import Role
 
 
 @transaction.atomic
 def edit_subject(subject: Subject, user: User, changes: Mapping[str, Any]) -> None:
+    require(user, subject.project_id, Role.REVIEWER)
     subject.name = checked_name(changes.get("name", subject.name), "subject")
     subject.attributes = changes.get("attributes", subject.attributes)
     if other := namesake(subject.project.subjects.exclude(pk=subject.pk), subject.name):
@@ -32,6 +34,7 @@ def edit_subject(subject: Subject, user: User, changes: Mapping[str, Any]) -> No
 @transaction.atomic
 def edit_trial(trial: Trial, user: User, changes: Mapping[str, Any]) -> None:
     """A new zone leaves a start that had none at the same time of day."""
+    require(user, trial.project_id, Role.REVIEWER)
     old_subject, old_zone = trial.subject, trial.zone
     trial.name = checked_name(changes.get("name", trial.name), "trial")
     trial.notes, trial.zone = changes.get("notes", trial.notes), changes.get("zone", trial.zone)
@@ -77,6 +80,7 @@ def start_text(trial: Trial, with_offset: bool = True) -> str | None:
 
 @transaction.atomic
 def edit_stream(stream: Stream, user: User, changes: Mapping[str, Any]) -> None:
+    require(user, stream.trial.project_id, Role.REVIEWER)
     stream.name = checked_name(changes.get("name", stream.name), "stream")
     stream.placement = changes.get("placement", stream.placement)
     kind = changes.get("kind", stream.kind)
@@ -91,10 +95,17 @@ def edit_stream(stream: Stream, user: User, changes: Mapping[str, Any]) -> None:
     record(stream.trial.project, user, f"edited {stream} of {stream.trial}", about=stream.trial)
 
 
-def _checked_channels(stream: Stream, given: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
+def _checked_channels(stream: Stream, given: Sequence[Mapping[str, str]]) -> list[ChannelFields]:
     count = len(stream.channels)
-    channels = [old | dict(new) for old, new in zip(stream.channels, given, strict=False)]
-    channels = [channel | {"unit": tidy_unit(channel["unit"])} for channel in channels]
+    channels = [
+        ChannelFields(
+            name=new.get("name", old["name"]),
+            quantity=new.get("quantity", old["quantity"]),
+            axis=new.get("axis", old["axis"]),
+            unit=tidy_unit(new.get("unit", old["unit"])),
+        )
+        for old, new in zip(stream.channels, given, strict=False)
+    ]
     if len(given) != count or len({channel["name"] for channel in channels}) < count:
         raise InputError(f"Give all {count} channels in their order, each with a name of its own.")
     return channels
@@ -104,6 +115,7 @@ def _checked_channels(stream: Stream, given: Sequence[Mapping[str, str]]) -> lis
 def delete_stream(stream: Stream, user: User) -> None:
     """Delete it with its original, unless another stream was read from that too."""
     trial = stream.trial
+    require(user, trial.project_id, Role.REVIEWER)
     if trial.streams.count() == 1:
         raise ConflictError("This is the trial's only stream. Add another, or delete the trial.")
     originals = list(stream.originals.all())
@@ -113,13 +125,3 @@ def delete_stream(stream: Stream, user: User) -> None:
     trial.originals.filter(pk__in=[each.pk for each in originals], streams=None).delete()
     for file in files - {original.file for original in trial.originals.all()}:
         transaction.on_commit(partial(remove_path, trial.folder / file))
-
-
-def erase_shared_originals(trials: Sequence[Trial]) -> None:
-    """A file that also covers other trials cannot be kept for them."""
-    hashes = Original.objects.filter(trial__in=trials, is_shared=True).values("sha256")
-    copies = Original.objects.filter(trial__project__in={trial.project_id for trial in trials})
-    for original in copies.filter(sha256__in=hashes, is_shared=True).select_related("trial"):
-        original.is_erased = True
-        original.save()
-        transaction.on_commit(partial(remove_path, original.trial.folder / original.file))

@@ -1,18 +1,23 @@
 """Give each video stream a file that browsers can play."""
 
-import uuid
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict
 
+from annotations.signals.channels import Kind
 from annotations.trials.models import Stream
 from annotations.uploads.models import Original
 from harweb.accounts.models import User
-from harweb.files import atomic_file
-from harweb.jobs.attempt import Attempt
+from harweb.errors import ConflictError
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job
+from harweb.projects.access import require
+from harweb.roles import Role
 
 CONVERT_VIDEO = "convert-video"
+
+
+class ConversionArguments(TypedDict):
+    stream: int
 
 
 def make_playable(
@@ -27,29 +32,21 @@ def make_playable(
         queue_conversion(stream, user)
 
 
+def request_conversion(stream: Stream, user: User) -> Job:
+    require(user, stream.trial.project_id, Role.REVIEWER)
+    if stream.kind != Kind.VIDEO:
+        raise ConflictError(f"{stream} is not a video.")
+    return queue_conversion(stream, user)
+
+
 def queue_conversion(stream: Stream, user: User | None) -> Job:
     trial = stream.trial
     return start_job(
         CONVERT_VIDEO,
         f"Converting the video {stream} of {trial}",
-        {"stream": stream.pk},
+        ConversionArguments(stream=stream.pk),
         project=trial.project,
         user=user,
         link=trial.get_absolute_url(),
         about=trial,
     )
-
-
-def convert(attempt: Attempt) -> None:
-    from annotations.signals.video import convert_video
-
-    original = Original.objects.filter(streams=attempt.arguments["stream"]).first()
-    if original is None:  # The stream was deleted while the job waited.
-        return
-    folder, media = original.trial.folder, f"media/{uuid.uuid4().hex}.mp4"
-    with atomic_file(folder / media) as partial:
-        convert_video(folder / original.file, partial, attempt.report)
-    with attempt.committing():
-        original.streams.filter(pk=attempt.arguments["stream"]).update(
-            media=media, media_type="video/mp4"
-        )

@@ -11,8 +11,11 @@ from annotations.core.options import ReadOptions
 from annotations.layouts.entry import Entry, Use
 from annotations.signals.readers import shape_key
 from annotations.uploads.models import Correction, Original
+from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
+from harweb.projects.access import require
 from harweb.projects.models import Project
+from harweb.roles import Role
 
 
 def shape_of(location: Path, entry: Entry) -> str:
@@ -44,6 +47,11 @@ def remember(project: Project, shape: str, stream_name: str, options: Mapping[st
             found.update_or_create(defaults, project=project, shape=shape, stream_name=name)
         else:
             found.delete()
+
+
+def delete_correction(correction: Correction, user: User) -> None:
+    require(user, correction.project_id, Role.REVIEWER)
+    correction.delete()
 
 
 def with_corrections(entry: Entry, shape: str, corrections: Iterable[Correction]) -> Entry:

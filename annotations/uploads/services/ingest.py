@@ -20,7 +20,7 @@ from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
 from annotations.uploads.models import Original
-from annotations.uploads.services.storing import Arrival, FileOutcome, fill_trial
+from annotations.uploads.services.storing import FileOutcome, PendingPart, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
@@ -31,7 +31,7 @@ from harweb.storage import data_path
 _READING_SHARE = 0.9
 
 
-def silently(share: float, message: str) -> None:
+def no_progress(share: float, message: str) -> None:
     pass
 
 
@@ -39,9 +39,9 @@ def silently(share: float, message: str) -> None:
 class Ingest:
     project: Project
     user: User | None = None
-    report: Callable[[float, str], None] = silently
+    report: Callable[[float, str], None] = no_progress
     committing: Callable[[], AbstractContextManager[object]] = transaction.atomic
-    _arrivals: dict[TrialName, list[Arrival]] = field(default_factory=lambda: defaultdict(list))
+    _pending: dict[TrialName, list[PendingPart]] = field(default_factory=lambda: defaultdict(list))
 
     def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[FileOutcome]:
         """Return what became of each entry, in their order."""
@@ -75,11 +75,11 @@ class Ingest:
                 progress(0)
                 before += size
                 kept = beside.submit(_keep_original, location, scratch / f"original-{number}")
-                with _noting_problem(outcome):
+                with _recording_error(outcome):
                     folder = scratch / f"stores-{number}"
-                    pieces = read_sensor_entry(location, outcome.entry, folder, progress)
+                    parts = read_sensor_entry(location, outcome.entry, folder, progress)
                     outcome.original, outcome.sha256 = kept.result()
-                    self._expect(outcome, pieces)
+                    self._queue(outcome, parts)
 
     def _read_labels(
         self,
@@ -99,12 +99,12 @@ class Ingest:
             entry, location = outcome.entry, locations[outcome.entry.path]
             planned = (entry.subject, entry.trial)
             self.report(_READING_SHARE, "Reading labels")
-            with _noting_problem(outcome):
+            with _recording_error(outcome):
                 file = read_label_entry(location, entry, zones.get(planned, common_zone))
                 outcome.warnings += file.warnings
                 parts = destinations.split(file, planned, outcome.warnings)
                 outcome.original, outcome.sha256 = _keep_original(location, scratch / f"l-{number}")
-                self._expect(
+                self._queue(
                     outcome, [TrialPart(*name, labels=part) for name, part in parts.items()]
                 )
                 outcome.is_shared |= len(file.trials) > 1
@@ -119,31 +119,31 @@ class Ingest:
             "trial__subject__name", "trial__name", "path"
         ):
             paths[subject, name].append(path)
-        for place, arrivals in self._arrivals.items():
-            paths.setdefault(place, []).extend(arrival.outcome.entry.path for arrival in arrivals)
-            named = (stream.zone for arrival in arrivals for stream in arrival.piece.streams)
+        for place, pending in self._pending.items():
+            paths.setdefault(place, []).extend(item.outcome.entry.path for item in pending)
+            named = (stream.zone for item in pending for stream in item.part.streams)
             zones[place] = zones.get(place) or next(filter(None, named), "")
         return paths, zones
 
-    def _expect(self, outcome: FileOutcome, pieces: list[TrialPart]) -> None:
-        outcome.is_shared = len(pieces) > 1
-        for piece in pieces:
-            self._arrivals[piece.subject, piece.trial].append(Arrival(outcome, piece))
+    def _queue(self, outcome: FileOutcome, parts: list[TrialPart]) -> None:
+        outcome.is_shared = len(parts) > 1
+        for part in parts:
+            self._pending[part.subject, part.trial].append(PendingPart(outcome, part))
 
     def _store(self) -> None:
-        for number, (name, arrivals) in enumerate(self._arrivals.items()):
-            share = _READING_SHARE + (1 - _READING_SHARE) * number / len(self._arrivals)
-            self.report(share, f"Storing trial {number + 1} of {len(self._arrivals)}")
+        for number, (name, pending) in enumerate(self._pending.items()):
+            share = _READING_SHARE + (1 - _READING_SHARE) * number / len(self._pending)
+            self.report(share, f"Storing trial {number + 1} of {len(self._pending)}")
             try:
                 with placing() as placed, self.committing():
-                    fill_trial(self.project, name, arrivals, self.user, placed)
+                    fill_trial(self.project, name, pending, self.user, placed)
             except InputError as error:
-                for arrival in arrivals:
-                    arrival.outcome.fail(error)
+                for item in pending:
+                    item.outcome.fail(error)
 
 
 @contextmanager
-def _noting_problem(outcome: FileOutcome) -> Iterator[None]:
+def _recording_error(outcome: FileOutcome) -> Iterator[None]:
     try:
         # Readers report their progress to the database, and a job waits out its failures.
         with failing_alone(outcome.entry.path, DatabaseError, InterfaceError):

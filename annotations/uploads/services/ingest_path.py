@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast
 
 from django.db import transaction
 
+from annotations.activities.models import TierFields
+from annotations.activities.services import add_tiers
 from annotations.core.options import ReadOptions
 from annotations.layouts.archives import FoundFile, Unpacker, clean_path, files_under
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.paths import names_subject
 from annotations.layouts.planning import plan_files
-from annotations.tracks.services.label_files import add_tiers
 from annotations.trials.services.building import scratch_folder
 from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
-from annotations.uploads.services.ingest import Ingest, silently
+from annotations.uploads.services.ingest import Ingest, no_progress
 from annotations.uploads.services.storing import FileOutcome
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -63,7 +65,7 @@ def ingest_path(
     project: Project,
     path: Path,
     choices: IngestOptions | None = None,
-    report: Callable[[float, str], None] = silently,
+    report: Callable[[float, str], None] = no_progress,
 ) -> Report:
     with scratch_folder() as scratch:
         unpacker = Unpacker(scratch)
@@ -79,7 +81,7 @@ def ingest_path(
                 entry = with_corrections(entry, shape_of(locations[entry.path], entry), corrections)
             entries.append(entry)
         with transaction.atomic():
-            add_tiers(project, plan.tiers, None)
+            add_tiers(project, cast(list[TierFields], plan.tiers), None)
         outcomes = Ingest(project, report=report).run(entries, locations)
     errors = [*unpacker.problems, *plan.problems, *(outcome.error for outcome in outcomes)]
     return Report(plan.layout, outcomes, [str(error) for error in errors if error])

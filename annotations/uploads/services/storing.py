@@ -61,60 +61,62 @@ class FileOutcome:
         return ItemStatus.DUPLICATE if self.found_in else ItemStatus.SKIPPED
 
 
-class Arrival(NamedTuple):
+class PendingPart(NamedTuple):
+    """One trial's part of a file that has been read and is yet to be stored."""
+
     outcome: FileOutcome
-    piece: TrialPart
+    part: TrialPart
 
 
 def fill_trial(
     project: Project,
     name: TrialName,
-    arrivals: Sequence[Arrival],
+    pending: Sequence[PendingPart],
     user: User | None,
     placed: PlacedFiles,
 ) -> None:
     trial = trial_named(project, *name, placed)
-    fresh = _without_repeats(trial, arrivals)
+    fresh = _without_duplicates(trial, pending)
     if not trial.duration_us:
-        _describe(trial, fresh)
+        _apply_manifest(trial, fresh)
     clock = clock_of(trial)
     streams = _add_streams(trial, clock, fresh, placed)
     if not clock.duration_us:
         raise InputError(f"{trial} would have no recording. Send its sensor files too.")
     keep_clock(trial, clock)
 
-    settled: set[int] = set()
+    replaced: set[int] = set()
     # A label file comes before a label column, since someone made it on purpose.
-    for arrival in sorted(fresh, key=lambda arrival: arrival.outcome.entry.use != Use.LABELS):
-        outcome, piece = arrival
-        own = [streams[draft.name] for draft in piece.streams]
+    for item in sorted(fresh, key=lambda item: item.outcome.entry.use != Use.LABELS):
+        outcome, part = item
+        own = [streams[draft.name] for draft in part.streams]
         try:
-            if piece.labels is not None:
+            if part.labels is not None:
                 with transaction.atomic():
-                    _add_labels(trial, clock, arrival, piece.labels, own, user, settled)
+                    _add_labels(trial, clock, item, part.labels, own, user, replaced)
         except InputError as error:
             if not own:
                 outcome.fail(error)
                 continue
             outcome.warnings.append(f"Its label column was left out. {error.problem}")
-        original = _add_original(trial, arrival, own, placed)
-        for draft, stream in zip(piece.streams, own, strict=True):
+        original = _add_original(trial, item, own, placed)
+        for draft, stream in zip(part.streams, own, strict=True):
             make_playable(stream, original, draft.video, user)
         outcome.added_to.append(trial)
 
 
-def _without_repeats(trial: Trial, arrivals: Sequence[Arrival]) -> list[Arrival]:
+def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[PendingPart]:
     """Leave out files that the trial has, and refuse those that would take a stream's name."""
     held = set(trial.originals.values_list("sha256", "read_as"))
     taken = set(trial.streams.values_list("name", flat=True))
     fresh = []
-    for outcome, piece in arrivals:
+    for outcome, part in pending:
         identity = (outcome.sha256, outcome.entry.name[:LONGEST_NAME])
-        if identity in held and not (outcome.entry.replaces_truth and not piece.streams):
+        if identity in held and not (outcome.entry.replaces_truth and not part.streams):
             outcome.found_in.append(trial)
             continue
         try:
-            names = [checked_name(draft.name, "stream") for draft in piece.streams]
+            names = [checked_name(draft.name, "stream") for draft in part.streams]
             if clash := next((name for name in names if name in taken), None):
                 raise InputError(
                     f"{trial} already has another stream named {clash!r}. Rename this one, put "
@@ -125,13 +127,13 @@ def _without_repeats(trial: Trial, arrivals: Sequence[Arrival]) -> list[Arrival]
             continue
         taken.update(names)
         held.add(identity)
-        fresh.append(Arrival(outcome, piece))
+        fresh.append(PendingPart(outcome, part))
     return fresh
 
 
-def _describe(trial: Trial, arrivals: Sequence[Arrival]) -> None:
+def _apply_manifest(trial: Trial, pending: Sequence[PendingPart]) -> None:
     """Take over what a harweb.json says about a new trial."""
-    described = (outcome.entry.facts.get("trial") for outcome, _ in arrivals)
+    described = (outcome.entry.facts.get("trial") for outcome, _ in pending)
     if not (facts := next(filter(None, described), None)):
         return
     trial.zone, trial.notes = facts.get("zone", ""), facts.get("notes", "")
@@ -144,17 +146,17 @@ def _describe(trial: Trial, arrivals: Sequence[Arrival]) -> None:
 
 
 def _add_streams(
-    trial: Trial, clock: TrialClock, arrivals: Sequence[Arrival], placed: PlacedFiles
+    trial: Trial, clock: TrialClock, pending: Sequence[PendingPart], placed: PlacedFiles
 ) -> dict[str, Stream]:
-    drafts = [(arrival, draft) for arrival in arrivals for draft in arrival.piece.streams]
+    drafts = [(item, draft) for item in pending for draft in item.part.streams]
     stated_us = clock.duration_us if not trial.streams.exists() else 0
     placings = clock.place([draft for _, draft in drafts])
     clock.duration_us = stated_us or clock.duration_us
     streams = {}
-    for ((outcome, piece), draft), (alignment, notes) in zip(drafts, placings, strict=True):
-        warnings = [*piece.warnings, *notes]
+    for ((outcome, part), draft), (alignment, notes) in zip(drafts, placings, strict=True):
+        warnings = [*part.warnings, *notes]
         outcome.warnings += [warning for warning in warnings if warning not in outcome.warnings]
-        healths = [text for each in piece.streams for text in each.health.get("problems", ())]
+        healths = [text for each in part.streams for text in each.health.get("problems", ())]
         own = [warning for warning in warnings if not warning.endswith(tuple(healths))]
         streams[draft.name] = add_stream(trial, draft, alignment, placed, own)
     return streams
@@ -163,31 +165,31 @@ def _add_streams(
 def _add_labels(
     trial: Trial,
     clock: TrialClock,
-    arrival: Arrival,
+    item: PendingPart,
     file: LabelFile,
     own: list[Stream],
     user: User | None,
-    settled: set[int],
+    replaced: set[int],
 ) -> None:
-    outcome, piece = arrival
+    outcome, part = item
     if own:
-        file = file.shifted(-own[piece.labelled_stream].offset_us)
+        file = file.shifted(-own[part.labelled_stream].offset_us)
     is_exact = bool(own) or "file" in outcome.entry.facts
     fitted = (replace(clock, first_us=None) if is_exact else clock).fit(file, outcome.warnings)
-    import_labels(trial, fitted, outcome.entry, user, outcome.warnings, settled)
+    import_labels(trial, fitted, outcome.entry, user, outcome.warnings, replaced)
 
 
 def _add_original(
-    trial: Trial, arrival: Arrival, streams: list[Stream], placed: PlacedFiles
+    trial: Trial, item: PendingPart, streams: list[Stream], placed: PlacedFiles
 ) -> Original:
-    outcome, piece = arrival
+    outcome, part = item
     original = trial.originals.get_or_create(
         sha256=outcome.sha256,
         read_as=outcome.entry.name[:LONGEST_NAME],
         defaults={
             "path": outcome.entry.path,
             "size": outcome.original.stat().st_size,
-            "holds_labels": piece.labels is not None,
+            "holds_labels": part.labels is not None,
             "is_shared": outcome.is_shared,
         },
     )[0]

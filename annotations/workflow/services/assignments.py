@@ -12,7 +12,13 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from annotations.activities.models import Tier
-from annotations.services.tracks import refuse_if_blind, truth_track, without_hidden
+from annotations.services.tracks import (
+    refuse_if_blind,
+    require_track,
+    truth_track,
+    visible_tracks,
+    without_hidden,
+)
 from annotations.tracks.models import Track, TrackState
 from annotations.tracks.services.revisions import (
     Done,
@@ -25,7 +31,7 @@ from annotations.tracks.services.revisions import (
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.access import has_role, projects_of
+from harweb.projects.access import has_role, projects_of, require
 from harweb.projects.audit import record
 from harweb.projects.models import Project
 from harweb.projects.notifications import notify
@@ -42,6 +48,7 @@ def assign(
 ) -> list[Track]:
     """Give each person a track of their own on each trial. A repeat only sets `blind` anew."""
     project, tracks = tier.project, []
+    require(by, project, Role.REVIEWER)
     for username in dict.fromkeys(usernames):
         person = User.objects.named(username)
         if person is None or not has_role(person, project, Role.ANNOTATOR):
@@ -66,11 +73,12 @@ def assign(
 @transaction.atomic
 def withdraw(track: Track, by: User) -> None:
     """End an assignment. Labels made for it stay, as a track under its labeller's name."""
+    require_track(by, track, Role.REVIEWER)
     track.hold()
     refuse_if_blind(by, [track.trial_id])
     if track.assignee is None:
         raise ConflictError("This track is assigned to nobody.")
-    _log(track, by, "withdrew the assignment of")
+    _record(track, by, "withdrew the assignment of")
     if track.head:
         track.assignee, track.blind = None, False
         track.save()
@@ -80,6 +88,7 @@ def withdraw(track: Track, by: User) -> None:
 
 @transaction.atomic
 def submit(track: Track, by: User) -> None:
+    require_track(by, track, Role.ANNOTATOR)
     track.hold()
     if track.assignee not in (None, by):
         raise PermissionDenied(f"Only {track.assignee} can submit this track.")
@@ -87,15 +96,16 @@ def submit(track: Track, by: User) -> None:
         raise ConflictError(f"This track is {track.state} already.")
     if not track.finished and track.done_until_us is None:
         apply_edit(track, Edit(done=Done(finished=True), summary="Finished, by submitting"), by)
-    _move(track, TrackState.SUBMITTED)
-    _log(track, by, "submitted")
+    _set_state(track, TrackState.SUBMITTED)
+    _record(track, by, "submitted")
     reviewers = members_with(track.trial.project, Role.REVIEWER).exclude(pk=by.pk)
-    _tell(track, list(reviewers), f"{by} submitted {track.trial}")
+    _notify(track, list(reviewers), f"{by} submitted {track.trial}")
 
 
 @transaction.atomic
 def approve(track: Track, by: User, revision: int | None = None) -> None:
     """Make the track the ground truth, and lock both. `revision` is the one that was looked at."""
+    require_track(by, track, Role.REVIEWER)
     refuse_if_blind(by, [track.trial_id])
     truth = truth_track(track.trial, track.tier)
     truth.hold()
@@ -110,24 +120,30 @@ def approve(track: Track, by: User, revision: int | None = None) -> None:
         labels = [as_new(label) for label in labels_at(track)]
         summary = f"Approved revision {track.head} of {track}"
         replace_labels(truth, labels, Done.of(track), by, summary, despite_lock=True)
-        _move(truth, TrackState.APPROVED)
-    _move(track, TrackState.APPROVED)
+        _set_state(truth, TrackState.APPROVED)
+    _set_state(track, TrackState.APPROVED)
     # The trial is settled, so those who have handed in may see how.
     track.trial.tracks.filter(tier=track.tier, state=TrackState.SUBMITTED).update(blind=False)
-    _log(track, by, "approved")
+    _record(track, by, "approved")
     if track.assignee:
-        _tell(track, [track.assignee], f"{by} approved your labels of {track.trial}")
+        _notify(track, [track.assignee], f"{by} approved your labels of {track.trial}")
 
 
 @transaction.atomic
 def send_back(track: Track, by: User, reason: str) -> None:
+    require_track(by, track, Role.REVIEWER)
     track.hold()
     if not track.is_locked:
         raise ConflictError("Only a submitted or approved track can be sent back.")
-    _move(track, TrackState.SENT_BACK, reason)
-    _log(track, by, "sent back")
+    _set_state(track, TrackState.SENT_BACK, reason)
+    _record(track, by, "sent back")
     if track.assignee:
-        _tell(track, [track.assignee], f"{by} sent {track.trial} back: {reason}")
+        _notify(track, [track.assignee], f"{by} sent {track.trial} back: {reason}")
+
+
+def assignments_on(user: User, trial: Trial) -> QuerySet[Track]:
+    require(user, trial.project_id, Role.VIEWER)
+    return visible_tracks(user, trial).exclude(assignee=None)
 
 
 def work_of(user: User) -> dict[str, QuerySet[Track]]:
@@ -135,7 +151,7 @@ def work_of(user: User) -> dict[str, QuerySet[Track]]:
     tracks = Track.objects.filter(trial__deleted_at=None).select_related(
         "trial__subject", "trial__project", "assignee"
     )
-    settled_since = Track.objects.filter(
+    approved_since = Track.objects.filter(
         trial=OuterRef("trial"),
         tier=OuterRef("tier"),
         is_truth=True,
@@ -148,7 +164,7 @@ def work_of(user: User) -> dict[str, QuerySet[Track]]:
         trial__project__in=projects_of(user, Role.ANNOTATOR),
     )
     submitted = tracks.filter(
-        ~Exists(settled_since),
+        ~Exists(approved_since),
         state=TrackState.SUBMITTED,
         trial__project__in=projects_of(user, Role.REVIEWER),
     )
@@ -158,15 +174,15 @@ def work_of(user: User) -> dict[str, QuerySet[Track]]:
     }
 
 
-def _move(track: Track, state: TrackState, note: str = "") -> None:
+def _set_state(track: Track, state: TrackState, note: str = "") -> None:
     track.state, track.review_note = state, note
     track.save()
 
 
-def _log(track: Track, by: User, deed: str) -> None:
-    text = f"{deed} {track.trial} ({track})"
+def _record(track: Track, by: User, action: str) -> None:
+    text = f"{action} {track.trial} ({track})"
     record(track.trial.project, by, text, about=track.trial, link=track.get_absolute_url())
 
 
-def _tell(track: Track, people: list[User], text: str) -> None:
+def _notify(track: Track, people: list[User], text: str) -> None:
     notify(track.trial.project, people, text, about=track.trial, link=track.get_absolute_url())

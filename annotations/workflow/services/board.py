@@ -7,12 +7,14 @@ from statistics import median
 from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 
 from annotations.activities.models import Activity, Tier
-from annotations.activities.services import usage
+from annotations.activities.services import Usage, usage
 from annotations.services.tracks import without_hidden
 from annotations.tracks.models import Track, TrackState
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import truth_tracks
 from harweb.accounts.models import User
+from harweb.projects.access import require
+from harweb.roles import Role
 
 STATES = {
     "open": "Not started",
@@ -65,6 +67,7 @@ def state_of(tracks: Sequence[Track]) -> str:
 
 
 def cells(user: User, tier: Tier, trials: QuerySet[Trial] | Sequence[Trial]) -> list[BoardCell]:
+    require(user, tier.project_id, Role.VIEWER)
     found = list(trials)
     visible = without_hidden(user, tier.tracks.select_related("assignee"))
     prefetch_related_objects(found, "subject", Prefetch("tracks", visible))
@@ -77,8 +80,9 @@ def cells(user: User, tier: Tier, trials: QuerySet[Trial] | Sequence[Trial]) -> 
 
 def labelled_time(user: User, tier: Tier) -> list[LabelledTime]:
     """Return each activity's share of the ground truth, longest first."""
+    require(user, tier.project_id, Role.VIEWER)
     used = usage(without_hidden(user, truth_tracks(tier)))
-    nothing = {"time_us": 0, "labels": 0, "trials": 0}
+    nothing = Usage(time_us=0, labels=0, trials=0)
     totals = [(activity, used.get(activity.pk, nothing)) for activity in tier.activities.all()]
     typical_us = median([total["time_us"] for _, total in totals] or [0])
     times = [
