@@ -50,7 +50,7 @@ class SensorPreview(TypedDict):
     format: str
     shape: str
     columns: list[str]
-    time_column: str | None
+    time_column: str
     time_unit: str
     partial: bool
     streams: list[dict[str, Any]]

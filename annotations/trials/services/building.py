@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -27,7 +27,7 @@ from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
 from annotations.tracks.models import LabelKind, Origin
 from annotations.tracks.services.revisions import NewLabel
-from annotations.trials.models import Stream, Subject, Trial
+from annotations.trials.models import Stream, StreamHealth, Subject, Trial
 from harweb.errors import InputError
 from harweb.files import flush_to_disk, remove_path
 from harweb.projects.models import Project
@@ -180,7 +180,7 @@ def add_stream(
         offset_us=alignment.offset_us,
         drift_ppm=alignment.drift_ppm,
         store=store,
-        health=draft.health,
+        health=cast(StreamHealth, draft.health),
         warnings=list(warnings),
     )
 
