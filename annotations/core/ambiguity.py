@@ -11,7 +11,11 @@ def flag_for(option: str) -> str:
 
 
 class AmbiguityError(InputError):
-    """A question that one reading option settles. Pages ask it; commands name the flag."""
+    """A question that one field of `ReadOptions` settles. Pages ask it; commands name the flag.
+
+    >>> print(AmbiguityError("How fast was it sampled?", "rate_hz"))
+    How fast was it sampled? Say so with --rate HZ.
+    """
 
     def __init__(
         self,

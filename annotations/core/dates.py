@@ -56,6 +56,12 @@ _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]) ?(\d\d?)(?::?(\d\d))?(?![\d:])", re.
 
 @dataclass(frozen=True)
 class Timestamp:
+    """A date, a time of day or both, in microseconds, with the zone's offset where it is known.
+
+    >>> Timestamp(3_600_000_000, has_date=True, utc_offset_s=3600).utc_us
+    0
+    """
+
     wall_us: int
     """What the clock showed: since 1970 with a date, and since midnight or zero without."""
     has_date: bool

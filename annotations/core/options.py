@@ -37,7 +37,11 @@ def _text(help: str, *choices: str) -> Any:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What is left empty is worked out from the file."""
+    """What the user said of a file, by flag or on the upload page. The rest is worked out.
+
+    >>> ReadOptions(rate_hz=50, zone="Europe/Zurich").to_json()
+    {'rate_hz': 50, 'zone': 'Europe/Zurich'}
+    """
 
     rate_hz: float | None = None
     """Used where a file has no time column. Timestamps, where present, are measured."""

@@ -10,6 +10,12 @@ from harweb.errors import InputError
 
 
 class Label(NamedTuple):
+    """An activity from `start_us` up to `end_us`, in microseconds. With no length, a marker.
+
+    >>> Label(500_000, 2_000_000, "walk", tier="posture").name
+    'walk'
+    """
+
     start_us: int
     end_us: int
     name: str
@@ -22,6 +28,13 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class LabelFile:
+    """All that a label file holds. Make one with `of`.
+
+    >>> file = LabelFile.of([Label(0, 2_000_000, "walk"), Label(5, 5, "clap")])
+    >>> len(file.labels), len(file.markers), file.end_us
+    (1, 1, 2000000)
+    """
+
     labels: tuple[Label, ...] = ()
     """In the file's order. They may overlap, and may name NULL."""
     markers: tuple[Label, ...] = ()

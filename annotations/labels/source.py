@@ -18,6 +18,15 @@ from harweb.errors import InputError
 
 @dataclass
 class LabelSource:
+    """A label file's bytes, and on demand its `text`, `opening`, `rows` and `json`.
+
+    Encoding, gzip, separator and workbooks are taken care of. `opening` is the first 4,096
+    characters, less leading blanks. Append what is doubtful to `warnings`.
+
+    >>> LabelSource(b"0;2;walk", ReadOptions()).rows
+    [Row(number=1, cells=['0', '2', 'walk'])]
+    """
+
     content: bytes
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)

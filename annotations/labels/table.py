@@ -30,13 +30,24 @@ def split_rows(text: str, separator: str = "") -> list[Row]:
 
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
+    """Return rows of text as UTF-8 CSV in which a spreadsheet runs no cell as a formula.
+
+    >>> csv_bytes([["0", "sit, eat"]]).strip()
+    b'0,"sit, eat"'
+    """
     text = io.StringIO()
     csv.writer(text, lineterminator="\r\n").writerows(map(guard, row) for row in rows)
     return text.getvalue().encode()
 
 
 def tabbed_bytes(rows: Iterable[Sequence[str]]) -> bytes:
-    """For the formats that have no quoting, where a name cannot hold a tab or a line break."""
+    """Return rows of text between tabs, for the formats that have no quoting.
+
+    A tab or a line break in a cell becomes a space.
+
+    >>> tabbed_bytes([["0", "walk"]]).split()
+    [b'0', b'walk']
+    """
     return "".join("\t".join(map(_tabbed_cell, row)) + "\n" for row in rows).encode()
 
 

@@ -51,7 +51,11 @@ def past_midnight(times_us: Sequence[int]) -> list[int]:
 
 
 def seconds_text(time_us: int) -> str:
-    """Spell a time exactly, with no needless digits."""
+    """Spell microseconds as seconds: exactly, with no needless digits.
+
+    >>> seconds_text(1_500_000)
+    '1.5'
+    """
     whole, fraction = divmod(abs(time_us), US_PER_S)
     return f"{'-' * (time_us < 0)}{whole}.{fraction:06d}".rstrip("0").rstrip(".")
 

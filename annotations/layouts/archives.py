@@ -31,6 +31,13 @@ _BROKEN = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOF
 
 
 class FoundFile(NamedTuple):
+    """One file of an upload or a folder: `path` is its name, and `location` where to open it.
+
+    >>> from pathlib import Path
+    >>> FoundFile("study/s1/wrist.csv", Path("unpacked/0")).path
+    'study/s1/wrist.csv'
+    """
+
     path: str
     """As the user knows it, with forward slashes. An archive counts as a folder."""
     location: Path

@@ -6,6 +6,8 @@ from typing import Any
 
 
 class Use(StrEnum):
+    """What a file is for: it is read as samples, read as labels, or left out."""
+
     SENSOR = "sensor"
     LABELS = "labels"
     SKIP = "skip"
@@ -13,7 +15,13 @@ class Use(StrEnum):
 
 @dataclass(frozen=True)
 class Entry:
-    """Plain JSON throughout, so that an upload can keep it while users correct it."""
+    """What to do with the file at `path`, and which subject's trial it belongs to.
+
+    Plain JSON throughout, so that an upload can keep it while users correct it.
+
+    >>> Entry("a.txt", Use.SENSOR, "s1", "walk", "wrist", options={"rate_hz": 50}).trial
+    'walk'
+    """
 
     path: str
     use: str
@@ -37,6 +45,12 @@ class Entry:
 
 @dataclass(frozen=True)
 class Plan:
+    """What a layout makes of a set of files: its name as users see it, and an entry for each.
+
+    >>> Plan("Acme study", [Entry("notes.txt", Use.SKIP, reason="It is a note.")]).problems
+    []
+    """
+
     layout: str
     entries: list[Entry]
     tiers: list[dict[str, Any]] = field(default_factory=list)

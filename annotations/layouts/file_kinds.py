@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from annotations.core.options import ReadOptions
 from annotations.labels.columns import columns_of
-from annotations.labels.files import FORMATS
+from annotations.labels.files import FORMATS, SELF_DESCRIBING, plugin_format
 from annotations.labels.formats.intervals import header_of
 from annotations.labels.source import LabelSource
 from annotations.labels.times import is_time
@@ -15,7 +15,7 @@ from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Use
 from annotations.layouts.paths import is_named_labels, mentions_labels, stem
 from annotations.signals.naming import VECTORS, guess_channel
-from annotations.signals.readers import SENSOR_SUFFIXES, is_media
+from annotations.signals.readers import SENSOR_SUFFIXES, is_media, reader_plugin_for
 from annotations.signals.units import split_unit
 from harweb.errors import InputError, failing_alone
 
@@ -28,7 +28,6 @@ _DOCUMENT = re.compile(
     r"|meta(data)?|participants|subjects|demographics|protocol|checksums?|\w+sums)",
     re.IGNORECASE,
 )
-_SELF_DESCRIBING = ("elan", "praat", "boris")
 _LABEL_KEYS = r'"(timeserieslabels|annotations|observations)"|"(start|onset)\w*"[^{}]*"(end|offset)'
 _HEAD_BYTES = 8192
 
@@ -36,10 +35,12 @@ _HEAD_BYTES = 8192
 def use_of(file: FoundFile) -> tuple[Use, str]:
     """Return what a file is for and, if nothing, the reason."""
     suffix = PurePosixPath(file.path.lower().removesuffix(".gz")).suffix
-    if is_media(file.path):
+    if is_media(file.path) or reader_plugin_for(file.path):
         return Use.SENSOR, ""
     if suffix in _DOCUMENT_SUFFIXES:
         return Use.SKIP, "It is a document, not a recording."
+    if _is_for_label_plugin(file):
+        return Use.LABELS, ""
     if suffix in SENSOR_SUFFIXES and _holds_motion(file):
         return Use.SENSOR, ""
     if suffix in _LABEL_SUFFIXES or is_named_labels(file.path) or _holds_labels(file, suffix):
@@ -60,6 +61,15 @@ def _head(file: FoundFile) -> bytes:
             return opened.read(_HEAD_BYTES)
     except (OSError, EOFError, zlib.error):
         return b""
+
+
+def _is_for_label_plugin(file: FoundFile) -> bool:
+    if not any(known.plugin for known in FORMATS.values()):
+        return False
+    try:
+        return bool(plugin_format(LabelSource(_head(file), ReadOptions())))
+    except InputError:
+        return False
 
 
 def _holds_motion(file: FoundFile) -> bool:
@@ -88,7 +98,7 @@ def _holds_labels(file: FoundFile, suffix: str) -> bool:
             source = LabelSource(_head(file), ReadOptions())
             if suffix == ".json":
                 return bool(re.search(_LABEL_KEYS, source.text))
-            if any(FORMATS[name].module.matches(source) for name in _SELF_DESCRIBING):
+            if any(FORMATS[name].module.matches(source) for name in SELF_DESCRIBING):
                 return suffix != ".xml" or "ANNOTATION_DOCUMENT" in source.opening
             return "timeserieslabels" in source.text or _is_label_table(source, file.path)
     except InputError:

@@ -33,6 +33,12 @@ QUANTITIES = [quantity.value for quantity in Quantity]
 
 @dataclass(frozen=True)
 class Channel:
+    """One column of a stream. Its samples stay in `unit`, such as g, m/s², deg/s, rad/s or µT.
+
+    >>> Channel("acc_x", Quantity.ACCELERATION, "x", "g").to_standard
+    9.80665
+    """
+
     name: str
     quantity: str = Quantity.OTHER
     axis: str = ""

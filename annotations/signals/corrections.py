@@ -12,7 +12,13 @@ from annotations.signals.units import tidy_unit
 def correct_channels(
     channels: Sequence[Channel], options: ReadOptions, headers: Sequence[str] = ()
 ) -> list[Channel]:
-    """A correction names a channel by its column's header or by its own name, or all by *."""
+    """Return the channels as the user corrected them. Call it before writing a store.
+
+    A correction names a channel by its column's header or by its own name, or all by *.
+
+    >>> correct_channels([Channel("x")], ReadOptions(channels={"*": {"unit": "g"}}))[0].unit
+    'g'
+    """
     by_key = {name_key(column): parts for column, parts in options.channels.items()}
     corrected = []
     for channel, header in zip(channels, headers or [""] * len(channels), strict=True):

@@ -123,7 +123,11 @@ def guess_kind(channels: Sequence[Channel]) -> str:
 
 
 def guess_placement(name: str) -> str:
-    """Return the place on the body that a name mentions, such as "left wrist", or ""."""
+    """Return the place on the body that a name mentions, or "".
+
+    >>> guess_placement("s1_LeftWrist")
+    'left wrist'
+    """
     text = " ".join(words(name))
     for place, pattern in _PLACES.items():
         if match := re.search(

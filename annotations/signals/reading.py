@@ -1,5 +1,6 @@
 """What a reader is given, and what it understood."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
@@ -47,6 +48,16 @@ class Remarks:
 
 @dataclass(frozen=True)
 class SensorSource:
+    """The file that a reader is given, already unpacked if it was a gzip file.
+
+    Open `path`. Call `progress` with the share done, from 0 to 1, and `remarks.warn(text)` for
+    what is doubtful. With `first_part_only`, for a preview, a reader may stop early.
+
+    >>> from pathlib import Path
+    >>> SensorSource(Path("upload"), "s1/wrist.acme.gz", ReadOptions(), print).stem
+    'wrist'
+    """
+
     path: Path
     name: str
     """The path as the user knows it."""
@@ -75,6 +86,11 @@ class VideoInfo:
 
 @dataclass(frozen=True)
 class ReadStream:
+    """One stream that a reader found: `count` samples at `rate_hz`, over `duration_us`.
+
+    Make it with `of_store`, as the example of `ReaderPlugin` does.
+    """
+
     name: str
     kind: str
     placement: str
@@ -104,6 +120,7 @@ class ReadStream:
 
     @classmethod
     def of_store(cls, folder: Path, **described: Any) -> "ReadStream":
+        """Describe a finished store. Give `name`, `kind`, `placement` and any later field."""
         store = open_store(folder)
         return cls(
             channels=store.channels,
@@ -143,6 +160,12 @@ class ReadStream:
 
 @dataclass(frozen=True)
 class Reading:
+    """What a reader understood of one file. `format` is the name that users see.
+
+    >>> Reading("Acme", "acme", streams=()).partial
+    False
+    """
+
     format: str
     shape: str
     """Equal for files that one logger wrote. Corrections are remembered under it."""
@@ -167,6 +190,34 @@ class Reading:
             "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
+
+
+class ReaderPlugin(ABC):
+    """Reads one kind of sensor file. Name a subclass in the entry point group `harweb.readers`.
+
+    >>> import numpy as np
+    >>> class Acme(ReaderPlugin):
+    ...     suffixes = (".acme",)
+    ...
+    ...     def read(self, source, folder):
+    ...         writer = StoreWriter(folder / "0", [Channel("light", "light", unit="lux")], 10.0)
+    ...         writer.append(np.fromfile(source.path, "<u2").reshape(-1, 1))
+    ...         stream = ReadStream.of_store(
+    ...             writer.finish().folder, name=source.stem, kind="other", placement=""
+    ...         )
+    ...         return Reading("Acme", self.shape(source), (stream,))
+    """
+
+    suffixes: tuple[str, ...]
+    """In lower case with the dot, such as `(".acme",)`. None may be a built-in reader's."""
+
+    @abstractmethod
+    def read(self, source: SensorSource, folder: Path) -> Reading:
+        """Write each stream's store into a folder of its own directly under `folder`."""
+
+    def shape(self, source: SensorSource) -> str:
+        """Return the key under which corrections are remembered: by default, one for all files."""
+        return f"reader{self.suffixes[0]}"
 
 
 Source = SensorSource

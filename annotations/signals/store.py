@@ -14,7 +14,7 @@ import mmap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,23 @@ VERSION = 1
 _MANIFEST, _VALUES, _TIMES = "store.json", "values.f32", "times.i64"
 _BLOCK_VALUES = 1 << 17
 """Samples are worked on in blocks that stay in the processor's cache."""
+
+
+class StoreManifest(TypedDict):
+    """store.json. A dictionary in it holds the fields of the class that its docstring names."""
+
+    version: int
+    count: int
+    channels: list[dict[str, str]]
+    """`Channel`"""
+    triples: Sequence[Sequence[int]]
+    regular: bool
+    """Whether the steps are all equal, so that there is no file of times."""
+    timing: dict[str, Any]
+    """`Timing`"""
+    nominal_rate_hz: float | None
+    summary: list[dict[str, Any]]
+    """`ChannelSummary`"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +91,7 @@ class Store:
 
 def open_store(folder: Path) -> Store:
     """Map a store's arrays. No sample is read."""
-    manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+    manifest: StoreManifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
     if manifest["version"] > VERSION:
         raise InputError(
             f"These samples are stored in format {manifest['version']}, and this harweb reads "
@@ -115,10 +132,20 @@ def write_store(folder: Path, channels: Sequence[Channel], samples: Samples) -> 
 
 
 class StoreWriter:
-    """Fills a folder in bounded memory. Use it inside `atomic_folder`.
+    """Writes one stream into a folder in bounded memory: `append` pieces, then `finish`.
 
-    Give times with every piece or with none. With times, the rate is measured and
-    `nominal_rate_hz` is only what the device claimed.
+    A piece has the shape (samples, channels), in the channels' units, with NaN for what is missing.
+    Give int64 times in microseconds, of shape (samples,), with every piece or with none. With
+    times, the rate is measured and `nominal_rate_hz` is only what the device claimed.
+
+    A reader's folder appears whole or not at all. Elsewhere, use it inside `atomic_folder`.
+
+    >>> import pathlib, tempfile, numpy as np
+    >>> with tempfile.TemporaryDirectory() as scratch:
+    ...     writer = StoreWriter(pathlib.Path(scratch), [Channel("x"), Channel("y")], 50.0)
+    ...     writer.append(np.zeros((100, 2)))
+    ...     len(writer.finish().samples)
+    100
     """
 
     def __init__(
@@ -166,7 +193,7 @@ class StoreWriter:
         self.count += len(values)
 
     def finish(self) -> Store:
-        manifest = {
+        manifest: StoreManifest = {
             "version": VERSION,
             "count": self.count,
             "channels": [asdict(channel) for channel in self.channels],

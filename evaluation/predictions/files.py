@@ -10,7 +10,7 @@ import numpy as np
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.names import name_key
 from annotations.core.options import ReadOptions
-from annotations.labels.files import FORMATS
+from annotations.labels.files import FORMATS, detect_format
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
@@ -99,8 +99,8 @@ def read_file(
     if content.startswith(np.lib.format.MAGIC_PREFIX):
         return {"": of_array(_load_array(location), reading)}, []
     source = LabelSource(content, reading.options)
-    name = next(name for name, known in FORMATS.items() if known.module.matches(source))
-    layout = None if name in _NOT_PLAIN_TABLES else find_layout(source)
+    name = detect_format(source)
+    layout = None if name in _NOT_PLAIN_TABLES or FORMATS[name].plugin else find_layout(source)
     if layout is None:
         found = _of_label_file(replace(FORMATS[name].module.read(source), format=name), reading)
     elif layout.classes or not layout.columns.are_intervals:

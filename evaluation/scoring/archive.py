@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,21 @@ FORMAT_VERSION = 1
 
 _TABLES = {"segments": Segments, "truth_events": TruthEvents, "predicted_events": Events}
 _TRACK_ARRAYS = ("starts_us", "ends_us", "codes", "known")
+
+
+class ArchivedPrediction(TypedDict):
+    names: Sequence[str]
+    """What the codes in predictions.npz index."""
+    duration_us: int
+
+
+class ArchiveManifest(TypedDict):
+    """result.json."""
+
+    version: int
+    classes: Sequence[str]
+    predictions: list[ArchivedPrediction]
+    """One for each trial, in order."""
 
 
 def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> None:
@@ -35,7 +50,7 @@ def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> N
         arrays = [getattr(track, name) for track in predictions]
         tracks[name] = np.concatenate(arrays)
         tracks[f"{name}.edges"] = np.cumsum([0, *map(len, arrays)])
-    manifest = {
+    manifest: ArchiveManifest = {
         "version": FORMAT_VERSION,
         "classes": score.classes,
         "predictions": [{"names": t.names, "duration_us": int(t.duration_us)} for t in predictions],
@@ -68,9 +83,9 @@ def read_predictions(folder: Path) -> Iterator[Track]:
         yield Track(**own, names=tuple(track["names"]), duration_us=track["duration_us"])
 
 
-def _manifest(folder: Path) -> dict[str, Any]:
+def _manifest(folder: Path) -> ArchiveManifest:
     try:
-        manifest = json.loads((folder / "result.json").read_text())
+        manifest: ArchiveManifest = json.loads((folder / "result.json").read_text())
     except FileNotFoundError:
         raise InputError(
             "This result's files are missing from the data folder. Restore a backup, or run the "

@@ -18,11 +18,6 @@ from evaluation.scoring.result import Score
 from evaluation.scoring.scorers import score
 from harweb.errors import InputError
 
-_SUFFIXES = {
-    ".lab",
-    ".xlsx",
-    *(Path(f"x{each.suffix}").suffix.lower() for each in FORMATS.values()),
-}
 _MOST_NAMED = 5
 
 
@@ -122,10 +117,11 @@ def _label_files(folder: Path) -> dict[str, Path]:
     """Beside a `labels.*`, as in a project's folder layout, other files are sensor data."""
     found = {path.relative_to(folder): path for path in sorted(folder.rglob("*")) if path.is_file()}
     trials = {path.parent for path in found.values() if path.stem.lower() == "labels"}
+    suffixes = {".lab", ".xlsx", *(Path(f"x{f.suffix}").suffix.lower() for f in FORMATS.values())}
     return {
         relative.as_posix(): path
         for relative, path in found.items()
-        if path.suffix.lower() in _SUFFIXES
+        if path.suffix.lower() in suffixes
         and not any(part.startswith((".", "__MACOSX", "~$")) for part in relative.parts)
         and path.stem.lower() not in ("readme", "license", "harweb")
         and (path.parent not in trials or "label" in path.stem.lower())

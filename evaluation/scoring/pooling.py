@@ -13,7 +13,14 @@ from harweb.errors import InputError
 
 
 def pool(scores: Iterable[Score] | Mapping[str, Score]) -> Score:
-    """Return the score of all the trials together. A mapping's keys name the trials."""
+    """Return the score of all the trials together. A mapping's keys name the trials.
+
+    Seconds and counts are added before any ratio is taken, so a long trial weighs more.
+
+    >>> right, wrong = score([(0, 3, "sit")], [(0, 3, "sit")]), score([(0, 1, "sit")], [])
+    >>> pool({"s1/a": right, "s2/a": wrong}).accuracy
+    0.75
+    """
     if isinstance(scores, Mapping):
         scores = [_named(each, str(name)) for name, each in scores.items()]
     parts = list(scores)

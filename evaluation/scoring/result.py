@@ -21,7 +21,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Score:
-    """What `score` and `pool` return. Print it, or ask for `to_dict()` or `figures()`."""
+    """What `score` and `pool` return. Print it, or ask for `to_dict()` or `figures()`.
+
+    Amounts of time are seconds, but for names that end in `_us`. Shares run from 0 to 1, and a
+    share of nothing is None.
+
+    >>> result = score([(0, 4, "walk")], [(0, 4, "run")], duration=8)
+    >>> result.duration, result.accuracy, result.serious_error_level
+    (8.0, 0.5, 0.5)
+    """
 
     classes: tuple[str, ...]
     """NULL, then the activities. The tables' class codes index this."""

@@ -36,6 +36,10 @@ def score(
         null: a label, or several, that mean NULL as "", "null" and "none" do.
         overlap: what to do where one side has two classes at once: "refuse" (the default), let the
             label that starts "first" or "last" win, or score "per-class", each against its absence.
+
+    >>> result = score([(0, 4, "walk")], [(1, 4, "walk")], duration=10)
+    >>> result.accuracy, result.to_dict()["classes"]["walk"]["recall"]
+    (0.9, 0.75)
     """
     rule = overlap or "refuse"
     if rule not in OVERLAP_RULES:
@@ -63,7 +67,17 @@ def score(
 
 
 def score_frames(truth: Any, prediction: Any, rate: float = 1.0, *, null: Any = ()) -> Score:
-    """Score one label per frame. Frame `i` covers [i / rate, (i + 1) / rate) seconds."""
+    """Score one label per frame. Frame `i` covers [i / rate, (i + 1) / rate) seconds.
+
+    Args:
+        truth, prediction: names or class numbers, both of shape (frames,).
+        rate: frames a second.
+        null: a label, or several, that mean NULL.
+
+    >>> result = score_frames([0, 1, 1, 0], [0, 0, 1, 0], rate=2, null=0)
+    >>> result.duration, result.accuracy
+    (2.0, 0.75)
+    """
     if not (isinstance(rate, Real) and 0 < rate <= US_PER_S):
         raise InputError(f"rate must be above 0 and at most a million frames a second, not {rate}.")
     true, frames = _frame_runs(truth, rate, "truth")

@@ -15,6 +15,13 @@ def make_scorer(measure: str = "macro_f1", *, rate: float = 1.0, null: Any = ())
 
     Greater is better, as scikit-learn expects: the serious error level and the share of an error
     kind, such as "merge", come negated. An undefined measure is NaN.
+
+    `rate` is in frames a second. Pass the result as `scoring=`, with labels of shape (frames,).
+
+    >>> from sklearn.dummy import DummyClassifier
+    >>> features, labels = [[0]] * 4, ["sit", "sit", "sit", "walk"]
+    >>> make_scorer("accuracy")(DummyClassifier().fit(features, labels), features, labels)
+    0.75
     """
     from sklearn import metrics
 

@@ -47,6 +47,12 @@ class McNemarTest:
 
 
 def spread(values: Iterable[float], confidence: float = 0.95) -> Spread:
+    """Return the mean of one value for each subject, with Student's interval in the same unit.
+
+    >>> found = spread([0.7, 0.8, 0.9])
+    >>> round(found.mean, 2), round(found.low, 2), round(found.high, 2)
+    (0.8, 0.55, 1.05)
+    """
     from scipy.special import stdtrit
 
     sample = np.fromiter(values, dtype=float)
@@ -59,7 +65,14 @@ def spread(values: Iterable[float], confidence: float = 0.95) -> Spread:
 
 
 def paired_test(first: Mapping[str, float], second: Mapping[str, float]) -> PairedTest:
-    """Compare one measure over the subjects that both have."""
+    """Compare one measure, given by subject, over the subjects that both have.
+
+    Returns the `difference` (second less first), and `t_test_p` and `wilcoxon_p`, both two-sided.
+
+    >>> found = paired_test({"s1": 0.5, "s2": 0.6}, {"s1": 0.6, "s2": 0.9, "s3": 1.0})
+    >>> found.difference.count, round(found.difference.mean, 2)
+    (2, 0.2)
+    """
     from scipy import stats
 
     # Rounding lets differences that are equal but for float error tie.
@@ -74,7 +87,15 @@ def paired_test(first: Mapping[str, float], second: Mapping[str, float]) -> Pair
 
 
 def mcnemar_test(first: Score, second: Score) -> McNemarTest:
-    """An event is right if its class is predicted for over half its time. Trials pair by name."""
+    """Compare two scores of the same trials by the activity events that each gets right.
+
+    An event is right if its class is predicted for over half its time. Trials pair by name.
+
+    >>> truth = [(0, 2, "sit"), (3, 5, "walk")]
+    >>> found = mcnemar_test(score(truth, truth), score(truth, truth[:1]))
+    >>> found.both_right, len(found.only_first), found.p
+    (1, 1, 1.0)
+    """
     from scipy.special import bdtr
 
     rows, others, unshared = _shared_events(first, second)

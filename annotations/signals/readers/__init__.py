@@ -1,7 +1,8 @@
 """Read any sensor or media file into sample stores.
 
 A reader is a module with `read(source, folder) -> Reading` and `shape(source) -> str`, and a
-line in `READERS`. Readers are imported on first use, since they bring polars and FFmpeg.
+line in `READERS`, or a `ReaderPlugin`. Readers are imported on first use, since they bring
+polars and FFmpeg.
 """
 
 import gzip
@@ -19,7 +20,8 @@ from typing import Any
 import numpy as np
 
 from annotations.core.options import ReadOptions
-from annotations.signals.reading import Progress, Reading, SensorSource
+from annotations.core.plugins import Registry, as_instance
+from annotations.signals.reading import Progress, ReaderPlugin, Reading, SensorSource
 from annotations.signals.store import open_store
 from harweb import limits
 from harweb.errors import InputError
@@ -40,6 +42,19 @@ _GZIP_MARK = b"\x1f\x8b"
 _NO_OPTIONS = ReadOptions()
 
 
+def _as_plugin(found: Any) -> ReaderPlugin:
+    plugin: ReaderPlugin = as_instance(found, ReaderPlugin)
+    suffixes = plugin.suffixes
+    if not (suffixes and all(re.fullmatch(r"\.[a-z0-9_-]+", suffix) for suffix in suffixes)):
+        raise ValueError('its suffixes must be a tuple in lower case, such as (".acme",)')
+    if taken := SENSOR_SUFFIXES.intersection(suffixes):
+        raise ValueError(f"a built-in reader has the suffix {min(taken)}")
+    return plugin
+
+
+READER_PLUGINS = Registry("harweb.readers", _as_plugin)
+
+
 def read_file(
     path: Path,
     folder: Path,
@@ -49,7 +64,17 @@ def read_file(
     progress: Progress | None = None,
     first_part_only: bool = False,
 ) -> Reading:
-    """Write a store for each stream under `folder`, which appears whole or not at all."""
+    """Write a store for each stream under `folder`, which appears whole or not at all.
+
+    The reader is chosen by the suffix of `name`, which is the file's own by default.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as scratch:
+    ...     path = pathlib.Path(scratch, "wrist.csv")
+    ...     _ = path.write_text("time,acc_x\\n0,1\\n0.02,2\\n0.04,3\\n")
+    ...     read_file(path, path.with_name("read")).streams[0].rate_hz
+    50.0
+    """
     source = SensorSource(path, name or path.name, options, progress or _ignore, first_part_only)
     with _opened(source) as (reader, source), atomic_folder(folder) as partial:
         reading: Reading = reader.read(source, partial)
@@ -99,17 +124,28 @@ def is_media(name: str) -> bool:
     return _reader_by_name(name) in ("audio", "video")
 
 
+def reader_plugin_for(name: str) -> ReaderPlugin | None:
+    suffix = _suffix(name)
+    if suffix in SENSOR_SUFFIXES:
+        return None
+    return next((plugin for plugin in READER_PLUGINS.values() if suffix in plugin.suffixes), None)
+
+
 def _ignore(fraction: float) -> None:
     pass
 
 
+def _suffix(name: str) -> str:
+    return PurePosixPath(name.lower().removesuffix(".gz")).suffix
+
+
 def _reader_by_name(name: str) -> str:
-    suffix = PurePosixPath(name.lower().removesuffix(".gz")).suffix
+    suffix = _suffix(name)
     return next((reader for reader, suffixes in READERS.items() if suffix in suffixes), "text")
 
 
 @contextmanager
-def _opened(source: SensorSource) -> Iterator[tuple[ModuleType, SensorSource]]:
+def _opened(source: SensorSource) -> Iterator[tuple[ModuleType | ReaderPlugin, SensorSource]]:
     """Choose the reader, unpack what it cannot stream, and put the file's name on errors."""
     try:
         with source.path.open("rb") as file:
@@ -118,7 +154,8 @@ def _opened(source: SensorSource) -> Iterator[tuple[ModuleType, SensorSource]]:
         raise InputError(
             f"The file cannot be opened: {error.strerror}.", file=source.name
         ) from None
-    reader = _reader_by_name(source.name)
+    plugin = reader_plugin_for(source.name)
+    reader = "plug-in" if plugin else _reader_by_name(source.name)
     if reader == "text":
         marks = {b"PK\x03\x04": "workbook", b"PAR1": "parquet", b"\x93NUM": "npy", b"RIFF": "audio"}
         is_json = re.match(rb'\s*(\[\s*(\{|$)|\{\s*("|$))', start)
@@ -132,7 +169,7 @@ def _opened(source: SensorSource) -> Iterator[tuple[ModuleType, SensorSource]]:
         with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
             if start.startswith(_GZIP_MARK) and reader != "text":
                 source = replace(source, path=_unpack(source.path, Path(scratch, "unpacked")))
-            yield import_module(f"{__name__}.{reader}"), source
+            yield plugin or import_module(f"{__name__}.{reader}"), source
     except (gzip.BadGzipFile, zlib.error, EOFError):
         problem = "The gzip file is damaged or cut short. Pack or copy it again."
         raise InputError(problem, file=source.name) from None

@@ -23,7 +23,7 @@ from annotations.signals.tables.roles import (
 from annotations.signals.tables.sections import ColumnGroup, find_sections
 from annotations.signals.tables.table import ColumnTypes, Table, unique_names
 from annotations.signals.tables.time_columns import TimeColumns, find_time_columns
-from annotations.signals.tables.vendors import VENDORS
+from annotations.signals.tables.vendors import vendor_hints
 from harweb.errors import InputError
 
 
@@ -82,7 +82,7 @@ def make_plan(table: Table, source: SensorSource) -> ColumnRoles:
 
 def _with_hints(table: Table, source: SensorSource) -> tuple[Table, Hints]:
     general = read_preamble(table, source.options.date_order, source.remarks)
-    hints = next(filter(None, (vendor(table, general, source.stem) for vendor in VENDORS)), general)
+    hints = vendor_hints(table, general, source.stem)
     is_complete = len(hints.names) == len(table.names)
     if is_complete and (not table.has_header or set(hints.names) & set(table.names)):
         table = replace(table, names=unique_names(hints.names))

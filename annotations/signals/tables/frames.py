@@ -19,6 +19,14 @@ ReadRows = Callable[[int, int], pl.DataFrame]
 
 
 def typed_table(format: str, read_rows: ReadRows, count: int, source: SensorSource) -> Table:
+    """Make a `Table` of `count` rows in a container of your own, to hand to `read_table`.
+
+    `read_rows(first, size)` returns those rows as a polars data frame of shape (size, columns).
+
+    >>> def read(frame, source, folder):
+    ...     table = typed_table("Acme", frame.slice, frame.height, source)
+    ...     return read_table(table, source, folder)
+    """
     limits.COLUMNS.check(read_rows(0, 0).width)
     head = read_rows(0, HEAD_ROWS)
     if head.is_empty():

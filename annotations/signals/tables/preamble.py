@@ -33,7 +33,14 @@ _START = re.compile(
 
 @dataclass(frozen=True)
 class Hints:
-    """What a file says of itself outside its columns. A vendor's reader may add to it."""
+    """What a file says of itself outside its columns. A vendor's function may add to it.
+
+    Each value is multiplied by `scale`, and is then in the unit that `units` gives its quantity.
+
+    >>> from dataclasses import replace
+    >>> replace(Hints(), format="Acme", units={"acceleration": "g"}, scale=1 / 2048).format
+    'Acme'
+    """
 
     format: str = ""
     rate_hz: float | None = None

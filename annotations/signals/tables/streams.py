@@ -35,6 +35,10 @@ Key = tuple[str, ...]
 
 
 def read_table(table: Table, source: SensorSource, folder: Path) -> Reading:
+    """Work out a table's time, units and labels, and write its streams under `folder`.
+
+    A reader can return the result as it is. See `typed_table` for an example.
+    """
     plan = make_plan(table, source)
     builders: dict[tuple[Key, int], _StreamBuilder] = {}
     is_whole = False

@@ -41,6 +41,15 @@ class Batch:
 
 @dataclass(frozen=True)
 class Table:
+    """A table as a vendor's function sees it, before its columns are given roles.
+
+    `preamble` holds the rows above the header, `names` the headings, and `head` up to 1,000 rows
+    of data. All cells are text.
+
+    >>> def is_acme(table: Table) -> bool:
+    ...     return any("Acme" in cell for row in table.preamble for cell in row)
+    """
+
     format: str
     names: Sequence[str]
     """Unique. A column without a name is "column 1", "column 2", …"""

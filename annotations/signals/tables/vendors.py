@@ -11,6 +11,7 @@ from dataclasses import replace
 from annotations.core.dates import Timestamp, is_plausible_date, parse_moment
 from annotations.core.numbers import is_missing, parse_number
 from annotations.core.options import is_rate
+from annotations.core.plugins import Registry, as_function, first_answer
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Quantity
 from annotations.signals.naming import guess_quantity, words
@@ -150,7 +151,9 @@ def opensignals(table: Table, hints: Hints, stem: str) -> Hints | None:
     return replace(hints, format="OpenSignals", names=names, start=start)
 
 
-VENDORS: tuple[Callable[[Table, Hints, str], Hints | None], ...] = (
+Vendor = Callable[[Table, Hints, str], Hints | None]
+
+VENDORS: tuple[Vendor, ...] = (
     actigraph,
     geneactiv,
     empatica,
@@ -161,3 +164,10 @@ VENDORS: tuple[Callable[[Table, Hints, str], Hints | None], ...] = (
     wisdm,
     opensignals,
 )
+VENDOR_PLUGINS: Registry[Vendor] = Registry("harweb.vendors", as_function)
+
+
+def vendor_hints(table: Table, hints: Hints, stem: str) -> Hints:
+    """Return the hints of the first vendor that knows the table. Ours are asked first."""
+    known = next(filter(None, (vendor(table, hints, stem) for vendor in VENDORS)), None)
+    return known or first_answer(VENDOR_PLUGINS.items(), Hints, table, hints, stem) or hints
