@@ -39,15 +39,15 @@ def read_sensor_entry(
 ) -> list[TrialPart]:
     """Write the file's sample stores under `folder`."""
     if entry.reader in _SENSOR_READERS:
-        pieces = _SENSOR_READERS[entry.reader](location, entry, folder)
+        parts = _SENSOR_READERS[entry.reader](location, entry, folder)
     else:
         options = ReadOptions.from_json(entry.options)
         reading = read_file(location, folder, options=options, name=entry.path, progress=progress)
-        pieces = _split_by_trial(reading, entry)
-    for piece in pieces:
-        piece.streams = [_with_facts(stream, entry) for stream in piece.streams]
-        piece.warnings += filter(None, [entry.facts.get("warning")])
-    return pieces
+        parts = _split_by_trial(reading, entry)
+    for part in parts:
+        part.streams = [_with_facts(stream, entry) for stream in part.streams]
+        part.warnings += filter(None, [entry.facts.get("warning")])
+    return parts
 
 
 def stream_name(read_as: str, entry: Entry, alone: bool) -> str:
@@ -65,7 +65,7 @@ def _split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
         subject = entry.subject if keeps_subject else stream.subject or entry.subject
         trial = entry.trial if keeps_trial else stream.trial or entry.trial
         by_trial[subject, trial].append(stream)
-    pieces = []
+    parts = []
     for (subject, trial), streams in by_trial.items():
         labelled = max(streams, key=lambda stream: (bool(stream.labels), stream.duration_us))
         is_stamped = bool(reading.time_column) or any(stream.video for stream in streams)
@@ -73,12 +73,12 @@ def _split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
             _draft(s, stream_name(s.name, entry, len(streams) == 1), is_stamped) for s in streams
         ]
         labels = _column_labels(labelled)
-        pieces.append(
+        parts.append(
             TrialPart(
                 subject, trial, drafts, labels, streams.index(labelled), list(reading.warnings)
             )
         )
-    return pieces
+    return parts
 
 
 def _draft(stream: ReadStream, name: str, is_stamped: bool) -> StreamDraft:

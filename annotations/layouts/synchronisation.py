@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from annotations.core.dates import US_PER_DAY, parse_zone
+from annotations.core.dates import EPOCH, US_PER_DAY, parse_zone
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.times import seconds_text
 from annotations.layouts.drafts import StreamDraft
@@ -12,7 +12,7 @@ from annotations.signals.recording import Alignment
 from harweb.errors import InputError
 
 _MICROSECOND = timedelta(microseconds=1)
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH = EPOCH.replace(tzinfo=UTC)
 _FROM_A_TIME_COLUMN = ("csv", "csv-duration", "frames", "json", "label-studio")
 """The other label formats come from a player, which starts at zero."""
 

@@ -16,7 +16,7 @@ from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
 from annotations.labels.times import frame_us
 from annotations.layouts.archives import FoundFile
-from evaluation.predictions.layout import find_layout
+from evaluation.predictions.layout import find_prediction_columns
 from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
 from evaluation.predictions.tables import read_table
 from evaluation.scoring.classes import factorise
@@ -100,7 +100,11 @@ def read_file(
         return {"": of_array(_load_array(location), reading)}, []
     source = LabelSource(content, reading.options)
     name = detect_format(source)
-    layout = None if name in _NOT_PLAIN_TABLES or FORMATS[name].plugin else find_layout(source)
+    layout = (
+        None
+        if name in _NOT_PLAIN_TABLES or FORMATS[name].plugin
+        else find_prediction_columns(source)
+    )
     if layout is None:
         found = _of_label_file(replace(FORMATS[name].module.read(source), format=name), reading)
     elif layout.classes or not layout.columns.are_intervals:

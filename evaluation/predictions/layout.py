@@ -36,7 +36,7 @@ class PredictionColumns:
     """The column of each class's probability. Empty if the table holds labels."""
 
 
-def find_layout(source: LabelSource) -> PredictionColumns | None:
+def find_prediction_columns(source: LabelSource) -> PredictionColumns | None:
     """Return None for a table that the label formats read as it is."""
     rows = [row for row in source.rows if not row.is_comment]
     place = _header_place(rows[:HEAD_ROWS])

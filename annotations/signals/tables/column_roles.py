@@ -49,7 +49,7 @@ class ColumnRoles:
         return types
 
 
-def make_plan(table: Table, source: SensorSource) -> ColumnRoles:
+def find_column_roles(table: Table, source: SensorSource) -> ColumnRoles:
     options, remarks = source.options, source.remarks
     table, hints = _with_hints(table, source)
     skipped = {table.find(name, "--skip-column") for name in options.skip_columns}

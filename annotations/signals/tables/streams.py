@@ -20,7 +20,7 @@ from annotations.signals.reading import Reading, ReadStream, SensorSource
 from annotations.signals.steps import Times
 from annotations.signals.store import Store, StoreWriter
 from annotations.signals.tables.clock import Clock
-from annotations.signals.tables.column_roles import ColumnRoles, make_plan
+from annotations.signals.tables.column_roles import ColumnRoles, find_column_roles
 from annotations.signals.tables.label_runs import LabelRuns, tidy_categories
 from annotations.signals.tables.repair import TimeRepair
 from annotations.signals.tables.roles import describe_column
@@ -39,13 +39,13 @@ def read_table(table: Table, source: SensorSource, folder: Path) -> Reading:
 
     A reader can return the result as it is. See `typed_table` for an example.
     """
-    plan = make_plan(table, source)
+    roles = find_column_roles(table, source)
     builders: dict[tuple[Key, int], _StreamBuilder] = {}
     is_whole = False
-    for batch in _batches(plan, source):
+    for batch in _batches(roles, source):
         is_whole = batch.is_last
-        for key, rows in _split(batch, plan):
-            for number, section in enumerate(plan.sections):
+        for key, rows in _split(batch, roles):
+            for number, section in enumerate(roles.sections):
                 if (key, number) not in builders:
                     if len(builders) == MOST_STREAMS:
                         raise InputError(
@@ -53,33 +53,33 @@ def read_table(table: Table, source: SensorSource, folder: Path) -> Reading:
                             "set --subject-column, --trial-column or --sensor-column to none."
                         )
                     target = folder / str(len(builders))
-                    builders[key, number] = _StreamBuilder(plan, section, key, source, target)
+                    builders[key, number] = _StreamBuilder(roles, section, key, source, target)
                 builders[key, number].add(rows)
     streams = [stream for builder in builders.values() if (stream := builder.finish())]
     if not streams:
         raise InputError("There are no samples: every row is empty. Export the file again.")
-    for place, (column, role) in enumerate(plan.splits.items()):
+    for place, (column, role) in enumerate(roles.splits.items()):
         if len({key[place] for key, _ in builders}) > 1:
             source.remarks.note(
-                f"“{plan.table.names[column]}” splits the file by {role}. "
+                f"“{roles.table.names[column]}” splits the file by {role}. "
                 f"If it should not, set --{role}-column to none."
             )
-    clock = plan.sections[0].clock
+    clock = roles.sections[0].clock
     return Reading(
-        format=plan.hints.format or table.format,
+        format=roles.hints.format or table.format,
         shape=shape_of(table.names, table.preamble, source.stem),
-        streams=tuple(_with_stated_start(streams, plan, source)),
-        columns=tuple(plan.table.names),
+        streams=tuple(_with_stated_start(streams, roles, source)),
+        columns=tuple(roles.table.names),
         time_column=clock.name if clock and not clock.is_counter else "",
         time_unit=clock.scale.unit if clock and not (clock.is_written or clock.is_counter) else "",
         partial=source.first_part_only and not is_whole,
     )
 
 
-def _batches(plan: ColumnRoles, source: SensorSource) -> Iterator[Batch]:
-    clock = plan.sections[0].clock
-    next_row, held, skip = None, [], plan.hints.skip_rows
-    with closing(plan.table.batches(plan.types)) as batches:
+def _batches(roles: ColumnRoles, source: SensorSource) -> Iterator[Batch]:
+    clock = roles.sections[0].clock
+    next_row, held, skip = None, [], roles.hints.skip_rows
+    with closing(roles.table.batches(roles.types)) as batches:
         for batch in batches:
             if skip:
                 batch, skip = batch.take(np.arange(skip, len(batch))), 0
@@ -90,7 +90,7 @@ def _batches(plan: ColumnRoles, source: SensorSource) -> Iterator[Batch]:
                 next_row = int(batch.rows[-1]) + 1
             if clock and clock.runs_backwards:
                 held.append(batch.take(np.arange(len(batch))[::-1]))
-                if sum(map(len, held)) * len(plan.types) > _MOST_REVERSED_VALUES:
+                if sum(map(len, held)) * len(roles.types) > _MOST_REVERSED_VALUES:
                     raise InputError("The newest row comes first. Sort so large a file by time.")
             else:
                 yield batch
@@ -109,11 +109,11 @@ def _warn_of_empty_rows(batch: Batch, next_row: int | None, source: SensorSource
         source.remarks.count(message, batch.rows[holes[0]] - 1, len(holes))
 
 
-def _split(batch: Batch, plan: ColumnRoles) -> Iterator[tuple[Key, Batch]]:
-    if not plan.splits:
+def _split(batch: Batch, roles: ColumnRoles) -> Iterator[tuple[Key, Batch]]:
+    if not roles.splits:
         yield (), batch
         return
-    keys = pl.DataFrame([tidy_categories(batch[column]) for column in plan.splits])
+    keys = pl.DataFrame([tidy_categories(batch[column]) for column in roles.splits])
     groups = keys.with_row_index("place").group_by(keys.columns, maintain_order=True).agg("place")
     for key, places in zip(groups.drop("place").iter_rows(), groups["place"], strict=True):
         yield key, batch.take(places.to_numpy())
@@ -130,18 +130,18 @@ def _filled_in(stamps: pl.Series, step_us: float) -> pl.Series:
 
 
 def _zone(
-    plan: ColumnRoles, clock: Clock | None, source: SensorSource
+    roles: ColumnRoles, clock: Clock | None, source: SensorSource
 ) -> tuple[str, tzinfo | None]:
-    name = source.options.zone or (clock and clock.zone) or plan.hints.zone
+    name = source.options.zone or (clock and clock.zone) or roles.hints.zone
     zone = parse_zone(name) if name else None
     return (str(zone) if zone else ""), zone
 
 
 def _with_stated_start(
-    streams: list[ReadStream], plan: ColumnRoles, source: SensorSource
+    streams: list[ReadStream], roles: ColumnRoles, source: SensorSource
 ) -> Iterator[ReadStream]:
     """Date the streams whose rows could not, from the preamble."""
-    stated, clock = plan.hints.start, plan.sections[0].clock
+    stated, clock = roles.hints.start, roles.sections[0].clock
     earliest_us = min(stream.first_us for stream in streams)
     for stream in streams:
         if stream.start or not stated:
@@ -154,7 +154,7 @@ def _with_stated_start(
         else:
             yield stream
             continue
-        name, zone = _zone(plan, None, source)
+        name, zone = _zone(roles, None, source)
         if stated.utc_offset_s is not None:
             zone = zone or timezone(timedelta(seconds=stated.utc_offset_s))
             start = _moment(wall_us - stated.utc_offset_s * 1_000_000, zone, is_utc=True)
@@ -176,20 +176,20 @@ def _moment(time_us: int, zone: tzinfo | None, is_utc: bool) -> datetime | None:
 
 class _StreamBuilder:
     def __init__(
-        self, plan: ColumnRoles, section: ColumnGroup, key: Key, source: SensorSource, folder: Path
+        self, roles: ColumnRoles, section: ColumnGroup, key: Key, source: SensorSource, folder: Path
     ) -> None:
-        self._plan, self._section, self._source, self._folder = plan, section, source, folder
-        self._roles = {
+        self._roles, self._section, self._source, self._folder = roles, section, source, folder
+        self._belongs_to = {
             role: " ".join(
-                part for part, its in zip(key, plan.splits.values(), strict=True) if its == role
+                part for part, its in zip(key, roles.splits.values(), strict=True) if its == role
             )
             for role in ("subject", "trial", "sensor")
         }
-        self._dating = plan.calendar or section.clock
-        self._zone_name, self._zone = _zone(plan, self._dating, source)
+        self._dating = roles.calendar or section.clock
+        self._zone_name, self._zone = _zone(roles, self._dating, source)
         self._repair = section.clock and TimeRepair(section.clock, self._zone, source.remarks)
-        is_first = section is plan.sections[0]
-        self._labels = {column: LabelRuns() for column in plan.labels if is_first}
+        is_first = section is roles.sections[0]
+        self._labels = {column: LabelRuns() for column in roles.labels if is_first}
         self._writer: StoreWriter | None = None
         self._to_calendar_us = 0
 
@@ -203,10 +203,10 @@ class _StreamBuilder:
         values = batch.frame.select(columns).to_numpy()
         if missing := self._source.options.missing:
             values = np.where(values == np.float32(missing), np.float32("nan"), values)
-        if self._plan.hints.scale != 1:
-            values = values * np.float32(self._plan.hints.scale)
+        if self._roles.hints.scale != 1:
+            values = values * np.float32(self._roles.hints.scale)
         if not self._writer:
-            self._writer = StoreWriter(self._folder, self._channels(values), self._plan.rate_hz)
+            self._writer = StoreWriter(self._folder, self._channels(values), self._roles.rate_hz)
             self._tie_to_calendar(batch, times)
         self._writer.append(values, times)
         for column, runs in self._labels.items():
@@ -215,7 +215,7 @@ class _StreamBuilder:
     def finish(self) -> ReadStream | None:
         if not self._writer:
             return None
-        clock, options, names = self._section.clock, self._source.options, self._plan.table.names
+        clock, options, names = self._section.clock, self._source.options, self._roles.table.names
         store = self._writer.finish()
         if self._writer.stamps_were_spread:
             self._source.remarks.warn(
@@ -223,7 +223,7 @@ class _StreamBuilder:
             )
         kept = [place for place, seen in enumerate(store.summary) if seen.mean is not None]
         if len(kept) < len(store.channels):
-            if not self._roles["sensor"]:
+            if not self._belongs_to["sensor"]:
                 empty = [c.name for place, c in enumerate(store.channels) if place not in kept]
                 self._source.remarks.warn(f"Empty columns were left out: {', '.join(empty[:20])}.")
             if not kept:
@@ -234,8 +234,8 @@ class _StreamBuilder:
         start = None
         if self._dating and self._dating.scale.origin_us is not None:
             start = _moment(first_us, self._zone, self._dating.scale.is_utc)
-        own_name = " ".join(filter(None, (self._roles["sensor"], self._section.name)))
-        is_one_of_many = len(self._plan.sections) > 1 and not self._roles["sensor"]
+        own_name = " ".join(filter(None, (self._belongs_to["sensor"], self._section.name)))
+        is_one_of_many = len(self._roles.sections) > 1 and not self._belongs_to["sensor"]
         return ReadStream.of_store(
             self._folder,
             name=f"{self._source.stem} {own_name}".strip()
@@ -243,11 +243,11 @@ class _StreamBuilder:
             else own_name or self._source.stem,
             kind=options.kind or guess_kind(store.channels),
             placement=options.placement or self._placement(own_name, store),
-            subject=self._roles["subject"],
-            trial=self._roles["trial"],
+            subject=self._belongs_to["subject"],
+            trial=self._belongs_to["trial"],
             start=start,
             zone=self._zone_name,
-            first_us=0 if clock and clock.is_counter and not self._plan.splits else first_us,
+            first_us=0 if clock and clock.is_counter and not self._roles.splits else first_us,
             is_time_of_day=bool(clock and clock.is_time_of_day),
             labels={
                 names[column]: rows
@@ -282,9 +282,11 @@ class _StreamBuilder:
         return (batch if order is None else batch.take(order)), times
 
     def _channels(self, values: Values) -> list[Channel]:
-        table, sensor = self._plan.table, self._roles["sensor"]
+        table, sensor = self._roles.table, self._belongs_to["sensor"]
         hint = sensor if guess_quantity(sensor) else self._source.stem
-        guessed = [describe_column(table, c, self._plan.hints, hint) for c in self._section.columns]
+        guessed = [
+            describe_column(table, c, self._roles.hints, hint) for c in self._section.columns
+        ]
         headers = [table.names[column] for column in self._section.columns]
         if len({channel.name for channel in guessed}) < len(guessed):
             guessed = [replace(c, name=header) for c, header in zip(guessed, headers, strict=True)]
@@ -296,8 +298,8 @@ class _StreamBuilder:
         return correct_channels(completed, options, headers)
 
     def _tie_to_calendar(self, batch: Batch, times: Times | None) -> None:
-        if self._plan.calendar and times is not None:
-            dates = self._plan.calendar.read(batch.take(np.arange(min(len(batch), 1000))))
+        if self._roles.calendar and times is not None:
+            dates = self._roles.calendar.read(batch.take(np.arange(min(len(batch), 1000))))
             known = dates.is_not_null().arg_true()
             if len(known):
                 self._to_calendar_us = int(dates[known[0]]) - int(times[known[0]])
@@ -306,7 +308,7 @@ class _StreamBuilder:
 
     def _narrowed(self, store: Store, kept: list[int]) -> Store:
         channels = [store.channels[place] for place in kept]
-        writer = StoreWriter(self._folder.with_suffix(".narrow"), channels, self._plan.rate_hz)
+        writer = StoreWriter(self._folder.with_suffix(".narrow"), channels, self._roles.rate_hz)
         first = 0
         for values, times in store.pieces():
             if times is None and self._section.clock:
@@ -324,5 +326,5 @@ class _StreamBuilder:
             guess_placement(own_name)
             or (in_columns.pop() if len(in_columns) == 1 else "")
             or guess_placement(self._source.stem)
-            or self._plan.hints.placement
+            or self._roles.hints.placement
         )
