@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,8 +8,7 @@ from rest_framework.views import APIView
 
 from annotations.activities.serializers import TIER
 from annotations.activities.services import tier_asked_for
-from annotations.services.tracks import fetch_track, visible_tracks
-from annotations.trials.services.loading import load_track
+from annotations.services.tracks import fetch_track
 from evaluation.agreement import services
 from harweb.projects.api.base import InProject
 from harweb.web.fields import IdField
@@ -61,6 +59,5 @@ class OfTracks(APIView):
         user = user_of(request)
         track = fetch_track(user, pk)
         asked = validated(OtherTrackSerializer, request.query_params)["other"]
-        other = get_object_or_404(visible_tracks(user, track.trial), pk=asked)
-        found = services.between(load_track(track), load_track(other))
+        found = services.between_tracks(user, track, asked)
         return Response(AgreementSerializer(found).data)

@@ -10,16 +10,19 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
 
 from annotations.activities.models import Tier
 from annotations.labels import track as arrays
-from annotations.services.tracks import without_hidden
+from annotations.services.tracks import visible_tracks, without_hidden
 from annotations.tracks.models import Track
 from annotations.trials.models import Trial
-from annotations.trials.services.loading import load_tracks
+from annotations.trials.services.loading import load_track, load_tracks
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.terms import SERIOUS_PARTS, TIMING_PARTS
 from harweb.accounts.models import User
+from harweb.projects.access import require
+from harweb.roles import Role
 
 
 class Labeller(NamedTuple):
@@ -98,8 +101,17 @@ def between(first: arrays.Track, second: arrays.Track) -> Agreement:
     return Agreement(score_tracks(first, second))
 
 
+def between_tracks(user: User, track: Track, other_id: int) -> Agreement:
+    """Compare two tracks of one trial. A track that is hidden from the user does not exist."""
+    require(user, track.trial.project_id, Role.VIEWER)
+    visible = visible_tracks(user, track.trial)
+    first, second = (get_object_or_404(visible, pk=pk) for pk in (track.pk, other_id))
+    return between(load_track(first), load_track(second))
+
+
 def pairs_in(user: User, tier: Tier, trials: QuerySet[Trial]) -> list[Pair]:
     """Return every two labellers that have done some of the same time, people before the truth."""
+    require(user, tier.project_id, Role.VIEWER)
     begun = without_hidden(user, tier.tracks.filter(trial__in=trials.order_by(), head__gt=0))
     doubled = begun.filter(trial__in=begun.filter(is_truth=False).order_by().values("trial"))
     by_trial: defaultdict[Trial, dict[Labeller, arrays.Track]] = defaultdict(dict)

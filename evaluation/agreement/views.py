@@ -40,7 +40,7 @@ def agreement(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _unlinked(grid: Grid) -> Grid:
-    cells = [[cell and cell._replace(pick=None) for cell in row] for row in grid.cells]
+    cells = [[cell and cell._replace(selection=None) for cell in row] for row in grid.cells]
     return replace(grid, cells=cells)
 
 

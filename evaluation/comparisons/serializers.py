@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from evaluation.comparisons.services import MOST_RESULTS
+from evaluation.comparisons.services.comparing import MOST_RESULTS
 from evaluation.reports.comparison.sections import SWITCHES
 from evaluation.results.queries import FilterQuery
 from evaluation.scoring.groups import HEADLINES

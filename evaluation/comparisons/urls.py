@@ -1,9 +1,10 @@
 from django.urls import path
 
 from evaluation.comparisons import api as routes
-from evaluation.comparisons.views import page
+from evaluation.comparisons.views import overview, page
 
 pages = [
+    path("projects/<int:pk>/experiments/", overview.experiments_page, name="experiments"),
     path("projects/<int:pk>/compare/", page.compare_page, name="compare"),
     path("projects/<int:pk>/compare/list/", page.open_list, name="compare-list"),
 ]

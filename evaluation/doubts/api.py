@@ -1,38 +1,19 @@
 from django.db.models import QuerySet
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.activities.models import Tier
-from annotations.services.tracks import refuse_if_blind
 from evaluation.doubts import services
 from evaluation.doubts.models import DoubtfulLabel
+from evaluation.doubts.serializers import DoubtSerializer, SettleSerializer
 from harweb.jobs.api import JobSerializer
 from harweb.projects.access import fetch
 from harweb.projects.api.base import OfOne
 from harweb.roles import Role
-from harweb.web.fields import SecondsField
 from harweb.web.requests import validated
-
-
-class DoubtSerializer(serializers.ModelSerializer[DoubtfulLabel]):
-    start = SecondsField(source="start_us")
-    end = SecondsField(source="end_us")
-    labelled = serializers.CharField(allow_null=True, help_text="Null is NULL.")
-    suggested = serializers.CharField(allow_null=True)
-
-    class Meta:
-        model = DoubtfulLabel
-        fields = [
-            *("id", "trial", "start", "end", "labelled", "suggested"),
-            *("confidence", "score", "state"),
-        ]
-
-
-class SettleSerializer(serializers.Serializer[None]):
-    state = serializers.ChoiceField(["fixed", "dismissed"])
 
 
 class DoubtQueue(OfOne, generics.ListAPIView[DoubtfulLabel]):
@@ -65,6 +46,5 @@ class Settle(OfOne):
     def post(self, request: Request, pk: int) -> Response:
         """Give the stretch the suggested class in the ground truth, or dismiss the doubt."""
         doubt = self.get_object()
-        refuse_if_blind(self.user, [doubt.trial_id])
         services.settle(doubt, validated(SettleSerializer, request.data)["state"], self.user)
         return Response(DoubtSerializer(doubt).data)

@@ -1,10 +1,12 @@
 """The queue of doubtful labels: filling it, and fixing or dismissing each."""
 
+from typing import TypedDict
+
 from django.db import transaction
 from django.db.models import QuerySet
 
 from annotations.activities.models import Tier
-from annotations.services.tracks import blind_trial_ids, truth_track
+from annotations.services.tracks import blind_trial_ids, refuse_if_blind, truth_track
 from annotations.tracks.models import LabelKind, Origin
 from annotations.tracks.services.revisions import (
     Edit,
@@ -16,13 +18,21 @@ from annotations.tracks.services.revisions import (
 )
 from annotations.trials.services.loading import truth_tracks
 from evaluation.doubts.models import DoubtfulLabel, DoubtState
+from evaluation.experiments.track_features import TrackRevision
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job
+from harweb.projects.access import require
 from harweb.projects.audit import key_of, record
+from harweb.roles import Role
 
 FIND_DOUBTS = "doubts"
+
+
+class SearchArguments(TypedDict):
+    tier: int
+    revisions: list[TrackRevision]
 
 
 def last_search(tier: Tier) -> Job | None:
@@ -30,12 +40,13 @@ def last_search(tier: Tier) -> Job | None:
 
 
 def start_search(tier: Tier, user: User, link: str) -> Job:
+    require(user, tier.project_id, Role.REVIEWER)
     if (running := last_search(tier)) and running.is_unfinished:
         return running
     labelled = truth_tracks(tier).filter(labelled_until_us__gt=0).order_by("trial")
     if not labelled:
         raise InputError("There are no labels to check yet. Label some trials first.")
-    arguments = {"tier": tier.pk, "revisions": list(labelled.values_list("pk", "head"))}
+    arguments = SearchArguments(tier=tier.pk, revisions=list(labelled.values_list("pk", "head")))
     title = "Looking for doubtful labels"
     return start_job(
         FIND_DOUBTS, title, arguments, project=tier.project, user=user, link=link, about=tier
@@ -44,9 +55,15 @@ def start_search(tier: Tier, user: User, link: str) -> Job:
 
 def queue_of(user: User, tier: Tier) -> QuerySet[DoubtfulLabel]:
     """Return the open doubts, the most doubtful first."""
+    require(user, tier.project_id, Role.VIEWER)
     doubts = tier.doubts.filter(state=DoubtState.OPEN, trial__deleted_at=None)
     doubts = doubts.exclude(trial__in=blind_trial_ids(user, tier.project_id))
     return doubts.select_related("trial__subject", "labelled", "suggested")
+
+
+def next_in(queue: QuerySet[DoubtfulLabel], doubt: DoubtfulLabel) -> DoubtfulLabel | None:
+    later = queue.filter(score__lte=doubt.score).exclude(score=doubt.score, pk__lte=doubt.pk)
+    return later.first()
 
 
 def refill(tier: Tier, found: list[DoubtfulLabel]) -> None:
@@ -66,6 +83,8 @@ def _is_much_the_same(new: DoubtfulLabel, old: DoubtfulLabel) -> bool:
 
 @transaction.atomic
 def settle(doubt: DoubtfulLabel, state: str, user: User) -> None:
+    require(user, doubt.trial.project_id, Role.ANNOTATOR)
+    refuse_if_blind(user, [doubt.trial_id])
     if not DoubtfulLabel.objects.filter(pk=doubt.pk, state=DoubtState.OPEN).update(state=state):
         raise ConflictError("Someone has settled this doubt already.")
     if state == DoubtState.FIXED:

@@ -5,8 +5,8 @@ from django.views.decorators.http import require_GET
 
 from annotations.activities.services import tier_asked_for
 from annotations.timeline_extensions import Extension, Page
-from evaluation.doubts.api import DoubtSerializer
-from evaluation.doubts.services import last_search, queue_of
+from evaluation.doubts.serializers import DoubtSerializer
+from evaluation.doubts.services import last_search, next_in, queue_of
 from harweb.projects.access import fetch_project, has_role
 from harweb.roles import Role
 from harweb.web.pagination import page_of
@@ -38,12 +38,12 @@ def on_timeline(page: Page) -> Extension | None:
     doubt = queue.filter(pk=asked, trial=page.trial).first()
     if doubt is None:
         return None
-    following = queue.filter(score__lte=doubt.score).exclude(score=doubt.score, pk__lte=doubt.pk)
+    following = next_in(queue, doubt)
     queue_url = f"{reverse('doubts', args=[page.trial.project_id])}?tier={page.tier.pk}"
     settles = has_role(user, page.trial.project_id, Role.ANNOTATOR)
     config = {
         "doubt": DoubtSerializer(doubt).data,
         "settleUrl": reverse("api:doubt-settle", args=[doubt.pk]) if settles else None,
-        "nextUrl": next((each.get_absolute_url() for each in following[:1]), queue_url),
+        "nextUrl": following.get_absolute_url() if following else queue_url,
     }
     return Extension("doubts/on-timeline.js", config)

@@ -22,19 +22,18 @@ from evaluation.experiments.serializers.design import (
     NewExperimentSerializer,
 )
 from evaluation.experiments.services import records
+from evaluation.experiments.services.access import fetch_experiment, fetch_run, visible_experiments
 from evaluation.experiments.services.applying import apply_experiment
 from evaluation.experiments.services.lifecycle import (
     check_experiment,
-    fetch_experiment,
     resume_experiment,
     start_experiment,
-    visible_experiments,
+    update_experiment,
 )
 from evaluation.recognition.registry import all_methods
-from evaluation.results.services.storage import fetch_result
 from harweb.errors import InputError
 from harweb.jobs.api import JobSerializer
-from harweb.projects.access import fetch, fetch_among
+from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.models import Project
 from harweb.web.downloads import FILE, SendsFiles, attachment
@@ -128,9 +127,11 @@ class OneExperiment(OfExperiment):
 
     def patch(self, request: Request, pk: int) -> Response:
         """Change its name or notes."""
-        change = self.get_serializer(self.get_object(), data=request.data, partial=True)
+        experiment = self.get_object()
+        change = self.get_serializer(experiment, data=request.data, partial=True)
         change.is_valid(raise_exception=True)
-        return _reply(change.save())
+        update_experiment(experiment, self.user, **change.validated_data)
+        return _reply(experiment)
 
 
 class Resume(OfExperiment):
@@ -177,19 +178,8 @@ class Folds(SendsFiles, OfExperiment):
         return attachment(text.encode(), _file_name(experiment, "folds.csv"))
 
 
-class PredictionsFile(SendsFiles):
-    @extend_schema(responses=FILE)
-    def get(self, request: Request, pk: int) -> FileResponse:
-        """Download a result's predictions, as CSV."""
-        result = fetch_result(user_of(request), pk)
-        text = records.predictions_csv(result)
-        return attachment(text.encode(), _file_name(result, "predictions.csv"))
-
-
 class OneRun(APIView):
     @extend_schema(responses=shapes.RunDetailSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """Return one setting of an experiment, with the method's own pictures."""
-        run = fetch(user_of(request), Run, pk)
-        fetch_experiment(user_of(request), run.experiment_id)
-        return Response(shapes.RunDetailSerializer(run).data)
+        return Response(shapes.RunDetailSerializer(fetch_run(user_of(request), pk)).data)

@@ -9,14 +9,15 @@ from evaluation.experiments.models import Experiment, Run
 from evaluation.experiments.serializers.design import read_record
 from evaluation.experiments.services import records
 from evaluation.experiments.services.lifecycle import AsOf, start_experiment
-from evaluation.experiments.services.sweeps import points_of
 from evaluation.recognition.registry import all_methods, get_method
 from evaluation.recognition.running.flags import add_design_flags, design_from_flags, given_flags
 from evaluation.recognition.running.reference import as_markdown
 from evaluation.reports import sweeps
 from evaluation.reports.terminal import as_text, grid_text
 from evaluation.results.models import Result
+from evaluation.results.services.files import predictions_csv
 from evaluation.results.services.storage import load_score, score_document
+from evaluation.results.services.sweeps import points_of
 from evaluation.scoring.groups import HEADLINES
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
@@ -118,6 +119,6 @@ def _save(folder: Path, experiment: Experiment, results: list[Result]) -> None:
     files = {"record.json": record + "\n", "folds.csv": records.folds_csv(experiment)}
     for number, result in enumerate(results, start=1):
         name = f"predictions-{number}.csv" if experiment.sweep else "predictions.csv"
-        files[name] = records.predictions_csv(result)
+        files[name] = predictions_csv(result)
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")

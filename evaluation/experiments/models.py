@@ -1,9 +1,21 @@
+from __future__ import annotations
+
 from django.db import models
 from django.urls import reverse
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Revision
 from annotations.trials.models import Trial
+from evaluation.experiments.json_types import (
+    ActivitySnapshot,
+    DesignChoices,
+    StoredFold,
+    StoredPicture,
+    StoredTiming,
+    StoredVariant,
+    StreamSnapshot,
+)
+from evaluation.recognition.parameters import Value
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Binnable, Project, ProjectPart
@@ -17,21 +29,25 @@ class Experiment(Binnable):
     name = models.CharField(max_length=200)
     notes = models.TextField(blank=True)
     method = models.CharField(max_length=100)
-    parameters = models.JSONField(default=dict)
+    parameters: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(
+        default=dict
+    )
     """Every parameter's value, defaults included."""
-    sweep = models.JSONField(default=dict)
+    sweep: models.JSONField[dict[str, list[Value]], dict[str, list[Value]]] = models.JSONField(
+        default=dict
+    )
     """The values of each swept parameter."""
     protocol = models.CharField(max_length=30, blank=True)
     isolated = models.BooleanField(default=False)
     seed = models.BigIntegerField(default=0)
-    choices = models.JSONField(default=dict)
-    """The `Design`'s folds, splits, trials, without, drop and merge, as they were asked for."""
-    folds = models.JSONField(default=list)
-    """The trial ids that each fold was to `train` and `test` on."""
-    activities = models.JSONField(default=list)
-    """The `id`, `name` and `groups` of each activity at the start."""
-    versions = models.JSONField(default=dict)
-    warnings = models.JSONField(default=list)
+    choices: models.JSONField[DesignChoices, DesignChoices] = models.JSONField(default=dict)
+    folds: models.JSONField[list[StoredFold], list[StoredFold]] = models.JSONField(default=list)
+    activities: models.JSONField[list[ActivitySnapshot], list[ActivitySnapshot]] = models.JSONField(
+        default=list
+    )
+    """As they were at the start."""
+    versions: models.JSONField[dict[str, str], dict[str, str]] = models.JSONField(default=dict)
+    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
     applied_from = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -62,8 +78,9 @@ class ExperimentTrial(models.Model):
     revision = models.ForeignKey(Revision, models.SET_NULL, null=True, related_name="+")
     """Of its ground truth. None if it had none."""
     duration_us = models.BigIntegerField()
-    streams = models.JSONField(default=list)
-    """Each stream's id, name, kind, placement, channels, store, offset_us and drift_ppm."""
+    streams: models.JSONField[list[StreamSnapshot], list[StreamSnapshot]] = models.JSONField(
+        default=list
+    )
 
     class Meta:
         ordering = ["id"]
@@ -82,15 +99,20 @@ class Run(ProjectPart):
     bin_path = "experiment"
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="runs")
-    swept = models.JSONField(default=dict)
+    swept: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(default=dict)
     name = models.CharField(max_length=200, blank=True)
     """The `variant` of its main result: "threshold=0.3", or empty with no sweep."""
-    variants = models.JSONField(default=list)
-    """The `name` of each answer that the method gave, with the variant of its `result`."""
-    pictures = models.JSONField(default=list)
-    timings = models.JSONField(default=list)
-    warnings = models.JSONField(default=list)
-    predictions = models.JSONField(default=dict)
+    variants: models.JSONField[list[StoredVariant], list[StoredVariant]] = models.JSONField(
+        default=list
+    )
+    pictures: models.JSONField[list[StoredPicture], list[StoredPicture]] = models.JSONField(
+        default=list
+    )
+    timings: models.JSONField[list[StoredTiming], list[StoredTiming]] = models.JSONField(
+        default=list
+    )
+    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
+    predictions: models.JSONField[dict[str, str], dict[str, str]] = models.JSONField(default=dict)
     """Where the cache has each test trial's lanes, by the trial's id."""
 
     class Meta:
@@ -100,5 +122,5 @@ class Run(ProjectPart):
         return f"{self.experiment} ({self.name})" if self.name else str(self.experiment)
 
     @property
-    def settings(self) -> dict[str, object]:
+    def settings(self) -> dict[str, Value]:
         return self.experiment.parameters | self.swept

@@ -3,9 +3,17 @@
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from functools import lru_cache
+from typing import cast
 
+from evaluation.experiments.json_types import (
+    ExperimentArguments,
+    RunArguments,
+    RunFeatureArguments,
+    RunFoldArguments,
+    StoredVariant,
+)
 from evaluation.experiments.models import Experiment, ExperimentTrial, Run
-from evaluation.experiments.services.snapshots import folds_of, open_stages, pins_of
+from evaluation.experiments.services.snapshots import folds_of, open_stages, snapshots_of
 from evaluation.recognition.parameters import Stage
 from evaluation.recognition.running.cache import digest
 from evaluation.recognition.running.design import Design
@@ -27,7 +35,7 @@ CACHE_BYTES = Limit("HARWEB_MAX_CACHE_BYTES", 20 * GIB, "cached bytes a project"
 class Work:
     experiment: Experiment
     runs: dict[int, Run]
-    pins: list[ExperimentTrial]
+    snapshots: list[ExperimentTrial]
     folds: list[Fold]
     stages: Stages
 
@@ -46,14 +54,24 @@ def _work(attempt: Attempt) -> Work:
 
 @lru_cache(maxsize=1)
 def _load(job: Job, _started_at: object) -> Work:
-    """Pinned inputs never change, so a worker reads them once for all its steps of a job."""
-    experiment = Experiment.with_binned.filter(pk=job.arguments["experiment"]).first()
+    """A snapshot never changes, so a worker reads it once for all its steps of a job."""
+    arguments = cast(ExperimentArguments, job.arguments)
+    experiment = Experiment.with_binned.filter(pk=arguments["experiment"]).first()
     if experiment is None:
         raise InputError("The experiment was deleted.")
     # A later harweb may know parameters that the experiment never had.
     experiment.parameters = Design(experiment.method).settings() | experiment.parameters
-    pins, runs = pins_of(experiment), {run.pk: run for run in experiment.runs.defer("pictures")}
-    return Work(experiment, runs, pins, folds_of(experiment, pins), open_stages(experiment, pins))
+    snapshots, runs = (
+        snapshots_of(experiment),
+        {run.pk: run for run in experiment.runs.defer("pictures")},
+    )
+    return Work(
+        experiment,
+        runs,
+        snapshots,
+        folds_of(experiment, snapshots),
+        open_stages(experiment, snapshots),
+    )
 
 
 def conduct(attempt: Attempt) -> Steps | None:
@@ -68,7 +86,11 @@ def conduct(attempt: Attempt) -> Steps | None:
 def _feature_steps(work: Work) -> Steps:
     stages = work.stages
     steps = [
-        Step("experiment-features", f"Features of {source.name}", {"run": run.pk, "trial": at})
+        Step(
+            "experiment-features",
+            f"Features of {source.name}",
+            RunFeatureArguments(run=run.pk, trial=at),
+        )
         for run, *_ in work.sharing(Stage.FEATURES)
         for at, source in enumerate(stages.sources)
         if not stages.cache.has(stages.features_key(run.settings, at))
@@ -81,7 +103,7 @@ def _fold_steps(work: Work) -> Steps:
         Step(
             "experiment-fold",
             _fold_title(at, runs),
-            {"runs": [run.pk for run in runs], "fold": at},
+            RunFoldArguments(runs=[run.pk for run in runs], fold=at),
         )
         for runs in work.sharing(Stage.FIT)
         for at in range(len(work.folds))
@@ -96,27 +118,29 @@ def _fold_title(at: int, runs: list[Run]) -> str:
 
 def _scoring_steps(work: Work) -> Steps:
     return Steps(
-        [Step("experiment-score", "Scoring", {"run": pk}) for pk in work.runs], "Scoring", 1
+        [Step("experiment-score", "Scoring", RunArguments(run=pk)) for pk in work.runs],
+        "Scoring",
+        1,
     )
 
 
 def extract_features(attempt: Attempt) -> None:
-    work = _work(attempt)
-    work.stages.features(work.runs[attempt.arguments["run"]].settings, attempt.arguments["trial"])
+    work, arguments = _work(attempt), cast(RunFeatureArguments, attempt.arguments)
+    work.stages.features(work.runs[arguments["run"]].settings, arguments["trial"])
 
 
 def run_fold(attempt: Attempt) -> None:
     """Fit once, and predict for each of the runs that share the model."""
-    work = _work(attempt)
-    runs = [work.runs[pk].settings for pk in attempt.arguments["runs"]]
-    tested = work.stages.tested_under(runs, work.folds[attempt.arguments["fold"]])
+    work, arguments = _work(attempt), cast(RunFoldArguments, attempt.arguments)
+    runs = [work.runs[pk].settings for pk in arguments["runs"]]
+    tested = work.stages.tested_under(runs, work.folds[arguments["fold"]])
     for done, _ in enumerate(tested, start=1):
         attempt.report(done / len(runs))
 
 
 def score_run(attempt: Attempt) -> None:
-    work = _work(attempt)
-    experiment, run = work.experiment, work.runs[attempt.arguments["run"]]
+    work, arguments = _work(attempt), cast(RunArguments, attempt.arguments)
+    experiment, run = work.experiment, work.runs[arguments["run"]]
     findings = gather(work.stages, run.settings, work.folds)
     variants = {findings.headline: run.name} | {
         name: f"{run.name}: {name}" if run.name else name
@@ -125,14 +149,14 @@ def score_run(attempt: Attempt) -> None:
     }
     described = {
         "variants": [
-            {"name": name, "result": variants[name]}
+            StoredVariant(name=name, result=variants[name])
             for name in dict.fromkeys([*findings.variants, findings.headline])
         ],
         "pictures": [asdict(picture) for picture in findings.pictures],
         "timings": [asdict(timing) for timing in findings.timings],
         "warnings": findings.warnings,
     }
-    places = {work.pins[at].trial_id: answer.key for at, answer in findings.answers.items()}
+    places = {work.snapshots[at].trial_id: answer.key for at, answer in findings.answers.items()}
     with attempt.committing():
         row = Run.objects.filter(pk=run.pk)
         row.update(predictions=places)
@@ -147,9 +171,11 @@ def score_run(attempt: Attempt) -> None:
 
 
 def _outcomes(work: Work, findings: Findings, variant: str) -> list[Outcome]:
-    def outcome(at: int, pin: ExperimentTrial) -> Outcome:
-        alignments = {s["id"]: [s["offset_us"], s["drift_ppm"]] for s in pin.streams}
+    def outcome(at: int, snapshot: ExperimentTrial) -> Outcome:
+        alignments = {s["id"]: [s["offset_us"], s["drift_ppm"]] for s in snapshot.streams}
         predicted = findings.track(at, variant)
-        return Outcome(pin.trial_id, pin.revision_id, findings.truths[at], predicted, alignments)
+        return Outcome(
+            snapshot.trial_id, snapshot.revision_id, findings.truths[at], predicted, alignments
+        )
 
-    return [outcome(at, work.pins[at]) for at in findings.answers]
+    return [outcome(at, work.snapshots[at]) for at in findings.answers]

@@ -1,7 +1,7 @@
-"""The default recogniser's features for some tracks' trials, shared with its experiments.
+"""The default recogniser's features for some tracks' trials, shared with its experiments."""
 
-A pin is `[track id, revision]`.
-"""
+from collections.abc import Sequence
+from typing import TypedDict, cast
 
 from annotations.tracks.models import Track
 from annotations.trials.services.loading import load_track
@@ -12,21 +12,28 @@ from evaluation.recognition.running.stages import Stages, TrialInput
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step
 
+TrackRevision = Sequence[int]
+"""A track's id, and the number of one of its revisions."""
+
+
+class FeatureArguments(TypedDict):
+    pin: TrackRevision
+
 
 def _source(track_id: int, revision: int) -> TrialInput:
     track = Track.objects.select_related("trial__subject").get(pk=track_id)
     return source_of(track.trial, snapshot_streams(track.trial), load_track(track, revision))
 
 
-def stages_of(attempt: Attempt, pins: list[list[int]]) -> Stages:
-    sources = [_source(*pin) for pin in pins]
+def stages_of(attempt: Attempt, revisions: Sequence[TrackRevision]) -> Stages:
+    sources = [_source(*revision) for revision in revisions]
     return Stages(Design(), sources, ClassMapping(), stage_cache(attempt.job.project_id or 0))
 
 
-def feature_steps(pins: list[list[int]]) -> list[Step]:
-    return [Step("track-features", "Features", {"pin": pin}) for pin in pins]
+def feature_steps(revisions: Sequence[TrackRevision]) -> list[Step]:
+    return [Step("track-features", "Features", FeatureArguments(pin=each)) for each in revisions]
 
 
 def extract(attempt: Attempt) -> None:
-    stages = stages_of(attempt, [attempt.arguments["pin"]])
+    stages = stages_of(attempt, [cast(FeatureArguments, attempt.arguments)["pin"]])
     stages.features(stages.design.settings(), 0)

@@ -1,10 +1,9 @@
 from django.urls import path
 
 from evaluation.experiments import api as routes
-from evaluation.experiments.views import experiment, form, overview
+from evaluation.experiments.views import experiment, form
 
 pages = [
-    path("projects/<int:pk>/experiments/", overview.experiments_page, name="experiments"),
     path("projects/<int:pk>/experiments/new/", form.experiment_form, name="new-experiment"),
     path("experiments/<int:pk>/", experiment.experiment_page, name="experiment"),
 ]
@@ -23,8 +22,5 @@ api = [
     path("experiments/<int:pk>/apply/", routes.Apply.as_view(), name="experiment-apply"),
     path("experiments/<int:pk>/record/", routes.Record.as_view(), name="experiment-record"),
     path("experiments/<int:pk>/folds/", routes.Folds.as_view(), name="experiment-folds"),
-    path(
-        "results/<int:pk>/predictions/", routes.PredictionsFile.as_view(), name="result-predictions"
-    ),
     path("runs/<int:pk>/", routes.OneRun.as_view(), name="run"),
 ]

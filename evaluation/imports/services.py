@@ -28,6 +28,7 @@ from annotations.services.erasure import project_cache
 from annotations.services.tracks import refuse_if_blind
 from annotations.trials.models import Trial
 from annotations.trials.services.building import clock_of
+from evaluation.experiments.json_types import StoredVariant
 from evaluation.experiments.models import Experiment, Run
 from evaluation.experiments.services.snapshots import no_labels
 from evaluation.predictions.files import Delivery, PredictionOptions, read_files
@@ -41,7 +42,9 @@ from evaluation.results.services.storage import Outcome, save_result
 from harweb import __version__, limits
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.access import require
 from harweb.projects.audit import record
+from harweb.roles import Role
 
 IMPORTED = "imported"
 MOST_THRESHOLDS = 50
@@ -146,6 +149,7 @@ class Import:
 
     def save(self, user: User) -> Experiment:
         """Score at each threshold, in one short transaction each, so that others can go on."""
+        require(user, self.tier.project_id, Role.REVIEWER)
         self.review.refuse_if_unready()
         outcomes = self._outcomes()
         covered = {outcome.trial_id for outcome in outcomes[0]}
@@ -158,7 +162,7 @@ class Import:
                 with transaction.atomic():
                     _hold(covered)
                     name = point_name(point)
-                    variants = [{"name": "", "result": name}]
+                    variants = [StoredVariant(name="", result=name)]
                     Run.objects.create(
                         experiment=experiment, swept=point, name=name, variants=variants
                     )

@@ -35,5 +35,5 @@ def _check_placement(page: Page) -> Extension | None:
 
 
 @receiver(erasing)
-def _forget_studies(project: Project, **_: Any) -> None:
+def _erase_studies(project: Project, **_: Any) -> None:
     erase_studies(project)

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_GET
 
 from annotations.activities.models import Activity
 from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARAMETERS
-from evaluation.placement.services.studies import NEEDS, report_of, studies
+from evaluation.placement.services.studies import NEEDS, arguments_of, report_of, studies
 from harweb.projects.access import fetch_among, fetch_project
 from harweb.web.requests import id_parameter, user_of
 
@@ -22,7 +22,7 @@ def placement(request: HttpRequest, pk: int) -> HttpResponse:
     report = report_of(study, user) if study else None
     names = sorted({*Activity.objects.filter(tier__project=project).values_list("name", flat=True)})
     walking = min((name for name in names if "walk" in name.lower()), key=len, default="")
-    settings = study.arguments["parameters"] if study else {}
+    settings = arguments_of(study)["parameters"] if study else {}
     context = {
         "project": project,
         "tab": "placement",
@@ -30,7 +30,7 @@ def placement(request: HttpRequest, pk: int) -> HttpResponse:
         "activities": names,
         "activity": report["activity"] if report else walking,
         "methods": METHODS,
-        "method": study.arguments["method"] if study else DEFAULT_METHOD,
+        "method": arguments_of(study)["method"] if study else DEFAULT_METHOD,
         "parameters": [(one, settings.get(one.name, one.default)) for one in PARAMETERS],
         "studies": own[:_STUDIES_LISTED],
         "study": study,

@@ -48,7 +48,9 @@ def event_counts(study: Study) -> Grid:
         scopes[NULL_NAME] = document["events"]["null"]
     cells = [
         [
-            Cell(counts[f"{side}_events"][outcome], "count", _outcome_pick(side, outcome, name))
+            Cell(
+                counts[f"{side}_events"][outcome], "count", _outcome_selection(side, outcome, name)
+            )
             for side, _, letters in sides
             for outcome in letters
         ]
@@ -63,7 +65,7 @@ def event_counts(study: Study) -> Grid:
     return Grid("Event counts", "Activity", columns, rows, cells)
 
 
-def _outcome_pick(side: str, outcome: str, activity: str) -> Selection:
+def _outcome_selection(side: str, outcome: str, activity: str) -> Selection:
     if side == "truth":
         return Selection(truth_event=outcome, of_activity=activity)
     return Selection(predicted_event=outcome, of_activity=activity)

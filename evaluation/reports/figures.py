@@ -1,4 +1,4 @@
-"""Grids drawn with Plotly, as plain JSON. Each mark's `customdata` is the query of its Pick."""
+"""Grids drawn with Plotly, as plain JSON. A mark's `customdata` is its Selection's query."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -70,7 +70,7 @@ def paint(kind: str) -> dict[str, Any]:
 
 
 def query(cell: Cell | None) -> str:
-    return urlencode(cell.pick.parameters()) if cell and cell.pick and cell.value else ""
+    return urlencode(cell.selection.parameters()) if cell and cell.selection and cell.value else ""
 
 
 def _marks(grid: Grid, column: int, rows: Sequence[int] | None = None) -> dict[str, Any]:
@@ -268,7 +268,9 @@ def event_diagram(counts: Grid) -> Figure:
 def offset_histograms(bins: Grid) -> Figure:
     """Draw starts beside ends. Early starts and late ends overfill; the others underfill."""
     middle = len(bins.rows) // 2
-    step = 2 * min(abs(c.pick.low) for c, _ in bins.cells if c and c.pick and c.pick.low)
+    step = 2 * min(
+        abs(c.selection.low) for c, _ in bins.cells if c and c.selection and c.selection.low
+    )
     data, axes = [], {}
     for column, kinds in enumerate([("overfill", "underfill"), ("underfill", "overfill")]):
         by_bin = [kinds[0]] * middle + ["correct"] + [kinds[1]] * middle

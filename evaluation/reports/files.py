@@ -7,21 +7,21 @@ from evaluation.reports.grid import Cell, Grid, Heading
 from evaluation.reports.listing import listing
 from evaluation.reports.measure_grids import headline
 from evaluation.reports.sections import SECTIONS, Section, View, sections_of
-from evaluation.reports.static_images import STILL_SUFFIXES, still
+from evaluation.reports.static_images import IMAGE_SUFFIXES, static_image
 from evaluation.reports.study import Study
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
 from evaluation.scoring.selection import Selection
 
 
 def suffixes_of(section: Section) -> tuple[str, ...]:
-    return TABLE_SUFFIXES * section.has_tables + STILL_SUFFIXES * section.has_figure
+    return TABLE_SUFFIXES * section.has_tables + IMAGE_SUFFIXES * section.has_figure
 
 
 def section_file(study: Study, key: str, suffix: str, view: View) -> bytes:
     """Return a section's tables with all their rows, or its figure as the page shows it."""
     section = next(each for each in SECTIONS if each.key == key)
-    if suffix in STILL_SUFFIXES:
-        return still(section.figure(study, view), suffix)
+    if suffix in IMAGE_SUFFIXES:
+        return static_image(section.figure(study, view), suffix)
     return table_file(section.tables(study, view), suffix)
 
 
@@ -39,9 +39,9 @@ def every_table(study: Study, view: View) -> Iterator[Grid]:
             yield from section.tables(study, {**view, **arrangement})
 
 
-def list_table(study: Study, pick: Selection, order: str) -> Grid:
+def list_table(study: Study, selection: Selection, order: str) -> Grid:
     """Return all the segments or events behind a number."""
-    found = listing(study, pick, order, limit=len(study.score.segments))
+    found = listing(study, selection, order, limit=len(study.score.segments))
     cells = [
         [
             *(Cell(time / US_PER_S, "seconds") for time in (each.start_us, each.end_us)),

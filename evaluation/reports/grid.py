@@ -34,7 +34,7 @@ class Heading(NamedTuple):
 class Cell(NamedTuple):
     value: float | None
     unit: Unit
-    pick: Selection | None = None
+    selection: Selection | None = None
     term: str = ""
     """The cell's own name in the glossary, such as IU."""
     kind: str = ""

@@ -62,15 +62,15 @@ class Listing:
 
 
 def listing(
-    study: Study, pick: Selection, order: str = "longest", offset: int = 0, limit: int = 20
+    study: Study, selection: Selection, order: str = "longest", offset: int = 0, limit: int = 20
 ) -> Listing:
-    rows = study.rows(pick)
+    rows = study.rows(selection)
     indexes = range(offset, min(offset + limit, len(rows)))
     chosen = _longest(rows.length_us, indexes.stop)[offset:] if order == "longest" else indexes
     page = rows.take(np.asarray(chosen, dtype=np.intp))
     return Listing(
-        describe(study, pick),
-        "event" if pick.picks_events else "segment",
+        describe(study, selection),
+        "event" if selection.picks_events else "segment",
         len(rows),
         int(rows.length_us.sum()),
         [_moment(study, page, row, index) for row, index in enumerate(indexes)],
@@ -98,8 +98,8 @@ def _moment(study: Study, rows: Segments | Events, row: int, index: int) -> Mome
     return Moment(*place, None, name, outcome_term(terms.PREDICTED_OUTCOMES[outcome]))
 
 
-def describe(study: Study, pick: Selection) -> str:
-    """Say what a pick picks."""
+def describe(study: Study, selection: Selection) -> str:
+    """Say in words what is selected."""
     words = {
         "error": "all errors",
         "serious": "serious errors",
@@ -111,18 +111,19 @@ def describe(study: Study, pick: Selection) -> str:
     def word(key: str) -> str:
         return words.get(key) or TERMS[key].title
 
-    cell = pick.cell and word(terms.PART_OF_LETTER.get(pick.cell, pick.cell))
-    trial = next((each.title for each in study.trials if each.key == pick.of_trial), "")
+    cell = selection.cell and word(terms.PART_OF_LETTER.get(selection.cell, selection.cell))
+    trial = next((each.title for each in study.trials if each.key == selection.of_trial), "")
     phrases = [
-        *(word(key) for key in (pick.part, pick.block, pick.class_time) if key),
-        cell and f"{pick.cell} ({cell})",
-        pick.truth_event and f"{word(pick.truth_event)} true events",
-        pick.predicted_event and f"{word(pick.predicted_event)} predicted events",
-        pick.edge and f"correct events, {pick.edge} {offset_range(pick.low, pick.high)}",
-        pick.truth and f"truth “{pick.truth}”",
-        pick.predicted and f"predicted “{pick.predicted}”",
-        pick.of_activity and f"“{pick.of_activity}”",
-        pick.of_subject and f"subject {pick.of_subject}",
+        *(word(key) for key in (selection.part, selection.block, selection.class_time) if key),
+        cell and f"{selection.cell} ({cell})",
+        selection.truth_event and f"{word(selection.truth_event)} true events",
+        selection.predicted_event and f"{word(selection.predicted_event)} predicted events",
+        selection.edge
+        and f"correct events, {selection.edge} {offset_range(selection.low, selection.high)}",
+        selection.truth and f"truth “{selection.truth}”",
+        selection.predicted and f"predicted “{selection.predicted}”",
+        selection.of_activity and f"“{selection.of_activity}”",
+        selection.of_subject and f"subject {selection.of_subject}",
         trial,
     ]
     text = " · ".join(filter(None, phrases)) or "all segments"

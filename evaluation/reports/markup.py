@@ -78,10 +78,10 @@ class Markup:
             if values[name] is not None or not self.study.score.per_class
         )
         said = "".join(
-            f"<li>{self._link(urlencode(pick.parameters()), escape(text))}</li>"
-            if pick
+            f"<li>{self._link(urlencode(selection.parameters()), escape(text))}</li>"
+            if selection
             else f"<li>{escape(text)}</li>"
-            for text, pick in sentences(self.study)
+            for text, selection in sentences(self.study)
         )
         return (
             f'<div class="verdict"><div><dl class="headline">{tiles}</dl>{self._all_time()}</div>'
@@ -141,9 +141,9 @@ class Markup:
             f"Export</summary><div>{links}</div></details>"
         )
 
-    def _link(self, pick_query: str, text: str) -> str:
-        pick = escape(pick_query)
-        return f'<a href="{escape(self.base)}{pick}" data-pick="{pick}">{text}</a>'
+    def _link(self, selection_query: str, text: str) -> str:
+        selection = escape(selection_query)
+        return f'<a href="{escape(self.base)}{selection}" data-pick="{selection}">{text}</a>'
 
     def _option(self, name: str, value: str, title: str, current: bool = False) -> str:
         choice = escape(urlencode({name: value}))
@@ -217,8 +217,8 @@ class Markup:
         if cell is None:
             return '<td class="impossible"></td>'
         text = escape(str(cell))
-        if pick_query := query(cell):
-            text = self._link(pick_query, text)
+        if selection_query := query(cell):
+            text = self._link(selection_query, text)
         if cell.term:
             name = term_html(cell.term, _LETTER_OF_PART.get(cell.term, cell.term))
             text = f"<small>{swatch(cell.kind) if cell.kind else ''}{name}</small>{text}"

@@ -14,7 +14,7 @@ from evaluation.scoring.terms import ERROR_PARTS, PARTS, TIMING_PARTS
 
 class Sentence(NamedTuple):
     text: str
-    pick: Selection | None = None
+    selection: Selection | None = None
     """The moments that it is about."""
 
 

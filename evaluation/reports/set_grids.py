@@ -85,8 +85,13 @@ class _Table:
         for true, predicted, amounts in pairs:
             blocks = {true: "false_positive", predicted: "false_negative"}
             block = blocks.get(NULL_NAME, "substitution")
-            picks = [Selection(cell=cell, truth=true, predicted=predicted) for cell in CELLS]
-            cells.append([self._cell(amounts, pick, block)._replace(term="") for pick in picks])
+            selections = [Selection(cell=cell, truth=true, predicted=predicted) for cell in CELLS]
+            cells.append(
+                [
+                    self._cell(amounts, selection, block)._replace(term="")
+                    for selection in selections
+                ]
+            )
         rows = [Heading(f"{true} → {predicted}") for true, predicted, _ in pairs]
         columns = [Heading(cell, cell) for cell in CELLS]
         return Grid(self.title, "Truth → prediction", columns, rows, cells, heat=True)
@@ -97,8 +102,10 @@ class _Table:
             for cell in (letter + other for other in "DUF")
         ]
 
-    def _cell(self, amounts: Amounts, pick: Selection, block: str) -> Cell:
-        seconds, segments = amounts[pick.cell]["seconds"], amounts[pick.cell]["segments"]
+    def _cell(self, amounts: Amounts, selection: Selection, block: str) -> Cell:
+        seconds, segments = amounts[selection.cell]["seconds"], amounts[selection.cell]["segments"]
         values = {"count": segments, "share": ratio(seconds, self.study.score.duration)}
-        term = PART_OF_LETTER.get(pick.cell, pick.cell)
-        return Cell(values.get(self.unit, seconds), self.unit, pick, term, _kind(block, pick.cell))
+        term = PART_OF_LETTER.get(selection.cell, selection.cell)
+        return Cell(
+            values.get(self.unit, seconds), self.unit, selection, term, _kind(block, selection.cell)
+        )

@@ -27,7 +27,7 @@ _LISTED = 15
 _MOST_ROWS_SEARCHED = 5 * 10**8
 """Listing costs the links times the segments. Beyond this, single trials' links go without."""
 
-_PICKS = re.compile(r'data-pick="([^"]+)"')
+_SELECTIONS = re.compile(r'data-pick="([^"]+)"')
 
 
 def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendix: str = "") -> str:
@@ -79,8 +79,8 @@ def _views(study: Study, section: Section) -> Iterator[tuple[View, Content]]:
 
 
 def _listings(study: Study, body: str) -> dict[str, Any]:
-    """Every mark of a chart is also a link in its table, so the links name all the picks."""
-    queries = list(dict.fromkeys(map(unescape, _PICKS.findall(body))))
+    """Every mark of a chart is also a link in its table, so the links name all the selections."""
+    queries = list(dict.fromkeys(map(unescape, _SELECTIONS.findall(body))))
     queries.sort(key=lambda query: ("of_trial=" in query, "of_subject=" in query))
     affordable = _MOST_ROWS_SEARCHED // max(len(study.score.segments), 1)
     listings = {}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Sheet
 
-STILL_SUFFIXES = ("svg", "png")
+IMAGE_SUFFIXES = ("svg", "png")
 
 _PX_PER_INCH = 96
 _WIDTH_PX = 960
@@ -44,7 +44,7 @@ _one_at_a_time = threading.Lock()  # Matplotlib's settings are global.
 Trace = dict[str, Any]
 
 
-def still(figure: Figure, suffix: str) -> bytes:
+def static_image(figure: Figure, suffix: str) -> bytes:
     import matplotlib.figure
 
     layout = figure["layout"]

@@ -70,13 +70,13 @@ class Study:
     def colour(self, code: int) -> str:
         return self.colours.get(self.score.classes[code], ACTIVITIES[(code - 1) % len(ACTIVITIES)])
 
-    def rows(self, pick: Selection) -> Segments | Events:
+    def rows(self, selection: Selection) -> Segments | Events:
         """Return the segments or events behind a number, in time order."""
-        rows = select_rows(self.score, pick)
-        if not (pick.of_subject or pick.of_trial):
+        rows = select_rows(self.score, selection)
+        if not (selection.of_subject or selection.of_trial):
             return rows
         wanted = [
-            pick.of_subject in ("", trial.subject) and pick.of_trial in ("", trial.key)
+            selection.of_subject in ("", trial.subject) and selection.of_trial in ("", trial.key)
             for trial in self.trials
         ]
         return rows.take(np.array(wanted, dtype=bool)[rows.trial])

@@ -24,8 +24,10 @@ Row = tuple[str, Selection, np.ndarray]
 """A bar of the breakdown: its name, its scope, and its microseconds by part."""
 
 
-def time_cell(length_us: float, whole_us: float, unit: Unit, pick: Selection) -> Cell:
-    return Cell(ratio(length_us, whole_us) if unit == "share" else length_us / US_PER_S, unit, pick)
+def time_cell(length_us: float, whole_us: float, unit: Unit, selection: Selection) -> Cell:
+    return Cell(
+        ratio(length_us, whole_us) if unit == "share" else length_us / US_PER_S, unit, selection
+    )
 
 
 def breakdown_rows(study: Study, by: str) -> list[Row]:
@@ -58,9 +60,9 @@ def breakdown(
         whole = sum(by_part.values())
         cells.append(
             [
-                time_cell(sum(map(by_part.__getitem__, PART_GROUPS[part])), whole, unit, pick)
+                time_cell(sum(map(by_part.__getitem__, PART_GROUPS[part])), whole, unit, selection)
                 for part in (*parts, "serious")
-                for pick in [replace(scope, part=part)]
+                for selection in [replace(scope, part=part)]
             ]
         )
     columns = [*map(Heading.of, parts), Heading("SEL", "serious_error_level")]
@@ -74,10 +76,12 @@ def class_errors(study: Study, unit: Unit = "seconds") -> Grid:
     for code in score.activities:
         name, true = score.classes[code], score.truth_us[code].tolist()
         lengths = [*true[1:], *score.predicted_us[code, 1:].tolist()]
-        picks = [Selection(class_time=kind, truth=name) for kind in terms.TRUTH_TIMES[1:]]
-        picks += [Selection(class_time=kind, predicted=name) for kind in terms.PREDICTED_TIMES[1:]]
-        pairs = zip(lengths, picks, strict=True)
-        cells.append([time_cell(length, sum(true), unit, pick) for length, pick in pairs])
+        selections = [Selection(class_time=kind, truth=name) for kind in terms.TRUTH_TIMES[1:]]
+        selections += [
+            Selection(class_time=kind, predicted=name) for kind in terms.PREDICTED_TIMES[1:]
+        ]
+        pairs = zip(lengths, selections, strict=True)
+        cells.append([time_cell(length, sum(true), unit, selection) for length, selection in pairs])
     columns = [
         Heading.of(kind, "Missed" if kind in terms.TRUTH_TIMES else "Wrongly predicted")
         for kind in CLASS_ERRORS

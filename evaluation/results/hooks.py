@@ -23,7 +23,7 @@ from harweb.web.requests import user_of
 
 
 @receiver(erasing)
-def _forget_erased_trials(project: Project, trials: list[Trial], **_: Any) -> None:
+def _erase_trials(project: Project, trials: list[Trial], **_: Any) -> None:
     erase_from_results(project.pk, trials)
 
 

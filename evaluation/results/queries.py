@@ -96,7 +96,7 @@ def filters_in(values: dict[str, Any]) -> Filters:
     )
 
 
-def pick_in(values: dict[str, Any]) -> Selection:
+def selection_in(values: dict[str, Any]) -> Selection:
     given = {each.name: values[each.name] for each in fields(Selection) if each.name in values}
     given |= {
         bound: SecondsField().to_representation(given[bound])

@@ -24,5 +24,8 @@ api = [
         name="result-trial",
     ),
     path("results/<int:pk>/files/<str:name>", routes.ResultFile.as_view(), name="result-file"),
+    path(
+        "results/<int:pk>/predictions/", routes.PredictionsFile.as_view(), name="result-predictions"
+    ),
     path("results/<int:pk>/rescore/", routes.ResultRescore.as_view(), name="result-rescore"),
 ]

@@ -25,12 +25,13 @@ from evaluation.results.queries import (
     ListQuery,
     MomentQuery,
     filters_in,
-    pick_in,
     read_query,
+    selection_in,
 )
+from evaluation.results.services.access import fetch_result
 from evaluation.results.services.exploring import Explorer, Filters, timeline_url
 from evaluation.results.services.rescoring import moved_on, realigned
-from evaluation.results.services.storage import current_results, fetch_result, unpredicted_trials
+from evaluation.results.services.storage import current_results, unpredicted_trials
 from evaluation.scoring.selection import Selection
 from harweb.web.requests import id_parameter, user_of
 
@@ -70,7 +71,7 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
         **_about(result),
         **_report(request, explorer, study, filters),
     }
-    if pick_in(asked).parameters():
+    if selection_in(asked).parameters():
         context |= _list(explorer, study, asked)
     return render(request, "results/result.html", context)
 
@@ -166,22 +167,22 @@ def _file_url(result: Result, filters: Filters, name: str, view: View) -> str:
 
 
 def _list(explorer: Explorer, study: Study, asked: dict[str, Any]) -> dict[str, Any]:
-    pick, order = pick_in(asked), asked["order"]
+    selection, order = selection_in(asked), asked["order"]
     offset, limit = asked["offset"], min(asked["limit"], _MOST_PICTURES)
-    found = listing(study, pick, order, offset, limit)
+    found = listing(study, selection, order, offset, limit)
     filters = filters_in(asked)
-    list_query = filters.query(**pick.parameters(), order=order)
+    list_query = filters.query(**selection.parameters(), order=order)
 
     def link(title: str, **place: Any) -> dict[str, str]:
-        own = {**pick.parameters(), "order": order, **place}
-        return {"title": title, "pick": urlencode(own), "query": filters.query(**own)}
+        own = {**selection.parameters(), "order": order, **place}
+        return {"title": title, "selection": urlencode(own), "query": filters.query(**own)}
 
     steps = [link("Previous", offset=max(offset - limit, 0))] if offset else []
     steps += [link("Next", offset=offset + limit)] if offset + limit < found.count else []
     return {
         "listing": found,
-        "pick": pick,
-        "pick_query": urlencode(pick.parameters()),
+        "selection": selection,
+        "selection_query": urlencode(selection.parameters()),
         "rows": [_row(explorer.result, moment, list_query) for moment in found.moments],
         "orders": [
             link(title, order=key) | {"current": key == order} for key, title in ORDERS.items()

@@ -6,10 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotations.services.tracks import refuse_if_blind
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result
-from evaluation.results.services.storage import fetch_result
+from evaluation.results.services.access import fetch_result
 from evaluation.reviews import services
 from evaluation.reviews.models import SignOff, Verdict, VerdictKind
 from harweb.projects.access import fetch_among
@@ -70,10 +69,7 @@ class Verdicts(APIView):
         """Say whether the label or the model is wrong in one stretch."""
         user = user_of(request)
         result = fetch_result(user, pk, Role.ANNOTATOR)
-        given = validated(VerdictSerializer, request.data)
-        scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
-        [trial] = fetch_among(scored, [given.pop("trial_id")])
-        services.give_verdict(result, user, trial, **given)
+        services.give_verdict(result, user, **validated(VerdictSerializer, request.data))
         return _verdicts_reply(result)
 
 
@@ -83,9 +79,7 @@ class SignOffs(OfOne):
     pagination_class = None
 
     def get_object(self) -> Experiment:
-        experiment = super().get_object()
-        refuse_if_blind(self.user, set(experiment.results.values_list("trials__trial", flat=True)))
-        return experiment
+        return services.fetch_experiment_to_review(self.user, self.kwargs["pk"], self.role_needed)
 
     @extend_schema(responses=SignOffSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:

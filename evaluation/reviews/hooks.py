@@ -1,14 +1,13 @@
 """What team review adds to the pages of results and experiments."""
 
 from evaluation.experiments.models import Experiment
+from evaluation.results.services.access import covers_blind_trial
 from evaluation.reviews import views
-from evaluation.reviews.services import covers_blind_trial
 from harweb.comments.services import register_target
 from harweb.web.slots import register_panel
 
 register_target(Experiment, is_hidden_from=covers_blind_trial)
 
-register_panel("experiment.actions", "projects/to_bin.html", views.bin_button, order=10)
 register_panel("result.head", "reviews/head.html")
 register_panel("result.actions", "reviews/actions.html", views.actions)
 register_panel("result.top", "reviews/standing.html", views.standing)

@@ -15,7 +15,7 @@ class VerdictKind(models.TextChoices):
 
 
 class Verdict(models.Model):
-    """Who is to blame for one error. It belongs to the experiment, and so outlives re-scoring."""
+    """Whether the label or the model is wrong. It is the experiment's, so outlives re-scoring."""
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="verdicts")
     variant = models.CharField(max_length=200, blank=True)

@@ -6,21 +6,17 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet, Sum
 
-from annotations.services.tracks import blind_trial_ids
-from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result, ResultTrial
+from evaluation.results.services.access import covers_blind_trial, require_result, require_results
 from evaluation.reviews.models import Baseline, Decision, SignOff, Verdict, VerdictKind
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.access import fetch, fetch_among, require
 from harweb.projects.audit import record
 from harweb.projects.models import Project
 from harweb.projects.notifications import notify
-
-
-def covers_blind_trial(user: User, experiment: Experiment) -> bool:
-    blind = blind_trial_ids(user, experiment.project_id)
-    return bool(blind) and experiment.results.filter(trials__trial__in=blind).exists()
+from harweb.roles import Role
 
 
 def verdicts_on(result: Result) -> QuerySet[Verdict]:
@@ -28,9 +24,12 @@ def verdicts_on(result: Result) -> QuerySet[Verdict]:
 
 
 def give_verdict(
-    result: Result, author: User, trial: Trial, start_us: int, end_us: int, verdict: str | None
+    result: Result, author: User, trial_id: int, start_us: int, end_us: int, verdict: str | None
 ) -> None:
     """Set the verdict on one stretch, or with None take it back."""
+    require_result(author, result, Role.ANNOTATOR)
+    scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
+    [trial] = fetch_among(scored, [trial_id])
     if not 0 <= start_us < end_us <= trial.duration_us:
         raise InputError(f"Give a stretch inside {trial}, with its start before its end.")
     error: dict[str, Any] = {"trial": trial, "start_us": start_us, "end_us": end_us}
@@ -48,14 +47,20 @@ def tally(result: Result) -> list[dict[str, Any]]:
     sums = sums.annotate(count=Count("id"), time_us=Sum(F("end_us") - F("start_us")))
     found = {row["verdict"]: row for row in sums}
     return [
-        {"verdict": blame.value, "title": blame.label, "count": 0, "time_us": 0}
-        | found.get(blame, {})
-        for blame in VerdictKind
+        {"verdict": kind.value, "title": kind.label, "count": 0, "time_us": 0} | found.get(kind, {})
+        for kind in VerdictKind
     ]
+
+
+def fetch_experiment_to_review(user: User, pk: int, role: Role = Role.VIEWER) -> Experiment:
+    experiment = fetch(user, Experiment, pk, role)
+    require_results(user, experiment.project_id, experiment.results.all(), role)
+    return experiment
 
 
 @transaction.atomic
 def sign_off(experiment: Experiment, reviewer: User, decision: str, note: str = "") -> SignOff:
+    require_results(reviewer, experiment.project_id, experiment.results.all(), Role.REVIEWER)
     if not experiment.results.exists():
         raise ConflictError("This experiment has no result yet. Wait until it has finished.")
     if decision == Decision.CHANGES_REQUESTED and not note:
@@ -70,6 +75,7 @@ def sign_off(experiment: Experiment, reviewer: User, decision: str, note: str = 
 
 @transaction.atomic
 def pin_baseline(project: Project, result: Result | None, reviewer: User) -> None:
+    require(reviewer, project, Role.REVIEWER)
     Baseline.objects.filter(project=project).delete()
     if result is None:
         record(project, reviewer, "unpinned the baseline")
@@ -83,14 +89,20 @@ def baseline_of(project: Project) -> Result | None:
     return pinned.experiment.results.filter(variant=pinned.variant).last() if pinned else None
 
 
+def visible_baseline(user: User, project: Project) -> Result | None:
+    """Return None too where it covers a trial that the user is labelling blind."""
+    baseline = baseline_of(project)
+    return None if baseline and covers_blind_trial(user, baseline.experiment) else baseline
+
+
 def scored_unlike(baseline: Result, results: Sequence[Result]) -> set[int]:
     """Return the ids of those that were scored on other trials or labels than the baseline."""
     scored = ResultTrial.objects.exclude(position=None).order_by()
-    pinned = scored.filter(result=baseline).values("revision")
+    revisions = scored.filter(result=baseline).values("revision")
     counts = (
         scored.filter(result__in=[baseline, *results])
         .values_list("result")
-        .annotate(own=Count("revision"), shared=Count("pk", filter=Q(revision__in=pinned)))
+        .annotate(own=Count("revision"), shared=Count("pk", filter=Q(revision__in=revisions)))
     )
     found = {result: (own, shared) for result, own, shared in counts}
     return {each.pk for each in results if found.get(each.pk) != found.get(baseline.pk)}

@@ -1,11 +1,10 @@
-"""What team review adds to the pages of results and experiments."""
+"""What team review adds to the pages of results."""
 
 from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
 
-from evaluation.experiments.models import Experiment
 from evaluation.reports.comparison import cells
 from evaluation.reports.listing import Moment
 from evaluation.results.models import Result
@@ -27,12 +26,12 @@ def actions(request: HttpRequest, result: Result) -> dict[str, Any]:
 
 
 def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
-    baseline = services.baseline_of(result.experiment.project)
+    baseline = services.visible_baseline(user_of(request), result.experiment.project)
     context = {
         "sign_off": result.experiment.sign_offs.first(),
         "is_baseline": _is_baseline(result, baseline),
     }
-    if baseline is None or services.covers_blind_trial(user_of(request), baseline.experiment):
+    if baseline is None:
         return context
     standings = (
         (name, cells.standing(name, getattr(result, name), getattr(baseline, name)))
@@ -54,7 +53,3 @@ def discussion(request: HttpRequest, result: Result) -> dict[str, Any]:
 
 def verdict(request: HttpRequest, result: Result, moment: Moment) -> dict[str, Any] | None:
     return None if moment.term in RIGHT_PARTS else {}
-
-
-def bin_button(request: HttpRequest, experiment: Experiment) -> dict[str, Any]:
-    return {"kind": "experiment", "id": experiment.pk}

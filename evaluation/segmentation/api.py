@@ -94,7 +94,7 @@ class OwnSegments(_OfTrial):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        services.forget_segments(self.get_object(), self.user)
+        services.delete_segments(self.get_object(), self.user)
         return Response(status=204)
 
 

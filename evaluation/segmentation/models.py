@@ -1,6 +1,9 @@
+from __future__ import annotations
+
 from django.db import models
 
 from annotations.trials.models import Trial
+from evaluation.recognition.parameters import Value
 from harweb.accounts.models import User
 from harweb.projects.models import ProjectPart
 
@@ -15,10 +18,12 @@ class SegmentSet(ProjectPart):
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     version = models.PositiveSmallIntegerField(default=1)
     segmenter = models.CharField(max_length=50)
-    parameters = models.JSONField(default=dict)
-    spans_us = models.JSONField(default=list)
+    parameters: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(
+        default=dict
+    )
+    spans_us: models.JSONField[list[list[int]], list[list[int]]] = models.JSONField(default=list)
     """Sorted [start, end] pairs."""
-    warnings = models.JSONField(default=list)
+    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
 
     class Meta:
         constraints = [

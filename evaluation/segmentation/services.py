@@ -1,20 +1,29 @@
 """Segments to start labelling from. They need no labels, so blind labellers may have them too."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypedDict
 
 from annotations.trials.models import Trial
 from evaluation.experiments.services.snapshots import outline_of, stage_cache
 from evaluation.recognition.outputs import Bands, Curves
-from evaluation.recognition.parameters import resolve
+from evaluation.recognition.parameters import Value, resolve
 from evaluation.segmentation.models import SegmentSet
 from evaluation.segmentation.segmenters import SEGMENTERS, Segmenter
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
+from harweb.projects.access import require
 from harweb.projects.audit import key_of
+from harweb.roles import Role
 
 SEGMENT = "segment"
+
+
+class SegmentArguments(TypedDict):
+    trial: int
+    segmenter: str
+    parameters: dict[str, Value]
 
 
 def last_job(trial: Trial, user: User) -> Job | None:
@@ -33,6 +42,7 @@ def obstacle(segmenter: Segmenter, trial: Trial) -> str:
 def start_segmenting(
     trial: Trial, segmenter_name: str, given: Mapping[str, object], user: User, link: str
 ) -> Job:
+    require(user, trial.project_id, Role.ANNOTATOR)
     segmenter = SEGMENTERS[segmenter_name]
     settings = resolve(segmenter.parameters, given)
     segmenter.check(outline_of(trial), settings)
@@ -40,7 +50,7 @@ def start_segmenting(
     return ledger.start_job(
         SEGMENT,
         f"Finding segments in {trial}",
-        {"trial": trial.pk, "segmenter": segmenter.name, "parameters": settings},
+        SegmentArguments(trial=trial.pk, segmenter=segmenter.name, parameters=settings),
         project=trial.project,
         user=user,
         link=link,
@@ -61,7 +71,8 @@ def _stages_key(found: SegmentSet) -> str:
     return f"segments-{found.trial.key.hex}-{found.user_id}"
 
 
-def forget_segments(trial: Trial, user: User) -> None:
+def delete_segments(trial: Trial, user: User) -> None:
+    require(user, trial.project_id, Role.ANNOTATOR)
     _cancel_unfinished(trial, user)
     SegmentSet.objects.filter(trial=trial, user=user).delete()
 

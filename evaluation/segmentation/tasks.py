@@ -1,9 +1,11 @@
+from typing import cast
+
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import open_recording
 from evaluation.recognition.outputs import Log
 from evaluation.segmentation.models import SegmentSet
 from evaluation.segmentation.segmenters import SEGMENTERS
-from evaluation.segmentation.services import keep_stages
+from evaluation.segmentation.services import SegmentArguments, keep_stages
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 
@@ -11,8 +13,8 @@ MOST_SEGMENTS = 100_000
 
 
 def segment(attempt: Attempt) -> None:
-    trial = Trial.with_binned.get(pk=attempt.arguments["trial"])
-    asked, log = {key: attempt.arguments[key] for key in ("segmenter", "parameters")}, Log()
+    asked, log = cast(SegmentArguments, attempt.arguments), Log()
+    trial = Trial.with_binned.get(pk=asked["trial"])
     segmenter = SEGMENTERS[asked["segmenter"]]
     found = segmenter.find(open_recording(trial), asked["parameters"], log)
     segments = found.segments
@@ -21,7 +23,12 @@ def segment(attempt: Attempt) -> None:
             f"That gives {len(segments):,} segments, and at most {MOST_SEGMENTS:,} are kept. "
             "Choose longer ones."
         )
-    fields = {**asked, "spans_us": segments.tolist(), "warnings": log.warnings}
+    fields = {
+        "segmenter": asked["segmenter"],
+        "parameters": asked["parameters"],
+        "spans_us": segments.tolist(),
+        "warnings": log.warnings,
+    }
     with attempt.committing():
         kept, _ = SegmentSet.objects.update_or_create(
             fields, trial=trial, user=attempt.job.started_by

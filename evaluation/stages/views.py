@@ -10,8 +10,9 @@ from django.views.decorators.http import require_GET
 from annotations.timeline_extensions import Extension, Page
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result
+from evaluation.results.services.access import fetch_result
 from evaluation.results.services.exploring import Explorer, timeline_url
-from evaluation.results.services.storage import fetch_result, scored_trials
+from evaluation.results.services.storage import scored_trials
 from evaluation.results.views import result_under
 from evaluation.stages.services import run_behind
 from harweb.projects.access import has_role

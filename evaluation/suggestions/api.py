@@ -46,7 +46,7 @@ class TrackSuggestions(APIView):
         job = services.last_job(track)
         state = {
             "job": job,
-            "warnings": job.result["warnings"] if job and job.result else [],
+            "warnings": services.warnings_of(job),
             "suggestions": services.open_suggestions(track),
         }
         return Response(SuggestionsSerializer(state).data)
@@ -62,8 +62,9 @@ class TrackSuggestions(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        """Drop all suggestions, and forget which were rejected."""
-        services.suggestions_of(fetch_track_to_assist(user_of(request), pk)).delete()
+        """Drop all suggestions, the rejected ones too."""
+        user = user_of(request)
+        services.clear_suggestions(fetch_track_to_assist(user, pk), user)
         return Response(status=204)
 
 
@@ -71,6 +72,7 @@ class Reject(APIView):
     @extend_schema(request=StretchQuery, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Reject what is suggested within a range, so that it is not proposed again."""
-        track = fetch_track_to_assist(user_of(request), pk)
-        services.reject(track, **validated(StretchQuery, request.data))
+        user = user_of(request)
+        track = fetch_track_to_assist(user, pk)
+        services.reject(track, user=user, **validated(StretchQuery, request.data))
         return Response(status=204)

@@ -6,9 +6,8 @@ from django.dispatch import receiver
 from django.urls import reverse
 
 from annotations.services.erasure import erasing
-from annotations.services.tracks import is_blind
 from annotations.timeline_extensions import Extension, Page, register
-from evaluation.suggestions.services import SUGGEST, erase_suggestions
+from evaluation.suggestions.services import SUGGEST, erase_suggestions, is_offered
 from harweb.jobs.kinds import register_job
 from harweb.projects.models import Project
 from harweb.web.requests import user_of
@@ -18,12 +17,12 @@ register_job(SUGGEST, "evaluation.suggestions.tasks:suggest", urgent=True, annou
 
 @register
 def _suggestions(page: Page) -> Extension | None:
-    if not (page.track and page.can_be_assisted) or is_blind(user_of(page.request), page.trial):
+    if not (page.track and page.can_be_assisted and is_offered(user_of(page.request), page.track)):
         return None
     url = reverse("api:suggestions", args=[page.track.pk])
     return Extension("suggestions/suggestions.js", {"url": url})
 
 
 @receiver(erasing)
-def _forget_suggestions(project: Project, **_: Any) -> None:
+def _erase_suggestions(project: Project, **_: Any) -> None:
     erase_suggestions(project)

@@ -2,13 +2,20 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from typing import TypedDict, cast
 
 from django.db import transaction
 from django.db.models import QuerySet, TextChoices
 
-from annotations.services.tracks import blind_trial_ids, fetch_track_to_edit, refuse_if_blind
+from annotations.services.tracks import (
+    blind_trial_ids,
+    fetch_track_to_edit,
+    is_blind,
+    refuse_if_blind,
+)
 from annotations.tracks.models import Track
 from annotations.trials.services.loading import truth_tracks
+from evaluation.experiments.track_features import TrackRevision
 from evaluation.suggestions.models import Suggestion
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
@@ -25,11 +32,34 @@ class LearnFrom(TextChoices):
     PROJECT = "project"
 
 
+class SuggestArguments(TypedDict):
+    track: int
+    revisions: list[TrackRevision]
+    """What to learn from, the track's own first."""
+
+
+class SuggestResult(TypedDict):
+    warnings: list[str]
+
+
 def fetch_track_to_assist(user: User, pk: int) -> Track:
     """A suggestion is a prediction, so blind labellers get none, not even from their own labels."""
     track = fetch_track_to_edit(user, pk)
     refuse_if_blind(user, [track.trial_id])
     return track
+
+
+def _require_assistance(user: User, track: Track) -> None:
+    fetch_track_to_assist(user, track.pk)
+
+
+def is_offered(user: User, track: Track) -> bool:
+    """Whether to offer suggestions to someone who may edit the track."""
+    return not is_blind(user, track.trial_id)
+
+
+def warnings_of(job: Job | None) -> list[str]:
+    return cast(SuggestResult, job.result)["warnings"] if job and job.result else []
 
 
 def last_job(track: Track) -> Job | None:
@@ -47,6 +77,7 @@ def open_suggestions(track: Track) -> QuerySet[Suggestion]:
 
 @transaction.atomic
 def start_suggesting(track: Track, learn_from: str, user: User) -> Job:
+    _require_assistance(user, track)
     track.hold()
     if (running := last_job(track)) and running.is_unfinished:
         return running
@@ -65,7 +96,7 @@ def start_suggesting(track: Track, learn_from: str, user: User) -> Job:
     return start_job(
         SUGGEST,
         f"Suggesting labels for {trial}",
-        {"track": track.pk, "revisions": [(track.pk, track.head), *others]},
+        SuggestArguments(track=track.pk, revisions=[(track.pk, track.head), *others]),
         project=trial.project,
         user=user,
         link=track.get_absolute_url(),
@@ -96,8 +127,9 @@ def refill(track: Track, found: list[Suggestion]) -> None:
 
 
 @transaction.atomic
-def reject(track: Track, start_us: int, end_us: int) -> None:
+def reject(track: Track, start_us: int, end_us: int, user: User) -> None:
     """Reject what is suggested within a range. What reaches beyond it stays open there."""
+    _require_assistance(user, track)
     track.hold()
     met = suggestions_of(track).filter(rejected=False, start_us__lt=end_us, end_us__gt=start_us)
     parts = [
@@ -119,6 +151,12 @@ def reject(track: Track, start_us: int, end_us: int) -> None:
     ]
     met.delete()
     Suggestion.objects.bulk_create(parts)
+
+
+def clear_suggestions(track: Track, user: User) -> None:
+    """Delete the rejected ones too, so that they may be proposed again."""
+    _require_assistance(user, track)
+    suggestions_of(track).delete()
 
 
 def erase_suggestions(project: Project) -> None:

@@ -1,7 +1,7 @@
 """Suggesting labels: features per trial, then one model of the default method, then its answer."""
 
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
 from annotations.core.names import name_key
 from annotations.core.spans import Spans, subtract, unite
@@ -12,17 +12,22 @@ from evaluation.recognition.method import Example, Training
 from evaluation.recognition.outputs import Log
 from evaluation.suggestions.models import Suggestion
 from evaluation.suggestions.proposals import Proposal, propose
-from evaluation.suggestions.services import open_suggestions, refill
+from evaluation.suggestions.services import (
+    SuggestArguments,
+    SuggestResult,
+    open_suggestions,
+    refill,
+)
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Steps
 
 
-def suggest(attempt: Attempt) -> Steps | dict[str, Any]:
-    """The track to suggest for comes first among the revisions."""
+def suggest(attempt: Attempt) -> Steps | SuggestResult:
+    arguments = cast(SuggestArguments, attempt.arguments)
     if attempt.phase == 0:
-        return Steps(feature_steps(attempt.arguments["revisions"]), "Reading the signals", 0.5)
-    track, log = Track.objects.get(pk=attempt.arguments["track"]), Log()
+        return Steps(feature_steps(arguments["revisions"]), "Reading the signals", 0.5)
+    track, log = Track.objects.get(pk=arguments["track"]), Log()
     attempt.report(0.55, "Learning from the labels")
     activities = {activity.key: activity for activity in track.tier.activities.all()}
     found = [
@@ -42,7 +47,7 @@ def suggest(attempt: Attempt) -> Steps | dict[str, Any]:
 
 
 def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
-    stages = stages_of(attempt, attempt.arguments["revisions"])
+    stages = stages_of(attempt, cast(SuggestArguments, attempt.arguments)["revisions"])
     settings, method = stages.design.settings(), stages.method
     labels = labels_at(track).exclude(kind=LabelKind.MARKER)
     taken = unite(list(labels.values_list("start_us", "end_us")))

@@ -5,16 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from annotations.services.tracks import blind_trial_ids, refuse_if_blind
+from evaluation.comparisons.services.overview import Overview, OverviewRow
 from evaluation.experiments.models import Experiment, Run
-from evaluation.experiments.services.overview import Overview, OverviewRow
 from evaluation.recognition.running.design import value_text
 from evaluation.reports.comparison.compared import ComparedResult, ComparedResults
+from evaluation.reports.comparison.sections import SECTIONS, comparison_file
 from evaluation.results.models import Result, ResultTrial
 from evaluation.results.services.exploring import Explorer, Filters
-from harweb.accounts.models import User
-from harweb.projects.access import fetch_among
-from harweb.projects.models import Project
+from harweb.errors import InputError
 
 MOST_RESULTS = 200
 _NEWEST_BY_DEFAULT = 4
@@ -37,10 +35,10 @@ class Comparison:
         return [Explorer(result) for result in self.results]
 
     @cached_property
-    def contest(self) -> ComparedResults:
+    def compared(self) -> ComparedResults:
         revisions: dict[int, dict[str, int | None]] = {each.pk: {} for each in self.results}
-        pins = ResultTrial.objects.filter(result__in=self.results).order_by()
-        for result_id, trial_id, revision_id in pins.values_list("result", "trial", "revision"):
+        scored = ResultTrial.objects.filter(result__in=self.results).order_by()
+        for result_id, trial_id, revision_id in scored.values_list("result", "trial", "revision"):
             revisions[result_id][str(trial_id)] = revision_id
         runs = Run.objects.filter(experiment__in={each.experiment_id for each in self.results})
         swept = {
@@ -48,18 +46,18 @@ class Comparison:
             for run in runs.only("experiment", "name", "swept", "variants")
             for variant in (run.name, *(each["result"] for each in run.variants))
         }
-        contenders = []
+        compared = []
         for position, explorer in enumerate(self.explorers):
             result, study = explorer.result, explorer.study(self.filters_of(explorer))
             settings = result.experiment.parameters
             settings = settings | swept.get((result.experiment_id, result.variant), {})
             parameters = {name: value_text(settings[name]) for name in sorted(settings)}
-            pinned = {trial.key: revisions[result.pk].get(trial.key) for trial in study.trials}
+            labels = {trial.key: revisions[result.pk].get(trial.key) for trial in study.trials}
             setup = _setup(result.experiment)
-            contenders.append(
-                ComparedResult(result.pk, position, str(result), study, setup, parameters, pinned)
+            compared.append(
+                ComparedResult(result.pk, position, str(result), study, setup, parameters, labels)
             )
-        return ComparedResults(contenders)
+        return ComparedResults(compared)
 
     def filters_of(self, explorer: Explorer) -> Filters:
         """Return the filters under which the result's own page shows the same numbers."""
@@ -78,14 +76,14 @@ def _absent_trial(explorer: Explorer) -> int:
     return max(trial.id for trial in explorer.trials) + 1
 
 
-def fetch_results(user: User, project: Project, ids: Sequence[int]) -> list[Result]:
-    """Return a project's results in the order asked, unless the user labels one of them blind."""
-    rows = Result.objects.filter(experiment__project=project, experiment__deleted_at=None)
-    results = fetch_among(rows.select_related("experiment__tier"), list(ids))
-    if blind := blind_trial_ids(user, project):
-        covered = ResultTrial.objects.filter(result__in=results, trial__in=blind)
-        refuse_if_blind(user, set(covered.values_list("trial", flat=True)))
-    return results
+def export_comparison(compared: ComparedResults, name: str, view: Mapping[str, str]) -> bytes:
+    """Return one of the comparison's FILE_NAMES, or say why it would be empty."""
+    section = SECTIONS.get(name.partition(".")[0])
+    if section and section.needs_two and not compared.pairs:
+        raise InputError(f"{name} needs two results or more. Add another result.")
+    if not compared.has_time:
+        raise InputError("No time is scored here, so there is nothing to export.")
+    return comparison_file(compared, name, view)
 
 
 def newest_to_compare(overview: Overview) -> tuple[list[Result], list[Experiment]]:

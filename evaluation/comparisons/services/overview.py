@@ -5,17 +5,19 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from annotations.services.tracks import blind_trial_ids
 from evaluation.experiments.models import Experiment
 from evaluation.recognition.running.design import value_text
-from evaluation.results.models import Result, ResultTrial
+from evaluation.results.models import Result
+from evaluation.results.services.access import hidden_experiment_ids
 from evaluation.results.services.storage import newest_results
 from evaluation.reviews.models import SignOff
 from evaluation.reviews.services import baseline_of
 from evaluation.scoring.groups import HEADLINES
 from harweb.accounts.models import User
 from harweb.jobs.models import UNFINISHED, State
+from harweb.projects.access import require
 from harweb.projects.models import Project
+from harweb.roles import Role
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,10 @@ NEWEST_FIRST = "-started"
 
 def overview(project: Project, user: User, search: str = "", sort: str = NEWEST_FIRST) -> Overview:
     """`sort` is one of SORT_KEYS, after a minus sign for descending. Gaps come last either way."""
+    require(user, project, Role.VIEWER)
     rows = project.experiments.select_related("job", "created_by")
     experiments = list(rows.defer("folds", "activities", "versions", "warnings"))
-    hidden, baseline = _hidden_from(user, project), baseline_of(project)
+    hidden, baseline = hidden_experiment_ids(user, project), baseline_of(project)
     if baseline and baseline.experiment_id in hidden:
         baseline = None
     results = defaultdict(list)
@@ -107,11 +110,6 @@ def overview(project: Project, user: User, search: str = "", sort: str = NEWEST_
     ]
     found = [entry for entry in entries if all(map(entry.mentions, search.split()))]
     return Overview(_sorted(found, sort), baseline)
-
-
-def _hidden_from(user: User, project: Project) -> set[int]:
-    covering = ResultTrial.objects.filter(trial__in=blind_trial_ids(user, project)).order_by()
-    return set(covering.values_list("result__experiment", flat=True).distinct())
 
 
 def _lead_first(

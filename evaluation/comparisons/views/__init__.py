@@ -1,1 +1,1 @@
-"""The comparison page and its parts."""
+"""The table of experiments, and the comparison page with its parts."""

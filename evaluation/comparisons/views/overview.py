@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from evaluation.experiments.services.overview import NEWEST_FIRST, SORT_KEYS, overview
+from evaluation.comparisons.services.overview import NEWEST_FIRST, SORT_KEYS, overview
 from evaluation.reports.comparison.cells import standing
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.results.models import Result
@@ -59,7 +59,7 @@ def experiments_page(request: HttpRequest, pk: int) -> HttpResponse:
         "some_unlike": bool(unlike),
         "has_trials": bool(page) or project.trials.exists(),
     }
-    return render(request, "experiments/overview.html", context)
+    return render(request, "comparisons/overview.html", context)
 
 
 def _column(first: str, title: str, sort: str) -> dict[str, Any]:

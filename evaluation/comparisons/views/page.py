@@ -7,12 +7,13 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
 from evaluation.comparisons.serializers import ScopeQuery, ids_field
-from evaluation.comparisons.services import Comparison, fetch_results, leads_of, newest_to_compare
+from evaluation.comparisons.services.comparing import Comparison, leads_of, newest_to_compare
+from evaluation.comparisons.services.overview import Overview, overview
 from evaluation.comparisons.views.parts import ComparisonPage
 from evaluation.experiments.models import Experiment
-from evaluation.experiments.services.overview import Overview, overview
 from evaluation.results.models import Result
-from evaluation.results.queries import ListQuery, filters_in, pick_in, read_query
+from evaluation.results.queries import ListQuery, filters_in, read_query, selection_in
+from evaluation.results.services.access import fetch_results
 from evaluation.results.views import filter_menus
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project
@@ -77,7 +78,7 @@ def open_list(request: HttpRequest, pk: int) -> HttpResponse:
     comparison = Comparison(results, filters_in(asked), asked["shared"])
     for explorer in comparison.explorers:
         if explorer.result.pk == id_parameter(request, "of_result"):
-            pick = pick_in(read_query(ListQuery, request.GET))
-            query = comparison.filters_of(explorer).query(**pick.parameters())
+            selection = selection_in(read_query(ListQuery, request.GET))
+            query = comparison.filters_of(explorer).query(**selection.parameters())
             return redirect(f"{explorer.result.get_absolute_url()}?{query}")
     raise Http404

@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
 from annotations.core.time import US_PER_S
-from evaluation.comparisons.services import Comparison
-from evaluation.experiments.services.overview import Overview
+from evaluation.comparisons.services.comparing import Comparison
+from evaluation.comparisons.services.overview import Overview
 from evaluation.reports import sentences
 from evaluation.reports.comparison import findings
 from evaluation.reports.comparison.cells import ComparisonMarkup, standing
@@ -40,8 +40,8 @@ class ComparisonPage:
     query: QueryDict
 
     @property
-    def contest(self) -> ComparedResults:
-        return self.comparison.contest
+    def compared(self) -> ComparedResults:
+        return self.comparison.compared
 
     @cached_property
     def _ids(self) -> list[int]:
@@ -53,7 +53,7 @@ class ComparisonPage:
 
     @cached_property
     def _markup(self) -> ComparisonMarkup:
-        return ComparisonMarkup(self.contest.contenders[0].study, self.list_url)
+        return ComparisonMarkup(self.compared.results[0].study, self.list_url)
 
     def _route(self, name: str, *more: str) -> str:
         return reverse(name, args=[self.comparison.results[0].experiment.project_id, *more])
@@ -89,7 +89,7 @@ class ComparisonPage:
 
     @cached_property
     def cautions(self) -> list[findings.Caution]:
-        return findings.cautions(self.contest)
+        return findings.cautions(self.compared)
 
     @cached_property
     def additions(self) -> list[Part]:
@@ -104,37 +104,41 @@ class ComparisonPage:
 
     @property
     def cards(self) -> list[Part]:
-        duels: list[ResultPair | None] = [None, *self.contest.duels]
-        return [self._card(*each) for each in zip(self.contest.contenders, duels, strict=True)]
+        pairs: list[ResultPair | None] = [None, *self.compared.pairs]
+        return [self._card(*each) for each in zip(self.compared.results, pairs, strict=True)]
 
-    def _card(self, contender: ComparedResult, duel: ResultPair | None) -> Part:
-        explorer = self.comparison.explorers[contender.position]
-        result, others = explorer.result, [pk for pk in self._ids if pk != contender.key]
+    def _card(self, compared_result: ComparedResult, pair: ResultPair | None) -> Part:
+        explorer = self.comparison.explorers[compared_result.position]
+        result, others = explorer.result, [pk for pk in self._ids if pk != compared_result.key]
         filters = self.comparison.filters_of(explorer)
-        own = sentences.sentences(contender.study) if not duel and contender.scored_us else []
+        own = (
+            sentences.sentences(compared_result.study)
+            if not pair and compared_result.scored_us
+            else []
+        )
         return {
-            **_badge(contender),
+            **_badge(compared_result),
             "result": result,
             "url": result.get_absolute_url() + f"?{filters.query()}" * bool(filters),
             "is_baseline": result == self.overview.baseline,
             "is_superseded": all(result not in each.results for each in self.overview.entries),
-            "scores": [self._score(contender, duel, name) for name in HEADLINE_UNITS],
-            "sentences": findings.sentences(duel) if duel else [each.text for each in own[:2]],
-            "promote_url": duel and self._of_results([contender.key, *others]),
+            "scores": [self._score(compared_result, pair, name) for name in HEADLINE_UNITS],
+            "sentences": findings.sentences(pair) if pair else [each.text for each in own[:2]],
+            "promote_url": pair and self._of_results([compared_result.key, *others]),
             "remove_url": others and self._of_results(others),
         }
 
-    def _score(self, contender: ComparedResult, duel: ResultPair | None, name: str) -> Part:
-        reference = duel.reference.headline[name] if duel else None
-        return standing(name, contender.headline[name], reference)._asdict() | {
+    def _score(self, compared_result: ComparedResult, pair: ResultPair | None, name: str) -> Part:
+        reference = pair.reference.headline[name] if pair else None
+        return standing(name, compared_result.headline[name], reference)._asdict() | {
             "term": name,
             "short": "SEL" * (name == "serious_error_level"),
-            "leads": contender in self.contest.leaders(name),
+            "leads": compared_result in self.compared.leaders(name),
         }
 
     @property
     def contents(self) -> list[ComparisonSection]:
-        return sections_of(self.contest)
+        return sections_of(self.compared)
 
     @property
     def sections(self) -> list[Part]:
@@ -163,21 +167,21 @@ class ComparisonPage:
         return mark_safe(self._markup.table(grid))
 
     def _chart_or_tables(self, section: ComparisonSection) -> Part:
-        tables = section.tables(self.contest, self._view)
+        tables = section.tables(self.compared, self._view)
         if not section.figure or self._view[f"{section.key}_as"] == "table":
             return {"tables": [self._table(grid) for grid in tables if grid.rows]}
-        figure = section.figure(self.contest, self._view)
+        figure = section.figure(self.compared, self._view)
         legend = tables[0].columns if section.key == "breakdown" else ()
         return {
             "chart": mark_safe(self._markup.figure(figure, section.heading.text, legend)),
-            "legend": [*map(_badge, self.contest.contenders)] * (section.key == "activities"),
+            "legend": [*map(_badge, self.compared.results)] * (section.key == "activities"),
         }
 
     def _sets(self, section: ComparisonSection) -> Part:
-        grids = section.tables(self.contest, self._view)
+        grids = section.tables(self.compared, self._view)
         tops = [self._table(_top_of(grid)) for grid in grids]
         count = len(self._ids)
-        columns = zip(self.contest.contenders, tops[:count], [None, *tops[count:]], strict=True)
+        columns = zip(self.compared.results, tops[:count], [None, *tops[count:]], strict=True)
         return {
             "view": self._view["set"],
             "most_rows": _MOST_SET_ROWS * any(len(grid.rows) > _MOST_SET_ROWS for grid in grids),
@@ -185,14 +189,14 @@ class ComparisonPage:
         }
 
     def _events(self, section: ComparisonSection) -> Part:
-        duels = {duel.other.letter: duel for duel in self.contest.duels}
+        pairs = {pair.other.letter: pair for pair in self.compared.pairs}
         versus = self.query.get("versus", "")
-        duel = duels.get(versus, self.contest.duels[0])
-        options, resets = {key: f"A and {key}" for key in duels}, dict.fromkeys(_EVENT_PAGES, ())
-        switch = self._switch("Pair", "versus", options, duel.other.letter, **resets)
+        pair = pairs.get(versus, self.compared.pairs[0])
+        options, resets = {key: f"A and {key}" for key in pairs}, dict.fromkeys(_EVENT_PAGES, ())
+        switch = self._switch("Pair", "versus", options, pair.other.letter, **resets)
         return {
-            "switches": [switch] * (len(duels) > 1),
-            "sides": [*map(self._side, advantages(duel), _EVENT_PAGES)],
+            "switches": [switch] * (len(pairs) > 1),
+            "sides": [*map(self._side, advantages(pair), _EVENT_PAGES)],
         }
 
     def _side(self, advantage: Advantage, parameter: str) -> Part:
@@ -217,15 +221,15 @@ def _top_of(grid: Grid) -> Grid:
     return replace(grid, corner="", rows=rows, cells=cells)
 
 
-def _badge(contender: ComparedResult) -> Part:
-    return {"contender": contender, "token": token_of(contender)}
+def _badge(compared_result: ComparedResult) -> Part:
+    return {"compared_result": compared_result, "token": token_of(compared_result)}
 
 
 def _event(advantage: Advantage, event: DecidingEvent) -> Part:
     times = urlencode({"start": event.start_us / US_PER_S, "end": event.end_us / US_PER_S})
 
-    def url(name: str, contender: ComparedResult) -> str:
-        return f"{reverse(name, args=[contender.key, event.trial.key])}?{times}"
+    def url(name: str, compared_result: ComparedResult) -> str:
+        return f"{reverse(name, args=[compared_result.key, event.trial.key])}?{times}"
 
     return {
         "event": event,

@@ -80,7 +80,7 @@ class Asked:
 
 
 class NewExperimentSerializer(serializers.Serializer[Any]):
-    """A pick is a subject, SUBJECT/TRIAL, a pattern of those with *, or ATTRIBUTE=VALUE.
+    """A selection is a subject, SUBJECT/TRIAL, a pattern of those with *, or ATTRIBUTE=VALUE.
 
     An experiment's record has this shape, so posting it runs the experiment again.
     """
@@ -100,8 +100,8 @@ class NewExperimentSerializer(serializers.Serializer[Any]):
     splits_csv = serializers.CharField(
         allow_blank=True, required=False, help_text="More of them, as a folds.csv has them."
     )
-    trials = _texts("Picks of the trials to use. Empty takes all.")
-    without = _texts("Picks of the trials to leave out.")
+    trials = _texts("Selections of the trials to use. Empty takes all.")
+    without = _texts("Selections of the trials to leave out.")
     drop = _texts("Activities whose time is neither trained on nor scored.")
     merge = NamedField(child=_texts(), required=False, help_text="Each class's activities.")
     isolated = serializers.BooleanField(required=False)

@@ -56,11 +56,6 @@ class ExperimentSerializer(serializers.ModelSerializer[Experiment]):
     def get_error(self, experiment: Experiment) -> str:
         return experiment.job.error if experiment.job else ""
 
-    def update(self, experiment: Experiment, changes: dict[str, Any]) -> Experiment:
-        Experiment.objects.filter(pk=experiment.pk).update(**changes)
-        vars(experiment).update(changes)
-        return experiment
-
 
 class VariantSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(allow_blank=True, help_text="Such as a fusion.")

@@ -4,13 +4,17 @@ from dataclasses import replace
 
 from django.db.models import QuerySet
 
+from annotations.services.tracks import is_blind
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
+from evaluation.experiments.services.access import require_experiment, visible_experiments
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.experiments.services.snapshots import design_for_today
 from evaluation.recognition.running.design import Protocol, Split
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.projects.access import has_role
+from harweb.roles import Role
 
 
 def applicable(experiments: QuerySet[Experiment]) -> QuerySet[Experiment]:
@@ -19,15 +23,27 @@ def applicable(experiments: QuerySet[Experiment]) -> QuerySet[Experiment]:
     return experiments.filter(pk__in=finished.values("pk"))
 
 
+def is_applicable(experiment: Experiment) -> bool:
+    return applicable(Experiment.objects.filter(pk=experiment.pk)).exists()
+
+
+def applicable_to(trial: Trial, user: User) -> QuerySet[Experiment]:
+    """Return the experiments that the user may apply to a trial, newest first."""
+    if not has_role(user, trial.project_id, Role.REVIEWER) or is_blind(user, trial):
+        return Experiment.objects.none()
+    return applicable(visible_experiments(user, trial.project)).filter(applied_from=None)
+
+
 def apply_experiment(experiment: Experiment, trial: Trial, user: User) -> Experiment:
     """Refit on all of an experiment's trials, with today's labels, and predict another."""
-    if not applicable(Experiment.objects.filter(pk=experiment.pk)).exists():
+    require_experiment(user, experiment, Role.REVIEWER)
+    if not is_applicable(experiment):
         raise ConflictError(
             "Only a finished run of a method, with one setting, can be applied. "
             "From a sweep, run the point that you want on its own first."
         )
-    pins = experiment.trials.filter(trial__deleted_at=None).exclude(trial=trial)
-    train = [str(pin.trial) for pin in pins.select_related("trial__subject")]
+    snapshots = experiment.trials.filter(trial__deleted_at=None).exclude(trial=trial)
+    train = [str(snapshot.trial) for snapshot in snapshots.select_related("trial__subject")]
     if not train:
         raise InputError(f"{experiment} has no other trial left to train on.")
     design = design_for_today(experiment)

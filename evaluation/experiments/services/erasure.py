@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from django.db import transaction
 
 from annotations.trials.models import Trial
+from evaluation.experiments.json_types import DesignChoices
 from evaluation.experiments.models import Experiment, Run
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads
@@ -37,7 +37,7 @@ def erase_from_experiments(project: Project, trials: Sequence[Trial]) -> None:
             failed = Job.objects.filter(about=key_of(experiment)).exclude(error="")
             failed.update(error="Some of its trials have been erased since. Start a new one.")
         experiment.warnings = [text for text in experiment.warnings if not mention.search(text)]
-        experiment.choices = _without_picks(experiment.choices, mention)
+        experiment.choices = _without_erased(experiment.choices, mention)
         experiment.save(update_fields=["warnings", "choices"])
 
 
@@ -48,7 +48,7 @@ def erase_experiment(experiment: Experiment, user: User) -> None:
 
 
 def _delete(experiment: Experiment) -> None:
-    """Take its jobs, its threads and the news of it along."""
+    """Take its jobs, its threads and its log entries and notifications along."""
     jobs = Job.objects.filter(about=key_of(experiment))
     erase_mentions([experiment, *jobs])
     delete_threads([experiment])
@@ -56,10 +56,14 @@ def _delete(experiment: Experiment) -> None:
     experiment.delete()
 
 
-def _without_picks(choices: dict[str, Any], erased: re.Pattern[str]) -> dict[str, Any]:
-    def kept(picks: list[str]) -> list[str]:
-        return [pick for pick in picks if not erased.fullmatch(pick)]
+def _without_erased(choices: DesignChoices, erased: re.Pattern[str]) -> DesignChoices:
+    def kept(selections: list[str]) -> list[str]:
+        return [each for each in selections if not erased.fullmatch(each)]
 
-    cleaned = {key: kept(choices[key]) for key in ("trials", "without") if key in choices}
-    splits = [{role: kept(picks) for role, picks in s.items()} for s in choices.get("splits", ())]
-    return choices | cleaned | ({"splits": splits} if splits else {})
+    cleaned = choices.copy()
+    for key in ("trials", "without"):
+        if key in choices:
+            cleaned[key] = kept(choices[key])
+    if splits := choices.get("splits"):
+        cleaned["splits"] = [{"train": kept(s["train"]), "test": kept(s["test"])} for s in splits]
+    return cleaned

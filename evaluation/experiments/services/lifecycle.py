@@ -1,33 +1,38 @@
-"""Checking, starting and finding experiments."""
+"""Checking, starting, resuming and renaming experiments."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from typing import cast
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from annotations.activities.models import Tier
 from annotations.activities.services import groups_of
 from annotations.labels.track import Track
-from annotations.services.tracks import blind_trial_ids, refuse_if_blind
+from annotations.services.tracks import refuse_if_blind
 from annotations.tracks.models import Revision
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
+from evaluation.experiments.json_types import (
+    ActivitySnapshot,
+    DesignChoices,
+    ExperimentArguments,
+    StoredFold,
+)
 from evaluation.experiments.models import Experiment, ExperimentTrial, Run
+from evaluation.experiments.services.access import require_experiment
 from evaluation.experiments.services.snapshots import no_labels, outline_of, snapshot_streams
 from evaluation.recognition.method import Groups
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import versions_of
 from evaluation.recognition.running.design import Design, Protocol, point_name
 from evaluation.recognition.running.planning import ExperimentPlan, Offer, make_plan
-from evaluation.results.models import ResultTrial
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
-from harweb.projects.access import fetch
+from harweb.projects.access import require
 from harweb.projects.audit import record
-from harweb.projects.models import Project
 from harweb.roles import Role
 
 _CHOICES = ("folds", "splits", "trials", "without", "drop", "merge")
@@ -62,6 +67,8 @@ def check_experiment(
     tier: Tier, design: Design, user: User | None = None, as_of: AsOf | None = None
 ) -> Checked:
     """Raise InputError for all that can be known to fail, so that it is never queued."""
+    if user:
+        require(user, tier.project_id, Role.REVIEWER)
     as_of = as_of or AsOf()
     trials = list(tier.project.trials.select_related("subject").prefetch_related("streams"))
     for trial in trials:
@@ -125,7 +132,7 @@ def start_experiment(
     applied_from: Experiment | None = None,
     local: bool = False,
 ) -> Experiment:
-    """Pin the labels, names, alignments and versions, and queue the job."""
+    """Take a snapshot of the labels, names, alignments and versions, and queue the job."""
     checked = check_experiment(tier, design, user, as_of)
     plan, trials = checked.plan, checked.trials
     experiment = Experiment(
@@ -139,12 +146,14 @@ def start_experiment(
         protocol=design.protocol,
         isolated=design.isolated,
         seed=design.seed,
-        choices={key: value for key, value in asdict(design).items() if key in _CHOICES},
+        choices=cast(DesignChoices, {k: v for k, v in asdict(design).items() if k in _CHOICES}),
         folds=[
-            {side: [trials[at].pk for at in places] for side, places in vars(fold).items()}
+            StoredFold(
+                train=[trials[at].pk for at in fold.train], test=[trials[at].pk for at in fold.test]
+            )
             for fold in plan.folds
         ],
-        activities=_pin_activities(tier, checked.groups),
+        activities=_snapshot_activities(tier, checked.groups),
         versions=versions_of(type(get_method(design.method))),
         warnings=plan.warnings,
         applied_from=applied_from,
@@ -171,7 +180,7 @@ def start_experiment(
     return experiment
 
 
-def _pin_activities(tier: Tier, groups: Groups) -> list[dict[str, object]]:
+def _snapshot_activities(tier: Tier, groups: Groups) -> list[ActivitySnapshot]:
     return [
         {
             "id": pk,
@@ -203,7 +212,7 @@ def _queue(experiment: Experiment, user: User | None, local: bool = False) -> Jo
     experiment.job = job = ledger.start_job(
         "experiment",
         f"The experiment {experiment}",
-        {"experiment": experiment.pk},
+        ExperimentArguments(experiment=experiment.pk),
         project=experiment.project,
         user=user,
         link=experiment.get_absolute_url(),
@@ -216,11 +225,12 @@ def _queue(experiment: Experiment, user: User | None, local: bool = False) -> Jo
 
 @transaction.atomic
 def resume_experiment(experiment: Experiment, user: User) -> Job:
-    """Do, on the pinned inputs, what a failure left undone or the cache has lost. Results stay."""
+    """Do, on the same snapshot, what a failure left undone or the cache has lost. Results stay."""
+    require_experiment(user, experiment, Role.REVIEWER)
     experiment = Experiment.objects.select_for_update().get(pk=experiment.pk)
     if experiment.job and experiment.job.is_unfinished:
         return experiment.job
-    used = {pk for fold in experiment.folds for side in fold.values() for pk in side}
+    used = {pk for fold in experiment.folds for pk in (*fold["train"], *fold["test"])}
     if not used or experiment.trials.count() < len(used):
         raise ConflictError(
             "This experiment cannot be repeated as it was: its predictions were imported, or "
@@ -229,22 +239,11 @@ def resume_experiment(experiment: Experiment, user: User) -> Job:
     return _queue(experiment, user)
 
 
-def visible_experiments(user: User, project: Project) -> QuerySet[Experiment]:
-    """Leave out those that cover a trial which the user is labelling blind."""
-    experiments = project.experiments.all()
-    if blind := blind_trial_ids(user, project):
-        pinned = ExperimentTrial.objects.filter(trial__in=blind).values("experiment")
-        scored = ResultTrial.objects.filter(trial__in=blind).values("result__experiment")
-        return experiments.exclude(pk__in=pinned).exclude(pk__in=scored)
-    return experiments
-
-
-def fetch_experiment(user: User, pk: int, role: Role = Role.VIEWER) -> Experiment:
-    """Apply the access rule, and refuse anyone who is labelling one of its trials blind."""
-    rows = Experiment.objects.select_related("project", "tier", "job", "created_by")
-    experiment = fetch(user, rows, pk, role)
-    if blind_trial_ids(user, experiment.project_id):
-        pinned = experiment.trials.values_list("trial", flat=True)
-        scored = experiment.results.values_list("trials__trial", flat=True)
-        refuse_if_blind(user, {*pinned, *scored})
-    return experiment
+def update_experiment(
+    experiment: Experiment, user: User, *, name: str | None = None, notes: str | None = None
+) -> None:
+    """Write only what is given, so that two people's changes do not undo each other."""
+    require_experiment(user, experiment, Role.REVIEWER)
+    changes = {key: text for key, text in (("name", name), ("notes", notes)) if text is not None}
+    Experiment.objects.filter(pk=experiment.pk).update(**changes)
+    vars(experiment).update(changes)

@@ -1,10 +1,9 @@
-"""What an experiment pinned at its start, read back as the stages need it."""
+"""The snapshot that an experiment took at its start, read back as the stages need it."""
 
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -16,14 +15,13 @@ from annotations.signals import recording
 from annotations.signals.channels import Channel
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import load_track, open_stream
+from evaluation.experiments.json_types import StreamSnapshot
 from evaluation.experiments.models import Experiment, ExperimentTrial
 from evaluation.recognition.running.cache import Cache, digest
 from evaluation.recognition.running.classes import ClassMapping
 from evaluation.recognition.running.design import Design, Split
 from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.stages import Stages, TrialInput
-
-_PINNED = ("id", "name", "kind", "placement", "channels", "store", "offset_us", "drift_ppm")
 
 
 def stage_cache(project_id: int) -> Cache:
@@ -34,8 +32,21 @@ def no_labels(duration_us: int) -> Track:
     return Track.from_rows([], duration_us, unite([]))
 
 
-def snapshot_streams(trial: Trial) -> list[dict[str, Any]]:
-    return [{name: getattr(s, name) for name in _PINNED} for s in trial.streams.all() if s.store]
+def snapshot_streams(trial: Trial) -> list[StreamSnapshot]:
+    return [
+        StreamSnapshot(
+            id=stream.pk,
+            name=stream.name,
+            kind=stream.kind,
+            placement=stream.placement,
+            channels=stream.channels,
+            store=stream.store,
+            offset_us=stream.offset_us,
+            drift_ppm=stream.drift_ppm,
+        )
+        for stream in trial.streams.all()
+        if stream.store
+    ]
 
 
 def outline_of(trial: Trial) -> recording.Recording:
@@ -53,19 +64,19 @@ def outline_of(trial: Trial) -> recording.Recording:
     return recording.Recording(str(trial), trial.subject.name, trial.duration_us, streams)
 
 
-def source_of(trial: Trial, streams: list[dict[str, Any]], truth: Track) -> TrialInput:
+def source_of(trial: Trial, streams: list[StreamSnapshot], truth: Track) -> TrialInput:
     fingerprint = digest(trial.key.hex, truth.duration_us, streams)
     opener = partial(_open, trial, streams, truth.duration_us)
     return TrialInput(str(trial), trial.subject.name, truth, fingerprint, opener)
 
 
-def _open(trial: Trial, streams: list[dict[str, Any]], duration_us: int) -> recording.Recording:
+def _open(trial: Trial, streams: list[StreamSnapshot], duration_us: int) -> recording.Recording:
     opened = tuple(open_stream(Stream(trial=trial, **fields)) for fields in streams)
     return recording.Recording(str(trial), trial.subject.name, duration_us, opened)
 
 
 def design_of(experiment: Experiment) -> Design:
-    splits = [Split(**split) for split in experiment.choices.get("splits", ())]
+    choices = experiment.choices
     return Design(
         method=experiment.method,
         parameters=experiment.parameters,
@@ -73,7 +84,12 @@ def design_of(experiment: Experiment) -> Design:
         protocol=experiment.protocol,
         isolated=experiment.isolated,
         seed=experiment.seed,
-        **experiment.choices | {"splits": splits},
+        folds=choices.get("folds"),
+        splits=[Split(**split) for split in choices.get("splits", ())],
+        trials=choices.get("trials", ()),
+        without=choices.get("without", ()),
+        drop=choices.get("drop", ()),
+        merge=choices.get("merge", {}),
     )
 
 
@@ -104,13 +120,13 @@ def _renamed(track: Track, names: dict[str, str]) -> Track:
     return Track.from_rows(rows, track.duration_us, track.known)
 
 
-def pins_of(experiment: Experiment) -> list[ExperimentTrial]:
+def snapshots_of(experiment: Experiment) -> list[ExperimentTrial]:
     return list(experiment.trials.select_related("trial__subject", "revision__track"))
 
 
-def folds_of(experiment: Experiment, pins: list[ExperimentTrial]) -> list[Fold]:
-    """Return the folds as positions in `pins`. Trials that were erased are gone from them."""
-    places = {pin.trial_id: place for place, pin in enumerate(pins)}
+def folds_of(experiment: Experiment, snapshots: list[ExperimentTrial]) -> list[Fold]:
+    """Return the folds as positions in `snapshots`. Trials that were erased are gone from them."""
+    places = {snapshot.trial_id: place for place, snapshot in enumerate(snapshots)}
 
     def placed(ids: list[int]) -> tuple[int, ...]:
         return tuple(places[pk] for pk in ids if pk in places)
@@ -129,21 +145,24 @@ def named_folds(experiment: Experiment) -> list[Split]:
     return [Split(named(fold["train"]), named(fold["test"])) for fold in experiment.folds]
 
 
-def open_stages(experiment: Experiment, pins: list[ExperimentTrial]) -> Stages:
+def open_stages(experiment: Experiment, snapshots: list[ExperimentTrial]) -> Stages:
     names = {today: then for then, today in todays_names(experiment).items()}
-    sources = [source_of(pin.trial, pin.streams, _renamed(_truth(pin), names)) for pin in pins]
+    sources = [
+        source_of(snapshot.trial, snapshot.streams, _renamed(_truth(snapshot), names))
+        for snapshot in snapshots
+    ]
     cache = stage_cache(experiment.project_id)
     return Stages(design_of(experiment), sources, classes_of(experiment), cache)
 
 
-def _truth(pin: ExperimentTrial) -> Track:
-    if pin.revision is None:
-        return no_labels(pin.duration_us)
-    track = pin.revision.track
+def _truth(snapshot: ExperimentTrial) -> Track:
+    if snapshot.revision is None:
+        return no_labels(snapshot.duration_us)
+    track = snapshot.revision.track
     # The trial may have grown since; this copy of it is never saved.
-    track.trial = pin.trial
-    pin.trial.duration_us = pin.duration_us
-    return load_track(track, pin.revision.number)
+    track.trial = snapshot.trial
+    snapshot.trial.duration_us = snapshot.duration_us
+    return load_track(track, snapshot.revision.number)
 
 
 def as_scored(experiment: Experiment, variant: str) -> Callable[[Track], Track]:

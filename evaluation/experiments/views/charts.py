@@ -7,6 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from django.utils.safestring import SafeString, mark_safe
 
+from evaluation.experiments.json_types import StoredPicture
 from evaluation.experiments.models import Experiment
 from evaluation.recognition.running.design import point_name
 from evaluation.reports import figures, sweeps
@@ -104,7 +105,7 @@ def sweep_view(experiment: Experiment, points: Sequence[Point], query: QueryDict
     }
 
 
-def picture_view(picture: Mapping[str, Any]) -> Chart | dict[str, Any]:
+def picture_view(picture: StoredPicture) -> Chart | dict[str, Any]:
     if "plotly" not in picture:
         rows = [list(map(_cell, row)) for row in picture["rows"]]
         columns = [

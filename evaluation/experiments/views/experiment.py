@@ -9,10 +9,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from evaluation.experiments.models import Experiment, Run
-from evaluation.experiments.services.applying import applicable
-from evaluation.experiments.services.lifecycle import fetch_experiment
+from evaluation.experiments.services.access import fetch_experiment
+from evaluation.experiments.services.applying import is_applicable
 from evaluation.experiments.services.snapshots import design_for_today
-from evaluation.experiments.services.sweeps import points_of
 from evaluation.experiments.views.charts import breakdown_chart, picture_view, sweep_view
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.design import value_text
@@ -23,6 +22,7 @@ from evaluation.reports.sentences import sentences
 from evaluation.reports.sweeps import Point
 from evaluation.results.models import Result
 from evaluation.results.services.exploring import Explorer
+from evaluation.results.services.sweeps import points_of
 from harweb.errors import InputError
 from harweb.web.requests import id_parameter, user_of
 
@@ -60,6 +60,10 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
     if not experiment.is_imported:
         context |= _setup(experiment) | _trials(experiment, result)
     return render(request, "experiments/page.html", context)
+
+
+def bin_button(request: HttpRequest, experiment: Experiment) -> dict[str, Any]:
+    return {"kind": "experiment", "id": experiment.pk}
 
 
 def _shown_run(experiment: Experiment, asked: int | None, best: Point | None) -> Run | None:
@@ -101,14 +105,13 @@ def _setup(experiment: Experiment) -> dict[str, Any]:
 
 def _trials(experiment: Experiment, result: Result | None) -> dict[str, Any]:
     fold_of = {pk: at for at, fold in enumerate(experiment.folds, start=1) for pk in fold["test"]}
-    pins = experiment.trials.select_related("trial__subject", "revision").defer("streams")
-    tested = pins.filter(trial__in=list(fold_of)[:_MOST_TRIALS_LISTED])
+    snapshots = experiment.trials.select_related("trial__subject", "revision").defer("streams")
+    tested = snapshots.filter(trial__in=list(fold_of)[:_MOST_TRIALS_LISTED])
     others = experiment.project.trials.exclude(pk__in=experiment.trials.values("trial"))
-    may_apply = applicable(Experiment.objects.filter(pk=experiment.pk)).exists()
     newest = others.select_related("subject").order_by("-pk")[:_MOST_TRIALS_LISTED]
     return {
-        "trial_count": pins.count(),
+        "trial_count": snapshots.count(),
         "tested_count": len(fold_of),
-        "tested": [(pin, fold_of[pin.trial_id]) for pin in tested] if result else [],
-        "other_trials": newest if may_apply else [],
+        "tested": [(snapshot, fold_of[snapshot.trial_id]) for snapshot in tested] if result else [],
+        "other_trials": newest if is_applicable(experiment) else [],
     }

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from annotations.activities.models import Tier
 from annotations.activities.services import groups_of, tier_asked_for
 from annotations.trials.services.loading import truth_tracks
-from evaluation.experiments.models import Experiment
-from evaluation.experiments.services.lifecycle import fetch_experiment
+from evaluation.experiments.services.records import fetch_experiment_to_copy
 from evaluation.experiments.services.snapshots import design_for_today, outline_of
 from evaluation.recognition.method import Method
 from evaluation.recognition.parameters import Parameter
@@ -22,7 +21,6 @@ from evaluation.recognition.running.options import ALL_SENSORS, OPTIONS, paramet
 from evaluation.recognition.running.protocols import EXPLANATIONS
 from evaluation.recognition.running.split_files import write_splits
 from evaluation.recognition.sensors import find_sensors
-from harweb.errors import ConflictError
 from harweb.projects.access import fetch_among, fetch_project
 from harweb.projects.models import Project
 from harweb.roles import Role
@@ -55,8 +53,10 @@ class Field:
 @require_GET
 def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
     """`?from=` fills it in as an earlier experiment was, and `&run=` as one point of its sweep."""
-    project = fetch_project(user_of(request), pk, Role.REVIEWER)
-    earlier = _earlier(request, project)
+    user = user_of(request)
+    project = fetch_project(user, pk, Role.REVIEWER)
+    earlier_id = id_parameter(request, "from")
+    earlier = None if earlier_id is None else fetch_experiment_to_copy(user, project, earlier_id)
     tier = earlier.tier if earlier else tier_asked_for(project, id_parameter(request, "tier"))
     if earlier is None:
         design = Design(request.GET.get("method", ""), protocol=_likely_protocol(tier))
@@ -83,20 +83,9 @@ def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
         "split": split,
         "splits_csv": write_splits(design.splits) if len(design.splits) > 1 else "",
         "classes": _classes(tier, design),
-        "picks": _picks(project),
+        "selections": _selections(project),
     }
     return render(request, "experiments/form.html", context)
-
-
-def _earlier(request: HttpRequest, project: Project) -> Experiment | None:
-    if (pk := id_parameter(request, "from")) is None:
-        return None
-    experiment = fetch_experiment(user_of(request), pk)
-    if experiment.project_id != project.pk:
-        raise Http404
-    if experiment.is_imported:
-        raise ConflictError("These predictions were imported, so harweb cannot run them again.")
-    return experiment
 
 
 def _likely_protocol(tier: Tier) -> Protocol:
@@ -141,7 +130,7 @@ def _classes(tier: Tier, design: Design) -> list[dict[str, Any]]:
     ]
 
 
-def _picks(project: Project) -> list[str]:
+def _selections(project: Project) -> list[str]:
     subjects = list(project.subjects.all()[:_MOST_SUGGESTED])
     attributes = {f"{key}={value}" for each in subjects for key, value in each.attributes.items()}
     trials = project.trials.values_list("subject__name", "name")[:_MOST_SUGGESTED]

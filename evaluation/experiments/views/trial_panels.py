@@ -4,11 +4,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from annotations.services.tracks import is_blind
 from annotations.tracks.models import Track
 from annotations.trials.models import Trial
-from evaluation.experiments.services.applying import applicable
-from evaluation.experiments.services.lifecycle import visible_experiments
+from evaluation.experiments.services.applying import applicable_to
 from evaluation.results.models import Result
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project, has_role
@@ -19,10 +17,7 @@ _MOST_APPLICABLE = 8
 
 
 def apply_menu(request: HttpRequest, trial: Trial) -> dict[str, Any] | None:
-    user = user_of(request)
-    if not has_role(user, trial.project_id, Role.REVIEWER) or is_blind(user, trial):
-        return None
-    finished = applicable(visible_experiments(user, trial.project)).filter(applied_from=None)
+    finished = applicable_to(trial, user_of(request))
     newest = list(finished.only("name", "project")[:_MOST_APPLICABLE])
     return {"experiments": newest} if newest else None
 

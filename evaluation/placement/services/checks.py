@@ -19,7 +19,9 @@ from evaluation.placement.services.studies import NEEDS, labelled_trials, spans_
 from evaluation.recognition.parameters import resolve
 from harweb.accounts.models import User
 from harweb.errors import InputError
+from harweb.projects.access import require
 from harweb.projects.audit import record
+from harweb.roles import Role
 
 # These bound the work, so that a check can answer within its request.
 _MOST_TRIALS = 20
@@ -36,6 +38,7 @@ def check_placement(
     from evaluation.placement.locating.report import verdict
     from evaluation.placement.locating.study import weigh
 
+    require(user, trial.project_id, Role.ANNOTATOR)
     settings = resolve(PARAMETERS, {})
     query_s, recording = settings["query_s"], open_recording(trial)
     if len(worn_devices(recording)) < 2:
@@ -65,6 +68,7 @@ def check_placement(
 @transaction.atomic
 def move_streams(trial: Trial, user: User, placements: Mapping[Stream, str]) -> None:
     """Set several placements at once, so that no run meets half a swap."""
+    require(user, trial.project_id, Role.REVIEWER)
     for stream, placement in placements.items():
         stream.placement = placement
         stream.save(update_fields=["placement"])

@@ -1,7 +1,7 @@
 """Which sensor is worn where, over a whole project. The job's row keeps the report."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from django.db import transaction
 from django.db.models import QuerySet, prefetch_related_objects
@@ -16,13 +16,15 @@ from annotations.trials.models import Trial
 from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
 from evaluation.placement.locating.settings import PARAMETERS, parse_bias, parse_groups
 from evaluation.placement.locating.stretches import read_stretch, worn_devices
-from evaluation.recognition.parameters import resolve
+from evaluation.recognition.parameters import Value, resolve
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
+from harweb.projects.access import require
 from harweb.projects.audit import erase_mentions
 from harweb.projects.models import Project
+from harweb.roles import Role
 
 LOCATE = "locate"
 REPORT_VERSION = 1
@@ -30,6 +32,16 @@ REPORT_VERSION = 1
 NEEDS = "two or more accelerometers (x, y and z), each with a placement of its own"
 
 _MOST_QUERIES = 100
+
+
+class StudyArguments(TypedDict):
+    activity: int
+    method: str
+    parameters: dict[str, Value]
+
+
+def arguments_of(study: Job) -> StudyArguments:
+    return cast(StudyArguments, study.arguments)
 
 
 def activity_named(project: Project, name: str) -> Activity:
@@ -66,6 +78,8 @@ def start_locating(
     local: bool = False,
 ) -> Job:
     """Queue a study, or say at once why it could not work."""
+    if user:
+        require(user, project, Role.REVIEWER)
     settings, known = resolve(PARAMETERS, parameters), activity_named(project, activity)
     recordings = [open_recording(trial) for trial, _ in labelled_trials(known.tier, known.name)]
     usable = [recording for recording in recordings if len(worn_devices(recording)) > 1]
@@ -77,7 +91,7 @@ def start_locating(
     devices = [device for recording in usable for device in worn_devices(recording)]
     parse_groups(settings["groups"], (device.position for device in devices))
     parse_bias(settings["bias"], (device.accelerometer.stream.name for device in devices))
-    arguments = {"activity": known.pk, "method": method, "parameters": settings}
+    arguments = StudyArguments(activity=known.pk, method=method, parameters=settings)
     title = f"Locate sensors from {known.name} with {method}"
     with transaction.atomic():
         job = ledger.start_job(LOCATE, title, arguments, project=project, user=user, local=local)
@@ -115,6 +129,8 @@ def studies() -> QuerySet[Job]:
 
 def report_of(study: Job, user: User) -> dict[str, Any] | None:
     """Return a finished study's report, which tells when the activity took place."""
+    assert study.project_id
+    require(user, study.project_id, Role.VIEWER)
     if not study.result:
         return None
     if study.result["version"] > REPORT_VERSION:

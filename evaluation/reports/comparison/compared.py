@@ -60,8 +60,8 @@ class ComparedResult:
         lengths = zip(self.study.trials, self.study.score.scored_us.tolist(), strict=True)
         return {trial.key: length for trial, length in lengths if length}
 
-    def own(self, pick: Selection) -> SelectionOfResult:
-        return SelectionOfResult(**asdict(pick), of_result=self.key)
+    def own(self, selection: Selection) -> SelectionOfResult:
+        return SelectionOfResult(**asdict(selection), of_result=self.key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,33 +89,33 @@ class ResultPair:
 
 @dataclass(frozen=True, eq=False)
 class ComparedResults:
-    contenders: Sequence[ComparedResult]
+    results: Sequence[ComparedResult]
 
     @cached_property
-    def duels(self) -> list[ResultPair]:
-        return [ResultPair(self.contenders[0], other) for other in self.contenders[1:]]
+    def pairs(self) -> list[ResultPair]:
+        return [ResultPair(self.results[0], other) for other in self.results[1:]]
 
     @property
     def has_time(self) -> bool:
-        return any(each.scored_us for each in self.contenders)
+        return any(each.scored_us for each in self.results)
 
     @cached_property
     def short_names(self) -> list[str]:
         """For a chart's axis: each name without the words that all begin or end with."""
-        names = [each.title.split() for each in self.contenders]
+        names = [each.title.split() for each in self.results]
         for edge in (-1, 0):
-            while self.duels and min(map(len, names)) > 1 and len({n[edge] for n in names}) == 1:
+            while self.pairs and min(map(len, names)) > 1 and len({n[edge] for n in names}) == 1:
                 names = [words[:-1] if edge else words[1:] for words in names]
         return [
             f"{each.letter}: {_elided(' '.join(words).rstrip(','))}"
-            for each, words in zip(self.contenders, names, strict=True)
+            for each, words in zip(self.results, names, strict=True)
         ]
 
     def leaders(self, measure: str) -> list[ComparedResult]:
         """Return those with the best value, or nobody if all are level."""
         merits = {
             each: BETTER_WAY[measure] * value
-            for each in self.contenders
+            for each in self.results
             if (value := each.headline[measure]) is not None
         }
         best = max(merits.values(), default=0)

@@ -10,42 +10,42 @@ from evaluation.reports.comparison.grids import settings_that_differ
 from evaluation.scoring.statistics import spread
 
 
-def as_dict(contest: ComparedResults) -> dict[str, Any]:
-    settings = settings_that_differ(contest, unshared=True)
+def as_dict(compared: ComparedResults) -> dict[str, Any]:
+    settings = settings_that_differ(compared, unshared=True)
     return {
-        "warnings": [caution.text for caution in cautions(contest)],
-        "results": [*map(_contender, contest.contenders)],
-        "differences": [*map(_duel, contest.duels)],
+        "warnings": [caution.text for caution in cautions(compared)],
+        "results": [*map(_result, compared.results)],
+        "differences": [*map(_pair, compared.pairs)],
         "settings": [{"name": name, "values": values} for name, values in settings.items()],
     }
 
 
-def _contender(contender: ComparedResult) -> dict[str, Any]:
-    document = contender.study.document
+def _result(result: ComparedResult) -> dict[str, Any]:
+    document = result.study.document
     return {
-        "result": contender.key,
-        "letter": contender.letter,
-        "title": contender.title,
-        "trials": len(contender.scored_us),
-        "scores": contender.headline,
+        "result": result.key,
+        "letter": result.letter,
+        "title": result.title,
+        "trials": len(result.scored_us),
+        "scores": result.headline,
         **{key: document[key] for key in ("duration", "time", "set")},
         "f1": {name: measures["f1"] for name, measures in document["classes"].items()},
         "over_subjects": {
             name: {**asdict(spread(values.values())), "subjects": values}
-            for name, values in contender.by_subject.items()
+            for name, values in result.by_subject.items()
         },
     }
 
 
-def _duel(duel: ResultPair) -> dict[str, Any]:
-    first, second = duel.reference.study.document, duel.other.study.document
-    events = duel.over_events
+def _pair(pair: ResultPair) -> dict[str, Any]:
+    first, second = pair.reference.study.document, pair.other.study.document
+    events = pair.over_events
     return {
-        "result": duel.other.key,
-        "sentences": sentences(duel),
-        "scores": duel.differences,
+        "result": pair.other.key,
+        "sentences": sentences(pair),
+        "scores": pair.differences,
         **{key: _subtract(second[key], first[key]) for key in ("time", "set")},
-        "over_subjects": {name: asdict(test) for name, test in duel.over_subjects.items()},
+        "over_subjects": {name: asdict(test) for name, test in pair.over_subjects.items()},
         "over_events": {
             "both_right": events.both_right,
             "only_reference": len(events.only_first),

@@ -83,10 +83,10 @@ class Advantage:
         return Grid(str(self), "trial", columns, [Heading(e.trial.title) for e in events], cells)
 
 
-def advantages(duel: ResultPair) -> tuple[Advantage, Advantage]:
+def advantages(pair: ResultPair) -> tuple[Advantage, Advantage]:
     """Return the reference's, then the other's."""
-    test = duel.over_events
+    test = pair.over_events
     return (
-        Advantage(duel.reference, duel.other, test.only_first),
-        Advantage(duel.other, duel.reference, test.only_second),
+        Advantage(pair.reference, pair.other, test.only_first),
+        Advantage(pair.other, pair.reference, test.only_second),
     )

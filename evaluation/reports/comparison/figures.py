@@ -20,16 +20,16 @@ _ROW_PX = 38
 _PANEL_GAP = 0.07
 
 
-def token_of(contender: ComparedResult) -> str:
-    return f"--series-{contender.position % len(_SERIES) + 1}"
+def token_of(result: ComparedResult) -> str:
+    return f"--series-{result.position % len(_SERIES) + 1}"
 
 
-def _dots(contender: ComparedResult, hovers: list[str], **marker: Any) -> dict[str, Any]:
+def _dots(result: ComparedResult, hovers: list[str], **marker: Any) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers",
-        "marker": {"color": _SERIES[contender.position % len(_SERIES)], **marker},
-        "meta": {"token": token_of(contender)},
+        "marker": {"color": _SERIES[result.position % len(_SERIES)], **marker},
+        "meta": {"token": token_of(result)},
         "hovertext": [*map(plain, hovers)],
         "hoverinfo": "text",
         "cliponaxis": False,
@@ -40,17 +40,17 @@ def _rows_axis(names: list[str]) -> dict[str, Any]:
     return ticks(names) | {"range": [len(names) - 0.5, -0.5]}
 
 
-def breakdown_bars(contest: ComparedResults, breakdown: Grid) -> Figure:
+def breakdown_bars(compared: ComparedResults, breakdown: Grid) -> Figure:
     drawn = figures.breakdown_bars(breakdown)
-    drawn["layout"]["yaxis"] |= _rows_axis(contest.short_names)
+    drawn["layout"]["yaxis"] |= _rows_axis(compared.short_names)
     drawn["layout"]["height"] = _ROW_PX * len(breakdown.rows) + 44
     return drawn
 
 
-def activity_dots(contest: ComparedResults, f1: Grid) -> Figure:
+def activity_dots(compared: ComparedResults, f1: Grid) -> Figure:
     """Give each activity a row, in which the results lie a little apart so that equals show."""
-    count, data = len(contest.contenders), []
-    for each in contest.contenders:
+    count, data = len(compared.results), []
+    for each in compared.results:
         cells = [row[each.position] for row in f1.cells]
         hovers = [f"{row}, {each}: F1 {cell}" for row, cell in zip(f1.rows, cells, strict=True)]
         offset = 0.5 * (each.position - (count - 1) / 2) / count
@@ -71,13 +71,13 @@ def activity_dots(contest: ComparedResults, f1: Grid) -> Figure:
     )
 
 
-def subject_dots(contest: ComparedResults) -> Figure:
+def subject_dots(compared: ComparedResults) -> Figure:
     """Draw a panel a measure: the subjects faint, and under them their mean and its interval."""
     data, axes = [], {}
     width = (1 + _PANEL_GAP) / len(HEADLINE_UNITS)
     for panel, (name, unit) in enumerate(HEADLINE_UNITS.items()):
         suffix = str(panel + 1) if panel else ""
-        for each in contest.contenders:
+        for each in compared.results:
             data += [trace | {"xaxis": f"x{suffix}"} for trace in _spread(each, name)]
         axes[f"xaxis{suffix}"] = {
             "domain": [panel * width, min((panel + 1) * width - _PANEL_GAP, 1)],
@@ -89,30 +89,30 @@ def subject_dots(contest: ComparedResults) -> Figure:
         }
     drawn = figure(
         data,
-        (_ROW_PX + 10) * len(contest.contenders) + 64,
+        (_ROW_PX + 10) * len(compared.results) + 64,
         showlegend=False,
-        yaxis=_rows_axis(contest.short_names),
+        yaxis=_rows_axis(compared.short_names),
     )
     drawn["layout"] |= {name: drawn["layout"]["xaxis"] | own for name, own in axes.items()}
     return drawn
 
 
-def _spread(contender: ComparedResult, measure: str) -> list[dict[str, Any]]:
-    values, unit = contender.by_subject[measure], HEADLINE_UNITS[measure]
+def _spread(result: ComparedResult, measure: str) -> list[dict[str, Any]]:
+    values, unit = result.by_subject[measure], HEADLINE_UNITS[measure]
     found = spread(values.values())
     if found.mean is None:
         return []
-    picks = [contender.own(Selection(part="error", of_subject=subject)) for subject in values]
-    subjects = _dots(contender, [f"{s}: {show(v, unit)}" for s, v in values.items()], size=7)
+    selections = [result.own(Selection(part="error", of_subject=subject)) for subject in values]
+    subjects = _dots(result, [f"{s}: {show(v, unit)}" for s, v in values.items()], size=7)
     subjects |= {
         "x": list(values.values()),
-        "y": [contender.position - 0.16] * len(values),
+        "y": [result.position - 0.16] * len(values),
         "opacity": 0.45,
-        "customdata": [urlencode(pick.parameters()) for pick in picks],
+        "customdata": [urlencode(selection.parameters()) for selection in selections],
     }
     interval = f"95% interval {show(found.low, unit)} to {show(found.high, unit)}"
-    mean = _dots(contender, [f"mean {show(found.mean, unit)}, {interval}"], size=10)
-    mean |= {"x": [found.mean], "y": [contender.position + 0.14]}
+    mean = _dots(result, [f"mean {show(found.mean, unit)}, {interval}"], size=10)
+    mean |= {"x": [found.mean], "y": [result.position + 0.14]}
     if found.high is not None:
         mean["error_x"] = {"array": [found.high - found.mean], "thickness": 2, "width": 4}
     return [subjects, mean]

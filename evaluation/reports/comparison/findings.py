@@ -22,17 +22,17 @@ class Caution(NamedTuple):
     text: str
 
 
-def cautions(contest: ComparedResults) -> list[Caution]:
+def cautions(compared: ComparedResults) -> list[Caution]:
     """Say where results were not scored as the reference was. Those alike share a sentence."""
     letters = defaultdict(list)
-    for duel in contest.duels:
-        for caution in _mismatches(duel):
-            letters[caution].append(duel.other.letter)
+    for pair in compared.pairs:
+        for caution in _mismatches(pair):
+            letters[caution].append(pair.other.letter)
     return [Caution(cause, f"{', '.join(who)}: {text}") for (cause, text), who in letters.items()]
 
 
-def _mismatches(duel: ResultPair) -> list[Caution]:
-    first, second = duel.reference, duel.other
+def _mismatches(pair: ResultPair) -> list[Caution]:
+    first, second = pair.reference, pair.other
     titles = {trial.key: trial.title for each in (first, second) for trial in each.study.trials}
 
     def named(keys: Sequence[str]) -> str:
@@ -53,7 +53,7 @@ def _mismatches(duel: ResultPair) -> list[Caution]:
     if relabelled := [key for key in shared if first.revisions[key] != second.revisions[key]]:
         text = f"not the same labels as A in {named(relabelled)}. Re-score the older result."
         found.append(Caution("labels", text))
-    elif _classes_or_time_differ(duel, shared, is_focused):
+    elif _classes_or_time_differ(pair, shared, is_focused):
         text = (
             "the same labels as A, but other classes or stretches of them, as when activities are "
             "dropped, merged or renamed, or one run is isolated."
@@ -62,26 +62,26 @@ def _mismatches(duel: ResultPair) -> list[Caution]:
     return found
 
 
-def _classes_or_time_differ(duel: ResultPair, shared: Sequence[str], is_focused: bool) -> bool:
-    first, second = duel.reference, duel.other
+def _classes_or_time_differ(pair: ResultPair, shared: Sequence[str], is_focused: bool) -> bool:
+    first, second = pair.reference, pair.other
     if not is_focused and any(first.scored_us[key] != second.scored_us[key] for key in shared):
         return True
     if len(shared) == len(first.study.trials) == len(second.study.trials):
-        return duel.over_events.unshared > 0
+        return pair.over_events.unshared > 0
     scores = (each.study.filtered(trials=shared).score for each in (first, second))
     return bool(shared) and mcnemar_test(*scores).unshared > 0
 
 
-def sentences(duel: ResultPair) -> list[str]:
+def sentences(pair: ResultPair) -> list[str]:
     """Say how the other result stands against the reference."""
-    return [text for say in (_accuracy, _subjects, _events) if (text := say(duel))]
+    return [text for say in (_accuracy, _subjects, _events) if (text := say(pair))]
 
 
-def _accuracy(duel: ResultPair) -> str:
-    gain = duel.differences["accuracy"]
+def _accuracy(pair: ResultPair) -> str:
+    gain = pair.differences["accuracy"]
     if not gain:
         return "" if gain is None else "As accurate as A."
-    first, second = duel.reference.study.score, duel.other.study.score
+    first, second = pair.reference.study.score, pair.other.study.score
     changes = {part: less(second.share([part]), first.share([part])) or 0 for part in ERROR_PARTS}
     part = min(changes, key=lambda each: changes[each] * gain)
     verdict, amount = ("More", "less") if gain > 0 else ("Less", "more")
@@ -91,14 +91,14 @@ def _accuracy(duel: ResultPair) -> str:
     )
 
 
-def _subjects(duel: ResultPair) -> str:
-    first, second = (each.by_subject["accuracy"] for each in (duel.reference, duel.other))
+def _subjects(pair: ResultPair) -> str:
+    first, second = (each.by_subject["accuracy"] for each in (pair.reference, pair.other))
     gains = [less(second[name], first[name]) or 0 for name in first if name in second]
     if len(gains) < 2 or not any(gains):
         return ""
     ahead, behind = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
     lead = f"Ahead for {ahead}" if sum(gains) > 0 else f"Behind for {behind}"
-    p = duel.over_subjects["accuracy"].t_test_p
+    p = pair.over_subjects["accuracy"].t_test_p
     if p is None:
         return f"{lead} of {len(gains)} subjects."
     chance = "is unlikely to be chance" if p < _SIGNIFICANT else "could be chance"
@@ -107,8 +107,8 @@ def _subjects(duel: ResultPair) -> str:
     return f"{lead} of {len(gains)} subjects; the gap {chance} (t-test, p {equals}{shown})."
 
 
-def _events(duel: ResultPair) -> str:
-    test = duel.over_events
+def _events(pair: ResultPair) -> str:
+    test = pair.over_events
     won, lost = len(test.only_second), len(test.only_first)
     if not won + lost:
         return "" if test.p is None else "Gets the same events right as A."

@@ -11,7 +11,7 @@ from evaluation.reports.figures import Figure
 from evaluation.reports.grid import Grid, Heading, Unit
 from evaluation.reports.sections import Switch, View
 from evaluation.reports.set_grids import VIEWS
-from evaluation.reports.static_images import STILL_SUFFIXES, still
+from evaluation.reports.static_images import IMAGE_SUFFIXES, static_image
 from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
 from evaluation.reports.time_grids import STACKED_ERRORS, STACKED_PARTS
 
@@ -32,20 +32,20 @@ class ComparisonSection:
 
     @property
     def suffixes(self) -> tuple[str, ...]:
-        return TABLE_SUFFIXES + STILL_SUFFIXES * bool(self.figure)
+        return TABLE_SUFFIXES + IMAGE_SUFFIXES * bool(self.figure)
 
 
-def _breakdown(contest: ComparedResults, view: View) -> Grid:
+def _breakdown(compared: ComparedResults, view: View) -> Grid:
     parts = STACKED_ERRORS if view["breakdown_of"] == "errors" else STACKED_PARTS
-    return grids.breakdown(contest, cast(Unit, view["breakdown_unit"]), parts)
+    return grids.breakdown(compared, cast(Unit, view["breakdown_unit"]), parts)
 
 
-def _sets(contest: ComparedResults, view: View) -> list[Grid]:
+def _sets(compared: ComparedResults, view: View) -> list[Grid]:
     """Return each result's table, then the differences."""
     choice = view["set"], cast(Unit, view["set_unit"])
     return [
-        *(grids.segment_error_table(each, *choice) for each in contest.contenders),
-        *(grids.set_difference(duel, *choice) for duel in contest.duels),
+        *(grids.segment_error_table(each, *choice) for each in compared.results),
+        *(grids.set_difference(pair, *choice) for pair in compared.pairs),
     ]
 
 
@@ -64,16 +64,16 @@ _ALL = (
             Switch("breakdown_unit", "Unit", {"share": "Per cent", "seconds": "Seconds"}),
             _shape("breakdown"),
         ],
-        lambda contest, view: [_breakdown(contest, view)],
-        lambda contest, view: figures.breakdown_bars(contest, _breakdown(contest, view)),
+        lambda compared, view: [_breakdown(compared, view)],
+        lambda compared, view: figures.breakdown_bars(compared, _breakdown(compared, view)),
     ),
     ComparisonSection(
         "subjects",
         Heading("Spread over subjects"),
         "Each subject (a faint dot in the chart), and their mean with its 95% confidence interval.",
         [_shape("subjects")],
-        lambda contest, _: [grids.subject_spread(contest), grids.by_subject(contest)],
-        lambda contest, _: figures.subject_dots(contest),
+        lambda compared, _: [grids.subject_spread(compared), grids.by_subject(compared)],
+        lambda compared, _: figures.subject_dots(compared),
     ),
     ComparisonSection(
         "tests",
@@ -81,7 +81,7 @@ _ALL = (
         "Over subjects and over events, never over frames, which are not independent. A p below "
         "0.05 is unlikely to be chance. None is corrected for the number of tests.",
         [],
-        lambda contest, _: [grids.subject_tests(contest), grids.event_tests(contest)],
+        lambda compared, _: [grids.subject_tests(compared), grids.event_tests(compared)],
         needs_two=True,
     ),
     ComparisonSection(
@@ -101,8 +101,8 @@ _ALL = (
         Heading("F1 by activity", "f1"),
         "Click a score for that activity's errors.",
         [_shape("activities")],
-        lambda contest, _: [grids.activity_f1(contest)],
-        lambda contest, _: figures.activity_dots(contest, grids.activity_f1(contest)),
+        lambda compared, _: [grids.activity_f1(compared)],
+        lambda compared, _: figures.activity_dots(compared, grids.activity_f1(compared)),
     ),
     ComparisonSection(
         "events",
@@ -110,7 +110,7 @@ _ALL = (
         "Longest first. An event is right if its activity is predicted for over half its time. "
         "Each picture shows the signal, the truth and the wrong prediction.",
         [],
-        lambda contest, _: [each.grid() for duel in contest.duels for each in advantages(duel)],
+        lambda compared, _: [each.grid() for pair in compared.pairs for each in advantages(pair)],
         needs_two=True,
     ),
     ComparisonSection(
@@ -118,7 +118,7 @@ _ALL = (
         Heading("Settings that differ"),
         "A dash marks a setting that the method does not have.",
         [Switch("settings", "Settings", {"shared": "Shared", "all": "With each method's own"})],
-        lambda contest, view: [grids.settings(contest, view["settings"] == "all")],
+        lambda compared, view: [grids.settings(compared, view["settings"] == "all")],
         needs_two=True,
     ),
 )
@@ -136,19 +136,19 @@ def complete(view: View) -> View:
     return {switch.name: switch.chosen(view) for switch in SWITCHES}
 
 
-def sections_of(contest: ComparedResults) -> list[ComparisonSection]:
-    return [section for section in _ALL if contest.duels or not section.needs_two]
+def sections_of(compared: ComparedResults) -> list[ComparisonSection]:
+    return [section for section in _ALL if compared.pairs or not section.needs_two]
 
 
-def comparison_file(contest: ComparedResults, name: str, view: View) -> bytes:
+def comparison_file(compared: ComparedResults, name: str, view: View) -> bytes:
     """Return one of FILE_NAMES: a section's tables or chart, or every table."""
     (key, suffix), view = name.split("."), complete(view)
     if key == "comparison":
         tables = (
-            grid for section in sections_of(contest) for grid in section.tables(contest, view)
+            grid for section in sections_of(compared) for grid in section.tables(compared, view)
         )
-        return table_file([grids.headline(contest), *tables], suffix)
+        return table_file([grids.headline(compared), *tables], suffix)
     section = SECTIONS[key]
-    if section.figure and suffix in STILL_SUFFIXES:
-        return still(section.figure(contest, view), suffix)
-    return table_file(section.tables(contest, view), suffix)
+    if section.figure and suffix in IMAGE_SUFFIXES:
+        return static_image(section.figure(compared, view), suffix)
+    return table_file(section.tables(compared, view), suffix)

@@ -14,6 +14,7 @@ from annotations.trials.services.loading import load_tracks, truth_tracks
 from evaluation.experiments.models import Experiment
 from evaluation.experiments.services.snapshots import as_scored, no_labels
 from evaluation.results.models import Result
+from evaluation.results.services.access import require_result
 from evaluation.results.services.storage import (
     Outcome,
     ScoredTrial,
@@ -25,6 +26,7 @@ from evaluation.results.services.storage import (
 from evaluation.scoring.archive import read_predictions
 from harweb.accounts.models import User
 from harweb.projects.audit import record
+from harweb.roles import Role
 
 
 def _truth_revisions(tier: Tier) -> QuerySet[Revision]:
@@ -35,8 +37,8 @@ def moved_on(result: Result) -> list[ScoredTrial]:
     """Return the scored trials whose ground truth has changed since, or that are in the bin."""
     heads = _truth_revisions(result.experiment.tier).filter(number=F("track__head"))
     newest = dict(heads.values_list("track__trial", "pk"))
-    pinned = result.trials.exclude(position=None).values_list("trial", "revision")
-    changed = {trial for trial, revision in pinned if newest.get(trial) != revision}
+    scored = result.trials.exclude(position=None).values_list("trial", "revision")
+    changed = {trial for trial, revision in scored if newest.get(trial) != revision}
     return [trial for trial in scored_trials(result) if trial.id in changed] if changed else []
 
 
@@ -57,6 +59,8 @@ def rescore(result: Result, user: User | None) -> Result:
 
     Asking twice makes nothing twice.
     """
+    if user:
+        require_result(user, result, Role.REVIEWER)
     experiment = result.experiment
     stale = [each for each in current_results(experiment) if moved_on(each)]
     truths = todays_truths(experiment.tier) if stale else {}

@@ -14,15 +14,12 @@ from django.db.models import Max, QuerySet
 from annotations.activities.models import Activity
 from annotations.core.names import name_key
 from annotations.labels.track import Track
-from annotations.services.tracks import blind_trial_ids, refuse_if_blind
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result, ResultTrial, results_folder
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.archive import read_predictions, read_score, write_archive
 from harweb.accounts.models import User
-from harweb.projects.access import fetch
-from harweb.roles import Role
 
 PARENT_GROUPING = "parent"
 """The grouping of activities within which a substitution is a minor error."""
@@ -78,7 +75,7 @@ def save_result(
                 trial_id=outcome.trial_id,
                 position=positions.get(outcome.trial_id),
                 revision_id=outcome.revision_id,
-                alignments=dict(outcome.alignments),
+                alignments={str(pk): list(each) for pk, each in outcome.alignments.items()},
             )
             for outcome in outcomes
         )
@@ -89,15 +86,6 @@ def _store(result: Result, score: Score, predictions: Sequence[Track]) -> None:
     write_archive(result.folder, score, predictions)
     result.duration_us, result.accuracy = score.duration_us, score.accuracy
     result.serious_error_level, result.macro_f1 = score.serious_error_level, score.macro_f1
-
-
-def fetch_result(user: User, pk: int, role: Role = Role.VIEWER) -> Result:
-    """Apply the access rule, and refuse anyone who is labelling one of its trials blind."""
-    rows = Result.objects.select_related("experiment__project", "experiment__tier")
-    result = fetch(user, rows, pk, role)
-    if blind_trial_ids(user, result.experiment.project_id):
-        refuse_if_blind(user, set(result.trials.values_list("trial", flat=True)))
-    return result
 
 
 def newest_results(results: QuerySet[Result]) -> QuerySet[Result]:

@@ -226,10 +226,10 @@ def test_another_projects_result_is_404_and_a_blind_annotator_is_refused(
 
 def test_charts_drop_the_words_that_all_names_share(ask, trials):
     results = [make_scored(trials, f"The {name} run, 3 folds", TRUTH) for name in ("svd", "sax")]
-    assert ask("compare", *results).context["page"].contest.short_names == ["A: svd", "B: sax"]
+    assert ask("compare", *results).context["page"].compared.short_names == ["A: svd", "B: sax"]
     results[0].experiment.name = "A network of some length (threshold=0.3)"
     results[0].experiment.save()
-    shortened = ask("compare", *results).context["page"].contest.short_names[0]
+    shortened = ask("compare", *results).context["page"].compared.short_names[0]
     assert shortened == "A: A network of…(threshold=0.3)"
 
 

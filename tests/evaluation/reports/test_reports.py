@@ -40,10 +40,12 @@ def every_grid(study):
 @pytest.mark.parametrize("filters", [{}, {"subjects": ["s1"], "activities": ["a", "NULL"]}])
 def test_the_list_behind_every_cell_adds_up_to_it(study, filters):
     study = study.filtered(**filters)
-    cells = [c for grid in every_grid(study) for row in grid.cells for c in row if c and c.pick]
+    cells = [
+        c for grid in every_grid(study) for row in grid.cells for c in row if c and c.selection
+    ]
     assert len(cells) > 400
     for cell in cells:
-        found = listing(study, cell.pick, limit=1)
+        found = listing(study, cell.selection, limit=1)
         assert (found.count if cell.unit == "count" else found.length_us / 1e6) == cell.value
 
 
@@ -61,25 +63,27 @@ def test_the_sentences_name_the_costliest_activity_and_kind():
         "Of 12.0 s, 8.3% goes to shifted boundaries and 25.0% to serious errors.",
         "The costliest error is merge of “a”: 3.00 s in 1 segment, 75.0% of all wrong time.",
     ]
-    assert said[1].pick == Selection(part="merge", of_activity="a")
+    assert said[1].selection == Selection(part="merge", of_activity="a")
 
 
 def test_each_sketch_shows_what_the_scorer_means_by_its_term():
-    picks = {part: Selection(part=part) for part in PARTS} | {
+    selections = {part: Selection(part=part) for part in PARTS} | {
         cell: Selection(cell=cell) for cell in CELLS
     }
-    picks |= {
+    selections |= {
         kind: Selection(class_time=kind) for kind in TERMS if kind.endswith(("_start", "_end"))
     }
-    picks |= {event_grids.outcome_term(o): Selection(truth_event=o) for o in TRUTH_OUTCOMES[1:]}
-    picks |= {
+    selections |= {
+        event_grids.outcome_term(o): Selection(truth_event=o) for o in TRUTH_OUTCOMES[1:]
+    }
+    selections |= {
         event_grids.outcome_term(o): Selection(predicted_event=o) for o in PREDICTED_OUTCOMES[1:]
     }
-    picks |= {"serious_error_level": Selection(part="serious"), "set": Selection(part="error")}
-    picks |= {block: Selection(block=block) for block in ("false_positive", "false_negative")}
-    for key, pick in picks.items():
+    selections |= {"serious_error_level": Selection(part="serious"), "set": Selection(part="error")}
+    selections |= {block: Selection(block=block) for block in ("false_positive", "false_negative")}
+    for key, selection in selections.items():
         truth, prediction, marks = TERMS[key].sketch.split()
-        rows = select_rows(sketched(truth, prediction), pick)
+        rows = select_rows(sketched(truth, prediction), selection)
         frames = [
             ((rows.start_us <= n * 1e6) & (n * 1e6 < rows.end_us)).any() for n in range(len(marks))
         ]

@@ -10,7 +10,7 @@ from tests.evaluation.results.examples import make_result
 from tests.factories import client_of, make_trial, run_jobs
 from tests.workshop import SECONDS, workshop_experiment
 
-MODULE = "js/stages/on-timeline"
+MODULE = "stages/on-timeline"
 
 
 def addresses(result, trial):

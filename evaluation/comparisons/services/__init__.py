@@ -1,0 +1,1 @@
+"""The table of all experiments, and chosen results side by side."""
