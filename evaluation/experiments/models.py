@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 from django.db import models
 from django.urls import reverse
 
@@ -29,25 +27,25 @@ class Experiment(Binnable):
     name = models.CharField(max_length=200)
     notes = models.TextField(blank=True)
     method = models.CharField(max_length=100)
-    parameters: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(
+    parameters: "models.JSONField[dict[str, Value], dict[str, Value]]" = models.JSONField(
         default=dict
     )
     """Every parameter's value, defaults included."""
-    sweep: models.JSONField[dict[str, list[Value]], dict[str, list[Value]]] = models.JSONField(
+    sweep: "models.JSONField[dict[str, list[Value]], dict[str, list[Value]]]" = models.JSONField(
         default=dict
     )
     """The values of each swept parameter."""
     protocol = models.CharField(max_length=30, blank=True)
     isolated = models.BooleanField(default=False)
     seed = models.BigIntegerField(default=0)
-    choices: models.JSONField[DesignChoices, DesignChoices] = models.JSONField(default=dict)
-    folds: models.JSONField[list[StoredFold], list[StoredFold]] = models.JSONField(default=list)
-    activities: models.JSONField[list[ActivitySnapshot], list[ActivitySnapshot]] = models.JSONField(
-        default=list
+    choices: "models.JSONField[DesignChoices, DesignChoices]" = models.JSONField(default=dict)
+    folds: "models.JSONField[list[StoredFold], list[StoredFold]]" = models.JSONField(default=list)
+    activities: "models.JSONField[list[ActivitySnapshot], list[ActivitySnapshot]]" = (
+        models.JSONField(default=list)
     )
     """As they were at the start."""
-    versions: models.JSONField[dict[str, str], dict[str, str]] = models.JSONField(default=dict)
-    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
+    versions: "models.JSONField[dict[str, str], dict[str, str]]" = models.JSONField(default=dict)
+    warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
     applied_from = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -78,7 +76,7 @@ class ExperimentTrial(models.Model):
     revision = models.ForeignKey(Revision, models.SET_NULL, null=True, related_name="+")
     """Of its ground truth. None if it had none."""
     duration_us = models.BigIntegerField()
-    streams: models.JSONField[list[StreamSnapshot], list[StreamSnapshot]] = models.JSONField(
+    streams: "models.JSONField[list[StreamSnapshot], list[StreamSnapshot]]" = models.JSONField(
         default=list
     )
 
@@ -99,20 +97,20 @@ class Run(ProjectPart):
     bin_path = "experiment"
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="runs")
-    swept: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(default=dict)
+    swept: "models.JSONField[dict[str, Value], dict[str, Value]]" = models.JSONField(default=dict)
     name = models.CharField(max_length=200, blank=True)
     """The `variant` of its main result: "threshold=0.3", or empty with no sweep."""
-    variants: models.JSONField[list[StoredVariant], list[StoredVariant]] = models.JSONField(
+    variants: "models.JSONField[list[StoredVariant], list[StoredVariant]]" = models.JSONField(
         default=list
     )
-    pictures: models.JSONField[list[StoredPicture], list[StoredPicture]] = models.JSONField(
+    pictures: "models.JSONField[list[StoredPicture], list[StoredPicture]]" = models.JSONField(
         default=list
     )
-    timings: models.JSONField[list[StoredTiming], list[StoredTiming]] = models.JSONField(
+    timings: "models.JSONField[list[StoredTiming], list[StoredTiming]]" = models.JSONField(
         default=list
     )
-    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
-    predictions: models.JSONField[dict[str, str], dict[str, str]] = models.JSONField(default=dict)
+    warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
+    predictions: "models.JSONField[dict[str, str], dict[str, str]]" = models.JSONField(default=dict)
     """Where the cache has each test trial's lanes, by the trial's id."""
 
     class Meta:

@@ -164,7 +164,7 @@ class Import:
                     name = point_name(point)
                     variants = [StoredVariant(name="", result=name)]
                     Run.objects.create(
-                        experiment=experiment, swept=point, name=name, variants=variants
+                        experiment=experiment, swept=dict(point), name=name, variants=variants
                     )
                     save_result(experiment, own, name, user)
         except BaseException:

@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 import uuid
 from pathlib import Path
 
@@ -31,7 +29,7 @@ class Result(ProjectPart):
     variant = models.CharField(max_length=200, blank=True)
     """Names one of several answers of the same run, such as a fusion. Empty for the main one."""
     key = models.UUIDField(default=uuid.uuid4, unique=True)
-    activities: models.JSONField[dict[str, int | None], dict[str, int | None]] = models.JSONField(
+    activities: "models.JSONField[dict[str, int | None], dict[str, int | None]]" = models.JSONField(
         default=dict
     )
     """Each activity's id, by the name that it had when scored."""
@@ -66,8 +64,8 @@ class ResultTrial(models.Model):
     position = models.PositiveIntegerField(null=True)
     """Its place in the result's arrays. None if it has no prediction."""
     revision = models.ForeignKey(Revision, models.SET_NULL, null=True, related_name="+")
-    alignments: models.JSONField[dict[str, list[float]], dict[str, list[float]]] = models.JSONField(
-        default=dict
+    alignments: "models.JSONField[dict[str, list[float]], dict[str, list[float]]]" = (
+        models.JSONField(default=dict)
     )
     """Each stream's `[offset_us, drift_ppm]` when the prediction was made, by the stream's id."""
 

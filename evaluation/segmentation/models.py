@@ -1,5 +1,3 @@
-from __future__ import annotations
-
 from django.db import models
 
 from annotations.trials.models import Trial
@@ -18,12 +16,12 @@ class SegmentSet(ProjectPart):
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     version = models.PositiveSmallIntegerField(default=1)
     segmenter = models.CharField(max_length=50)
-    parameters: models.JSONField[dict[str, Value], dict[str, Value]] = models.JSONField(
+    parameters: "models.JSONField[dict[str, Value], dict[str, Value]]" = models.JSONField(
         default=dict
     )
-    spans_us: models.JSONField[list[list[int]], list[list[int]]] = models.JSONField(default=list)
+    spans_us: "models.JSONField[list[list[int]], list[list[int]]]" = models.JSONField(default=list)
     """Sorted [start, end] pairs."""
-    warnings: models.JSONField[list[str], list[str]] = models.JSONField(default=list)
+    warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
 
     class Meta:
         constraints = [

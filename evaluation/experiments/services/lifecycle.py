@@ -141,7 +141,7 @@ def start_experiment(
         name=(name.strip() or _default_name(design))[:_LONGEST_NAME],
         notes=notes,
         method=design.method,
-        parameters=plan.settings,
+        parameters=dict(plan.settings),
         sweep=design.swept_values(),
         protocol=design.protocol,
         isolated=design.isolated,

@@ -78,7 +78,7 @@ def _setup(experiment: Experiment) -> dict[str, Any]:
         method = None  # Its package may have been uninstalled since.
     declared = {each.name: each for each in parameters_of(method)} if method else {}
     values = {name: experiment.parameters.get(name) for name in declared} | experiment.parameters
-    rows = [
+    rows: list[dict[str, Any]] = [
         {
             "name": name,
             "text": ", ".join(map(value_text, experiment.sweep.get(name, [value]))),

@@ -36,11 +36,11 @@ def test_members_may_look_and_outsiders_find_nothing(result, viewer, outsider):
 
 def test_a_blind_annotator_sees_no_prediction_by_any_route(result, first_trial, annotator):
     timeline = f"/trials/{first_trial.pk}/timeline/?result={result.pk}"
-    assert "on-timeline.js" in client_of(annotator).get(timeline).text
+    assert "results/on-timeline.js" in client_of(annotator).get(timeline).text
     tier = result.experiment.tier
     Track.objects.create(trial=first_trial, tier=tier, assignee=annotator, blind=True, name="Own")
     assert statuses(annotator, result) == {403}
-    assert "on-timeline.js" not in client_of(annotator).get(timeline).text
+    assert "results/on-timeline.js" not in client_of(annotator).get(timeline).text
 
 
 def test_the_list_of_results_withholds_scores_from_a_blind_annotator(
