@@ -1,9 +1,8 @@
 """What installed packages add through entry points. One that is broken stops no other."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
-from functools import cached_property
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from harweb.errors import InputError
 
@@ -12,56 +11,63 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
-class Registry(MutableMapping[str, T]):
-    """The built-in entries, then an entry point group's by name, which load on first use.
+def _after_loading(method: Callable[..., Any]) -> Callable[..., Any]:
+    def loaded(registry: "Registry[Any]", *arguments: object) -> Any:
+        registry._load()
+        return method(registry, *arguments)
 
-    `adapt` makes an entry of what an entry point names, and raises if that is unfit.
+    return loaded
+
+
+class Registry(dict[str, T]):
+    """The built-in entries, joined on first use by those of an entry point group.
+
+    `adapt` makes an entry of what an entry point names, and raises if that is unfit. Loading waits
+    because a plug-in imports the very modules that hold the registries.
     """
 
     def __init__(
         self, group: str, adapt: Callable[[Any], T], built_in: Mapping[str, T] | None = None
     ) -> None:
+        super().__init__(built_in or {})
         self.group = group
         self._adapt = adapt
-        self._built_in = built_in or {}
+        self._plugins: dict[str, T] | None = None
 
-    @cached_property
-    def _entries(self) -> dict[str, T]:
+    def forget_plugins(self) -> None:
+        """Have the next use look for entry points again."""
+        for name in self._plugins or ():
+            del self[name]
+        self._plugins = None
+
+    def _load(self) -> None:
+        if self._plugins is not None:
+            return
         from importlib.metadata import entry_points  # The scorer imports quicker without it.
 
-        entries = dict(self._built_in)
+        taken, plugins = set(super().keys()), dict[str, T]()
         for point in sorted(entry_points(group=self.group), key=lambda point: point.name):
             try:
-                if point.name in entries:
+                if point.name in taken or point.name in plugins:
                     raise ValueError("its name is taken")
-                entries[point.name] = self._adapt(point.load())
+                plugins[point.name] = self._adapt(point.load())
             except (Exception, SystemExit) as error:
                 logger.warning(
                     "The plug-in %s (%s in %s) is left out: %s: %s. Mend or uninstall its package.",
                     *(point.name, point.value, self.group, type(error).__name__, error),
                 )
-        return entries
+        self.update(plugins)
+        self._plugins = plugins
 
-    def __getitem__(self, name: str) -> T:
-        return self._entries[name]
-
-    def __setitem__(self, name: str, entry: T) -> None:
-        self._entries[name] = entry
-
-    def __delitem__(self, name: str) -> None:
-        del self._entries[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __or__(self, other: Mapping[str, T]) -> dict[str, T]:
-        return {**self, **other}
-
-    def __ror__(self, other: Mapping[str, T]) -> dict[str, T]:
-        return {**other, **self}
+    if not TYPE_CHECKING:  # Their types are those of dict.
+        __contains__ = _after_loading(dict.__contains__)
+        __getitem__ = _after_loading(dict.__getitem__)
+        __iter__ = _after_loading(dict.__iter__)
+        __len__ = _after_loading(dict.__len__)
+        get = _after_loading(dict.get)
+        items = _after_loading(dict.items)
+        keys = _after_loading(dict.keys)
+        values = _after_loading(dict.values)
 
 
 def as_function(found: Any) -> Any:

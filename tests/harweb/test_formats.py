@@ -63,7 +63,7 @@ SAMPLES = np.tile(np.array([0, 0, 2048], "<i2"), 500).tobytes()
 
 def forget_plugins():
     for registry in (FORMATS, READER_PLUGINS, VENDOR_PLUGINS, LAYOUT_PLUGINS):
-        vars(registry).pop("_entries", None)
+        registry.forget_plugins()
 
 
 def install(site, package, entry_points):
