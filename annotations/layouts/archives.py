@@ -4,7 +4,6 @@ Members are written under random names, never their own, so no path can leave th
 """
 
 import errno
-import lzma
 import os
 import re
 import stat
@@ -12,7 +11,6 @@ import tarfile
 import unicodedata
 import uuid
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -27,7 +25,6 @@ MAX_NESTING = 3
 _ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.(gz|bz2|xz))$", re.IGNORECASE)
 _JUNK = {"__macosx", "thumbs.db", "desktop.ini", "__pycache__", "$recycle.bin"}
 _UTF8_FLAG = 0x800
-_BROKEN = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, ValueError)
 
 
 class FoundFile(NamedTuple):
@@ -119,7 +116,7 @@ class Unpacker:
                     found.append(member)
         except InputError:
             raise
-        except (*_BROKEN, NotImplementedError, OSError) as error:
+        except Exception as error:
             self._raise_unless_damage(error)
             self._note(archive.path, "The archive is damaged or cut short. Pack it again.")
         return found
@@ -160,7 +157,7 @@ class Unpacker:
             assert source is not None
             with source, location.open("wb") as target:
                 target.writelines(iter(partial(source.read, 1 << 20), b""))
-        except (*_BROKEN, NotImplementedError, RuntimeError, OSError) as error:
+        except Exception as error:
             self._raise_unless_damage(error)
             self._note(path, "It is damaged or needs a password. Pack it again, with none.")
             return None
@@ -168,7 +165,7 @@ class Unpacker:
 
     @staticmethod
     def _raise_unless_damage(error: Exception) -> None:
-        """A full disk is the server's trouble and not the archive's."""
+        """A full disk is the server's trouble. All else is damage, whichever codec says so."""
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise error
 

@@ -56,9 +56,9 @@ def _write_csv(store: Store, channels: Sequence[Channel], target: Path) -> None:
     written = 0
     with target.open("wb") as file:
         file.write(csv_bytes([["time (s)", *headings]]))
-        for values, times_us in store.pieces():
-            if times_us is None:
-                times_us = np.round(store.samples.times(written, written + len(values)))
+        for values, stamps_us in store.pieces():
+            span = written, written + len(values)
+            times_us = np.round(store.samples.times(*span)) if stamps_us is None else stamps_us
             table = pl.from_numpy(values, orient="row").fill_nan(None)
             table.insert_column(0, pl.Series("time", times_us / US_PER_S))
             table.write_csv(file, include_header=False, line_terminator="\r\n")

@@ -27,7 +27,7 @@ def sentences(study: Study) -> list[Sentence]:
     return [sentence for write in writers if (sentence := write(study))]
 
 
-def _seconds(length_us: int) -> str:
+def _seconds(length_us: int | np.integer) -> str:
     return show(length_us / US_PER_S, "seconds")
 
 

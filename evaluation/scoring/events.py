@@ -76,7 +76,7 @@ def isolated_accuracy(score: "Score") -> dict[str, Any]:
     together = counts[score.activities]
     return {
         "mean": mean(by_class.values()),
-        "overall": ratio(together[:, 1].sum(), together.sum()),
+        "overall": ratio(int(together[:, 1].sum()), int(together.sum())),
         "classes": by_class,
     }
 

@@ -26,9 +26,11 @@ class _ViewClassifier:
         rows = np.concatenate([describe(queries) for queries in training])
         self.describe, self.scale = describe, Standardiser.of(rows)
         filled = self.scale.filled(rows)
+        # The same as C=0.1, a parameter that scikit-learn 1.10 deprecates and 1.9 cannot replace.
+        weights = np.full(len(worn), 0.1)
         self.models = [
             ExtraTreesClassifier(60, class_weight="balanced", random_state=0).fit(filled, worn),
-            LogisticRegression(C=0.1, class_weight="balanced", max_iter=500).fit(filled, worn),
+            LogisticRegression(class_weight="balanced", max_iter=500).fit(filled, worn, weights),
         ]
 
     def costs(self, queries: Queries) -> Costs:

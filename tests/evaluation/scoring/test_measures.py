@@ -25,7 +25,9 @@ from tests.evaluation.scoring.frame_by_frame import rows, runs
 def test_time_measures_agree_with_scikit_learn(seed):
     truth, prediction = (np.array(list(side)) for side in noisy_frames(seed))
     found = sketched(truth, prediction).to_dict()
-    ratios = metrics.precision_recall_fscore_support(truth, prediction, labels=list("abcd."))
+    ratios = metrics.precision_recall_fscore_support(
+        truth, prediction, labels=list("abcd."), average=None
+    )
     for name, values in zip(("precision", "recall", "f1"), ratios, strict=False):
         assert [found["classes"][c][name] for c in "abcd"] == pytest.approx(values[:4])
         assert found[f"macro_{name}"] == pytest.approx(values[:4].mean())

@@ -51,10 +51,10 @@ class CosineMatcher:
     def class_cosines(self, queries: NDArray[np.float64], rule: str) -> NDArray[np.float64]:
         """Return each class's `average` or `greatest` cosine, in as many dimensions as given."""
         matches = cosines(queries, self.examples[:, : queries.shape[1]])
-        combine = np.mean if rule == "average" else np.max
         result = np.full((len(queries), self.class_count), _NO_MATCH)
         for index in np.unique(self.classes):
-            result[:, index] = combine(matches[:, self.classes == index], axis=1)
+            own = matches[:, self.classes == index]
+            result[:, index] = own.mean(axis=1) if rule == "average" else own.max(axis=1)
         return result
 
     def hits_by_k(
@@ -93,7 +93,7 @@ def accuracy_by_k(
     """
     hits = np.zeros(len(CANDIDATE_KS))
     for held in _held_out(owners):
-        matcher = CosineMatcher.of(rows[~held], classes[~held], classes.max() + 1, weights)
+        matcher = CosineMatcher.of(rows[~held], classes[~held], int(classes.max()) + 1, weights)
         hits += matcher.hits_by_k(rows[held], classes[held], rule)
     return hits / len(rows)
 
