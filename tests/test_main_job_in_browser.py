@@ -52,11 +52,11 @@ def test_a_new_user_uploads_labels_runs_and_reads_the_set(open_as, settings, tmp
 
     page.goto(project_url)
     expect(next_step).to_have_text("Label s2/t1")
-    studio = TimelinePage(page, Trial.objects.get(subject__name="s2"))
+    timeline = TimelinePage(page, Trial.objects.get(subject__name="s2"))
     # Only the second walk is labelled, so the recogniser should be seen to insert the first.
-    studio.drag(*WALKS[1])
-    studio.press(studio.trial.project.tiers.get().activities.get().hotkey)
-    assert studio.labels(digits=0) == [(*WALKS[1], "walk")]
+    timeline.drag(*WALKS[1])
+    timeline.press(timeline.trial.project.tiers.get().activities.get().hotkey)
+    assert timeline.labels(digits=0) == [(*WALKS[1], "walk")]
 
     page.goto(project_url)
     next_step.click()

@@ -14,8 +14,8 @@ from annotations.exports.windows import Windowing
 from annotations.labels.files import FORMATS
 from annotations.trials.models import Trial
 from annotations.uploads.models import Original
-from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.roles import Role

@@ -14,9 +14,9 @@ from annotations.trials.models import Stream, Subject, Trial
 from annotations.trials.services import editing
 from annotations.trials.services.media import request_conversion
 from harweb.erasure import confirm
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.api.base import InProject, OfOne
-from harweb.projects.api.projects import ErasureSerializer
+from harweb.projects.serializers import ErasureSerializer
 from harweb.roles import Role
 from harweb.web.fields import SecondsField
 from harweb.web.requests import validated

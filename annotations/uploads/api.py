@@ -18,7 +18,7 @@ from annotations.trials.models import Trial
 from annotations.uploads.models import Correction, Upload, UploadFile, UploadItem
 from annotations.uploads.services import corrections, lifecycle, review
 from harweb import limits
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.roles import Role

@@ -9,7 +9,7 @@ from annotations.activities.models import Tier
 from evaluation.doubts import services
 from evaluation.doubts.models import DoubtfulLabel
 from evaluation.doubts.serializers import DoubtSerializer, SettleSerializer
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.access import fetch
 from harweb.projects.api.base import OfOne
 from harweb.roles import Role

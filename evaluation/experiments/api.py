@@ -32,7 +32,7 @@ from evaluation.experiments.services.lifecycle import (
 )
 from evaluation.recognition.registry import all_methods
 from harweb.errors import InputError
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.models import Project

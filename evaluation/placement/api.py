@@ -13,8 +13,8 @@ from evaluation.placement.locating.settings import DEFAULT_METHOD, METHODS, PARA
 from evaluation.placement.services.checks import check_placement, move_streams
 from evaluation.placement.services.studies import report_of, start_locating, studies
 from evaluation.recognition.parameters import Parameter
-from harweb.jobs.api import JobSerializer
 from harweb.jobs.models import Job
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.roles import Role

@@ -16,7 +16,7 @@ from evaluation.segmentation.models import SegmentSet
 from evaluation.segmentation.segmenters import SEGMENTERS, Segmenter
 from evaluation.stages.excerpts import excerpt
 from evaluation.stages.serializers import LanesQuery, LanesSerializer
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.projects.api.base import OfOne
 from harweb.roles import Role
 from harweb.web.requests import validated

@@ -10,7 +10,7 @@ from annotations.timeline.serializers import StretchQuery
 from evaluation.suggestions import services
 from evaluation.suggestions.models import Suggestion
 from evaluation.suggestions.services import LearnFrom, fetch_track_to_assist
-from harweb.jobs.api import JobSerializer
+from harweb.jobs.serializers import JobSerializer
 from harweb.web.fields import SecondsField
 from harweb.web.requests import user_of, validated
 

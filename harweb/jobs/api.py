@@ -1,28 +1,15 @@
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from harweb.jobs.models import Job
+from harweb.jobs.serializers import JobSerializer
 from harweb.jobs.services import cancel_job
 from harweb.projects.access import fetch, fetch_project
 from harweb.web.requests import user_of
-
-
-class JobSerializer(serializers.ModelSerializer[Job]):
-    """Its result is left out: that is read through the route of the thing that it made."""
-
-    progress = serializers.FloatField(source="share_done", read_only=True)
-
-    class Meta:
-        model = Job
-        fields = [
-            *("id", "kind", "title", "state", "progress", "message", "error", "link"),
-            *("created_at", "ended_at"),
-        ]
-        read_only_fields = fields
 
 
 class Jobs(generics.ListAPIView[Job]):

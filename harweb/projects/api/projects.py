@@ -10,6 +10,7 @@ from harweb.erasure import confirm
 from harweb.projects.access import fetch_project, projects_of
 from harweb.projects.api.base import InProject, role_for
 from harweb.projects.models import Project
+from harweb.projects.serializers import ErasureSerializer
 from harweb.projects.services import create_project, erase_project
 from harweb.roles import Role
 from harweb.web.requests import user_of, validated
@@ -19,10 +20,6 @@ class ProjectSerializer(serializers.ModelSerializer[Project]):
     class Meta:
         model = Project
         fields = ["id", "name", "description", "created_at"]
-
-
-class ErasureSerializer(serializers.Serializer[Any]):
-    name = serializers.CharField(help_text="The name of what is erased, to confirm.")
 
 
 class Projects(generics.ListCreateAPIView[Project]):

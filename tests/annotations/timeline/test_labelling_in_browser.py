@@ -17,7 +17,7 @@ def _hotkeys(transactional_db, project):
 
 
 @pytest.fixture
-def studio(page, trial):
+def timeline(page, trial):
     return TimelinePage(page, trial)
 
 
@@ -42,12 +42,12 @@ def test_labels_are_made_by_dragging_by_in_and_out_points_and_by_name(blank):
 
 
 def test_keys_held_or_tapped_during_playback_make_labels(page, project):
-    studio = TimelinePage(page, make_trial(project, labels=None, seconds=600))
-    studio.press("Space")
+    timeline = TimelinePage(page, make_trial(project, labels=None, seconds=600))
+    timeline.press("Space")
     page.keyboard.down("w")
     page.wait_for_timeout(400)
     page.keyboard.up("w")
-    assert [name for _, _, name in studio.labels()] == ["walk"]
+    assert [name for _, _, name in timeline.labels()] == ["walk"]
 
     # Sent with time stamps of their own, so that a busy machine cannot turn the tap into a hold.
     session = page.context.new_cdp_session(page)
@@ -56,67 +56,67 @@ def test_keys_held_or_tapped_during_playback_make_labels(page, project):
         event = {"type": kind, "key": "s", "code": "KeyS", "timestamp": now_s}
         session.send("Input.dispatchKeyEvent", event)
     page.wait_for_timeout(500)
-    assert len(studio.labels()) == 1
-    studio.press("Space")
+    assert len(timeline.labels()) == 1
+    timeline.press("Space")
 
-    held, tapped = studio.stored()
+    held, tapped = timeline.stored()
     assert held.end_us - held.start_us >= 390_000
     assert (tapped.activity.name, tapped.end_us - tapped.start_us >= 490_000) == ("sit", True)
 
 
-def test_drawing_over_labels_trims_and_splits_them_in_one_undo_step(studio):
-    studio.drag(4, 6)
-    studio.press("s")
-    assert studio.labels()[:3] == [(2, 4, "walk"), (4, 6, "sit"), (6, 8, "walk")]
-    studio.drag(14, 26)
-    studio.press("w")
-    assert studio.labels()[3:] == [(10, 14, "sit"), (14, 26, "walk"), (26, 29, "sit")]
-    studio.press("Control+z", "Control+z")
-    assert studio.labels() == list(LABELS)
+def test_drawing_over_labels_trims_and_splits_them_in_one_undo_step(timeline):
+    timeline.drag(4, 6)
+    timeline.press("s")
+    assert timeline.labels()[:3] == [(2, 4, "walk"), (4, 6, "sit"), (6, 8, "walk")]
+    timeline.drag(14, 26)
+    timeline.press("w")
+    assert timeline.labels()[3:] == [(10, 14, "sit"), (14, 26, "walk"), (26, 29, "sit")]
+    timeline.press("Control+z", "Control+z")
+    assert timeline.labels() == list(LABELS)
 
 
-def test_labels_are_moved_resized_and_share_a_boundary(studio):
-    studio.drag(5, 4, "labels")
-    studio.drag(16, 17, "labels")
-    studio.drag(24, 22, "labels")
-    assert studio.labels() == [(1, 7, "walk"), (10, 17, "sit"), (18, 22, "walk"), (22, 29, "sit")]
-    studio.drag(22.1, 25, "labels", holding="Alt+Shift")
-    assert studio.labels()[2:] == [(18, 22, "walk"), (25, 29, "sit")]
+def test_labels_are_moved_resized_and_share_a_boundary(timeline):
+    timeline.drag(5, 4, "labels")
+    timeline.drag(16, 17, "labels")
+    timeline.drag(24, 22, "labels")
+    assert timeline.labels() == [(1, 7, "walk"), (10, 17, "sit"), (18, 22, "walk"), (22, 29, "sit")]
+    timeline.drag(22.1, 25, "labels", holding="Alt+Shift")
+    assert timeline.labels()[2:] == [(18, 22, "walk"), (25, 29, "sit")]
 
 
-def test_labels_are_split_joined_relabelled_nudged_typed_and_deleted(studio):
-    studio.click(5, "labels")
-    studio.press("Shift+S", "s")
-    assert studio.labels()[:2] == [(2, 5, "walk"), (5, 8, "sit")]
-    studio.press("Shift+J")
-    assert studio.labels()[1] == (5, 16, "sit")
-    studio.type_into("Start", "5.123")
-    studio.type_into("Length", "10")
-    studio.press("ArrowRight", "Shift+ArrowLeft", "Shift+ArrowLeft")
-    assert studio.labels(6)[1] == (5.163, 15.083, "sit")
-    studio.type_into("End", "soon")
-    expect(studio.page.locator(".timeline-notice")).to_contain_text("“soon” is not a time")
+def test_labels_are_split_joined_relabelled_nudged_typed_and_deleted(timeline):
+    timeline.click(5, "labels")
+    timeline.press("Shift+S", "s")
+    assert timeline.labels()[:2] == [(2, 5, "walk"), (5, 8, "sit")]
+    timeline.press("Shift+J")
+    assert timeline.labels()[1] == (5, 16, "sit")
+    timeline.type_into("Start", "5.123")
+    timeline.type_into("Length", "10")
+    timeline.press("ArrowRight", "Shift+ArrowLeft", "Shift+ArrowLeft")
+    assert timeline.labels(6)[1] == (5.163, 15.083, "sit")
+    timeline.type_into("End", "soon")
+    expect(timeline.page.locator(".timeline-notice")).to_contain_text("“soon” is not a time")
 
-    studio.click(20, "labels")
-    studio.click(3, "labels", holding="Control")
-    studio.press("Delete")
-    assert [name for _, _, name in studio.labels()] == ["sit", "sit"]
+    timeline.click(20, "labels")
+    timeline.click(3, "labels", holding="Control")
+    timeline.press("Delete")
+    assert [name for _, _, name in timeline.labels()] == ["sit", "sit"]
 
 
 def test_edges_snap_to_neighbours_the_playhead_and_changes_unless_alt_is_held(page, project):
     trial = make_trial(project, labels=[(0.5, 1, "sit")], signal=LABELS)
     with page.expect_response(re.compile("change-points")) as answer:
-        studio = TimelinePage(page, trial)
+        timeline = TimelinePage(page, trial)
     change = min(answer.value.json()["times"], key=lambda time: abs(time - 8))
-    studio.type_into("Playhead", "13")
-    studio.drag(1.15, change + 0.15, holding=None)
-    studio.press("w")
-    studio.drag(13.15, 14.5, holding=None)
-    studio.press("s")
-    studio.drag(20, 24.15)
-    studio.press("w")
+    timeline.type_into("Playhead", "13")
+    timeline.drag(1.15, change + 0.15, holding=None)
+    timeline.press("w")
+    timeline.drag(13.15, 14.5, holding=None)
+    timeline.press("s")
+    timeline.drag(20, 24.15)
+    timeline.press("w")
 
-    _, first, second, third = studio.labels(6)
+    _, first, second, third = timeline.labels(6)
     assert (first[:2], second[0]) == ((1, change), 13)
     assert third[1] == pytest.approx(24.15, abs=0.04)
 
@@ -152,35 +152,35 @@ def test_ignored_and_done_time_and_the_keys_that_move_about(blank, project):
 def test_the_table_finds_labels_and_each_tier_has_its_own(page, project, trial):
     posture = tier_named(project, "posture", create=True)
     ensure_activities(posture, ["<b>upright</b>"])
-    studio = TimelinePage(page, trial)
-    studio.press("/", "s", "i")
+    timeline = TimelinePage(page, trial)
+    timeline.press("/", "s", "i")
     expect(page.locator(".label-row")).to_have_count(2)
     page.locator(".label-row").last.click()
-    studio.expect_selected("0:24.000", "0:29.000")
+    timeline.expect_selected("0:24.000", "0:29.000")
 
     page.get_by_title("Tier").click()
     page.get_by_role("link", name="posture").click()
     page.wait_for_url(re.compile(f"tier={posture.pk}"))
-    studio.wait_until_drawn()
+    timeline.wait_until_drawn()
     other_tier = f"tier/{main_tier(project).pk}"
-    wait_until(lambda: (studio.pixels(other_tier) < 200).any(), "the other tier's labels")
-    studio.click(12, other_tier)
+    wait_until(lambda: (timeline.pixels(other_tier) < 200).any(), "the other tier's labels")
+    timeline.click(12, other_tier)
     page.get_by_role("button", name="<b>upright</b>").click()
-    assert studio.labels() == list(LABELS)
+    assert timeline.labels() == list(LABELS)
     upright = trial.tracks.get(tier=posture).labels.get()
     assert (upright.start_us, upright.end_us) == (10_000_000, 16_000_000)
-    studio.press("Shift+Q")
+    timeline.press("Shift+Q")
     page.wait_for_url(re.compile(f"tier={main_tier(project).pk}&"))
 
 
 def test_a_locked_track_says_why_and_takes_no_edit(page, trial):
     trial.tracks.update(state="approved")
-    studio = TimelinePage(page, trial)
-    studio.drag(5, 9, "labels")
-    studio.press("s", "Delete")
+    timeline = TimelinePage(page, trial)
+    timeline.drag(5, 9, "labels")
+    timeline.press("s", "Delete")
     expect(page.locator(".timeline-notice")).to_contain_text("approved and locked")
-    studio.expect_state("read-only")
-    assert studio.track.head == 1
+    timeline.expect_state("read-only")
+    assert timeline.track.head == 1
 
 
 def test_a_key_pressed_before_the_drag_ends_still_labels_it(blank):

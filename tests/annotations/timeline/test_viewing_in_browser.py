@@ -32,13 +32,13 @@ def filmed(page, project, tmp_path):
     return TimelinePage(page, make_filmed_trial(project, tmp_path))
 
 
-def expect_frame(studio, number):
-    studio.page.wait_for_function(f"() => ({SHOWN_FRAME})() === {number}")
+def expect_frame(timeline, number):
+    timeline.page.wait_for_function(f"() => ({SHOWN_FRAME})() === {number}")
 
 
-def inked(studio, lane):
+def inked(timeline, lane):
     """Where a lane has the first series' blue."""
-    pixels = studio.pixels(lane)
+    pixels = timeline.pixels(lane)
     return pixels[..., 2] - pixels[..., 0] > 40
 
 
@@ -48,41 +48,41 @@ def test_a_spike_shows_at_every_zoom_and_a_gap_is_empty(page, project):
     pulse = Channel("pulse", "heart_rate", "", "bpm")
     stream = Stream("chest", "other", "", (pulse,), Samples(values, 100))
     trial = create_trial(project, Recording("s1/long", "s1", 3_600_000_000, (stream,)))
-    studio = TimelinePage(page, trial)
-    columns = inked(studio, PULSE).any(axis=0)
+    timeline = TimelinePage(page, trial)
+    columns = inked(timeline, PULSE).any(axis=0)
     in_gap = (np.abs(np.arange(len(columns)) / len(columns) * 3600 - 2100) < 90).nonzero()
     assert not columns[in_gap].any()
     assert columns[60:].mean() > 0.9
 
-    studio.type_into("Playhead", "20:34.56")
+    timeline.type_into("Playhead", "20:34.56")
     for _ in range(9):
-        assert inked(studio, PULSE)[:12].any()
-        studio.press("+", "+")
-        studio.next_frame()
-        studio.wait_until_drawn()
-    expect(studio.lane(PULSE)).to_contain_text("180 bpm")
-    studio.press(".")
+        assert inked(timeline, PULSE)[:12].any()
+        timeline.press("+", "+")
+        timeline.next_frame()
+        timeline.wait_until_drawn()
+    expect(timeline.lane(PULSE)).to_contain_text("180 bpm")
+    timeline.press(".")
     expect(page.get_by_label("Playhead", exact=True)).to_have_value("20:34.570")
-    expect(studio.lane(PULSE)).to_contain_text("60 bpm")
+    expect(timeline.lane(PULSE)).to_contain_text("60 bpm")
 
 
 def test_the_address_reopens_the_view_and_the_clock_can_be_the_walls(page, trial):
     trial.started_at, trial.zone = datetime(2024, 7, 1, 21, 59, 50, tzinfo=UTC), "Europe/Zurich"
     trial.save()
-    studio = TimelinePage(page, trial)
-    studio.click(12, "labels")
+    timeline = TimelinePage(page, trial)
+    timeline.click(12, "labels")
     page.mouse.wheel(0, -400)
     page.wait_for_url(re.compile(r"start=[1-9].*mark=10%2C16|mark=10%2C16.*start=[1-9]"))
-    shown = studio.lane("overview").inner_text()
+    shown = timeline.lane("overview").inner_text()
 
-    studio.reload()
-    assert studio.lane("overview").inner_text() == shown
-    studio.expect_selected("0:10.000", "0:16.000")
-    studio.press("Shift+K")
-    studio.expect_selected("00:00:00.000", "00:00:06.000")
-    studio.type_into("Start", "23:59:58.5")
-    studio.press("Shift+K")
-    studio.expect_selected("0:08.500", "0:16.000")
+    timeline.reload()
+    assert timeline.lane("overview").inner_text() == shown
+    timeline.expect_selected("0:10.000", "0:16.000")
+    timeline.press("Shift+K")
+    timeline.expect_selected("00:00:00.000", "00:00:06.000")
+    timeline.type_into("Start", "23:59:58.5")
+    timeline.press("Shift+K")
+    timeline.expect_selected("0:08.500", "0:16.000")
 
 
 def test_lanes_are_arranged_and_the_arrangement_is_remembered(filmed):
@@ -142,8 +142,8 @@ def test_video_shows_the_frame_at_the_playhead_however_it_got_there(filmed):
 def test_sound_and_video_stay_with_the_playhead_though_their_clocks_drift(page, project, tmp_path):
     trial = make_filmed_trial(project, tmp_path)
     trial.streams.filter(kind="video").update(offset_us=-500_000, drift_ppm=50_000)
-    studio = TimelinePage(page, trial, "mark=8,16&start=0")
-    studio.press("Shift+L")
+    timeline = TimelinePage(page, trial, "mark=8,16&start=0")
+    timeline.press("Shift+L")
     # Left alone for three seconds, the video would be 150 ms out.
     page.wait_for_function(
         """() => {
@@ -154,10 +154,10 @@ def test_sound_and_video_stay_with_the_playhead_though_their_clocks_drift(page, 
             return playhead > 12 && !video.paused && !sound.paused && Math.max(...errors) < 0.04;
         }"""
     )
-    studio.press(">", ">", ">")
-    expect(studio.button("4×")).to_be_visible()
+    timeline.press(">", ">", ">")
+    expect(timeline.button("4×")).to_be_visible()
     expect(page.get_by_label("Playhead", exact=True)).to_have_value(re.compile(r"0:0[89]"))
-    studio.press("Space")
+    timeline.press("Space")
     page.wait_for_function("() => document.querySelector('audio').paused")
 
 
@@ -207,11 +207,11 @@ def test_a_stream_is_aligned_by_dragging_by_moments_and_by_correlation(filmed):
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_every_panel_is_accessible(open_as, owner, trial, scheme):
-    studio = TimelinePage(open_as(owner, color_scheme=scheme), trial)
-    studio.click(5, "labels")
+    timeline = TimelinePage(open_as(owner, color_scheme=scheme), trial)
+    timeline.click(5, "labels")
     for key in ("Escape", "/", "Shift+A", "Shift+H", "?"):
-        studio.press("Escape", key)
-        studio.next_frame()
-        violations = Axe().run(studio.page).response["violations"]
+        timeline.press("Escape", key)
+        timeline.next_frame()
+        violations = Axe().run(timeline.page).response["violations"]
         serious = [one for one in violations if one["impact"] in ("serious", "critical")]
         assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == []

@@ -48,7 +48,7 @@ def test_from_a_folder_of_predictions_to_the_moment_that_decides(page, project, 
     expect(page.locator("[aria-sort=descending]")).to_contain_text("Accuracy")
     page.get_by_label("Tick every result shown").check()
     follow(page, page.get_by_role("button", name="Compare 2 ticked"))
-    expect(page.locator(".contender h2")).to_have_text(["<b>Mine</b>", "Built in"])
+    expect(page.locator(".compared-result h2")).to_have_text(["<b>Mine</b>", "Built in"])
     expect(page.locator("#breakdown .figure")).to_have_attribute("data-drawn", "")
     follow(page, page.get_by_role("link", name="Compare on the trials that all share"))
     expect(page.locator("#events")).to_contain_text("2 right in A and wrong in B")

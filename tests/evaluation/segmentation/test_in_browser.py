@@ -18,22 +18,22 @@ def _hotkeys(transactional_db, project):
 
 def test_segments_are_found_tuned_and_named_one_key_each(page, project):
     trial = create_trial(project, Recording("s1/mics", "s1", 40_000_000, tuple(pair())))
-    studio = TimelinePage(page, trial)
-    studio.button("Find segments").click()
-    studio.button("Find").click()
+    timeline = TimelinePage(page, trial)
+    timeline.button("Find segments").click()
+    timeline.button("Find").click()
     expect(page.get_by_text("1 segment", exact=True)).to_be_visible(timeout=JOB_MS)
-    studio.choose("segments/Intensity ratio", "Raise the threshold")
+    timeline.choose("segments/Intensity ratio", "Raise the threshold")
     page.get_by_role("button", name="Use threshold").click()
     expect(page.get_by_role("button", name="Use threshold")).to_be_hidden(timeout=JOB_MS)
     assert trial.segment_sets.get().parameters["threshold"] > 0.3
 
-    studio.button("Find segments").click()
+    timeline.button("Find segments").click()
     page.get_by_label("Method").select_option("Sliding windows")
     for name in ("window_s", "step_s"):
         page.get_by_label(name).fill("10")
     page.keyboard.press("Enter")
     expect(page.get_by_text("4 segments")).to_be_visible(timeout=JOB_MS)
-    studio.press("Shift+O", "w", "s", "Shift+O", "w")
-    assert studio.labels() == [(0, 10, "walk"), (10, 20, "sit"), (30, 40, "walk")]
-    studio.button("Remove segments").click()
-    expect(studio.lane("segments")).to_be_hidden()
+    timeline.press("Shift+O", "w", "s", "Shift+O", "w")
+    assert timeline.labels() == [(0, 10, "walk"), (10, 20, "sit"), (30, 40, "walk")]
+    timeline.button("Remove segments").click()
+    expect(timeline.lane("segments")).to_be_hidden()
