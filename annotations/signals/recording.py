@@ -81,6 +81,8 @@ class Samples:
 
 @dataclass(frozen=True, eq=False)
 class Stream:
+    """One sensor's samples, of shape (samples, channels), and their place on the trial's clock."""
+
     name: str
     kind: str
     placement: str

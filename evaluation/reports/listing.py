@@ -70,7 +70,7 @@ def listing(
     page = rows.take(np.asarray(chosen, dtype=np.intp))
     return Listing(
         describe(study, selection),
-        "event" if selection.picks_events else "segment",
+        "event" if selection.selects_events else "segment",
         len(rows),
         int(rows.length_us.sum()),
         [_moment(study, page, row, index) for row, index in enumerate(indexes)],
