@@ -3,14 +3,21 @@
 A stream's own clock starts at its first sample. `Alignment` maps it to the trial's clock.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from annotations.core.spans import Spans, subtract, unite
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel
+
+LONGEST_DROPOUT_US = 2 * US_PER_S
+"""A pause in all of a trial's streams still counts as sampled up to this length, so that lost
+packets do not cut events apart."""
+
+_SCANNED_AT_ONCE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,45 @@ class Samples:
         places = np.maximum(after - 1, 0)
         return places, inside & (times_us - self.times_us[places] <= self.longest_step_us)
 
+    def sampled(self) -> Spans:
+        """Return the stretches of the stream's own clock between its gaps.
+
+        A sample holds for one period. One that has no value on any channel is no sample.
+        """
+        longest_us = max(self.longest_step_us, LONGEST_DROPOUT_US)
+        stretches = [np.empty((0, 2))]
+        for first in range(0, len(self), _SCANNED_AT_ONCE):
+            values = self.values[first : first + _SCANNED_AT_ONCE]
+            stop, is_whole = first + len(values), not np.isnan(values[:, 0]).any()
+            if is_whole and self.times_us is None:
+                stretches.append(np.array([[first, stop - 1]]) * self.period_us)
+                continue
+            times = self.times(first, stop)
+            times = times if is_whole else times[~np.isnan(values).all(axis=1)]
+            stretches.append(_joined(np.column_stack([times, times]), longest_us))
+        return unite(np.rint(_joined(np.vstack(stretches), longest_us) + [0, self.period_us]))
+
+
+def _joined(stretches: NDArray[np.float64], longest_us: float) -> NDArray[np.float64]:
+    """Join sorted (start, end) rows across the pauses that are no longer than this."""
+    if not len(stretches):
+        return stretches
+    pauses = np.flatnonzero(stretches[1:, 0] - stretches[:-1, 1] > longest_us)
+    return np.column_stack([stretches[np.r_[0, pauses + 1], 0], stretches[np.r_[pauses, -1], 1]])
+
+
+def sampled_time(streams: Iterable[tuple[Spans, Alignment]], duration_us: int) -> Spans:
+    """Unite each stream's stretches on the trial's clock, and bridge the dropouts.
+
+    A trial with no sensor at all, such as a video alone, counts as sampled throughout.
+    """
+    whole = unite([0, duration_us])
+    placed = [np.rint(alignment.to_trial(spans)) for spans, alignment in streams]
+    if not placed:
+        return whole
+    pauses = subtract(whole, unite(np.vstack(placed)))
+    return subtract(whole, pauses[pauses[:, 1] - pauses[:, 0] > LONGEST_DROPOUT_US])
+
 
 @dataclass(frozen=True, eq=False)
 class Stream:
@@ -130,3 +176,8 @@ class Recording:
     subject: str
     duration_us: int
     streams: tuple[Stream, ...]
+
+    def sampled(self) -> Spans:
+        """Return the time in which any stream has samples. No other is learnt from or scored."""
+        streams = ((stream.samples.sampled(), stream.alignment) for stream in self.streams)
+        return sampled_time(streams, self.duration_us)

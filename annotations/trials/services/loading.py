@@ -2,14 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from annotations.activities.models import Tier
-from annotations.core.spans import subtract, unite
+from annotations.core.spans import Spans, subtract, unite
 from annotations.labels import track as arrays
 from annotations.signals import recording
 from annotations.signals.channels import Channel
@@ -37,6 +39,39 @@ def open_recording(trial: Trial) -> recording.Recording:
     """Open every stream that has samples. For many trials, prefetch `subject` and `streams`."""
     streams = tuple(open_stream(stream) for stream in trial.streams.all() if stream.store)
     return recording.Recording(str(trial), trial.subject.name, trial.duration_us, streams)
+
+
+def sampled_spans(
+    trial: Trial,
+    duration_us: int | None = None,
+    alignments: Mapping[int, Sequence[float]] | None = None,
+) -> Spans:
+    """Return what `Recording.sampled` would, opening only the streams that have gaps.
+
+    For an earlier moment, give the trial's duration then, and `[offset_us, drift_ppm]` by the id
+    of each stream that it had. For many trials, prefetch `streams`.
+    """
+    streams = []
+    for stream in trial.streams.all():
+        if stream.store and (alignments is None or stream.pk in alignments):
+            offset_us, drift_ppm = (
+                alignments[stream.pk] if alignments else (stream.offset_us, stream.drift_ppm)
+            )
+            streams.append((_sampled(stream), recording.Alignment(int(offset_us), drift_ppm)))
+    return recording.sampled_time(streams, duration_us or trial.duration_us)
+
+
+def _sampled(stream: Stream) -> Spans:
+    has_whole_channel = len(stream.health.get("missing", ())) < len(stream.channels)
+    if stream.health.get("gaps") == 0 and has_whole_channel:
+        return unite([0, stream.duration_us])
+    return _sampled_in(stream.trial.folder / stream.store)
+
+
+@lru_cache(maxsize=1024)
+def _sampled_in(store: Path) -> Spans:
+    """A store never changes."""
+    return open_store(store).samples.sampled()
 
 
 def load_track(track: Track, revision: int | None = None) -> arrays.Track:
