@@ -101,7 +101,9 @@ class Samples:
             times = self.times(first, stop)
             times = times if is_whole else times[~np.isnan(values).all(axis=1)]
             stretches.append(_joined(np.column_stack([times, times]), longest_us))
-        return unite(np.rint(_joined(np.vstack(stretches), longest_us) + [0, self.period_us]))
+        joined = _joined(np.vstack(stretches), longest_us)
+        joined[:, 1] += self.period_us
+        return unite(np.rint(joined))
 
 
 def _joined(stretches: NDArray[np.float64], longest_us: float) -> NDArray[np.float64]:
