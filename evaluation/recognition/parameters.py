@@ -12,6 +12,9 @@ Value = bool | int | float | str
 Settings = Mapping[str, Any]
 """Every parameter's name with its checked value."""
 
+AUTO = "auto"
+"""The default of a number that the method chooses for itself unless it is given."""
+
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
@@ -32,7 +35,8 @@ class Parameter:
     """A setting of a method, offered in the form, the API, `--set` and `--sweep`.
 
     Its type is that of its default. Lists are text with `+` between the items. `stage` is the
-    first stage that reads it, and `minimum` and `maximum` are inclusive.
+    first stage that reads it, and `minimum` and `maximum` are inclusive. With a default of "auto"
+    and a `minimum`, it takes a number or that word.
 
     >>> window = Parameter("window_s", 2.0, "Window length.", Stage.FEATURES, 0.2, 60, unit="s")
     >>> window.parse("5"), window.allowed
@@ -51,13 +55,22 @@ class Parameter:
     """Values worth sweeping, which the form suggests."""
 
     @property
+    def is_automatic(self) -> bool:
+        return self.default == AUTO and self.minimum is not None
+
+    @property
+    def kind(self) -> type:
+        """The type of the values that a user gives."""
+        return float if self.is_automatic else type(self.default)
+
+    @property
     def allowed(self) -> str:
         if self.choices:
             return "one of " + ", ".join(self.choices)
         kind = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
         low = "" if self.minimum is None else f" from {self.minimum:g}"
         high = "" if self.maximum is None else f" up to {self.maximum:g}"
-        return kind[type(self.default)] + low + high
+        return kind[self.kind] + low + high + (f", or {AUTO}" if self.is_automatic else "")
 
     @property
     def suggested_sweep(self) -> tuple[Value, ...]:
@@ -77,7 +90,9 @@ class Parameter:
     def _convert(self, text: str) -> Value:
         if isinstance(self.default, bool):
             return _TRUTH[text.lower()]
-        if isinstance(self.default, str):
+        if self.is_automatic and text.lower() == AUTO:
+            return AUTO
+        if self.kind is str:
             return (
                 {choice: choice for choice in self.choices}[text.lower()] if self.choices else text
             )

@@ -1,6 +1,6 @@
 """Windows over a trial, cut a batch at a time so that its length does not decide the memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,7 +27,11 @@ def window_centres(duration_us: int, step_s: float) -> NDArray[np.int64]:
 
 
 def cut_windows(
-    sensor: Sensor, centres_us: NDArray[np.int64], window_s: float, rate_hz: float
+    sensor: Sensor,
+    centres_us: NDArray[np.int64],
+    window_s: float,
+    rate_hz: float,
+    reader: Callable[[Sensor, int, int, float], NDArray[np.float32]] = read,
 ) -> Iterator[NDArray[np.float32]]:
     """Yield the windows around sorted centres, in batches of shape (windows, axes, samples).
 
@@ -47,7 +51,7 @@ def cut_windows(
         stop = min(first + most_windows, int(np.searchsorted(starts, starts[first] + longest_read)))
         offsets = starts[first:stop] - starts[first]
         start_us = round(starts[first] * US_PER_S / rate_hz)
-        stretch = read(sensor, start_us, int(offsets[-1]) + length, rate_hz)
+        stretch = reader(sensor, start_us, int(offsets[-1]) + length, rate_hz)
         yield np.ascontiguousarray(sliding_window_view(stretch, length, axis=0)[offsets])
         first = stop
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from evaluation.recognition.method import Method
-from evaluation.recognition.parameters import Parameter
+from evaluation.recognition.parameters import AUTO, Parameter
 from evaluation.recognition.running.design import value_text
 from evaluation.recognition.running.options import OPTIONS, parameters_of
 
@@ -29,7 +29,8 @@ def as_markdown(methods: Sequence[Method[Any]]) -> str:
 def _table(parameters: Sequence[Parameter]) -> str:
     rows = [("Parameter", "Default", "Takes", "Stage", "Meaning"), ("---",) * 5]
     for each in parameters:
-        default = f"{value_text(each.default)} {each.unit}".strip()
+        unit = "" if each.is_automatic else each.unit
+        default = f"{value_text(each.default)} {unit}".strip()
         rows.append((f"`{each.name}`", default, each.allowed, each.stage.name.lower(), each.help))
     return "\n".join(f"| {' | '.join(c.replace('|', '&#124;') for c in row)} |" for row in rows)
 
@@ -40,8 +41,10 @@ def as_schema(method: Method[Any]) -> dict[str, Any]:
 
 
 def _schema(parameter: Parameter) -> dict[str, Any]:
+    kind = JSON_TYPES[parameter.kind]
     schema = {
-        "type": JSON_TYPES[type(parameter.default)],
+        "type": [kind, "string"] if parameter.is_automatic else kind,
+        "pattern": f"^{AUTO}$" if parameter.is_automatic else None,
         "default": parameter.default,
         "description": parameter.help,
         "minimum": parameter.minimum,

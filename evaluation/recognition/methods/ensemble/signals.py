@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from annotations.signals.channels import STANDARD_GRAVITY, Quantity
 from evaluation.recognition.features.columns import Floats
+from evaluation.recognition.features.resampling import read, read_quaternions
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import cut_windows
 
@@ -47,10 +48,20 @@ class Signal:
 def read_signals(
     sensors: Sequence[Sensor], centres_us: NDArray[np.int64], time_warp: float = 1
 ) -> list[Signal]:
+    rate_hz, signals = RATE_HZ / time_warp, []
+    for sensor in sensors:
+        batches = cut_windows(sensor, centres_us, LONG / rate_hz, rate_hz, _read)
+        for key, quantity, windows in _split(sensor, np.concatenate(list(batches))):
+            signals.append(Signal(key, sensor.placement, quantity, _bridge(windows)))
+    return signals
+
+
+def read_stretch(sensors: Sequence[Sensor], start_us: int, count: int) -> list[Signal]:
+    """Each signal as one window of `count` samples, NaN in its gaps."""
     return [
-        Signal(key, sensor.placement, quantity, _bridge(windows))
+        Signal(key, sensor.placement, quantity, window)
         for sensor in sensors
-        for key, quantity, windows in _split(sensor, centres_us, RATE_HZ / time_warp)
+        for key, quantity, window in _split(sensor, _read(sensor, start_us, count, RATE_HZ).T[None])
     ]
 
 
@@ -72,10 +83,12 @@ def _small_rotations(count: int, random: np.random.Generator) -> Floats:
     return np.linalg.solve(np.eye(3) - skew, np.eye(3) + skew).astype(np.float32)
 
 
-def _split(
-    sensor: Sensor, centres_us: NDArray[np.int64], rate_hz: float
-) -> Iterator[tuple[str, str, Floats]]:
-    windows = np.concatenate(list(cut_windows(sensor, centres_us, LONG / rate_hz, rate_hz)))
+def _read(sensor: Sensor, start_us: int, count: int, rate_hz: float) -> NDArray[np.float32]:
+    """Roll, pitch and yaw are read as quaternions."""
+    return (read_quaternions if sensor.is_orientation else read)(sensor, start_us, count, rate_hz)
+
+
+def _split(sensor: Sensor, windows: Floats) -> Iterator[tuple[str, str, Floats]]:
     if sensor.is_orientation:
         up, spin = _up_and_angular_velocity(windows)
         yield f"{sensor.key} tilt", Quantity.GRAVITY, up * np.float32(STANDARD_GRAVITY)
