@@ -30,7 +30,7 @@ class TrialClock:
 
     def place(self, streams: Sequence[StreamDraft]) -> list[tuple[Alignment, list[str]]]:
         """Return each stream's alignment with its warnings, and grow to hold it."""
-        if not self.zone and (zoned := next((s for s in streams if s.zone), None)):
+        if not self.zone and (zoned := next(filter(_zone_of, streams), None)):
             self._learn_zone(zoned)
         free = [stream for stream in streams if stream.alignment is None]
         dated = [(epoch_us(self._aware(s.start)), s.duration_us) for s in free if s.start]
@@ -52,9 +52,15 @@ class TrialClock:
             self.duration_us = max(self.duration_us, end_us)
         return placings
 
+    def for_new_streams(self, streams: Sequence[StreamDraft]) -> "TrialClock":
+        """Return the clock for streams that replace all the old ones, whose zero goes with them."""
+        is_dated = any(stream.start for stream in streams)
+        zone = "" if any(stream.zone for stream in streams) else self.zone
+        return TrialClock(None if is_dated else self.start, zone, None, self.duration_us)
+
     def _learn_zone(self, stream: StreamDraft) -> None:
         """A start with no zone was wall time or truly UTC: the one nearer to this stream's."""
-        self.zone = stream.zone
+        self.zone = _zone_of(stream)
         if self.start and stream.start:
             wall = self._aware(self.start.astimezone(UTC).replace(tzinfo=None))
             other = self._aware(stream.start)
@@ -99,8 +105,8 @@ class TrialClock:
         wall = self.start.astimezone(parse_zone(self.zone) or UTC).replace(tzinfo=UTC)
         return [epoch_us(wall) % US_PER_DAY - days * US_PER_DAY for days in (0, 1)]
 
-    def fit(self, file: LabelFile, warnings: list[str]) -> LabelFile:
-        """Return the labels on the trial's clock, clipped to its length."""
+    def fit(self, file: LabelFile, warnings: list[str], open_ended: bool = False) -> LabelFile:
+        """Return the labels on the trial's clock, clipped to its start and, as a rule, its end."""
         if not file.rows:
             return file
         zero_us = self.zero_of(file)
@@ -123,6 +129,10 @@ class TrialClock:
             warnings.append(f"Labels that lie outside the trial were left out: {outside:,}.")
         elif (over_us := max(row.end_us for row in moved.rows) - self.duration_us) > 10**6:
             warnings.append(f"The labels run {seconds_text(over_us)} s past the trial's end.")
+        if open_ended:
+            started = (row for row in moved.labels if row.end_us > 0)
+            labels = tuple(row._replace(start_us=0) if row.start_us < 0 else row for row in started)
+            markers = tuple(row for row in moved.markers if row.start_us >= 0)
         return replace(moved, labels=labels, markers=markers)
 
     def zero_of(self, file: LabelFile) -> int:
@@ -151,6 +161,13 @@ class TrialClock:
     def _clip(self, label: Label) -> Label | None:
         start_us, end_us = max(label.start_us, 0), min(label.end_us, self.duration_us)
         return Label(start_us, end_us, *label[2:]) if end_us > start_us else None
+
+
+def _zone_of(stream: StreamDraft) -> str:
+    """A phone's video names no zone, but its start has the local offset."""
+    if stream.zone or not (stream.start and stream.start.utcoffset()):
+        return stream.zone
+    return stream.start.isoformat(timespec="seconds")[19:25]
 
 
 def epoch_us(moment: datetime) -> int:

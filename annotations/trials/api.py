@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
@@ -11,7 +12,7 @@ from rest_framework.response import Response
 from annotations.services.erasure import erase_subject
 from annotations.signals.channels import Quantity
 from annotations.trials.models import Stream, Subject, Trial
-from annotations.trials.services import editing
+from annotations.trials.services import editing, rereading
 from annotations.trials.services.media import request_conversion
 from harweb.erasure import confirm
 from harweb.jobs.serializers import JobSerializer
@@ -136,6 +137,45 @@ class ConvertVideo(OfOne):
     def post(self, request: Request, pk: int) -> Response:
         """Convert a video to a form that every browser plays."""
         job = request_conversion(self.get_object(), self.user)
+        return Response(JobSerializer(job).data, 202)
+
+
+class ReadAgainSerializer(serializers.Serializer[Any]):
+    options = serializers.DictField(
+        help_text="Reading options, as in harweb.json, that change. An empty one is worked out."
+    )
+
+
+class ReadAgain(OfOne):
+    queryset = Stream.objects.select_related("trial__subject")
+
+    @extend_schema(request=ReadAgainSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Read a stream from its original with other options. The trial's labels stay."""
+        stream = self.get_object()
+        options = validated(ReadAgainSerializer, request.data)["options"]
+        return Response(JobSerializer(rereading.read_again(stream, self.user, options)).data, 202)
+
+
+class ReplacementQuery(serializers.Serializer[Any]):
+    name = serializers.CharField(max_length=200, help_text="The file's name, with its suffix.")
+
+
+class ReplaceStream(OfOne):
+    queryset = Stream.objects.select_related("trial__subject")
+    http_method_names = ["put"]
+
+    @extend_schema(
+        parameters=[ReplacementQuery],
+        request={"application/octet-stream": OpenApiTypes.BINARY},
+        responses={202: JobSerializer},
+    )
+    def put(self, request: Request, pk: int) -> Response:
+        """Replace a stream with the file in the body. The trial's labels stay."""
+        stream = self.get_object()
+        name = validated(ReplacementQuery, request.query_params)["name"]
+        size = int(request.META.get("CONTENT_LENGTH") or 0)
+        job = rereading.replace_with(stream, self.user, name, request.stream, size)
         return Response(JobSerializer(job).data, 202)
 
 

@@ -1,6 +1,6 @@
 import uuid
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from django.db import models
 from django.urls import reverse
@@ -94,6 +94,20 @@ class StreamHealth(TypedDict, total=False):
     problems: list[str]
 
 
+class StreamReading(TypedDict, total=False):
+    """How a stream was read from its original. Empty for those that 0.1.0 stored."""
+
+    version: int
+    entry: dict[str, Any]
+    """The fields of the file's `Entry`."""
+    part: list[str]
+    """The subject and trial as they were read, in a file that holds several."""
+    name: str
+    """As it was read, whatever it has been renamed to."""
+    offset_us: int
+    """Where its own clock placed it, before anyone aligned it."""
+
+
 class Stream(ProjectPart):
     """One sensor in a trial."""
 
@@ -120,6 +134,9 @@ class Stream(ProjectPart):
     media_type = models.CharField(max_length=50, blank=True)
     health: "models.JSONField[StreamHealth, StreamHealth]" = models.JSONField(default=dict)
     warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
+    reading: "models.JSONField[StreamReading, StreamReading]" = models.JSONField(default=dict)
+    samples_digest = models.CharField(max_length=32, null=True, db_index=True)  # noqa: DJ001
+    """The same for copies, and empty where that says nothing. None until it is worked out."""
 
     class Meta:
         ordering = ["id"]
@@ -131,3 +148,20 @@ class Stream(ProjectPart):
     @property
     def alignment(self) -> Alignment:
         return Alignment(self.offset_us, self.drift_ppm)
+
+
+class LabelPastEnd(models.Model):
+    """What an imported label holds beyond its trial's end, kept until a longer stream arrives."""
+
+    track = models.ForeignKey("annotations.Track", models.CASCADE, related_name="labels_past_end")
+    kind = models.CharField(max_length=10)
+    start_us = models.BigIntegerField()
+    end_us = models.BigIntegerField()
+    activity = models.ForeignKey(
+        "annotations.Activity", models.CASCADE, null=True, related_name="+"
+    )
+    origin = models.CharField(max_length=10)
+    text = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.activity or self.kind} at {self.start_us / 1e6:g} s"

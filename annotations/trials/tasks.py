@@ -1,10 +1,13 @@
-"""The job that converts a video for browsers."""
+"""The jobs that convert a video for browsers, and that read a stream again."""
 
 import uuid
 from typing import cast
 
+from annotations.trials.models import Stream
 from annotations.trials.services.media import ConversionArguments
+from annotations.trials.services.rereading import RereadArguments, entry_for
 from annotations.uploads.models import Original
+from annotations.uploads.services.ingest import Ingest
 from harweb.files import atomic_file
 from harweb.jobs.attempt import Attempt
 
@@ -21,3 +24,17 @@ def convert(attempt: Attempt) -> None:
         convert_video(folder / original.file, partial, attempt.report)
     with attempt.committing():
         original.streams.filter(pk=stream_id).update(media=media, media_type="video/mp4")
+
+
+def read_again(attempt: Attempt) -> None:
+    arguments = cast(RereadArguments, attempt.arguments)
+    stream = Stream.objects.filter(pk=arguments["stream"], trial__deleted_at=None).first()
+    if stream is None:
+        return
+    entry, location = entry_for(stream, arguments)
+    ingest = Ingest(
+        stream.trial.project, attempt.job.started_by, attempt.report, attempt.committing
+    )
+    [outcome] = ingest.run([entry], {entry.path: location})
+    if outcome.error:
+        raise outcome.error

@@ -16,5 +16,7 @@ api = [
     path("projects/<int:pk>/trials/", routes.Trials.as_view(), name="trials"),
     path("trials/<int:pk>/", routes.OneTrial.as_view(), name="trial"),
     path("streams/<int:pk>/", routes.OneStream.as_view(), name="stream"),
+    path("streams/<int:pk>/read-again/", routes.ReadAgain.as_view(), name="stream-read-again"),
+    path("streams/<int:pk>/file/", routes.ReplaceStream.as_view(), name="stream-file"),
     path("streams/<int:pk>/convert/", routes.ConvertVideo.as_view(), name="stream-convert"),
 ]

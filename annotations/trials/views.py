@@ -1,5 +1,6 @@
 """A project's list of trials, one trial's page, and the list of subjects."""
 
+import json
 from itertools import groupby
 from typing import Any
 
@@ -15,6 +16,7 @@ from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services import overview
 from annotations.trials.services.editing import start_text
+from annotations.trials.services.rereading import options_of
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch, fetch_project
 from harweb.projects.audit import key_of
@@ -55,7 +57,7 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
 def trial(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     shown = fetch(user, Trial.objects.select_related("subject", "project"), pk)
-    streams = [_stream_row(stream) for stream in shown.streams.all()]
+    streams = [_stream_row(stream) for stream in shown.streams.prefetch_related("originals")]
     context = {
         "project": shown.project,
         "tab": "project",
@@ -84,6 +86,8 @@ def _stream_row(stream: Stream) -> dict[str, Any]:
     gaps_s = health.get("longest_gaps_s", [])
     return {
         "stream": stream,
+        "original": next((each for each in stream.originals.all() if not each.is_erased), None),
+        "options": json.dumps(options_of(stream)),
         "channels": "; ".join(f"{names} ({unit})" if unit else names for names, unit in groups),
         "offset_s": stream.offset_us / US_PER_S,
         "is_off_nominal": abs((health.get("nominal_rate_hz") or stream.rate_hz) - stream.rate_hz)

@@ -22,6 +22,7 @@ from annotations.services.tracks import import_track, truth_track
 from annotations.tracks.models import LabelKind, Origin, Track
 from annotations.tracks.services.revisions import Done, NewLabel, labels_at, replace_labels
 from annotations.trials.models import Trial
+from annotations.trials.services.length import keep_past_end, within
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -50,7 +51,9 @@ def import_labels(
         tier = tier_named(project, name, create=True)
         labels = list(_new_labels(tier, file.only(tier=name), entry.facts))
         replaces = entry.replaces_truth and tier.pk not in replaced
-        tracks.append(_store_track(trial, tier, labels, entry, user, replaces))
+        track = _store_track(trial, tier, within(labels, trial.duration_us), entry, user, replaces)
+        keep_past_end(track, labels, trial.duration_us)
+        tracks.append(track)
     if entry.replaces_truth:
         replaced.update(track.tier_id for track in tracks)
     if not all(track.is_truth for track in tracks):

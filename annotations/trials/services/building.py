@@ -27,7 +27,10 @@ from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
 from annotations.tracks.models import LabelKind, Origin
 from annotations.tracks.services.revisions import NewLabel
-from annotations.trials.models import Stream, StreamHealth, Subject, Trial
+from annotations.trials.models import Stream, StreamHealth, StreamReading, Subject, Trial
+from annotations.trials.services.copies import samples_digest
+from annotations.trials.services.length import set_duration
+from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.files import flush_to_disk, remove_path
 from harweb.projects.models import Project
@@ -152,10 +155,10 @@ def clock_of(trial: Trial) -> TrialClock:
     return TrialClock(trial.started_at, trial.zone, trial.clock_zero_us, trial.duration_us)
 
 
-def keep_clock(trial: Trial, clock: TrialClock) -> None:
-    trial.started_at, trial.zone = clock.start, clock.zone
-    trial.clock_zero_us, trial.duration_us = clock.first_us, clock.duration_us
+def keep_clock(trial: Trial, clock: TrialClock, user: User | None = None) -> None:
+    trial.started_at, trial.zone, trial.clock_zero_us = clock.start, clock.zone, clock.first_us
     trial.save()
+    set_duration(trial, clock.duration_us, user)
 
 
 def add_stream(
@@ -164,13 +167,17 @@ def add_stream(
     alignment: Alignment,
     placed: PlacedFiles,
     warnings: Sequence[str],
+    reading: StreamReading | None = None,
+    in_place_of: Stream | None = None,
 ) -> Stream:
+    """A stream that is replaced keeps its id and its name."""
     store = f"streams/{uuid.uuid4().hex}" if draft.folder else ""
     if draft.folder:
         placed.move(draft.folder, trial.folder / store)
-    return Stream.objects.create(
+    stream = Stream(
+        pk=in_place_of.pk if in_place_of else None,
         trial=trial,
-        name=draft.name,
+        name=in_place_of.name if in_place_of else draft.name,
         kind=draft.kind,
         placement=draft.placement[:100],
         channels=[asdict(channel) for channel in draft.channels],
@@ -182,7 +189,11 @@ def add_stream(
         store=store,
         health=cast(StreamHealth, draft.health),
         warnings=list(warnings),
+        reading=reading or {},
+        samples_digest=samples_digest(trial.folder / store) if store else "",
     )
+    stream.save()
+    return stream
 
 
 def create_trial(

@@ -1,6 +1,7 @@
 """Correct what describes subjects, trials and streams. Samples and labels stay as they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from annotations.signals.channels import Kind
 from annotations.signals.units import tidy_unit
 from annotations.trials.models import ChannelFields, Stream, Subject, Trial
 from annotations.trials.services.building import checked_name, namesake, subject_named
+from annotations.trials.services.length import fit_duration
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.files import remove_path
@@ -50,9 +52,18 @@ def edit_trial(trial: Trial, user: User, changes: Mapping[str, Any]) -> None:
         raise ConflictError(f"{other} already exists. Choose another name.")
     trial.save(update_fields=["subject", "name", "started_at", "zone", "notes"])
     if not Trial.with_binned.filter(subject=old_subject).exists():
-        erase_mentions([old_subject])
-        old_subject.delete()
+        _retire(old_subject, trial.subject)
     record(trial.project, user, f"edited the details of {trial}", about=trial)
+
+
+def _retire(subject: Subject, heir: Subject) -> None:
+    """A subject's attributes follow its last trial. If they cannot, it stays, with no trials."""
+    if subject.attributes and heir.trials.count() == 1 and not heir.attributes:
+        heir.attributes = subject.attributes
+        heir.save(update_fields=["attributes"])
+    if subject.attributes.items() <= heir.attributes.items():
+        erase_mentions([subject])
+        subject.delete()
 
 
 def _parse_start(text: str | None, zone: str) -> datetime | None:
@@ -118,10 +129,22 @@ def delete_stream(stream: Stream, user: User) -> None:
     require(user, trial.project_id, Role.REVIEWER)
     if trial.streams.count() == 1:
         raise ConflictError("This is the trial's only stream. Add another, or delete the trial.")
-    originals = list(stream.originals.all())
-    files = {stream.store, stream.media, *(original.file for original in originals)} - {""}
     record(trial.project, user, f"deleted the stream {stream} of {trial}", about=trial)
-    stream.delete()
+    trial.refresh_from_db(from_queryset=Trial.objects.select_for_update().order_by())
+    with dropping_unused_files(trial, [stream]):
+        stream.delete()
+    fit_duration(trial, user)
+
+
+@contextmanager
+def dropping_unused_files(trial: Trial, streams: Sequence[Stream]) -> Iterator[None]:
+    """Once these streams are deleted or replaced, remove the files that only they needed."""
+    originals = list(trial.originals.filter(streams__in=streams))
+    files = {original.file for original in originals}
+    files.update(file for stream in streams for file in (stream.store, stream.media))
+    yield
     trial.originals.filter(pk__in=[each.pk for each in originals], streams=None).delete()
-    for file in files - {original.file for original in trial.originals.all()}:
+    files -= {original.file for original in trial.originals.all()}
+    files -= {file for pair in trial.streams.values_list("store", "media") for file in pair}
+    for file in files - {""}:
         transaction.on_commit(partial(remove_path, trial.folder / file))

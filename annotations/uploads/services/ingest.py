@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from django.db import DatabaseError, InterfaceError, transaction
@@ -19,8 +19,9 @@ from annotations.layouts.drafts import TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
+from annotations.trials.services.copies import fill_in_digests
 from annotations.uploads.models import Original
-from annotations.uploads.services.storing import FileOutcome, PendingPart, fill_trial
+from annotations.uploads.services.storing import ONLY_PART, FileOutcome, PendingPart, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
@@ -29,6 +30,8 @@ from harweb.projects.models import Project
 from harweb.storage import data_path
 
 _READING_SHARE = 0.9
+_BLANKS = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+"""With the bytes of byte order marks."""
 
 
 def no_progress(share: float, message: str) -> None:
@@ -46,6 +49,7 @@ class Ingest:
     def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[FileOutcome]:
         """Return what became of each entry, in their order."""
         remove_abandoned_files()
+        fill_in_digests(self.project.pk)
         outcomes = [FileOutcome(entry) for entry in entries]
         sensors = [outcome for outcome in outcomes if outcome.entry.use == Use.SENSOR]
         labels = [outcome for outcome in outcomes if outcome.entry.use == Use.LABELS]
@@ -100,6 +104,7 @@ class Ingest:
             planned = (entry.subject, entry.trial)
             self.report(_READING_SHARE, "Reading labels")
             with _recording_error(outcome):
+                _refuse_if_empty(location)
                 file = read_label_entry(location, entry, zones.get(planned, common_zone))
                 outcome.warnings += file.warnings
                 parts = destinations.split(file, planned, outcome.warnings)
@@ -127,6 +132,8 @@ class Ingest:
 
     def _queue(self, outcome: FileOutcome, parts: list[TrialPart]) -> None:
         outcome.is_shared = len(parts) > 1
+        if only := outcome.entry.facts.get(ONLY_PART):
+            parts = [_only_part(parts, only, outcome.entry)]
         for part in parts:
             self._pending[part.subject, part.trial].append(PendingPart(outcome, part))
 
@@ -140,6 +147,24 @@ class Ingest:
             except InputError as error:
                 for item in pending:
                     item.outcome.fail(error)
+
+
+def _only_part(parts: list[TrialPart], name: list[str], entry: Entry) -> TrialPart:
+    named = [part for part in parts if len(parts) == 1 or [part.subject, part.trial] == name]
+    if not named:
+        raise InputError(
+            f"It holds {len(parts)} recordings, and none is {'/'.join(name)}. Upload it instead."
+        )
+    return replace(named[0], subject=entry.subject, trial=entry.trial)
+
+
+def _refuse_if_empty(location: Path) -> None:
+    """A failed export looks like this, and would make all of the trial NULL."""
+    if location.stat().st_size < 64 and not location.read_bytes().strip(_BLANKS):
+        raise InputError(
+            "The file is empty. Export it again or, if nothing happened in this trial, give it "
+            "the header start,end,label."
+        )
 
 
 @contextmanager

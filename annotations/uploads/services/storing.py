@@ -1,7 +1,8 @@
 """Add to one trial what was read for it: streams, then labels, each with its original."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -12,11 +13,11 @@ from annotations.core.ambiguity import AmbiguityError
 from annotations.core.dates import parse_zone
 from annotations.labels.label import LabelFile
 from annotations.layouts.destinations import TrialName
-from annotations.layouts.drafts import TrialPart
+from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.synchronisation import TrialClock
 from annotations.tracks.services.label_files import import_labels
-from annotations.trials.models import Stream, Trial
+from annotations.trials.models import Stream, StreamReading, Trial
 from annotations.trials.services.building import (
     LONGEST_NAME,
     PlacedFiles,
@@ -26,11 +27,25 @@ from annotations.trials.services.building import (
     keep_clock,
     trial_named,
 )
+from annotations.trials.services.copies import copy_of
+from annotations.trials.services.editing import dropping_unused_files
+from annotations.trials.services.length import fit_duration
 from annotations.trials.services.media import make_playable
 from annotations.uploads.models import ItemStatus, Original
+from annotations.uploads.services.replacing import (
+    REPLACES_STREAMS,
+    as_successor,
+    has_untouched_truth_from,
+    streams_replaced,
+    successors,
+)
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project
+
+ONLY_PART = "only_part"
+"""A fact of an entry: the subject and trial in its file that are stored, in the entry's trial."""
+_FACTS_OF_ONE_INGEST = (ONLY_PART, REPLACES_STREAMS, "trial", "alignment")
 
 
 @dataclass
@@ -66,6 +81,7 @@ class PendingPart(NamedTuple):
 
     outcome: FileOutcome
     part: TrialPart
+    replaces: Sequence[Stream] = ()
 
 
 def fill_trial(
@@ -77,18 +93,40 @@ def fill_trial(
 ) -> None:
     trial = trial_named(project, *name, placed)
     fresh = _without_duplicates(trial, pending)
+    if not fresh and trial.duration_us:
+        return
     if not trial.duration_us:
         _apply_manifest(trial, fresh)
+    old = [stream for item in fresh for stream in item.replaces]
+    with dropping_unused_files(trial, old) if old else nullcontext():
+        _add_files(trial, fresh, old, user, placed)
+    if old:
+        fit_duration(trial, user)
+
+
+def _add_files(
+    trial: Trial,
+    fresh: Sequence[PendingPart],
+    old: Sequence[Stream],
+    user: User | None,
+    placed: PlacedFiles,
+) -> None:
     clock = clock_of(trial)
+    if old and len(old) == trial.streams.count():
+        clock = clock.for_new_streams([draft for item in fresh for draft in item.part.streams])
+    for item in fresh:
+        if item.replaces and has_untouched_truth_from(trial, item.replaces):
+            item.outcome.entry = replace(item.outcome.entry, replaces_truth=True)
+    Original.streams.through.objects.filter(stream__in=old).delete()
     streams = _add_streams(trial, clock, fresh, placed)
     if not clock.duration_us:
         raise InputError(f"{trial} would have no recording. Send its sensor files too.")
-    keep_clock(trial, clock)
+    keep_clock(trial, clock, user)
 
     replaced: set[int] = set()
     # A label file comes before a label column, since someone made it on purpose.
     for item in sorted(fresh, key=lambda item: item.outcome.entry.use != Use.LABELS):
-        outcome, part = item
+        outcome, part, _ = item
         own = [streams[draft.name] for draft in part.streams]
         try:
             if part.labels is not None:
@@ -107,33 +145,41 @@ def fill_trial(
 
 def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[PendingPart]:
     """Leave out files that the trial has, and refuse those that would take a stream's name."""
-    held = set(trial.originals.values_list("sha256", "read_as"))
-    taken = set(trial.streams.values_list("name", flat=True))
+    is_new = not trial.duration_us
+    stored = {} if is_new else {(o.sha256, o.read_as): o for o in trial.originals.all()}
+    streams = [] if is_new else list(trial.streams.all())
+    held, taken = set(stored), {stream.name for stream in streams}
     fresh = []
-    for outcome, part in pending:
-        identity = (outcome.sha256, outcome.entry.name[:LONGEST_NAME])
-        if identity in held and not (outcome.entry.replaces_truth and not part.streams):
+    for outcome, part, _ in pending:
+        entry = outcome.entry
+        identity = (outcome.sha256, entry.name[:LONGEST_NAME])
+        old = streams_replaced(streams, entry, part, stored.pop(identity, None))
+        if identity in held and not old and not (entry.replaces_truth and not part.streams):
             outcome.found_in.append(trial)
             continue
         try:
-            names = [checked_name(draft.name, "stream") for draft in part.streams]
-            if clash := next((name for name in names if name in taken), None):
+            pairs = successors(old, part.streams)
+            names = [checked_name(d.name, "stream") for d in part.streams if d.name not in pairs]
+            free = {stream.name for stream in old if stream not in pairs.values()}
+            if clash := next((name for name in names if name in taken - free), None):
                 raise InputError(
                     f"{trial} already has another stream named {clash!r}. Rename this one, put "
-                    "it in another trial, or first delete the old stream on the trial's page."
+                    "it in another trial, or replace the old one: on the trial's page, or with "
+                    "--replace-streams."
                 )
         except InputError as error:
             outcome.fail(error)
             continue
         taken.update(names)
         held.add(identity)
-        fresh.append(PendingPart(outcome, part))
+        streams = [stream for stream in streams if stream not in old]
+        fresh.append(PendingPart(outcome, part, old))
     return fresh
 
 
 def _apply_manifest(trial: Trial, pending: Sequence[PendingPart]) -> None:
     """Take over what a harweb.json says about a new trial."""
-    described = (outcome.entry.facts.get("trial") for outcome, _ in pending)
+    described = (outcome.entry.facts.get("trial") for outcome, *_ in pending)
     if not (facts := next(filter(None, described), None)):
         return
     trial.zone, trial.notes = facts.get("zone", ""), facts.get("notes", "")
@@ -148,18 +194,52 @@ def _apply_manifest(trial: Trial, pending: Sequence[PendingPart]) -> None:
 def _add_streams(
     trial: Trial, clock: TrialClock, pending: Sequence[PendingPart], placed: PlacedFiles
 ) -> dict[str, Stream]:
-    drafts = [(item, draft) for item in pending for draft in item.part.streams]
+    drafts = []
+    for item in pending:
+        pairs = successors(item.replaces, item.part.streams)
+        for stream in set(item.replaces) - set(pairs.values()):
+            stream.delete()
+        for draft in item.part.streams:
+            old = pairs.get(draft.name)
+            drafts.append(
+                (item, as_successor(draft, old, item.outcome.entry) if old else draft, old)
+            )
     stated_us = clock.duration_us if not trial.streams.exists() else 0
-    placings = clock.place([draft for _, draft in drafts])
+    placings = clock.place([draft for _, draft, _ in drafts])
     clock.duration_us = stated_us or clock.duration_us
     streams = {}
-    for ((outcome, part), draft), (alignment, notes) in zip(drafts, placings, strict=True):
+    for (item, draft, old), (alignment, notes) in zip(drafts, placings, strict=True):
+        outcome, part, _ = item
         warnings = [*part.warnings, *notes]
-        outcome.warnings += [warning for warning in warnings if warning not in outcome.warnings]
         healths = [text for each in part.streams for text in each.health.get("problems", ())]
         own = [warning for warning in warnings if not warning.endswith(tuple(healths))]
-        streams[draft.name] = add_stream(trial, draft, alignment, placed, own)
+        placed_us = old.reading.get("offset_us", 0) if old and draft.alignment else None
+        reading = _reading(item, draft, alignment.offset_us if placed_us is None else placed_us)
+        stream = streams[draft.name] = add_stream(
+            trial, draft, alignment, placed, own, reading, old
+        )
+        if old:
+            warnings.append(f"It replaced {old} of {trial}, whose labels stay.")
+        if copy := copy_of(stream):
+            warnings.append(
+                f"{stream} of {trial} has the same samples as {copy} of {copy.trial}. Delete one, "
+                "or a model may be tested on what it was trained on."
+            )
+        outcome.warnings += [warning for warning in warnings if warning not in outcome.warnings]
     return streams
+
+
+def _reading(item: PendingPart, draft: StreamDraft, offset_us: int) -> StreamReading:
+    entry = item.outcome.entry
+    facts = {name: fact for name, fact in entry.facts.items() if name not in _FACTS_OF_ONE_INGEST}
+    part = entry.facts.get(ONLY_PART) or [item.part.subject, item.part.trial]
+    return {
+        "version": 1,
+        "entry": asdict(replace(entry, subject="", trial="", facts=facts, replaces_truth=False)),
+        "part": part if item.outcome.is_shared else [],
+        "name": draft.name,
+        "offset_us": offset_us,
+    }
 
 
 def _add_labels(
@@ -171,18 +251,19 @@ def _add_labels(
     user: User | None,
     replaced: set[int],
 ) -> None:
-    outcome, part = item
+    outcome, part, _ = item
     if own:
         file = file.shifted(-own[part.labelled_stream].offset_us)
     is_exact = bool(own) or "file" in outcome.entry.facts
-    fitted = (replace(clock, first_us=None) if is_exact else clock).fit(file, outcome.warnings)
+    labels_clock = replace(clock, first_us=None) if is_exact else clock
+    fitted = labels_clock.fit(file, outcome.warnings, open_ended=True)
     import_labels(trial, fitted, outcome.entry, user, outcome.warnings, replaced)
 
 
 def _add_original(
     trial: Trial, item: PendingPart, streams: list[Stream], placed: PlacedFiles
 ) -> Original:
-    outcome, part = item
+    outcome, part, _ = item
     original = trial.originals.get_or_create(
         sha256=outcome.sha256,
         read_as=outcome.entry.name[:LONGEST_NAME],

@@ -8,6 +8,8 @@ ROWS = [
     api(REVIEWER, "PATCH subjects/{subject}/", {"name": "demo-z"}),
     api(REVIEWER, "PATCH trials/{trial}/", {"notes": "a"}),
     api(REVIEWER, "PATCH streams/{wrist_acc}/", {"placement": "hip"}),
+    api(REVIEWER, "POST streams/{wrist_acc}/read-again/", {"options": {"placement": "hip"}}),
+    api(REVIEWER, "PUT streams/{wrist_acc}/file/?name=a.csv", {"time": 0}),
     api(REVIEWER, "DELETE streams/{wrist_acc}/"),
     api(REVIEWER, "POST streams/{camera}/convert/"),
 ]
