@@ -153,6 +153,19 @@ export class TimelineApi {
     return editor.commit(fill(editor.labels, pieces), summary);
   }
 
+  /** Every layer of the open track, and how far it is done. */
+  layers() {
+    return this.#timeline.editor.labels;
+  }
+
+  /**
+   * Make any edit, as one undo step. False if the track is read-only.
+   * @type {(edit: import("./editing/edits.js").Edit, summary: string) => boolean}
+   */
+  commit(edit, summary) {
+    return this.#timeline.editor.commit(edit, summary);
+  }
+
   /** Resolves once every edit is on the server. */
   saved() {
     return this.#timeline.saver.saved();

@@ -49,4 +49,4 @@ def read_only_reason(user: User, trial: Trial, track: Track | None) -> str:
         return ""
     if track.is_locked:
         return f"This track is {track.state} and locked. A reviewer can send it back."
-    return f"This track is {track.assignee}'s. Only they can change it."
+    return f"This track is {track.assignee or track}'s. Only they can change it."
