@@ -25,6 +25,7 @@ US_PER_TIME_UNIT = {
 }
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 1e-5, 1e6
 CHANNEL_FIELDS = ("name", "quantity", "axis", "unit")
+STREAM_FIELDS = ("name", "columns", "quantity", "unit", "placement", "kind")
 LABEL_OPTIONS = (
     "rate_hz", "time_unit", "date_order", "zone", "encoding", "separator", "decimal", "sheet"
 )  # fmt: skip
@@ -47,13 +48,14 @@ class ReadOptions:
     """Used where a file has no time column. Timestamps, where present, are measured."""
     time_column: str = _text(f"the time column's name or number, or {NO_COLUMN}")
     time_unit: str = _text("the unit of a time column of plain numbers", *US_PER_TIME_UNIT)
-    date_order: str = _text("day first or month first", "dmy", "mdy")
+    date_order: str = _text("day first, month first or year first", "dmy", "mdy", "ymd")
     zone: str = _text("the zone of clock times that name none, such as Europe/Zurich or +01:00")
     encoding: str = _text("the text encoding, such as utf-8 or cp1252")
     separator: str = _text("what parts the cells", *SEPARATORS)
     decimal: str = _text("the decimal mark", "point", "comma")
     missing: str = _text("a number that stands for no value, such as -9999")
     sheet: str = _text("the sheet of a workbook")
+    arrays: str = _text("what to read of a MATLAB or HDF5 file: names with commas between, or *")
     label_column: str = _text(f"the column that names the activity, or {NO_COLUMN}")
     subject_column: str = _text(f"the column that splits the file into subjects, or {NO_COLUMN}")
     trial_column: str = _text(f"the column that splits the file into trials, or {NO_COLUMN}")
@@ -65,6 +67,11 @@ class ReadOptions:
     """A column's name, or * for all, to any of its name, quantity, axis and unit."""
     sound_track: bool = True
     """Whether a video's sound becomes a stream."""
+    streams: tuple[Mapping[str, Any], ...] = ()
+    """Each has `columns`, and any of name, quantity, unit, placement and kind.
+
+    Those of one name make one stream, and other columns are left out.
+    """
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -88,6 +95,7 @@ class ReadOptions:
         if not (isinstance(self.skip_columns, tuple) and _all_text(self.skip_columns)):
             raise InputError("skip_columns must be a list of column names.")
         _check_channels(self.channels)
+        _check_streams(self.streams)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -95,8 +103,13 @@ class ReadOptions:
         if not isinstance(data, Mapping) or not set(data) <= set(known):
             raise InputError(f"The reading options are {', '.join(known)}.")
         given = {name: value for name, value in data.items() if value not in (None, "")}
-        if isinstance(given.get("skip_columns"), list):
-            given["skip_columns"] = tuple(given["skip_columns"])
+        for name, value in given.items():
+            if name.endswith("_column") or name == "missing":
+                given[name] = _as_text(value)
+            elif name in ("skip_columns", "streams") and isinstance(value, list):
+                given[name] = tuple(map(_as_text, value))
+            elif name == "arrays" and isinstance(value, list) and _all_text(value):
+                given[name] = ", ".join(value)
         return cls(**given)
 
     def to_json(self) -> dict[str, Any]:
@@ -166,6 +179,34 @@ def options_from_flags(flags: Mapping[str, Any]) -> ReadOptions:
 def _all_text(values: Any) -> bool:
     """Options are stored as JSON, in which PostgreSQL takes no NUL and no half of a pair."""
     return all(isinstance(v, str) and not re.search("[\0\ud800-\udfff]", v) for v in values)
+
+
+def _as_text(value: Any) -> Any:
+    """JSON and TOML may give a column by its number."""
+    return str(value) if type(value) in (int, float) else value
+
+
+def _check_streams(streams: object) -> None:
+    if not isinstance(streams, tuple) or not all(map(_is_stream, streams)):
+        raise InputError(
+            "streams must be a list. Each has columns, a list of names or numbers, and as text "
+            "any of name, quantity, unit, placement and kind."
+        )
+    for stream in streams:
+        ReadOptions(
+            kind=stream.get("kind", ""),
+            channels={"*": {"quantity": stream.get("quantity") or Quantity.OTHER}},
+        )
+
+
+def _is_stream(stream: object) -> bool:
+    if not isinstance(stream, Mapping) or not set(stream) <= set(STREAM_FIELDS):
+        return False
+    columns = stream.get("columns")
+    texts = [value for name, value in stream.items() if name != "columns"]
+    if not (columns and isinstance(columns, list | tuple)):
+        return False
+    return _all_text([*texts, *map(_as_text, columns)])
 
 
 def _check_channels(channels: object) -> None:

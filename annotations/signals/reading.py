@@ -11,6 +11,7 @@ from annotations.core.options import ReadOptions
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel
 from annotations.signals.health import health
+from annotations.signals.sidecars import Sidecar
 from annotations.signals.store import open_store
 
 Progress = Callable[[float], object]
@@ -65,6 +66,7 @@ class SensorSource:
     progress: Progress
     first_part_only: bool = False
     remarks: Remarks = field(default_factory=Remarks)
+    sidecar: Sidecar = field(default_factory=Sidecar)
 
     @property
     def stem(self) -> str:
@@ -111,12 +113,14 @@ class ReadStream:
     is_time_of_day: bool = False
     """Whether that clock counts from midnight."""
     labels: Mapping[str, LabelRows] = field(default_factory=dict)
-    """By column, on the stream's own clock."""
+    """By column, on the stream's own clock. A row with no length is a marker."""
     health: Mapping[str, Any] = field(default_factory=dict)
     means: tuple[float | None, ...] = ()
     column_names: tuple[str, ...] = ()
     """Each channel's key in `ReadOptions.channels`."""
     video: VideoInfo | None = None
+    sensor_clock_us: int | None = None
+    """The first sample's time on the sensor's own clock, where another clock gave `start`."""
 
     @classmethod
     def of_store(cls, folder: Path, **described: Any) -> "ReadStream":
@@ -177,6 +181,8 @@ class Reading:
     time_unit: str = ""
     partial: bool = False
     """Whether reading stopped before the end of the file."""
+    arrays: tuple[Mapping[str, Any], ...] = ()
+    """What a MATLAB or HDF5 file offers: each has `name`, `shape` and whether it was `read`."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -186,6 +192,7 @@ class Reading:
             "time_column": self.time_column,
             "time_unit": self.time_unit,
             "partial": self.partial,
+            "arrays": list(self.arrays),
             "streams": [stream.to_json() for stream in self.streams],
             "warnings": list(self.warnings),
             "notes": list(self.notes),

@@ -22,6 +22,7 @@ import numpy as np
 from annotations.core.options import ReadOptions
 from annotations.core.plugins import Registry, as_instance
 from annotations.signals.reading import Progress, ReaderPlugin, Reading, SensorSource
+from annotations.signals.sidecars import Sidecar
 from annotations.signals.store import open_store
 from harweb import limits
 from harweb.errors import InputError
@@ -40,6 +41,7 @@ SENSOR_SUFFIXES = frozenset({".gz"}.union(*READERS.values()))
 PLOT_PIXELS = 240
 _GZIP_MARK = b"\x1f\x8b"
 _NO_OPTIONS = ReadOptions()
+_NO_SIDECAR = Sidecar()
 
 
 def _as_plugin(found: Any) -> ReaderPlugin:
@@ -63,6 +65,7 @@ def read_file(
     name: str = "",
     progress: Progress | None = None,
     first_part_only: bool = False,
+    sidecar: Sidecar = _NO_SIDECAR,
 ) -> Reading:
     """Write a store for each stream under `folder`, which appears whole or not at all.
 
@@ -75,7 +78,9 @@ def read_file(
     ...     read_file(path, path.with_name("read")).streams[0].rate_hz
     50.0
     """
-    source = SensorSource(path, name or path.name, options, progress or _ignore, first_part_only)
+    source = SensorSource(
+        path, name or path.name, options, progress or _ignore, first_part_only, sidecar=sidecar
+    )
     with _opened(source) as (reader, source), atomic_folder(folder) as partial:
         reading: Reading = reader.read(source, partial)
     streams = tuple(
@@ -95,13 +100,21 @@ def read_file(
     return replace(reading, streams=streams, warnings=warnings, notes=tuple(source.remarks.notes))
 
 
-def preview(path: Path, options: ReadOptions = _NO_OPTIONS, *, name: str = "") -> dict[str, Any]:
+def preview(
+    path: Path,
+    options: ReadOptions = _NO_OPTIONS,
+    *,
+    name: str = "",
+    sidecar: Sidecar = _NO_SIDECAR,
+) -> dict[str, Any]:
     """Return what is understood of the start of a file as JSON, with a plot of each stream.
 
     A plot has `low` and `high`, each a list of points for every channel, with null in gaps.
     """
     with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
-        reading = read_file(path, Path(scratch, "read"), options, name=name, first_part_only=True)
+        reading = read_file(
+            path, Path(scratch, "read"), options, name=name, first_part_only=True, sidecar=sidecar
+        )
         understood = reading.to_json()
         for stream, described in zip(reading.streams, understood["streams"], strict=True):
             described["plot"] = stream.folder and _plot(stream.folder)

@@ -20,7 +20,7 @@ from annotations.signals.tables.roles import (
     find_splits,
     sort_by_content,
 )
-from annotations.signals.tables.sections import ColumnGroup, find_sections
+from annotations.signals.tables.sections import ColumnGroup, chosen_columns, find_sections
 from annotations.signals.tables.table import ColumnTypes, Table, unique_names
 from annotations.signals.tables.time_columns import TimeColumns, find_time_columns
 from annotations.signals.tables.vendors import vendor_hints
@@ -53,15 +53,18 @@ def find_column_roles(table: Table, source: SensorSource) -> ColumnRoles:
     options, remarks = source.options, source.remarks
     table, hints = _with_hints(table, source)
     skipped = {table.find(name, "--skip-column") for name in options.skip_columns}
-    free = [column for column in range(len(table.names)) if column not in skipped]
+    chosen = sorted({column for columns in chosen_columns(table, options) for column in columns})
+    free = [column for column in range(len(table.names)) if column not in {*skipped, *chosen}]
     splits = find_splits(table, free, options)
     labels = find_labels(table, [c for c in free if c not in splits], options.label_column)
     free = [column for column in free if column not in splits and column not in labels]
 
-    guessed = [describe_column(table, column, hints, source.stem) for column in free]
+    guessed = [describe_column(table, column, hints, source.stem) for column in (*free, *chosen)]
     is_motion = guess_kind(guessed) != Kind.OTHER or not table.has_header
     times = find_time_columns(_first_stream(table, list(splits)), free, options, hints, is_motion)
     channels, texts = sort_by_content(table, [c for c in free if c not in times.used])
+    if chosen:
+        channels, texts = chosen, []
     for column in texts:
         say = remarks.warn if guess_quantity(table.names[column]) in VECTORS else remarks.note
         say(f"“{table.names[column]}” holds no measurements and is left out.")
@@ -72,7 +75,7 @@ def find_column_roles(table: Table, source: SensorSource) -> ColumnRoles:
         )
     if len(channels) > max(4 * len(table.head), 50):
         remarks.warn("The table is far wider than long. Each row is read as one sample.")
-    rate_hz = options.rate_hz or hints.rate_hz
+    rate_hz = options.rate_hz or max(table.rates.values(), default=hints.rate_hz)
     clock = _choose_clock(table, times, options, rate_hz, remarks)
     dated = (other for other in times.clocks if other.scale.origin_us is not None and other.step_us)
     calendar = next(dated, None) if clock and clock.scale.origin_us is None else None

@@ -1,11 +1,12 @@
 """Part a table's channels where several sensors stand side by side."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from annotations.core.options import NO_COLUMN, ReadOptions
+from annotations.core.quantities import Quantity
 from annotations.signals.naming import VECTORS, guess_placement
 from annotations.signals.tables.clock import Clock
 from annotations.signals.tables.preamble import Hints
@@ -20,6 +21,20 @@ class ColumnGroup:
     columns: tuple[int, ...]
     clock: Clock | None
     name: str = ""
+    rate_hz: float | None = None
+    """Where the header gives these columns a rate of their own."""
+    placement: str = ""
+    kind: str = ""
+    stated: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    """The quantity, axis and unit that the user gave each column."""
+
+
+def chosen_columns(table: Table, options: ReadOptions) -> list[list[int]]:
+    """Return the columns of each of the user's `streams`."""
+    return [
+        [table.find(str(column), "streams") for column in stream["columns"]]
+        for stream in options.streams
+    ]
 
 
 def find_sections(
@@ -29,13 +44,60 @@ def find_sections(
     all_clocks: Sequence[Clock],
     options: ReadOptions,
 ) -> tuple[ColumnGroup, ...]:
-    if options.sensor_column.lower() == NO_COLUMN:
-        return (ColumnGroup(tuple(channels), clock),)
     timed = _by_own_clock(channels, all_clocks) if clock and not options.time_column else []
-    sections = timed or [ColumnGroup(tuple(channels), clock)]
+    rated = _by_own_rate(table, channels) if not clock or clock.is_counter else []
+    whole = [ColumnGroup(tuple(channels), clock)]
+    if options.streams:
+        return _as_chosen(table, rated or timed or whole, options)
+    if options.sensor_column.lower() == NO_COLUMN:
+        return tuple(rated or whole)
+    sections = rated or timed or whole
     if options.placement:
         return tuple(sections)
     return tuple(part for section in sections for part in _by_placement(table, section))
+
+
+def _as_chosen(
+    table: Table, found: Sequence[ColumnGroup], options: ReadOptions
+) -> tuple[ColumnGroup, ...]:
+    groups: dict[str, ColumnGroup] = {}
+    for stream, columns in zip(options.streams, chosen_columns(table, options), strict=True):
+        name = stream.get("name", "")
+        timed = next(group for group in found if columns[0] in group.columns)
+        group = groups.get(name) or replace(timed, columns=(), name=name)
+        measure = {part: stream[part] for part in ("quantity", "unit") if stream.get(part)}
+        axes = _axes(table, columns, stream.get("quantity", ""))
+        groups[name] = replace(
+            group,
+            columns=tuple(dict.fromkeys((*group.columns, *columns))),
+            placement=group.placement or stream.get("placement", ""),
+            kind=group.kind or stream.get("kind", ""),
+            stated={**group.stated, **{c: measure | axes.get(c, {}) for c in columns}},
+        )
+    return tuple(groups.values())
+
+
+def _axes(table: Table, columns: Sequence[int], quantity: str) -> dict[int, dict[str, str]]:
+    """Columns whose headings name no axes are taken in the order in which they were listed."""
+    by_quantity: dict[str, Sequence[str]] = dict.fromkeys(VECTORS, "xyz")
+    by_quantity |= {Quantity.QUATERNION: "wxyz", Quantity.EULER_ANGLE: ("roll", "pitch", "yaw")}
+    axes = by_quantity.get(quantity, ())
+    are_named = all(describe_column(table, column, Hints(), "").axis for column in columns)
+    if are_named or len(axes) != len(columns):
+        return {}
+    return {column: {"axis": axis} for column, axis in zip(columns, axes, strict=True)}
+
+
+def _by_own_rate(table: Table, channels: Sequence[int]) -> list[ColumnGroup]:
+    by_rate: dict[float | None, list[int]] = {}
+    for column in channels:
+        by_rate.setdefault(table.rates.get(column), []).append(column)
+    if len(by_rate) < 2 or None in by_rate:
+        return []
+    return [
+        ColumnGroup(tuple(columns), None, f"{rate_hz:.4g} Hz", rate_hz)
+        for rate_hz, columns in by_rate.items()
+    ]
 
 
 def _by_own_clock(channels: Sequence[int], all_clocks: Sequence[Clock]) -> list[ColumnGroup]:
@@ -73,6 +135,6 @@ def _by_placement(table: Table, section: ColumnGroup) -> list[ColumnGroup]:
     if len(worn) < 2:
         return [section]
     return [
-        ColumnGroup(tuple(columns), section.clock, f"{section.name} {place}".strip())
+        replace(section, columns=tuple(columns), name=f"{section.name} {place}".strip())
         for place, columns in places.items()
     ]

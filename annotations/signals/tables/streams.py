@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from annotations.core.dates import US_PER_DAY, parse_zone, to_datetime
+from annotations.core.options import ReadOptions
 from annotations.signals.channels import Channel
 from annotations.signals.corrections import correct_channels
 from annotations.signals.naming import guess_kind, guess_placement, guess_quantity
@@ -239,10 +240,12 @@ class _StreamBuilder:
         return ReadStream.of_store(
             self._folder,
             name=f"{self._source.stem} {own_name}".strip()
-            if is_one_of_many
+            if is_one_of_many and not options.streams
             else own_name or self._source.stem,
-            kind=options.kind or guess_kind(store.channels),
-            placement=options.placement or self._placement(own_name, store),
+            kind=self._section.kind or options.kind or guess_kind(store.channels),
+            placement=self._section.placement
+            or options.placement
+            or self._placement(own_name, store),
             subject=self._belongs_to["subject"],
             trial=self._belongs_to["trial"],
             start=start,
@@ -290,7 +293,8 @@ class _StreamBuilder:
         headers = [table.names[column] for column in self._section.columns]
         if len({channel.name for channel in guessed}) < len(guessed):
             guessed = [replace(c, name=header) for c, header in zip(guessed, headers, strict=True)]
-        options = self._source.options
+        chosen = {table.names[column]: parts for column, parts in self._section.stated.items()}
+        options = self._source.options.over(ReadOptions(channels=chosen))
         stated = correct_channels(guessed, options, headers)
         completed = complete_channels(
             stated, np.where(np.isinf(values), np.nan, values), self._source.remarks

@@ -63,6 +63,8 @@ class Table:
     """The last rows, if they are quick to reach."""
     marks: Mapping[int, str] = field(default_factory=dict)
     """The decimal mark of each column, where it is not the point."""
+    rates: Mapping[int, float] = field(default_factory=dict)
+    """The rate in Hz of each column for which the header gives one."""
     _cells: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
     _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
 

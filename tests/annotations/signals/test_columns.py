@@ -91,7 +91,7 @@ def test_a_column_that_is_not_there_is_named_with_those_that_are(read):
         {"rate_hz": "50"},
         {"zone": "Mars/Olympus"},
         {"encoding": "hex"},
-        {"date_order": "ymd"},
+        {"date_order": "ydm"},
         {"placement": 3},
         {"skip_columns": "x"},
         {"channels": {"x": {"colour": "red"}}},
