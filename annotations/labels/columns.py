@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from annotations.core.dialect import Row
 from annotations.core.headings import LABEL_WORDS, SUBJECT_WORDS, TIME_UNIT_SPELLINGS, heading_words
+from annotations.labels.label import MODEL_LABELLED, Label
+from harweb.spreadsheet_text import unguard
 
 _UNIT_SPELLINGS = TIME_UNIT_SPELLINGS | {
     "d": "",  # Day heads a date.
@@ -18,6 +20,7 @@ _ROLES = {
     "duration": "duration dur length len dauer durée duree duración duracion",
     "date": "date day datum",
     "tier": "tier layer",
+    "origin": "origin",
     "trial": "trial recording session file filename audiofile",
     "subject": SUBJECT_WORDS,
     "label": f"{LABEL_WORDS} prediction predicted pred truth event state stage category name "
@@ -56,6 +59,19 @@ class Columns:
         cells = {role: row.cell(place).strip("[]()").lower() for role, place in self.places.items()}
         return {role: UNITS[cell] for role, cell in cells.items() if cell in UNITS}
 
+    def label(self, row: Row, start_us: int, end_us: int) -> Label:
+        """Return a row's label, given its times."""
+        places, recording = self.places, self.recording
+        return Label(
+            start_us,
+            end_us,
+            unguard(row.cell(places.get("label"))),
+            unguard(row.cell(places.get("tier"))),
+            row.number,
+            "/".join(unguard(row.cell(place)) for place in recording) if recording else "",
+            row.cell(places.get("origin")) == MODEL_LABELLED,
+        )
+
     @property
     def recording(self) -> list[int]:
         """The columns that say which recording a row belongs to."""
@@ -78,6 +94,16 @@ def columns_of(header: Row) -> Columns:
     if found.has("time", "duration") and not found.has("start"):
         found.places["start"], found.units["start"] = found.places["time"], found.units["time"]
     return found
+
+
+def text_places(header: Row) -> list[int]:
+    """Return the columns whose heading names no time, length or recording."""
+    roles = (_read(cell) for cell in header.cells)
+    return [
+        place
+        for place, role in enumerate(roles)
+        if header.cells[place] and (role is None or role[1] == "label")
+    ]
 
 
 def warn_of_rivals(header: Row, columns: Columns, warnings: list[str]) -> None:

@@ -8,6 +8,8 @@ from typing import NamedTuple, Self
 from annotations.core.names import name_key
 from harweb.errors import InputError
 
+MODEL_LABELLED = "model-labelled"
+
 
 class Label(NamedTuple):
     """An activity from `start_us` up to `end_us`, in microseconds. With no length, a marker.
@@ -24,6 +26,8 @@ class Label(NamedTuple):
     """The line of the file, counted from 1, where the format has lines."""
     trial: str = ""
     """The recording, in a file that covers several."""
+    by_model: bool = False
+    """Whether it is model-labelled: a person at most accepted it."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class LabelFile:
     """The frames per second with which to write one label per frame."""
     format: str = ""
     warnings: tuple[str, ...] = ()
+    may_count_samples: bool = False
+    """Whether times that were read as seconds could be sample numbers."""
 
     @classmethod
     def of(cls, rows: Iterable[Label]) -> Self:

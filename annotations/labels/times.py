@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import tzinfo
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
@@ -17,6 +18,8 @@ from harweb.errors import InputError
 Rows = Sequence[int | None]
 
 _LATEST_US = 2**58
+_DAYS_BEFORE_1970, _FIRST_DAY, _LAST_DAY = 25_569, 36_526, 73_051
+"""As spreadsheets count them. The last two are the years 2000 and 2100."""
 _TIMECODE = re.compile(r"(\d\d?):(\d\d):(\d\d):([0-5]\d)")
 _MARKS = {"point": ".", "comma": ","}
 
@@ -26,6 +29,8 @@ class Times:
     us: list[int]
     clock: bool = False
     time_of_day: bool = False
+    in_days: bool = False
+    """Whether plain numbers were a spreadsheet's dates or times of day."""
 
 
 def is_time(cell: str) -> bool:
@@ -101,10 +106,7 @@ def _read_moments(cells: Sequence[str], rows: Rows, options: ReadOptions) -> Tim
         elif moment is None or moment.has_date != dated or not 0 <= moment.utc_us < _LATEST_US / 2:
             raise _not_a_time(cell, row)
         elif zone and dated and moment.utc_offset_s is None:
-            offset = zone.utcoffset(dates.to_datetime(moment.wall_us))
-            times_us.append(
-                moment.wall_us - int(offset.total_seconds() if offset else 0) * US_PER_S
-            )
+            times_us.append(_utc_us(moment.wall_us, zone))
         else:
             times_us.append(moment.utc_us)
     return Times(times_us, clock=dated, time_of_day=not dated and cells[0].count(":") > 1)
@@ -126,6 +128,8 @@ def _read_numbers(cells: Sequence[str], rows: Rows, unit: str, options: ReadOpti
             values = list(map(float, cells))
     values = values or list(_values(cells, rows, options))
 
+    if unit in ("", "d") and (days := _as_spreadsheet_days(values, unit == "d", options)):
+        return days
     epoch_unit = _epoch_unit(min(values), unit)
     unit = epoch_unit or unit or "s"
     factor = frame_us(options.rate_hz) if unit == "frames" else US_PER_TIME_UNIT[unit]
@@ -136,6 +140,38 @@ def _read_numbers(cells: Sequence[str], rows: Rows, unit: str, options: ReadOpti
         exact = Decimal(str(factor))
         return Times([round(Decimal(str(value)) * exact) for value in values], clock=True)
     return Times([round(value * factor) for value in values])
+
+
+def _as_spreadsheet_days(
+    values: list[float], is_stated: bool, options: ReadOptions
+) -> Times | None:
+    """A cell that lost its format shows days since 1899-12-30, or the share of a day.
+
+    Seconds can be the same numbers, but then not many-digit ones that all make whole seconds as
+    days, nor ones that all lie within two seconds, ten hours into a recording.
+    """
+    if not all(0 <= value < 1 or _FIRST_DAY <= value < _LAST_DAY for value in values):
+        return None
+    distinct, span = set(values), max(values) - min(values)
+    errors_s = (abs(day * 86_400 - round(day * 86_400)) for day in distinct)
+    long = sum(round(day, 4) != day for day in distinct)
+    are_whole_seconds = long > 1 and all(error < 0.005 for error in errors_s)
+    times_us = [round(day * dates.US_PER_DAY, -3) for day in values]
+    if min(values) < _FIRST_DAY:
+        is_time_of_day = max(values) < 1 and are_whole_seconds and not is_stated
+        return (
+            Times([*map(int, times_us)], time_of_day=True, in_days=True) if is_time_of_day else None
+        )
+    if not (is_stated or are_whole_seconds or (0 < span < 2 and any(day % 1 for day in distinct))):
+        return None
+    walls_us = (int(time_us) - _DAYS_BEFORE_1970 * dates.US_PER_DAY for time_us in times_us)
+    zone = dates.parse_zone(options.zone)
+    return Times([_utc_us(wall_us, zone) for wall_us in walls_us], clock=True, in_days=True)
+
+
+def _utc_us(wall_us: int, zone: tzinfo | None) -> int:
+    offset = zone.utcoffset(dates.to_datetime(wall_us)) if zone else None
+    return wall_us - int(offset.total_seconds() if offset else 0) * US_PER_S
 
 
 def _epoch_unit(earliest: float, stated: str) -> str:

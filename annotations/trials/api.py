@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import FileResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -13,12 +14,14 @@ from annotations.services.erasure import erase_subject
 from annotations.signals.channels import Quantity
 from annotations.trials.models import Stream, Subject, Trial
 from annotations.trials.services import editing, rereading
+from annotations.trials.services.label_studio import label_studio_archive
 from annotations.trials.services.media import request_conversion
 from harweb.erasure import confirm
 from harweb.jobs.serializers import JobSerializer
 from harweb.projects.api.base import InProject, OfOne
 from harweb.projects.serializers import ErasureSerializer
 from harweb.roles import Role
+from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.fields import SecondsField
 from harweb.web.requests import validated
 
@@ -177,6 +180,16 @@ class ReplaceStream(OfOne):
         size = int(request.META.get("CONTENT_LENGTH") or 0)
         job = rereading.replace_with(stream, self.user, name, request.stream, size)
         return Response(JobSerializer(job).data, 202)
+
+
+class LabelStudioArchive(SendsFiles, OfOne):
+    queryset = Trial.objects.select_related("subject")
+
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """A zip for Label Studio: the task, its labelling configuration and the samples."""
+        name, content = label_studio_archive(self.user, self.get_object())
+        return attachment(content, name)
 
 
 class EraseSubject(OfOne):

@@ -15,6 +15,7 @@ api = [
     path("subjects/<int:pk>/erase/", routes.EraseSubject.as_view(), name="subject-erase"),
     path("projects/<int:pk>/trials/", routes.Trials.as_view(), name="trials"),
     path("trials/<int:pk>/", routes.OneTrial.as_view(), name="trial"),
+    path("trials/<int:pk>/label-studio/", routes.LabelStudioArchive.as_view(), name="label-studio"),
     path("streams/<int:pk>/", routes.OneStream.as_view(), name="stream"),
     path("streams/<int:pk>/read-again/", routes.ReadAgain.as_view(), name="stream-read-again"),
     path("streams/<int:pk>/file/", routes.ReplaceStream.as_view(), name="stream-file"),

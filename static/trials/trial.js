@@ -40,6 +40,7 @@ async function downloadLabels(form) {
 const exporter = document.forms.namedItem("export-labels");
 exporter?.addEventListener("change", () => {
   find("[data-for-frames]", exporter).hidden = formValues(exporter).format !== "frames";
+  find("[data-for-label-studio]").hidden = formValues(exporter).format !== "label-studio";
 });
 exporter?.addEventListener("submit", (event) => {
   event.preventDefault();

@@ -1,6 +1,7 @@
 """BORIS: its aggregated and tabular event exports, and its project file.
 
-An observation is a recording. A focal subject and a behavioural category make a tier.
+An observation is a recording. A focal subject and a behavioural category make a tier, and a
+behaviour with its modifiers an activity. BORIS adds an observation's time offset to its events.
 """
 
 from collections.abc import Iterable, Iterator
@@ -8,7 +9,10 @@ from dataclasses import replace
 
 from annotations.core.dialect import Row
 from annotations.core.headings import column_named
-from annotations.labels.label import Label, LabelFile
+from annotations.core.numbers import parse_number
+from annotations.core.time import to_us
+from annotations.labels.label import MODEL_LABELLED, Label, LabelFile
+from annotations.labels.pairing import POINT, STATE, pair_events
 from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, csv_bytes
 from annotations.labels.times import read_times, seconds_text
@@ -16,6 +20,9 @@ from harweb.errors import InputError
 from harweb.spreadsheet_text import unguard
 
 _NO_SUBJECT = "No focal subject"
+_NO_MODIFIER = ("", "None", "NA")
+_COMMENTS = ("commentstart", "comment")
+_LONGEST_OFFSET_S = 7 * 86_400
 _HEADER = [
     "Observation id",
     "Total length",
@@ -26,6 +33,7 @@ _HEADER = [
     "Start (s)",
     "Stop (s)",
     "Duration (s)",
+    "Comment start",
 ]
 
 
@@ -38,7 +46,7 @@ def matches(source: LabelSource) -> bool:
 def read(source: LabelSource) -> LabelFile:
     if source.opening.startswith("{"):
         try:
-            return LabelFile.of(_pair(_project_events(source), source))
+            return LabelFile.of(pair_events(_project_events(source), source.warnings))
         except (AttributeError, IndexError, KeyError, TypeError):
             raise InputError("The BORIS project is damaged. Export its events as CSV.") from None
     place = _header_place(source)
@@ -51,8 +59,11 @@ def read(source: LabelSource) -> LabelFile:
     if rows and source.may_be_cut_at(rows[-1]) and len(rows[-1].cells) < len(header.cells):
         source.warnings.append(f"Row {rows.pop().number}, the last, is cut short and was left out.")
 
+    offsets = _offsets_us(source, place, rows)
+
     def times(cells: list[str]) -> list[int]:
-        return read_times(cells, [row.number for row in rows], "s", source.options).us
+        read = read_times(cells, [row.number for row in rows], "s", source.options).us
+        return [time_us - offset_us for time_us, offset_us in zip(read, offsets, strict=True)]
 
     start = column_named(header, "starts", "time", "start")
     starts = times([row.cell(start) for row in rows])
@@ -60,7 +71,7 @@ def read(source: LabelSource) -> LabelFile:
     stop = column_named(header, "stops", "stop")
     if stop is None:
         statuses = (row.cell(status).upper() for row in rows)
-        found = LabelFile.of(_pair(zip(events, statuses, strict=True), source))
+        found = LabelFile.of(pair_events(zip(events, statuses, strict=True), source.warnings))
     else:
         stops = (row.cell(stop) for row in rows)
         filled = zip(stops, (row.cell(start) for row in rows), strict=True)
@@ -81,10 +92,12 @@ def write(file: LabelFile) -> bytes:
             seconds_text(row.start_us),
             seconds_text(row.end_us),
             seconds_text(row.end_us - row.start_us),
+            MODEL_LABELLED * row.by_model,
         ]
         for row in file.rows
     )
-    return csv_bytes([_HEADER, *rows])
+    width = len(_HEADER) - (not any(row.by_model for row in file.labels))
+    return csv_bytes(row[:width] for row in [_HEADER, *rows])
 
 
 def _header_place(source: LabelSource) -> int | None:
@@ -100,12 +113,43 @@ def _tier(subject: str, category: str) -> str:
     return " ".join(part for part in (subject, category) if part.lower() not in unnamed)
 
 
+def _activity(behaviour: str, modifiers: Iterable[str]) -> str:
+    """BORIS parts sets of modifiers by "|", and writes "None" for a set with no choice."""
+    chosen = (each.strip() for cell in modifiers for each in cell.split("|"))
+    return " ".join([behaviour.strip(), *(each for each in chosen if each not in _NO_MODIFIER)])
+
+
 def _events(header: Row, rows: list[Row], times_us: list[int]) -> Iterator[Label]:
     names = ("behavior", "subject", "behavioralcategory", "observationid")
-    places = [column_named(header, name) for name in names]
+    places = [*(column_named(header, n) for n in names), column_named(header, *_COMMENTS)]
+    modifiers = [p for p, cell in enumerate(header.cells) if cell.lower().startswith("modifier")]
     for row, time_us in zip(rows, times_us, strict=True):
-        name, subject, category, observation = (unguard(row.cell(place)) for place in places)
-        yield Label(time_us, time_us, name, _tier(subject, category), row.number, observation)
+        code, subject, category, observation, comment = (unguard(row.cell(p)) for p in places)
+        name, tier = _activity(code, map(row.cell, modifiers)), _tier(subject, category)
+        yield Label(
+            time_us, time_us, name, tier, row.number, observation, comment == MODEL_LABELLED
+        )
+
+
+def _offsets_us(source: LabelSource, header_place: int, rows: list[Row]) -> list[int]:
+    """The offset stands in a column or, in older tabular exports, above the header."""
+    column = column_named(source.rows[header_place], "timeoffsets", "timeoffset")
+    above = (row for row in source.rows[:header_place] if row.cells[0].startswith("Time offset"))
+    stated = next(above, Row(0, [])).cell(1)
+    cells = [row.cell(column) or stated for row in rows]
+    offsets = {cell: _offset_us(cell, source) for cell in set(cells)}
+    return [offsets[cell] for cell in cells]
+
+
+def _offset_us(stated: str, source: LabelSource) -> int:
+    offset_s = parse_number(stated) or 0
+    if not 0 < abs(offset_s) < _LONGEST_OFFSET_S:  # A larger one makes the times into dates.
+        return 0
+    source.warnings.append(
+        f"The observation has a time offset of {offset_s:g} s. It was taken off the labels, to "
+        "put them on the media's own clock."
+    )
+    return to_us(offset_s)
 
 
 def _duration_us(header: Row, rows: list[Row], source: LabelSource) -> int | None:
@@ -122,31 +166,13 @@ def _duration_us(header: Row, rows: list[Row], source: LabelSource) -> int | Non
 def _project_events(source: LabelSource) -> Iterator[tuple[Label, str]]:
     behaviours = {entry["code"]: entry for entry in source.json["behaviors_conf"].values()}
     for observation, content in source.json["observations"].items():
-        for time_s, subject, code, *_ in content["events"]:
+        offset_us = _offset_us(str(content.get("time offset", 0)), source)
+        for time_s, subject, code, *more in content["events"]:
+            modifiers, comment = [*more, "", ""][:2]
             behaviour = behaviours.get(code, {})
-            time_us = read_times([str(time_s)], [None], "s", source.options).us[0]
-            tier = _tier(subject, behaviour.get("category", ""))
-            is_state = "state" in behaviour.get("type", "").lower()
-            event = Label(time_us, time_us, code.strip(), tier, None, observation)
-            yield event, "STATE" if is_state else "POINT"
-
-
-def _pair(events: Iterable[tuple[Label, str]], source: LabelSource) -> Iterator[Label]:
-    """Join each START to its STOP. A STATE is whichever of the two is due."""
-    running: dict[tuple[str, str, str], Label] = {}
-    unpaired = []
-    for event, status in events:
-        key = (event.trial, event.tier, event.name)
-        if status == "POINT":
-            yield event
-        elif key in running and status != "START":
-            yield running.pop(key)._replace(end_us=event.start_us)
-        elif key in running or status == "STOP":
-            unpaired.append(event)
-        else:
-            running[key] = event
-    for event in [*unpaired, *running.values()][:10]:
-        source.warnings.append(
-            f"{event.name!r} at {seconds_text(event.start_us)} s lacks its start or its stop, "
-            "and was left out."
-        )
+            time_us = read_times([str(time_s)], [None], "s", source.options).us[0] - offset_us
+            name, tier = _activity(code, [modifiers]), _tier(subject, behaviour.get("category", ""))
+            event = Label(
+                time_us, time_us, name, tier, None, observation, comment == MODEL_LABELLED
+            )
+            yield event, STATE if "state" in behaviour.get("type", "").lower() else POINT

@@ -13,7 +13,9 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from annotations.labels.label import Label, LabelFile
+from annotations.labels.origin_tiers import with_origin_tiers, without_origin_tiers
 from annotations.labels.source import LabelSource
+from annotations.labels.times import seconds_text
 from harweb.errors import InputError
 
 _POINTS_SUFFIX = " (markers)"
@@ -47,7 +49,20 @@ def read(source: LabelSource) -> LabelFile:
                 rows.append(Label(*span, text, name))
     if untimed:
         source.warnings.append(f"Annotations with no time were left out: {untimed:,} of them.")
-    return LabelFile.of(rows)
+    file = without_origin_tiers(LabelFile.of(rows))
+    if origin_us := _time_origin_us(document):
+        source.warnings.append(
+            f"ELAN's clock starts {seconds_text(origin_us)} s into the media. The labels were "
+            "moved by that much, onto the media's own clock."
+        )
+    return file.shifted(-origin_us) if origin_us else file
+
+
+def _time_origin_us(document: Element) -> int:
+    """The first media file is the master, to which ELAN synchronises the others."""
+    media = document.find("HEADER/MEDIA_DESCRIPTOR")
+    origin = "" if media is None else media.get("TIME_ORIGIN", "")
+    return int(origin) * 1000 if re.fullmatch(r"-?[0-9]{1,12}", origin) else 0
 
 
 def _parse(text: str) -> Element:
@@ -122,7 +137,7 @@ def write(file: LabelFile) -> bytes:
     SubElement(document, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
     slots = SubElement(document, "TIME_ORDER")
     tiers: dict[str, Element] = {}
-    for number, row in enumerate(file.rows, 1):
+    for number, row in enumerate(with_origin_tiers(file, "activity").rows, 1):
         name = _xml_text(row.tier or "activity") + _POINTS_SUFFIX * (row.start_us == row.end_us)
         if name not in tiers:
             tiers[name] = SubElement(document, "TIER", LINGUISTIC_TYPE_REF="default", TIER_ID=name)

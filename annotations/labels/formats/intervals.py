@@ -3,14 +3,15 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain, compress
 
 from annotations.core.dates import US_PER_DAY
 from annotations.core.dialect import Row
 from annotations.core.headings import counts_rows
 from annotations.core.numbers import is_missing
-from annotations.labels.columns import Columns, columns_of, warn_of_rivals
+from annotations.labels.columns import Columns, columns_of, text_places, warn_of_rivals
 from annotations.labels.headerless import guess_columns, timed_places
-from annotations.labels.label import Label, LabelFile
+from annotations.labels.label import MODEL_LABELLED, Label, LabelFile
 from annotations.labels.source import LabelSource
 from annotations.labels.table import HEAD_ROWS, csv_bytes
 from annotations.labels.times import (
@@ -22,7 +23,8 @@ from annotations.labels.times import (
     seconds_text,
 )
 from harweb.errors import InputError
-from harweb.spreadsheet_text import unguard
+
+_ELAN_TIMES = re.compile(r"(?i)(begin time|end time|duration)\b|file( ?path)?$")
 
 
 def matches(source: LabelSource) -> bool:
@@ -48,10 +50,52 @@ def read(source: LabelSource) -> LabelFile:
     header = source.rows[place]
     rows = [row for row in source.rows[place + 1 :] if row.cells != header.cells]
     rows = _fitted(_without_remarks(_without_units(rows, columns)), header)
+    if tiers := elan_tiers(header):
+        return read_rows(source, _from_tier_columns(rows, header, columns, tiers), columns)
     warn_of_rivals(header, columns, source.warnings)
     if not columns.has("label"):
         rows = _from_one_hot(rows, header, columns)
+    if not columns.has("label") and rows:
+        _warn_of_other_text(rows, header, columns, source.warnings)
     return read_rows(source, rows, columns)
+
+
+def elan_tiers(header: Row) -> list[int]:
+    """ELAN's text export can give each tier a column, headed by its name."""
+    if not any(re.match(r"(?i)begin time\s*[-(]", cell) for cell in header.cells):
+        return []
+    columns = columns_of(header)
+    is_long = columns.has("tier") or {"selection", "view"} & {cell.lower() for cell in header.cells}
+    texts = (place for place in text_places(header) if not _ELAN_TIMES.match(header.cells[place]))
+    return [] if is_long else list(texts)
+
+
+def _from_tier_columns(
+    rows: list[Row], header: Row, columns: Columns, tiers: list[int]
+) -> list[Row]:
+    width = len(header.cells)
+    columns.places |= {"label": width, "tier": width + 1}
+    return [
+        Row(row.number, [*map(row.cell, range(width)), row.cell(place), header.cells[place]])
+        for row in rows
+        for place in tiers
+        if row.cell(place)
+    ]
+
+
+def _warn_of_other_text(
+    rows: list[Row], header: Row, columns: Columns, warnings: list[str]
+) -> None:
+    """With no column called a label, any column of words may be one."""
+    chosen, head = _label_column(rows, columns), rows[:HEAD_ROWS]
+    for place in text_places(header):
+        if place != chosen and any(
+            row.cell(place) and not is_time(row.cell(place)) for row in head
+        ):
+            warnings.append(
+                f"The labels were read from {header.cell(chosen)!r}, and not from "
+                f"{header.cell(place)!r}. To choose another column, head it 'label'."
+            )
 
 
 def read_rows(source: LabelSource, rows: list[Row], columns: Columns) -> LabelFile:
@@ -59,23 +103,14 @@ def read_rows(source: LabelSource, rows: list[Row], columns: Columns) -> LabelFi
     if rows and not columns.has("label"):
         columns.places["label"] = _label_column(rows, columns)
     rows = _without_footer(source, rows, columns)
-    places = columns.places
     starts, ends = _read_edges(source, rows, columns)
+    if starts.in_days and not source.options.time_unit:
+        source.warnings.append(
+            "The times were read as a spreadsheet's days. If they are seconds, give --time-unit s."
+        )
     ends = _with_last_frames(starts.us, ends, columns, source)
     _warn_of_doubts(source, rows, columns)
-    name, tier = places.get("label"), places.get("tier")
-    recording = columns.recording
-    labels = (
-        Label(
-            start_us,
-            end_us,
-            unguard(row.cell(name)),
-            unguard(row.cell(tier)),
-            row.number,
-            "/".join(unguard(row.cell(place)) for place in recording) if recording else "",
-        )
-        for row, start_us, end_us in zip(rows, starts.us, ends, strict=True)
-    )
+    labels = map(columns.label, rows, starts.us, ends)
     return replace(LabelFile.of(labels), clock=starts.clock, time_of_day=starts.time_of_day)
 
 
@@ -86,10 +121,11 @@ def write(file: LabelFile) -> bytes:
 
 
 def write_rows(file: LabelFile, second: str, times: Callable[[Label], tuple[str, str]]) -> bytes:
-    """`second` heads the column after the start. Only several tiers get a column."""
-    rows = [["start", second, "label", "tier"], *([*times(r), r.name, r.tier] for r in file.rows)]
-    width = 4 if len(file.tiers) > 1 else 3
-    return csv_bytes(row[:width] for row in rows)
+    """`second` heads the column after the start. Tiers and origins get columns only if need be."""
+    kept = [True, True, True, len(file.tiers) > 1, any(row.by_model for row in file.labels)]
+    rows = ([*times(row), row.name, row.tier, MODEL_LABELLED * row.by_model] for row in file.rows)
+    header = ["start", second, "label", "tier", "origin"]
+    return csv_bytes(list(compress(row, kept)) for row in chain([header], rows))
 
 
 def _without_remarks(rows: list[Row]) -> list[Row]:
@@ -199,6 +235,10 @@ def _warn_of_doubts(source: LabelSource, rows: list[Row], columns: Columns) -> N
             source.warnings.append(f"The last label, {name!r}, may have been cut short.")
 
 
+def _are_fractions(cells: list[str]) -> bool:
+    return all(re.match(r"0($|[.,])", cell) for cell in cells)
+
+
 def _run_on(starts_us: list[int]) -> list[int]:
     """Only a file in order of time shows where midnight falls."""
     run_on = past_midnight(starts_us)
@@ -231,9 +271,10 @@ def _read_edges(source: LabelSource, rows: list[Row], columns: Columns) -> tuple
         starts = times(start_cells, "start")
         if starts.time_of_day:
             starts = replace(starts, us=_run_on(starts.us))
-        lengths = times(
-            ["0" if is_missing(cell) else cell for cell in cells("duration")], "duration"
-        ).us
+        length_cells = ["0" if is_missing(cell) else cell for cell in cells("duration")]
+        if starts.in_days and not columns.units.get("duration") and _are_fractions(length_cells):
+            columns.units["duration"] = "d"
+        lengths = times(length_cells, "duration").us
         return starts, [start + length for start, length in zip(starts.us, lengths, strict=True)]
 
     end_cells = [end or start for start, end in zip(start_cells, cells("end"), strict=True)]

@@ -4,19 +4,24 @@ A task is a recording, and each labelling control (`from_name`) is a tier.
 """
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.source import LabelSource
-from annotations.labels.times import read_times
+from annotations.labels.times import Times, read_times
 from harweb.errors import InputError
 
 _KEY = "timeserieslabels"
 _DEFAULT_CONTROL = "label"
+_BY_MODEL = "prediction"
+DATA_FOLDER = "harweb"
+READ_AS_SECONDS = "The times were read as seconds. If they are sample numbers, give --rate."
 
 Region = tuple[str, dict[str, Any]]
 
@@ -35,9 +40,9 @@ def read(source: LabelSource) -> LabelFile:
         ]
         cells = [str(value["start"]) for _, _, value in regions]
         cells += [str(v["start"] if v.get("instant") else v["end"]) for _, _, v in regions]
-        times = read_times(cells, [None] * len(cells), "", source.options)
+        times, may_count_samples = _times(cells, source)
         rows = [
-            Label(start_us, end_us, name.strip(), _tier(control), None, task)
+            Label(start_us, end_us, name.strip(), _tier(control), None, task, _BY_MODEL in value)
             for (task, control, value), start_us, end_us in zip(
                 regions, times.us, times.us[len(regions) :], strict=False
             )
@@ -47,16 +52,66 @@ def read(source: LabelSource) -> LabelFile:
         raise InputError(
             "This is not a Label Studio export of time series labels. Export the project as JSON."
         ) from None
-    return replace(LabelFile.of(rows), clock=times.clock, time_of_day=times.time_of_day)
+    return replace(
+        LabelFile.of(rows),
+        clock=times.clock,
+        time_of_day=times.time_of_day,
+        may_count_samples=may_count_samples,
+    )
+
+
+def _times(cells: list[str], source: LabelSource) -> tuple[Times, bool]:
+    """With no time column, Label Studio counts samples. Say too if that is still open."""
+    rows, options = [None] * len(cells), source.options
+    times = read_times(cells, rows, "", options)
+    if not cells or times.clock or options.time_unit or not all(map(str.isdecimal, cells)):
+        return times, False
+    if options.rate_hz is None:
+        source.warnings.append(READ_AS_SECONDS)
+        return times, True
+    source.warnings.append(read_as_samples(options.rate_hz))
+    return read_times(cells, rows, "frames", options), False
+
+
+def read_as_samples(rate_hz: float) -> str:
+    return (
+        f"The times were read as sample numbers at {rate_hz:g} Hz. If they are seconds, give "
+        "--time-unit s."
+    )
+
+
+def data_name(recording: str) -> str:
+    """Return the name of a recording's CSV file, in a folder that Label Studio serves."""
+    return re.sub(r"[^\w.-]+", "_", recording or "recording", flags=re.ASCII) + ".csv"
+
+
+def labelling_config(activities: Mapping[str, Mapping[str, str]], columns: Sequence[str]) -> bytes:
+    """`activities` gives each tier's activities with their colours, and `columns` the CSV's."""
+    view = Element("View")
+    for tier, colours in activities.items():
+        control = SubElement(view, "TimeSeriesLabels", name=tier or _DEFAULT_CONTROL, toName="ts")
+        for name, colour in colours.items():
+            SubElement(control, "Label", value=name, background=colour)
+    about = {"name": "ts", "valueType": "url", "value": "$csv", "sep": ",", "timeColumn": "time"}
+    series = SubElement(view, "TimeSeries", about)
+    for column in columns:
+        SubElement(series, "Channel", column=column, legend=column)
+    indent(view)
+    return tostring(view, encoding="unicode").encode()
 
 
 def write(file: LabelFile) -> bytes:
+    return write_task(file, "".join(file.trials[:1]))
+
+
+def write_task(file: LabelFile, recording: str) -> bytes:
     results = [
         {
             "id": f"r{number}",
             "from_name": row.tier or _DEFAULT_CONTROL,
             "to_name": "ts",
             "type": _KEY,
+            "origin": _BY_MODEL if row.by_model else "manual",
             "value": {
                 "start": row.start_us / US_PER_S,
                 "end": row.end_us / US_PER_S,
@@ -66,7 +121,8 @@ def write(file: LabelFile) -> bytes:
         }
         for number, row in enumerate(file.rows, 1)
     ]
-    task = {"data": {"csv": "".join(file.trials[:1])}, "annotations": [{"result": results}]}
+    address = f"/data/local-files/?d={DATA_FOLDER}/{data_name(recording)}"
+    task = {"data": {"csv": address}, "annotations": [{"result": results}]}
     return json.dumps([task], ensure_ascii=False, indent=1).encode()
 
 
@@ -107,7 +163,8 @@ def _regions(task: dict[str, Any], source: LabelSource) -> Iterator[Region]:
     for result in passes[-1]["result"] if passes else []:
         value = result.get("value", {})
         if "start" in value and (names := value.get(_KEY, value.get("labels"))) is not None:
-            yield result.get("from_name", ""), value | {_KEY: names}
+            origin = {_BY_MODEL: True} if result.get("origin") == _BY_MODEL else {}
+            yield result.get("from_name", ""), value | {_KEY: names} | origin
         elif value:
             source.warnings.append(f"Results of the type {result.get('type')!r} were left out.")
 

@@ -8,7 +8,7 @@ from annotations.core.dialect import Row
 from annotations.core.time import US_PER_S
 from annotations.labels.columns import columns_of
 from annotations.labels.formats import intervals
-from annotations.labels.label import LabelFile
+from annotations.labels.label import MODEL_LABELLED, LabelFile
 from annotations.labels.source import LabelSource
 from harweb.errors import InputError
 from harweb.spreadsheet_text import guard
@@ -32,6 +32,7 @@ def write(file: LabelFile) -> bytes:
     objects = [
         {"start": row.start_us / US_PER_S, "end": row.end_us / US_PER_S, "label": row.name}
         | ({"tier": row.tier} if len(file.tiers) > 1 else {})
+        | ({"origin": MODEL_LABELLED} if row.by_model else {})
         for row in file.rows
     ]
     return json.dumps(objects, ensure_ascii=False, indent=1).encode()

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from annotations.core.time import to_us
 from annotations.labels.label import Label, LabelFile
+from annotations.labels.origin_tiers import with_origin_tiers, without_origin_tiers
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.source import LabelSource
 from annotations.labels.times import seconds_text
@@ -67,7 +68,7 @@ def read(source: LabelSource) -> LabelFile:
     duration_us = tokens.time_us()
     tier_count = 0 if "<absent>" in source.opening[:200] else int(tokens.number())
     rows = [row for _ in range(tier_count) for row in _read_tier(tokens) if row.name]
-    return replace(LabelFile.of(rows), duration_us=duration_us)
+    return replace(without_origin_tiers(LabelFile.of(rows)), duration_us=duration_us)
 
 
 def _read_tier(tokens: _Tokens) -> Iterator[Label]:
@@ -82,6 +83,7 @@ def _read_tier(tokens: _Tokens) -> Iterator[Label]:
 
 
 def write(file: LabelFile) -> bytes:
+    file = with_origin_tiers(file, "activity")
     end_us = max(file.end_us, 1)
     span = ["xmin = 0", f"xmax = {seconds_text(end_us)}"]
     tiers: list[tuple[str, str, str, list[list[str]]]] = []

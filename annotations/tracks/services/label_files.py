@@ -96,7 +96,7 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
     by_model = unite([span[:2] for span in _spans_us(facts.get("model_labelled", []))])
     are_by_model = contains(by_model, [label.start_us for label in file.labels])
     for label, is_by_model in zip(file.labels, are_by_model, strict=True):
-        origin = Origin.MODEL if is_by_model else Origin.IMPORT
+        origin = Origin.MODEL if is_by_model or label.by_model else Origin.IMPORT
         yield NewLabel(label.start_us, label.end_us, activities[label.name].pk, origin=origin)
     markers = [marker[:3] for marker in file.markers] + _spans_us(facts.get("markers", []))
     others = {LabelKind.MARKER: markers, LabelKind.IGNORED: _spans_us(facts.get("ignored", []))}
@@ -133,13 +133,13 @@ def _store_track(
 def label_file_of(trial: Trial, tracks: Iterable[Track]) -> LabelFile:
     """Ignored time has no place in label files, and a marker keeps only its start."""
     rows = [
-        Label(start_us, end_us, name, track.tier.name)
+        Label(start_us, end_us, name, track.tier.name, by_model=origin == Origin.MODEL)
         if kind == LabelKind.ACTIVITY
         else Label(start_us, start_us, text, track.tier.name)
         for track in tracks
-        for kind, start_us, end_us, name, text in labels_at(track)
+        for kind, start_us, end_us, name, text, origin in labels_at(track)
         .exclude(kind=LabelKind.IGNORED)
-        .values_list("kind", "start_us", "end_us", "activity__name", "text")
+        .values_list("kind", "start_us", "end_us", "activity__name", "text", "origin")
     ]
     named = (row._replace(trial=str(trial)) for row in rows)
     return replace(LabelFile.of(named), duration_us=trial.duration_us)

@@ -11,11 +11,14 @@ from django.db import transaction
 
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.dates import parse_zone
+from annotations.core.time import US_PER_S
+from annotations.labels.formats.label_studio import READ_AS_SECONDS, read_as_samples
 from annotations.labels.label import LabelFile
 from annotations.layouts.destinations import TrialName
 from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.synchronisation import TrialClock
+from annotations.signals.channels import Kind
 from annotations.tracks.services.label_files import import_labels
 from annotations.trials.models import Stream, StreamReading, Trial
 from annotations.trials.services.building import (
@@ -254,10 +257,29 @@ def _add_labels(
     outcome, part, _ = item
     if own:
         file = file.shifted(-own[part.labelled_stream].offset_us)
+    file = _in_seconds(file, trial, outcome.warnings)
     is_exact = bool(own) or "file" in outcome.entry.facts
     labels_clock = replace(clock, first_us=None) if is_exact else clock
     fitted = labels_clock.fit(file, outcome.warnings, open_ended=True)
     import_labels(trial, fitted, outcome.entry, user, outcome.warnings, replaced)
+
+
+def _in_seconds(file: LabelFile, trial: Trial, warnings: list[str]) -> LabelFile:
+    """Whole numbers that are far too large for seconds are sample numbers."""
+    if not file.may_count_samples or file.end_us <= 1.1 * trial.duration_us + US_PER_S:
+        return file
+    sensors = trial.streams.exclude(kind__in=(Kind.AUDIO, Kind.VIDEO))
+    rates = set(sensors.values_list("rate_hz", flat=True))
+    rate_hz = max(rates, default=0)
+    if not rates or min(rates) < 0.999 * rate_hz or file.end_us / rate_hz > 1.1 * trial.duration_us:
+        return file
+    if READ_AS_SECONDS in warnings:
+        warnings[warnings.index(READ_AS_SECONDS)] = read_as_samples(rate_hz)
+    rows = (
+        row._replace(start_us=round(row.start_us / rate_hz), end_us=round(row.end_us / rate_hz))
+        for row in file.rows
+    )
+    return LabelFile.of(rows)
 
 
 def _add_original(

@@ -16,7 +16,7 @@ from harweb.errors import InputError
 
 ZERO_US = 1_700_000_000_000_000
 STEP_US = {"elan": 1000, "frames": 20_000}
-WITH_MARKERS = set(FORMATS) - {"dcase", "frames"}
+WITH_MARKERS = set(FORMATS) - {"dcase", "frames", "binary-table"}
 
 awkward = [
     "=1+1",
@@ -114,3 +114,16 @@ def test_praatio_reads_our_textgrid(tmp_path):
 @pytest.mark.parametrize("format_name", ["csv", "csv-duration", "frames", "boris"])
 def test_a_formula_is_written_as_text(format_name):
     assert b",'=1+1" in write_labels(LabelFile.of([Label(0, 10**6, "=1+1")]), format_name)
+
+
+@pytest.mark.parametrize("tier", ["", "posture"])
+@pytest.mark.parametrize(
+    "name", sorted(set(FORMATS) - {"audacity", "dcase", "frames", "binary-table"})
+)
+def test_model_labelled_spans_are_marked_and_read_back(name, tier):
+    rows = [Label(0, 10**6, "saw", tier), Label(10**6, 2 * 10**6, "file", tier, by_model=True)]
+    read = parse_labels(write_labels(replace(LabelFile.of(rows), clock=True), name))
+    assert [(row.name, row.by_model) for row in read.rows if row.name] == [
+        ("saw", False),
+        ("file", True),
+    ]

@@ -10,6 +10,7 @@ ROWS = [
     api(REVIEWER, "PATCH streams/{wrist_acc}/", {"placement": "hip"}),
     api(REVIEWER, "POST streams/{wrist_acc}/read-again/", {"options": {"placement": "hip"}}),
     api(REVIEWER, "PUT streams/{wrist_acc}/file/?name=a.csv", {"time": 0}),
+    *reads(VIEWER, "trials/{trial}/label-studio/", hidden=True),
     api(REVIEWER, "DELETE streams/{wrist_acc}/"),
     api(REVIEWER, "POST streams/{camera}/convert/"),
 ]
