@@ -1,0 +1,1 @@
+"""Tuning: the post-processing that best serves a goal, for any result."""
