@@ -12,10 +12,13 @@ from annotations.activities.models import Tier
 from annotations.activities.services import tier_asked_for
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.options import LABEL_OPTIONS, ReadOptions
+from annotations.services.tracks import blind_trial_ids
+from evaluation.experiments.models import Experiment
 from evaluation.imports import serializers as shapes
 from evaluation.imports.services import Import, ImportOptions, read_uploads
 from evaluation.predictions.files import Delivery, PredictionOptions, RecordingPrediction, of_array
 from evaluation.predictions.prediction import ImportedPrediction
+from evaluation.results.services.exploring import timeline_url
 from harweb.errors import InputError
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject
@@ -27,7 +30,8 @@ _REPLIES = {200: shapes.ImportReplySerializer, 201: shapes.ImportReplySerializer
 def _reading(asked: dict[str, Any]) -> PredictionOptions:
     options = ReadOptions.from_json({name: asked.get(name) for name in LABEL_OPTIONS})
     overlap, file_tier = asked.get("overlap") or None, asked.get("file_tier", "")
-    return PredictionOptions(options, asked.get("window_s"), overlap, file_tier)
+    column = asked.get("column", "")
+    return PredictionOptions(options, asked.get("window_s"), overlap, file_tier, column)
 
 
 class _Importing(InProject):
@@ -35,7 +39,8 @@ class _Importing(InProject):
         given = {
             each.name: asked[each.name] for each in fields(ImportOptions) if each.name in asked
         }
-        draft = Import(tier, delivery, _reading(asked), ImportOptions(**given))
+        hidden = set(blind_trial_ids(self.user, tier.project_id))
+        draft = Import(tier, delivery, _reading(asked), ImportOptions(**given), hidden)
         try:
             experiment = None if asked["dry_run"] else draft.save(self.user)
         except AmbiguityError as error:
@@ -45,7 +50,17 @@ class _Importing(InProject):
         review = draft.review
         reply = {
             "experiment": experiment,
-            "matches": [{"source": s, "trial": t, "trial_id": t.pk} for t, s in draft.matches],
+            "matches": [
+                {
+                    "source": source,
+                    "trial": draft.trials[position],
+                    "trial_id": draft.trials[position].pk,
+                    "column": prediction.column.chosen,
+                    "columns": prediction.column.options,
+                }
+                for position, (source, prediction) in review.placed.items()
+            ],
+            "url": _best_view(draft, experiment) if experiment else "",
             "unmatched": review.unmatched,
             "left_out": review.left_out,
             "trials_without_prediction": draft.without_prediction,
@@ -56,6 +71,14 @@ class _Importing(InProject):
             "warnings": [{"source": source, "text": text} for source, text in review.warnings],
         }
         return Response(shapes.ImportReplySerializer(reply).data, status=201 if experiment else 200)
+
+
+def _best_view(draft: Import, experiment: Experiment) -> str:
+    """A sweep's charts are on the experiment's page. With no labels there is only the timeline."""
+    first, *others = experiment.results.all()
+    if len(draft.without_labels) == len(draft.matches):
+        return timeline_url(first, draft.without_labels[0].pk)
+    return (experiment if others else first).get_absolute_url()
 
 
 class ImportPredictions(_Importing):

@@ -179,6 +179,11 @@ class PredictionFilesSerializer(_ImportSerializer):
         allow_empty=False,
         help_text="Files, or a zip or tar of a folder.",
     )
+    column = _text(
+        "The heading of the prediction in a table, or `probabilities` or `logits` for the columns "
+        "of the classes.",
+        max_length=200,
+    )
     file_tier = _text("The tier to take from a file that has several.")
     time_unit = _choice(US_PER_TIME_UNIT)
     date_order = _choice(["dmy", "mdy"])
@@ -193,6 +198,10 @@ class ImportMatchSerializer(serializers.Serializer[Any]):
     source = serializers.CharField()  # type: ignore[assignment]
     trial = serializers.CharField()
     trial_id = serializers.IntegerField()
+    column = serializers.CharField(allow_blank=True, help_text="What was read as the prediction.")
+    columns = serializers.DictField(
+        child=serializers.CharField(), help_text="What `column` could be, each with its title."
+    )
 
 
 class ImportNoteSerializer(serializers.Serializer[Any]):
@@ -232,6 +241,7 @@ def _listed(help_text: str) -> serializers.ListField:
 
 class ImportReplySerializer(serializers.Serializer[Any]):
     experiment = ExperimentDetailSerializer(allow_null=True, help_text="Null after a dry run.")
+    url = serializers.CharField(allow_blank=True, help_text="The page that shows it best.")
     matches = ImportMatchSerializer(many=True)
     unmatched = _listed("The sources that match no trial.")
     left_out = _listed("Those that you left out, and files that hold no predictions.")

@@ -1,10 +1,10 @@
 """Making an experiment of what someone's own model predicted.
 
-Only the scored predictions are kept, trial by trial in results, which erasure already empties.
+Predictions are kept in results and probabilities in trials' folders. Erasure empties both.
 No file stays, and no file's name: those may name a subject.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -31,9 +31,11 @@ from annotations.trials.services.building import clock_of
 from evaluation.experiments.json_types import StoredVariant
 from evaluation.experiments.models import Experiment, Run
 from evaluation.experiments.services.snapshots import no_labels
+from evaluation.imports.probabilities import probabilities_path
 from evaluation.predictions.files import Delivery, PredictionOptions, read_files
 from evaluation.predictions.prediction import ImportedPrediction, Renaming
-from evaluation.predictions.review import CandidateTrial, Review, name_classes, place
+from evaluation.predictions.probabilities import write_probabilities
+from evaluation.predictions.review import CandidateTrial, Review, name_classes, place, repeats_truth
 from evaluation.recognition.parameters import Value
 from evaluation.recognition.running.design import point_name
 from evaluation.reports.grid import counted
@@ -48,6 +50,7 @@ from harweb.roles import Role
 
 IMPORTED = "imported"
 MOST_THRESHOLDS = 50
+_SAME_AS_TRUTH = "It equals the ground truth. Check that the column which was read is your model's."
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,8 @@ class Import:
     delivery: Delivery
     reading: PredictionOptions = field(default_factory=PredictionOptions)
     choices: ImportOptions = field(default_factory=ImportOptions)
+    hidden: Collection[int] = ()
+    """The ids of the trials whose truth the user may not see, nor learn of from a warning."""
 
     @cached_property
     def trials(self) -> list[Trial]:
@@ -112,6 +117,11 @@ class Import:
         review = place(self.delivery, targets, self.choices.trials)
         activities = list(self.tier.activities.values_list("name", flat=True))
         name_classes(review, activities, self.choices.classes, self._earlier_mapping())
+        for position, (source, prediction) in review.placed.items():
+            pk = self.trials[position].pk
+            is_seen = pk in self._labelled and pk not in self.hidden
+            if is_seen and repeats_truth(prediction, review.renaming, self._truths[pk][1]):
+                review.warnings.append((source, _SAME_AS_TRUTH))
         return review
 
     def _earlier_mapping(self) -> Renaming:
@@ -158,6 +168,7 @@ class Import:
         points = [{"threshold": each} for each in self.thresholds] if is_swept else [{}]
         experiment = self._experiment(user)
         try:
+            self._keep_probabilities(experiment)
             for point, own in zip(points, outcomes, strict=True):
                 with transaction.atomic():
                     _hold(covered)
@@ -172,6 +183,14 @@ class Import:
             raise
         record(self.tier.project, user, f"imported the predictions {experiment}", experiment)
         return experiment
+
+    def _keep_probabilities(self, experiment: Experiment) -> None:
+        for position, (_, prediction) in self.review.placed.items():
+            trial = self.trials[position]
+            if found := prediction.probabilities(self.review.renaming, trial.duration_us):
+                with transaction.atomic():
+                    _hold({trial.pk})
+                    write_probabilities(probabilities_path(experiment, trial), found)
 
     def _outcomes(self) -> list[list[Outcome]]:
         """Return every trial's outcome, for each threshold."""
@@ -196,6 +215,7 @@ class Import:
             "rate_hz": self.reading.options.rate_hz,
             "window_s": window_us and window_us / US_PER_S,
             "threshold": thresholds[0] if thresholds else None,
+            "column": self.reading.column or None,
         }
         renamed = {each.name: each.activity for each in self.review.unknown}
         return Experiment.objects.create(
@@ -217,11 +237,14 @@ class Import:
     def _warnings(self) -> list[str]:
         """In numbers. The import's own reply names the files and trials."""
         review, missing = self.review, len(self.without_prediction) * self.choices.missing_is_null
+        copies = sum(text == _SAME_AS_TRUTH for _, text in review.warnings)
+        others = {source for source, text in review.warnings if text != _SAME_AS_TRUTH}
         counts = {
+            "Equal to the ground truth, so perhaps not a model's": (copies, "prediction"),
             "Matched no trial, and so not scored": (len(review.unmatched), "prediction"),
             "Had no prediction, and so scored as NULL throughout": (missing, "trial"),
             "Predicted, but not yet labelled": (len(self.without_labels), "trial"),
-            "Imported with a warning": (len({source for source, _ in review.warnings}), "file"),
+            "Imported with a warning": (len(others), "file"),
         }
         return [f"{what}: {counted(*count)}." for what, count in counts.items() if count[0]]
 

@@ -16,9 +16,9 @@ from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
 from annotations.labels.times import frame_us
 from annotations.layouts.archives import FoundFile
-from evaluation.predictions.layout import find_prediction_columns
+from evaluation.predictions.layout import PredictionColumns, find_prediction_columns
 from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
-from evaluation.predictions.tables import read_table
+from evaluation.predictions.tables import read_table, with_probabilities
 from evaluation.scoring.classes import factorise
 from harweb import limits
 from harweb.errors import InputError, failing_alone
@@ -41,6 +41,8 @@ class PredictionOptions:
     overlap: str | None = None
     file_tier: str = ""
     """The tier to take from a file that has several."""
+    column: str = ""
+    """The heading of the prediction in a table, or "probabilities" or "logits"."""
 
 
 @dataclass(frozen=True)
@@ -99,20 +101,25 @@ def read_file(
     if content.startswith(np.lib.format.MAGIC_PREFIX):
         return {"": of_array(_load_array(location), reading)}, []
     source = LabelSource(content, reading.options)
-    name = detect_format(source)
-    layout = (
-        None
-        if name in _NOT_PLAIN_TABLES or FORMATS[name].plugin
-        else find_prediction_columns(source)
-    )
-    if layout is None:
+    name, layout = format_and_layout(source, reading.column)
+    if layout is None or layout.is_plain:
         found = _of_label_file(replace(FORMATS[name].module.read(source), format=name), reading)
-    elif layout.classes or not layout.columns.are_intervals:
-        found = read_table(source, layout, reading.window_us)
-    else:
+    elif layout.holds_labels and layout.columns.are_intervals:
         file = read_rows(source, layout.rows, layout.columns)
         found = _of_label_file(replace(file, format="csv"), reading)
+    else:
+        found = read_table(source, layout, reading.window_us)
+    if layout and layout.holds_labels and layout.classes:
+        found = with_probabilities(found, source, layout, reading.window_us)
+    if layout:
+        found = {key: replace(each, column=layout.choice) for key, each in found.items()}
     return found or {"": ImportedPrediction.of_labels([])}, source.warnings
+
+
+def format_and_layout(source: LabelSource, column: str) -> tuple[str, PredictionColumns | None]:
+    name = detect_format(source)
+    is_table = name not in _NOT_PLAIN_TABLES and not FORMATS[name].plugin
+    return name, find_prediction_columns(source, column) if is_table else None
 
 
 def _of_label_file(file: LabelFile, reading: PredictionOptions) -> dict[str, ImportedPrediction]:

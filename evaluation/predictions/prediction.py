@@ -7,11 +7,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from annotations.core.names import name_key
 from annotations.core.spans import unite
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
 from annotations.labels.times import frame_us
 from annotations.labels.track import NULL, Track
+from evaluation.predictions.column_choice import ColumnChoice
+from evaluation.predictions.probabilities import Probabilities, adds_up
 from evaluation.scoring.classes import factorise
 from harweb.errors import InputError
 
@@ -20,7 +23,6 @@ Renaming = Mapping[str, str | None]
 
 _ROUNDING = 1e-3
 """How far a probability may stray outside 0 to 1, or a window's length from the others'."""
-_SUM_TOLERANCE = 0.05
 _LONGEST_US = 2**58
 
 
@@ -37,6 +39,9 @@ class ImportedPrediction:
     """Whether it answers frame by frame, and so should cover its whole trial."""
     origin: LabelFile = field(default_factory=LabelFile)
     """Holds no labels, but says which clock the times are on."""
+    column: ColumnChoice = field(default_factory=ColumnChoice)
+    beside: "ImportedPrediction | None" = None
+    """The probabilities that stood beside its labels. They are not scored, but tuning uses them."""
 
     @classmethod
     def of_labels(cls, labels: Sequence[Label], overlap: str | None = None) -> Self:
@@ -94,7 +99,9 @@ class ImportedPrediction:
         return replace(self, starts_us=starts, ends_us=ends)
 
     def shifted(self, zero_us: int) -> Self:
-        return replace(self, starts_us=self.starts_us - zero_us, ends_us=self.ends_us - zero_us)
+        starts_us, ends_us = self.starts_us - zero_us, self.ends_us - zero_us
+        beside = self.beside and self.beside.shifted(zero_us)
+        return replace(self, starts_us=starts_us, ends_us=ends_us, beside=beside)
 
     @property
     def span_us(self) -> tuple[int, int] | None:
@@ -108,6 +115,19 @@ class ImportedPrediction:
     def is_one_of_many(self) -> bool:
         """Whether its probabilities add up to 1, so that the likeliest class is its answer."""
         return self.has_probabilities and adds_up(self.values)
+
+    @property
+    def own_threshold(self) -> float:
+        """The threshold that gives the model's own answer."""
+        return 0.0 if self.is_one_of_many else 0.5
+
+    def probabilities(self, renaming: Renaming, duration_us: int) -> Probabilities | None:
+        """Return them under the classes' new names, if it has any."""
+        if not self.has_probabilities:
+            return self.beside and self.beside.probabilities(renaming, duration_us)
+        by_key = {name_key(name): target for name, target in renaming.items()}
+        names = [by_key.get(name_key(name), name) for name in self.classes]
+        return Probabilities.of_steps(self.starts_us, self.ends_us, names, self.values, duration_us)
 
     def tracks(
         self, renaming: Renaming, duration_us: int, thresholds: Sequence[float]
@@ -152,12 +172,6 @@ def _are_sliding_windows(edges: NDArray[np.int64]) -> bool:
     lengths = (ends - starts)[:-1]
     is_even = np.ptp(lengths) <= max(10 * _ROUNDING * lengths.max(), 2)
     return bool(is_even and np.diff(starts).all() and np.mean(ends[:-1] > starts[1:]) > 0.5)
-
-
-def adds_up(probabilities: np.ndarray) -> bool:
-    sums = probabilities.sum(axis=1)
-    is_near_one = np.abs(sums[sums > 0] - 1) <= _SUM_TOLERANCE
-    return probabilities.shape[1] > 1 and bool(is_near_one.all())
 
 
 def checked_probabilities(

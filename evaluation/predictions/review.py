@@ -7,19 +7,25 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
+import numpy as np
+
 from annotations.core.names import NULL_KEYS, name_key
 from annotations.core.time import US_PER_S
 from annotations.labels.label import Label
+from annotations.labels.track import Track
 from annotations.layouts.synchronisation import TrialClock
 from evaluation.predictions.files import Delivery, RecordingPrediction
 from evaluation.predictions.matching import Match, TrialMatcher
 from evaluation.predictions.prediction import ImportedPrediction, Renaming
+from evaluation.scoring import score_tracks
+from evaluation.scoring.terms import Place
 from harweb.errors import InputError
 
 MOST_UNKNOWN_CLASSES = 500
 _FAR_OFF = 0.1
 """The share of a trial by which frames may fall short of its end, or pass it, unremarked."""
 _ALIKE = 0.7
+_ROUNDED_US = 10_000
 _NULL_WORDS = {"background", "other", "idle", "unknown", "nothing", "sil", "silence", "nan", "-1"}
 
 
@@ -68,7 +74,7 @@ class Review:
         if not self.has_probabilities:
             return []
         predictions = (each.prediction for each in self.placed.values())
-        first = 0.0 if all(p.is_one_of_many for p in predictions if p.has_probabilities) else 0.5
+        first = max(each.own_threshold for each in predictions if each.has_probabilities)
         return list(dict.fromkeys([first, *(tenths / 10 for tenths in range(1, 10))]))
 
     def refuse_if_unready(self) -> None:
@@ -196,6 +202,20 @@ def name_classes(
         is_mapped = name in review.renaming
         activity = review.renaming[name] if is_mapped else _guess(name, spare, earlier)
         review.unknown.append(UnknownClass(name, is_mapped, activity))
+
+
+def repeats_truth(prediction: ImportedPrediction, renaming: Renaming, truth: Track) -> bool:
+    """Whether it is the truth itself, but for edges that are rounded to its frames."""
+    names = {name: renaming.get(name, name) for name in prediction.classes}
+    [track] = prediction.tracks(names, truth.duration_us, [prediction.own_threshold])
+    score = score_tracks(truth, track)
+    wrong = score.segments.take(score.segments.truth_place != Place.MATCH)
+    lengths_us = prediction.ends_us - prediction.starts_us
+    step_us = np.median(lengths_us) if prediction.is_stepwise and len(lengths_us) else _ROUNDED_US
+    is_rounding = (np.minimum(wrong.truth_place, wrong.predicted_place) >= Place.START) & (
+        wrong.length_us < step_us
+    )
+    return bool(score.activities) and bool(is_rounding.all())
 
 
 def _numbers_first(name: str) -> tuple[float, str]:

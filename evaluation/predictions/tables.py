@@ -7,14 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from annotations.core.ambiguity import AmbiguityError
 from annotations.core.dialect import Row
 from annotations.core.headings import is_numbering
+from annotations.core.names import NULL_KEYS, name_key
 from annotations.core.numbers import decimal_mark, is_missing, parse_number
 from annotations.core.options import ReadOptions
+from annotations.labels.formats.frames import with_empty_lines
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
 from annotations.labels.times import frame_us, is_time, read_times
+from evaluation.predictions.column_choice import LOGITS
 from evaluation.predictions.layout import PredictionColumns
 from evaluation.predictions.prediction import ImportedPrediction, checked_probabilities
 from evaluation.scoring.classes import factorise
@@ -26,9 +30,12 @@ def read_table(
     source: LabelSource, layout: PredictionColumns, window_us: int | None
 ) -> dict[str, ImportedPrediction]:
     """Return each recording's prediction, by what the subject and trial columns call it."""
-    naming = layout.columns.recording
+    columns, rows = layout.columns, _without_footer(source, layout)
+    naming = columns.recording
+    if rows and not (naming or columns.has("time") or columns.are_intervals):
+        rows = with_empty_lines(source, rows, layout.first_line)
     recordings = defaultdict(list)
-    for row in _without_footer(source, layout):
+    for row in rows:
         recordings["/".join(unguard(row.cell(place)) for place in naming)].append(row)
     return {name: _read(source, layout, rows, window_us) for name, rows in recordings.items()}
 
@@ -51,12 +58,40 @@ def _without_footer(source: LabelSource, layout: PredictionColumns) -> list[Row]
 def _read(
     source: LabelSource, layout: PredictionColumns, rows: list[Row], window_us: int | None
 ) -> ImportedPrediction:
+    if layout.holds_labels:
+        place = layout.columns.places["label"]
+        codes, classes = factorise([unguard(row.cell(place)) for row in rows])
+        return _in_time(source, layout, rows, window_us, classes, codes)
+    values = _probabilities(source, rows, layout)
+    return _in_time(source, layout, rows, window_us, tuple(layout.classes), values)
+
+
+def with_probabilities(
+    found: dict[str, ImportedPrediction],
+    source: LabelSource,
+    layout: PredictionColumns,
+    window_us: int | None,
+) -> dict[str, ImportedPrediction]:
+    """Keep the probabilities that stand beside the labels, if they are sound and name them all."""
+    kind = list(layout.choice.options)[-1]
+    soft = replace(layout, holds_labels=False, choice=replace(layout.choice, chosen=kind))
+    answers = {name_key(name) for each in found.values() for name in each.classes}
+    if answers - NULL_KEYS <= set(map(name_key, layout.classes)):
+        with suppress(InputError):
+            beside = read_table(source, soft, window_us)
+            return {name: replace(each, beside=beside.get(name)) for name, each in found.items()}
+    return found
+
+
+def _in_time(
+    source: LabelSource,
+    layout: PredictionColumns,
+    rows: list[Row],
+    window_us: int | None,
+    classes: Sequence[str],
+    values: np.ndarray,
+) -> ImportedPrediction:
     columns, options = layout.columns, source.options
-    values: np.ndarray
-    if layout.classes:
-        classes, values = tuple(layout.classes), _probabilities(source, rows, layout)
-    else:
-        values, classes = factorise([unguard(row.cell(columns.places["label"])) for row in rows])
     if columns.are_intervals:
         file = read_rows(source, rows, columns)
         edges = np.array([label[:2] for label in file.labels], dtype=np.int64).reshape(-1, 2)
@@ -112,7 +147,22 @@ def _probabilities(
         values = np.array([[_probability(row, place, mark) for place in places] for row in rows])
     if gaps := int(np.isnan(values).sum()):
         source.warnings.append(f"Missing probabilities were read as 0: {gaps:,} of them.")
-    return checked_probabilities(values, classes, [row.number for row in rows])
+    if layout.choice.chosen == LOGITS:
+        return _softmax(values)
+    try:
+        return checked_probabilities(values, classes, [row.number for row in rows])
+    except InputError as error:
+        if LOGITS not in layout.choice.options:
+            raise
+        question = f"{error.problem} Or are they logits?"
+        raise AmbiguityError(question, "column", layout.choice.options, row=error.row) from None
+
+
+def _softmax(logits: np.ndarray) -> np.ndarray:
+    """A row with no numbers stays without an answer."""
+    finite = np.nan_to_num(logits, nan=-1e30, posinf=1e30, neginf=-1e30)
+    odds = np.exp(finite - finite.max(axis=1, keepdims=True)) * ~np.isnan(logits)
+    return odds / np.maximum(odds.sum(axis=1, keepdims=True), 1)
 
 
 def _probability(row: Row, place: int, mark: str) -> float:

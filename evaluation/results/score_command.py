@@ -3,9 +3,11 @@
 import argparse
 import json
 import sys
+from functools import partial
 from pathlib import Path
 
 from annotations.core.options import LABEL_OPTIONS, add_flags, options_from_flags
+from evaluation.predictions.as_labels import read_predicted_labels
 from evaluation.scoring.files import FileScorer
 from evaluation.scoring.overlaps import OVERLAP_RULES
 from harweb.errors import InputError
@@ -40,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
         "first or last win, or score each class against its absence",
     )
     add("--tier", metavar="NAME", help="the tier to score, in files that have several")
+    add("--column", default="", metavar="NAME", help="the prediction's, in a table of several")
     add("--edit-distance", action="store_true", help="add the measures that take quadratic time")
     add("--json", action="store_true", help="print every measure as JSON")
     add("--html", type=Path, metavar="FILE", help="write a self-contained interactive report")
@@ -51,6 +54,7 @@ def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
     reading = options_from_flags(vars(options))
     scorer = FileScorer(options.duration, options.null, options.overlap, options.tier, reading)
+    scorer.read_prediction = partial(read_predicted_labels, column=options.column)
     score = scorer.score(options.truth, options.prediction)
     for warning in score.warnings:
         print(f"warning: {warning}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """Score two label files, or two folders of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -20,6 +20,8 @@ from harweb.errors import InputError
 
 _MOST_NAMED = 5
 
+Reader = Callable[[Path, ReadOptions | None], LabelFile]
+
 
 @dataclass
 class FileScorer:
@@ -30,7 +32,9 @@ class FileScorer:
     reading: ReadOptions | None = None
     unpredicted: list[str] = field(default_factory=list)
     """The trials that had no prediction. They are scored as if it were NULL throughout."""
-    _warnings: list[str] = field(default_factory=list)
+    read_prediction: Reader = read_labels
+    """A table of predictions may hold the truth as well, or probabilities."""
+    warnings: list[str] = field(default_factory=list)
 
     def score(self, truth: Path, prediction: Path) -> Score:
         for path in truth, prediction:
@@ -43,16 +47,16 @@ class FileScorer:
             dict(trial for name, pair in pairs.items() for trial in self._trials(name, *pair))
         )
         self._warn_of("No prediction, so scored as NULL throughout", self.unpredicted)
-        return replace(pooled, warnings=(*self._warnings, *pooled.warnings))
+        return replace(pooled, warnings=(*self.warnings, *pooled.warnings))
 
     def _warn_of(self, problem: str, names: Sequence[str]) -> None:
         if names:
             more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-            self._warnings.append(f"{problem}: {', '.join(names[:_MOST_NAMED])}{more}.")
+            self.warnings.append(f"{problem}: {', '.join(names[:_MOST_NAMED])}{more}.")
 
     def _paired(self, truth: Path, prediction: Path) -> dict[str, tuple[Path, Path | None]]:
         """Match by relative path, or else by the path without its suffix."""
-        true, predicted = _label_files(truth), _label_files(prediction)
+        true, predicted = label_files(truth), label_files(prediction)
         if not true:
             raise InputError("This folder holds no label files.", file=str(truth))
         spare = {Path(name).with_suffix(""): p for name, p in predicted.items() if name not in true}
@@ -73,9 +77,10 @@ class FileScorer:
         self, name: str, truth: Path, prediction: Path | None
     ) -> Iterator[tuple[str, Score]]:
         """Yield one trial, or each recording where the files cover several."""
-        files = _on_one_clock(self._read(truth), self._read(prediction), truth)
+        read = self.read(truth), self.read(prediction, self.read_prediction)
+        files = _on_one_clock(*read, truth)
         several = max(len(file.trials) for file in files) > 1
-        true, predicted = (_by_trial(file) if several else {"": file} for file in files)
+        true, predicted = (by_trial(file) if several else {"": file} for file in files)
         if several and ("" in true) != ("" in predicted) and true and predicted:
             raise InputError(
                 "One file covers several recordings and the other does not say which it is about. "
@@ -87,7 +92,7 @@ class FileScorer:
             if prediction is None or trial not in predicted:
                 self.unpredicted.append(title)
             if trial not in true:
-                self._warnings.append(f"{title} has no true labels, so its truth is NULL.")
+                self.warnings.append(f"{title} has no true labels, so its truth is NULL.")
             sides = true.get(trial, LabelFile()), predicted.get(trial, LabelFile())
             yield title, self._score(sides, (truth, prediction))
 
@@ -98,11 +103,11 @@ class FileScorer:
         true, predicted = (_intervals(s.labels, str(p)) for s, p in zip(sides, paths, strict=True))
         return score(true, predicted, duration, null=self.null, overlap=self.overlap)
 
-    def _read(self, path: Path | None) -> LabelFile:
+    def read(self, path: Path | None, reader: Reader = read_labels) -> LabelFile:
         if path is None:
             return LabelFile()
-        file = read_labels(path, self.reading)
-        self._warnings += [f"{path}: {warning}" for warning in file.warnings]
+        file = reader(path, self.reading)
+        self.warnings += [f"{path}: {warning}" for warning in file.warnings]
         tiers = replace(file, markers=()).tiers
         if len(tiers) < 2 or (self.tier is None and self.overlap == "per-class"):
             return file
@@ -113,11 +118,12 @@ class FileScorer:
         return file.only(tier=self.tier)
 
 
-def _label_files(folder: Path) -> dict[str, Path]:
+def label_files(folder: Path) -> dict[str, Path]:
     """Beside a `labels.*`, as in a project's folder layout, other files are sensor data."""
     found = {path.relative_to(folder): path for path in sorted(folder.rglob("*")) if path.is_file()}
     trials = {path.parent for path in found.values() if path.stem.lower() == "labels"}
-    suffixes = {".lab", ".xlsx", *(Path(f"x{f.suffix}").suffix.lower() for f in FORMATS.values())}
+    suffixes = {Path(f"x{each.suffix}").suffix.lower() for each in FORMATS.values()}
+    suffixes |= {".lab", ".xlsx", ".npy"}
     return {
         relative.as_posix(): path
         for relative, path in found.items()
@@ -142,7 +148,7 @@ def _on_one_clock(truth: LabelFile, prediction: LabelFile, path: Path) -> list[L
     return [truth.shifted(zero_us), prediction.shifted(zero_us)]
 
 
-def _by_trial(file: LabelFile) -> dict[str, LabelFile]:
+def by_trial(file: LabelFile) -> dict[str, LabelFile]:
     labels: dict[str, list[Label]] = {trial: [] for trial in file.trials}
     for label in file.labels:
         labels[label.trial].append(label)

@@ -117,6 +117,7 @@ function choose(files) {
   chosen = files;
   decisions.trials.clear();
   decisions.classes.clear();
+  field("column").value = "";
   drop.classList.add("filled");
   find("h2", drop).textContent = files.length > 1 ? counted(files.length, "file") : files[0].path;
   review.replaceChildren();
@@ -149,7 +150,6 @@ field("tier").addEventListener("change", () => decisions.classes.clear());
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const made = (await send(false))?.experiment;
-  // A sweep's charts are on the experiment's page.
-  if (made) location.assign(made.results.length === 1 ? made.results[0].url : made.url);
+  const made = await send(false);
+  if (made) location.assign(made.url);
 });

@@ -7,10 +7,11 @@ import { counted } from "../web/words.js";
  * @typedef {{source: string, text: string}} Note
  * @typedef {Note & {option: string, choices: Record<string, string>}} Problem
  * @typedef {{name: string, activity: string | null}} UnknownClass
+ * @typedef {{source: string, trial: string, column: string, columns: Record<string, string>}} Match
  *
  * @typedef {object} Reply
- * @property {{url: string, results: {url: string}[]} | null} experiment
- * @property {{source: string, trial: string}[]} matches
+ * @property {string} url
+ * @property {Match[]} matches
  * @property {string[]} unmatched
  * @property {string[]} left_out
  * @property {string[]} trials_without_prediction
@@ -154,6 +155,27 @@ function trialChoice(source, trial, { assign }) {
 }
 
 /**
+ * Say which column was read as the prediction, and offer the others.
+ * @param {Match[]} matches
+ * @param {Decisions} decisions
+ */
+function columnChoice(matches, { answer }) {
+  const tables = matches.filter((match) => match.column);
+  const read = new Set(tables.map((match) => match.column));
+  /** @type {Record<string, string>} */
+  const options = Object.assign({}, ...tables.map((match) => match.columns));
+  if (Object.keys(options).length < 2) return false;
+  const select = h(
+    "select",
+    { value: read.size > 1 ? "" : tables[0].column },
+    read.size > 1 && h("option", { value: "" }, "each file's own, as listed below"),
+    Object.entries(options).map(([value, title]) => h("option", { value }, title)),
+  );
+  select.addEventListener("change", () => answer("column", select.value));
+  return h("label", { class: "card row" }, h("strong", null, "Read the prediction from"), select);
+}
+
+/**
  * @param {string[]} trials
  * @param {Decisions} decisions
  */
@@ -197,6 +219,7 @@ export function reviewOf(reply, decisions) {
       : "holds no predictions";
   const parts = [
     ...problemNotices(reply.problems, decisions),
+    columnChoice(matches, decisions),
     reply.unknown_classes.length > 0 && mapping(reply.unknown_classes, decisions),
     unmatched.length > 0 &&
       fold(
@@ -215,7 +238,13 @@ export function reviewOf(reply, decisions) {
       fold(
         `${counted(matches.length, "trial")} matched`,
         matches.length <= 8,
-        table(matches.map(({ source, trial }) => [source, trialChoice(source, trial, decisions)])),
+        table(
+          matches.map(({ source, trial, column, columns }) => [
+            source,
+            trialChoice(source, trial, decisions),
+            columns[column] ?? "",
+          ]),
+        ),
       ),
     matches.length > 0 &&
       reply.trials_without_prediction.length > 0 &&
@@ -227,7 +256,7 @@ export function reviewOf(reply, decisions) {
         h(
           "p",
           null,
-          `${named(unlabelled)}. Their predictions are kept: label them, then re-score.`,
+          `${named(unlabelled)}. Their predictions are kept, and show on the timeline. Label them, then re-score.`,
         ),
       ),
     leftOut.length > 0 &&

@@ -65,7 +65,7 @@ def read(source: LabelSource) -> LabelFile:
         step_us = frame_us(options.rate_hz) if unit == "frames" else _usual_step(times, rows)
     else:
         step_us = frame_us(options.rate_hz)
-        rows = _with_empty_lines(source, rows, first_line)
+        rows = with_empty_lines(source, rows, first_line)
         times = Times([round(frame * step_us) for frame in range(len(rows))])
 
     edges = [*times.us, times.us[-1] + round(step_us)]
@@ -114,7 +114,7 @@ def _layout(source: LabelSource) -> tuple[list[Row], Columns, int] | None:
             warn_of_rivals(row, columns, source.warnings)
             return rows[place + 1 :], columns, row.number + 1
     if len(filled) == 1:
-        return rows, Columns({"label": min(filled)}), rows[0].number
+        return rows, Columns({"label": min(filled)}), 1
     if len(filled) == 2:
         time, label = sorted(filled)
         titles = next((place for place, row in enumerate(head) if is_time(row.cell(time))), 0)
@@ -126,14 +126,14 @@ def _layout(source: LabelSource) -> tuple[list[Row], Columns, int] | None:
     return None
 
 
-def _with_empty_lines(source: LabelSource, rows: list[Row], first_line: int) -> list[Row]:
-    """An empty line between frames is a frame of NULL, unless every line has one after it."""
+def with_empty_lines(source: LabelSource, rows: list[Row], first_line: int) -> list[Row]:
+    """An empty line before a frame is a frame of NULL, unless every line has one after it."""
     steps = {after.number - before.number for before, after in pairwise(rows)}
     if steps == {2} or rows[-1].number - first_line < len(rows):
         return rows
-    comments = {row.number for row in source.rows if row.is_comment}
     by_line = {row.number: row for row in rows}
-    lines = (line for line in range(first_line, rows[-1].number + 1) if line not in comments)
+    remarks = {row.number for row in source.rows} - by_line.keys()
+    lines = (line for line in range(first_line, rows[-1].number + 1) if line not in remarks)
     frames = [by_line.get(line, Row(line, [""])) for line in lines]
     if empty := len(frames) - len(rows):
         source.warnings.append(f"Empty lines were read as frames of NULL: {empty:,} of them.")

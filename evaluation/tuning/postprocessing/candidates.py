@@ -87,13 +87,9 @@ class Candidates:
         """Favour all activities, or NULL."""
         if not self._is_soft:
             return []
-        now = replace(now, source=PROBABILITIES)
-        tried = []
-        for step in _BIASES:
-            moved = {key: _bias(v + step) for key, v in now.values.items() if key[0] == "bias"}
-            tried.append(replace(now, values={**now.values, **moved} if moved else now.values))
-            tried[-1] = tried[-1] if moved else now.changed(bias=step)
-        return tried
+        biases = {key: v for key, v in now.values.items() if key[0] == "bias"} or {("bias", ""): 0}
+        moved = ({key: _bias(value + step) for key, value in biases.items()} for step in _BIASES)
+        return [Settings(PROBABILITIES, {**now.values, **each}) for each in moved]
 
     def _shifts(self, sign: int) -> Stage:
         """Move both edges the same way, as for a lag, or apart."""

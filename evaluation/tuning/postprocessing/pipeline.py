@@ -45,7 +45,9 @@ class Pipeline:
 
     def __init__(self, outputs: Sequence[ModelOutput]) -> None:
         if any(each.labels.duration_us >= TRIAL_US for each in outputs):
-            raise InputError("A prediction lasts for years. Count its times from the trial's start.")
+            raise InputError(
+                "A prediction lasts for years. Count its times from the trial's start."
+            )
         self.outputs = outputs
         names = [each.labels.names for each in outputs]
         names += [each.probabilities.names for each in outputs if each.probabilities]

@@ -15,6 +15,10 @@ from evaluation.tuning.postprocessing.tallies import Numbers, Scorer, Tallies
 _SHARED_CONFIDENCE = 0.85
 _OWN_CONFIDENCE = 0.95
 """Higher, since there are many activities and so many chances to be lucky."""
+_CONFIDENCE_OF_FEW = {1: 0.985, 2: 0.95}
+"""By the number of subjects. Blocks of one person's time are more alike than people are."""
+_SLACK = 0.003
+"""How far a guarded measure may rise, its margin of error included."""
 _FEWEST_FOR_OWN = 5
 """How many subjects it takes to give activities settings of their own."""
 _LEAST_GAIN = 0.003
@@ -38,6 +42,14 @@ class Search:
         rows = (np.array(self.groups, dtype=int)[:, None] * blocks + np.arange(blocks)).ravel()
         return rows[self._tallies(self.scorer.sums(Settings())[rows]).duration_us > 0]
 
+    @cached_property
+    def _subjects(self) -> int:
+        return len(set(self._rows // self.scorer.blocks))
+
+    @cached_property
+    def _confidence(self) -> float:
+        return _CONFIDENCE_OF_FEW.get(self._subjects, _SHARED_CONFIDENCE)
+
     def _tallies(self, sums: np.ndarray) -> Tallies:
         return Tallies(sums, self.scorer.classes)
 
@@ -50,12 +62,12 @@ class Search:
         if len(self._rows) < 2:
             return now
         for stage in self.candidates.shared():
-            now = self._best(now, stage(now), _SHARED_CONFIDENCE)[0]
+            now = self._best(now, stage(now), self._confidence)[0]
         if self.goal.activity:
             for remedy in _CATCHING_REMEDIES * 2:
                 tried = self._own(now, self.goal.activity, remedy, wide=True)
-                now = self._best(now, tried, _SHARED_CONFIDENCE)[0]
-        elif len(set(self._rows // self.scorer.blocks)) >= _FEWEST_FOR_OWN:
+                now = self._best(now, tried, self._confidence)[0]
+        elif self._subjects >= _FEWEST_FOR_OWN:
             now = self._by_activity(now)
         return now
 
@@ -113,9 +125,6 @@ class Search:
         rise = self.goal.guarded(self._tallies(whole)) - self._untuned[0]
         rises_without = self.goal.guarded(self._tallies(without)) - self._untuned[1]
         return ((rise + _margin(rises_without, _SHARED_CONFIDENCE)).round(10) <= _SLACK).all(axis=0)
-
-
-_SLACK = 0.003
 
 
 def _margin(leaving_one_out: Numbers, confidence: float) -> Numbers:

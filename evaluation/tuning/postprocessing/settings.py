@@ -75,7 +75,12 @@ class Settings:
             if activity:
                 activities.setdefault(activity, {})[remedy] = value
         shared = {remedy: self.get(remedy) for remedy in REMEDIES}
-        return {"version": FORMAT_VERSION, "source": self.source, **shared, "activities": activities}
+        return {
+            "version": FORMAT_VERSION,
+            "source": self.source,
+            **shared,
+            "activities": activities,
+        }
 
     @classmethod
     def from_json(cls, given: Any) -> Self:

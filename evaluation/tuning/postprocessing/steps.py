@@ -69,7 +69,7 @@ class Steps:
         return np.rint((earlier - later) / (earlier + later) * reach_us).astype(np.int64)
 
     def split_at_dips(self, runs: ClassRuns, dip: np.ndarray) -> ClassRuns:
-        """Give the next likeliest class the steps that fall under `dip` of the peaks either side."""
+        """Give the runner-up the steps that fall under `dip` of the peaks on either side."""
         run = np.searchsorted(runs.starts_us, self.starts_us + self.lengths_us // 2, "right") - 1
         codes = runs.codes[run]
         own = np.nan_to_num(self.probabilities[codes, np.arange(len(run))]).astype(np.float64)

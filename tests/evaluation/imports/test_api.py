@@ -13,6 +13,7 @@ from annotations.services.erasure import erase_subject
 from annotations.services.tracks import import_track
 from annotations.tracks.models import Track
 from evaluation.experiments.models import Experiment
+from evaluation.imports.probabilities import imported_probabilities, probabilities_path
 from evaluation.results.models import Result
 from evaluation.results.services.rescoring import rescore
 from evaluation.results.services.storage import load_prediction, unpredicted_trials
@@ -180,7 +181,8 @@ def test_a_missing_rate_is_asked_for_and_an_unlikely_one_warned_of(upload):
     [problem] = upload(files, dry_run=True).json()["problems"]
     assert (problem["source"], problem["option"]) == ("s1_t1.csv", "rate_hz")
     assert "Say so in `rate_hz`" in upload(files).json()["detail"]
-    assert upload(files, dry_run=True, rate_hz=1).json()["warnings"] == []
+    [warning] = upload(files, dry_run=True, rate_hz=1).json()["warnings"]
+    assert "equals the ground truth" in warning["text"]
     for rate_hz, words in ((2, "The rest counts as NULL"), (0.5, "The rest is cut off")):
         [warning] = upload(files, dry_run=True, rate_hz=rate_hz).json()["warnings"]
         assert words in warning["text"]
@@ -264,3 +266,47 @@ def test_malformed_predictions_are_refused(send):
         {"probabilities": {"saw": [7]}},
     ):
         assert send({"trial": "s1/t1", **malformed}, rate_hz=1).status_code == 400, malformed
+
+
+BESIDE_THE_TRUTH = "time,label,cnn_pred\n" + "".join(
+    f"{at},{name or 'null'},{'saw' if name else 'null'}\n" for at, name in enumerate(FRAMES)
+)
+PROBABILITIES = "time,saw,null\n" + "".join(
+    f"{at},{0.8 if name else 0.3},{0.2 if name else 0.7}\n" for at, name in enumerate(FRAMES)
+)
+
+
+def test_the_review_names_the_column_and_warns_of_one_that_is_the_truth(upload):
+    files = {"s1_t1.csv": BESIDE_THE_TRUTH}
+    reply = upload(files, dry_run=True).json()
+    assert reply["matches"][0]["column"] == "cnn_pred"
+    assert list(reply["matches"][0]["columns"]) == ["label", "cnn_pred"]
+    assert "equals" not in str(reply["warnings"])
+    reply = upload(files, column="label").json()
+    assert "equals the ground truth" in reply["warnings"][0]["text"]
+    assert "Equal to the ground truth" in Experiment.objects.get().warnings[0]
+
+
+def test_an_import_for_an_unlabelled_trial_leads_to_its_timeline(upload, as_owner, project):
+    trial = make_trial(project, "s4/t1", None, rate_hz=5)
+    reply = upload({"s4_t1.csv": table(TRUTH)}).json()
+    result = Result.objects.get()
+    assert reply["url"].startswith(f"{reverse('timeline', args=[trial.pk])}?result={result.pk}")
+    assert "results/on-timeline.js" in as_owner.get(reply["url"]).text
+    assert reply["url"].replace("&", "&amp;") in as_owner.get(result.get_absolute_url()).text
+
+
+def test_probabilities_go_with_their_subject_and_with_their_experiment(
+    upload, trials, django_capture_on_commit_callbacks
+):
+    upload({"s1_t1.csv": PROBABILITIES, "s2_t1.csv": PROBABILITIES}, thresholds=[0])
+    experiment = Experiment.objects.get()
+    kept = imported_probabilities(experiment, trials[0])
+    assert (kept.names, kept.values[2].tolist()) == (("saw",), pytest.approx([0.2, 0.8]))
+    first, second = (probabilities_path(experiment, trial) for trial in trials[:2])
+    with django_capture_on_commit_callbacks(execute=True):
+        erase_subject(trials[0].subject, None)
+    assert (first.exists(), second.exists()) == (False, True)
+    with django_capture_on_commit_callbacks(execute=True):
+        experiment.delete()
+    assert not second.exists()
