@@ -1,8 +1,8 @@
 """Limits on what users may send, each set by an environment variable."""
 
-import os
 from dataclasses import dataclass
 
+from harweb import environment
 from harweb.errors import InputError
 
 GIB = 1024**3
@@ -16,7 +16,7 @@ class Limit:
 
     @property
     def value(self) -> int:
-        return int(os.environ.get(self.variable, self.default))
+        return environment.number(self.variable, self.default, least=0)
 
     def check(self, amount: int, file: str = "") -> None:
         if amount > self.value:

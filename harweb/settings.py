@@ -9,30 +9,15 @@ from urllib.parse import quote, urlsplit
 
 import environ
 
-from harweb import __version__
+from harweb import __version__, environment
 from harweb.data_folder import broker_socket, open_data_folder, secret_key
-from harweb.errors import InputError
 
 # Starting and ending a process otherwise spends much of its time searching modules for garbage.
 gc.set_threshold(10_000)
 atexit.register(gc.freeze)
 
 env = environ.Env()
-
-
-def _number(variable: str, default: int, least: int = 1) -> int:
-    text = os.environ.get(variable, "").strip() or str(default)
-    if not text.isdecimal() or int(text) < least:
-        raise InputError(f"{variable} must be a whole number from {least} up, not {text!r}.")
-    return int(text)
-
-
-def _url(variable: str, *schemes: str) -> str:
-    url = os.environ.get(variable, "").strip()
-    if url and url.partition("://")[0] not in schemes:
-        raise InputError(f"{variable} must start with {' or '.join(f'{s}://' for s in schemes)}.")
-    return url
-
+environment.check_limits()
 
 # Storage
 
@@ -40,7 +25,7 @@ DATA_DIR = open_data_folder()
 os.environ["HARWEB_DATA_DIR"] = str(DATA_DIR)  # child processes may start in another folder
 SECRET_KEY = os.environ.get("HARWEB_SECRET_KEY") or secret_key(DATA_DIR)
 
-if _url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
+if environment.url("DATABASE_URL", "postgres", "postgresql", "sqlite"):
     _database = env.db_url("DATABASE_URL")
 else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "harweb.sqlite3"}
@@ -58,7 +43,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Jobs
 
-REDIS_URL = _url("REDIS_URL", "redis", "rediss")
+REDIS_URL = environment.redis_url("REDIS_URL")
 BROKER_SOCKET = None if REDIS_URL else broker_socket(DATA_DIR)
 CELERY_BROKER_URL = REDIS_URL or f"redis+socket://{quote(str(BROKER_SOCKET))}"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -71,18 +56,18 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 
-JOB_MEMORY_MB = _number("HARWEB_JOB_MEMORY_MB", 8192)
-JOB_SECONDS = _number("HARWEB_JOB_SECONDS", 6 * 3600)
-JOB_SILENCE_SECONDS = _number("HARWEB_JOB_SILENCE_SECONDS", 45, least=5)
-JOB_ATTEMPTS = _number("HARWEB_JOB_ATTEMPTS", 3)
-THREADS_PER_WORKER = _number("HARWEB_THREADS_PER_WORKER", 1)
+JOB_MEMORY_MB = environment.number("HARWEB_JOB_MEMORY_MB", 8192)
+JOB_SECONDS = environment.number("HARWEB_JOB_SECONDS", 6 * 3600)
+JOB_SILENCE_SECONDS = environment.number("HARWEB_JOB_SILENCE_SECONDS", 45, least=5)
+JOB_ATTEMPTS = environment.number("HARWEB_JOB_ATTEMPTS", 3)
+THREADS_PER_WORKER = environment.number("HARWEB_THREADS_PER_WORKER", 1)
 _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-WORKERS = _number("HARWEB_WORKERS", min(_cores, 4), least=0)
-WEB_PROCESSES = _number("HARWEB_WEB_PROCESSES", min(_cores, 2))
+WORKERS = environment.number("HARWEB_WORKERS", min(_cores, 4), least=0)
+WEB_PROCESSES = environment.number("HARWEB_WEB_PROCESSES", min(_cores, 2))
 
 # The address that people use
 
-PUBLIC_URL = _url("HARWEB_URL", "https", "http").rstrip("/")
+PUBLIC_URL = environment.url("HARWEB_URL", "https", "http").rstrip("/")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("HARWEB_ALLOWED_HOSTS", default=[])]
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
@@ -94,7 +79,7 @@ if PUBLIC_URL.startswith("https://"):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-SENDS_EMAIL = bool(os.environ.get("EMAIL_URL"))
+SENDS_EMAIL = bool(environment.url("EMAIL_URL", *env.EMAIL_SCHEMES))
 if SENDS_EMAIL:
     vars().update(env.email_url("EMAIL_URL"))
 DEFAULT_FROM_EMAIL = os.environ.get("HARWEB_EMAIL_FROM") or "harweb@localhost"
@@ -136,7 +121,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "harweb.urls"
 USE_I18N = False
-TIME_ZONE = os.environ.get("HARWEB_TIME_ZONE") or "UTC"
+TIME_ZONE = environment.time_zone("HARWEB_TIME_ZONE")
 FORMAT_MODULE_PATH = "harweb.web.formats"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024**2
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
@@ -186,7 +171,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["harweb.web.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["harweb.web.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "harweb.web.pagination.Pages",
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
@@ -218,7 +203,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "harweb": {"level": (os.environ.get("HARWEB_LOG_LEVEL") or "WARNING").upper()},
+        "harweb": {"level": environment.log_level("HARWEB_LOG_LEVEL")},
         "django": {"handlers": [], "level": "ERROR"},
     },
 }
