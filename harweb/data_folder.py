@@ -4,7 +4,8 @@ import hashlib
 import os
 import secrets
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -12,11 +13,43 @@ from platformdirs import user_data_path
 from harweb.errors import InputError
 
 _LONGEST_SOCKET_PATH = 100  # the kernel's limit is 104 bytes on macOS and 108 on Linux
+_COMMANDS_THAT_BEGIN = {"serve", "worker", "user", "ingest", "restore"}
+_FLAGS_THAT_STORE_NOTHING = {"-h", "--help", "--dry-run"}
+
+
+def _named_folder() -> Path:
+    folder = Path(os.environ.get("HARWEB_DATA_DIR") or user_data_path("harweb"))
+    return folder.expanduser().resolve()
+
+
+@contextmanager
+def data_folder_for(arguments: Sequence[str], is_ours: bool) -> Iterator[None]:
+    """Let only a command that can begin with nothing make the data folder, as settings would.
+
+    Django's own commands, for which `is_ours` is false, are left to do so.
+    """
+    folder = _named_folder()
+    is_new = not any((folder / name).exists() for name in ("run", "harweb.sqlite3", "trials"))
+    # A database elsewhere may hold accounts and projects before this machine has a folder.
+    may_hold_data = not is_new or bool(os.environ.get("DATABASE_URL") and folder.is_dir())
+    if may_hold_data:
+        yield
+    elif arguments[0] == "help" or _FLAGS_THAT_STORE_NOTHING.intersection(arguments):
+        with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
+            os.environ["HARWEB_DATA_DIR"] = scratch
+            yield
+    elif is_ours and arguments[0] not in _COMMANDS_THAT_BEGIN:
+        raise InputError(
+            "There is no harweb data here. Check HARWEB_DATA_DIR, or begin with "
+            "`harweb serve`, `harweb ingest` or `harweb user`.",
+            file=str(folder),
+        )
+    else:
+        yield
 
 
 def open_data_folder() -> Path:
-    folder = Path(os.environ.get("HARWEB_DATA_DIR") or user_data_path("harweb"))
-    folder = folder.expanduser().resolve()
+    folder = _named_folder()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         (folder / "run").mkdir(mode=0o700, exist_ok=True)

@@ -159,7 +159,7 @@ def test_a_backup_that_fails_leaves_the_last_one_standing(trial, file, monkeypat
     assert file.read_bytes() == last
 
 
-def test_another_kind_of_file_is_not_overwritten(file):
+def test_another_kind_of_file_is_not_overwritten(project, file):
     file.write_text("a thesis")
     with pytest.raises(CommandError, match="is no harweb backup"):
         call_command("backup", file)
@@ -221,3 +221,18 @@ def test_a_restore_that_was_cut_short_is_not_used_and_can_be_run_again(saved, mo
         call_command("user", "demo-early")
     call_command("restore", saved)
     assert any(Trial.objects.get().folder.iterdir())
+
+
+def test_a_data_folder_with_nothing_in_it_does_not_replace_a_good_archive(saved, file):
+    good = file.read_bytes()
+    with pytest.raises(CommandError, match="nothing to back up"):
+        call_command("backup", file)
+    assert file.read_bytes() == good
+
+
+def test_a_database_without_its_recordings_is_not_backed_up(trial, file, settings, tmp_path):
+    settings.DATA_DIR = tmp_path / "other"
+    (settings.DATA_DIR / "run").mkdir(parents=True)
+    with pytest.raises(CommandError, match="their files are not here"):
+        call_command("backup", file)
+    assert not file.exists()

@@ -5,6 +5,8 @@ from django.core.management.base import CommandParser
 from django.template.defaultfilters import filesizeformat
 
 from harweb.commands import HarwebCommand
+from harweb.errors import InputError
+from harweb.hosting import schema
 from harweb.hosting.backups.writing import write_backup
 from harweb.hosting.upgrade import data_in_use
 from harweb.storage import data_path
@@ -20,6 +22,22 @@ class Command(HarwebCommand):
 
     def handle(self, *, file: Path, **_: Any) -> None:
         with data_in_use(upgrade=False):
+            _refuse_wrong_folder()
             manifest = write_backup(file)
         size = filesizeformat(file.stat().st_size)
         self.stdout.write(f"Wrote {manifest.summary} from {data_path()} to {file} ({size}).")
+
+
+def _refuse_wrong_folder() -> None:
+    """An archive of nothing, or of rows without their files, must not replace a good one."""
+    models = schema.data_models(schema.applied_migrations())
+    filled = {model._meta.label_lower for model in models if model._base_manager.exists()}
+    if not filled:
+        problem = "There is nothing to back up. Check HARWEB_DATA_DIR and DATABASE_URL."
+    elif "annotations.stream" in filled and not data_path("trials").is_dir():
+        problem = (
+            "The database has recordings, but their files are not here. Check HARWEB_DATA_DIR."
+        )
+    else:
+        return
+    raise InputError(problem, file=str(data_path()))
