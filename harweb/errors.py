@@ -4,6 +4,7 @@ import errno
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TypedDict
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +32,20 @@ class InputError(ValueError):
 
 class ConflictError(InputError):
     """The request was sound, but the thing has moved on or is locked. The API answers 409."""
+
+
+class Answer(TypedDict):
+    label: str
+    send: dict[str, object]
+    """What to add to the request when it is sent again."""
+
+
+class ConfirmationError(ConflictError):
+    """The request would undo someone's work, so it waits for a choice. Pages offer the answers."""
+
+    def __init__(self, problem: str, *answers: Answer) -> None:
+        super().__init__(problem)
+        self.answers = answers
 
 
 class ReaderError(InputError):

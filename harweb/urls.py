@@ -20,6 +20,7 @@ def _routes(kind: str) -> list[URLPattern]:
 
 urlpatterns = [*_routes("pages"), path("api/v1/", include((_routes("api"), "api")))]
 
+handler400 = "harweb.web.error_pages.bad_request"
 handler403 = "harweb.web.error_pages.forbidden"
 handler404 = "harweb.web.error_pages.not_found"
 handler500 = "harweb.web.error_pages.fault"

@@ -1,18 +1,23 @@
 """The one access rule. Every page, route and file finds its object here.
 
 A project's things do not exist for those outside it (404). Inside, a role that is too low is
-told so (403). Admins are owners everywhere.
+told so (403). Admins are owners everywhere. What lies in the bin is a 404 too, which tells
+members where it is.
 """
 
-from typing import TypeVar, cast
+from collections.abc import Iterable
+from functools import reduce
+from typing import Any, TypeVar, cast
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet
 from django.http import Http404
+from django.urls import reverse
 
 from harweb.accounts.models import User
-from harweb.projects.models import Member, Project, ProjectPart
+from harweb.projects.models import Binnable, Member, Project, ProjectPart
 from harweb.roles import Role
+from harweb.web.error_pages import InBin
 
 Part = TypeVar("Part", bound=ProjectPart)
 
@@ -71,14 +76,33 @@ def fetch(
         rows = rows.filter(**{f"{rows.model.bin_path}__deleted_at": None})
     found = rows.annotate(owning_project=F(rows.model.project_path)).filter(pk=pk).first()
     if found is None or found.owning_project is None:
-        raise Http404
+        raise not_found(rows.model, [pk], projects_of(user))
     require(user, found.owning_project, role)
     return cast(Part, found)
 
 
-def fetch_among(rows: QuerySet[Part], ids: list[int]) -> list[Part]:
-    """Return the rows that a request's body names, from those of one project. Others are 404."""
+def fetch_among(rows: QuerySet[Part], ids: list[int], project: Project | None = None) -> list[Part]:
+    """Return the rows that a request's body names, from those of one project. Others are 404.
+
+    With that `project` given, the 404 names one that is in its bin.
+    """
     found = rows.in_bulk(ids)
-    if len(found) < len(set(ids)):
-        raise Http404
+    if missing := set(ids) - set(found):
+        raise not_found(rows.model, missing, [project] if project else [])
     return [found[pk] for pk in dict.fromkeys(ids)]
+
+
+def not_found(model: type[ProjectPart], ids: Iterable[int], among: Iterable[Project]) -> Http404:
+    """Return the error for rows that were not found, which may be in these projects' bins."""
+    if not (model.bin_path or issubclass(model, Binnable)):
+        return Http404()
+    steps = model.bin_path.split("__") if model.bin_path else []
+    in_bin = {
+        f"{model.project_path}__in": among,
+        "__".join([*steps, "deleted_at", "isnull"]): False,
+    }
+    thing: Any = model._base_manager.filter(pk__in=ids, **in_bin).first()
+    if thing is None:
+        return Http404()
+    thing = reduce(getattr, steps, thing)
+    return InBin(thing, reverse("bin", args=[thing.project_id]))

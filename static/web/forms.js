@@ -4,13 +4,15 @@
  *   <form data-api="POST /api/v1/projects/" data-then="/projects/{id}/" data-confirm="Sure?">
  *
  * `data-then` is an address with fields of the answer in braces, or "stay"; without it the page
- * reloads. On staying, `data-done` is shown and each `[data-answer=FIELD]` is filled in. A name
+ * reloads. On staying, `data-done` is shown and each `[data-answer=FIELD]` is filled in. A
+ * `[data-if-answered]` around one shows only while that field is not empty. A name
  * `a.b` nests, `a[]` collects a list, `data-json` marks a value that is not text, and
  * `data-pairs` one that is written as "name: value" lines.
  */
 
-import { api, messageOf } from "./api.js";
+import { messageOf } from "./api.js";
 import { h, toast } from "./dom.js";
+import { apiAsking } from "./questions.js";
 
 /**
  * @param {HTMLInputElement} control
@@ -61,7 +63,9 @@ function goOn(form, answer) {
   if (done) toast(done, "ok");
   for (const place of form.querySelectorAll("[data-answer]")) {
     place.textContent = answer[place.getAttribute("data-answer") ?? ""];
-    place.closest("[hidden]")?.removeAttribute("hidden");
+    const optional = place.closest("[data-if-answered]");
+    if (optional) optional.toggleAttribute("hidden", !place.textContent);
+    else place.closest("[hidden]")?.removeAttribute("hidden");
   }
   form.dispatchEvent(new CustomEvent("answered", { detail: answer, bubbles: true }));
 }
@@ -85,7 +89,8 @@ export async function submitToApi(event) {
   form.querySelector("[data-problem]")?.remove();
   form.ariaBusy = "true";
   try {
-    goOn(form, await api(method, url, formValues(form, event.submitter)));
+    const answer = await apiAsking(method, url, formValues(form, event.submitter));
+    if (answer !== undefined) goOn(form, answer);
   } catch (error) {
     showProblem(form, messageOf(error));
   } finally {

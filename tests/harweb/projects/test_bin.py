@@ -1,5 +1,5 @@
 from annotations.trials.models import Trial
-from tests.factories import make_trial
+from tests.factories import client_of, make_trial
 
 
 def bin_call(client, trial, action=""):
@@ -30,3 +30,19 @@ def test_only_what_is_in_the_bin_can_be_erased(trial, as_owner, django_capture_o
         bin_call(as_owner, trial, "erase/")
     assert not Trial.with_binned.exists()
     assert not trial.folder.exists()
+
+
+def test_only_members_are_told_that_a_thing_is_in_the_bin(trial, as_owner, viewer, outsider):
+    bin_call(as_owner, trial)
+    paths = [
+        f"/trials/{trial.pk}/timeline/",
+        f"/api/v1/trials/{trial.pk}/",
+        f"/api/v1/tracks/{trial.tracks.get().pk}/labels/",
+        f"/api/v1/projects/{trial.project_id}/threads/?target=trial&target_id={trial.pk}",
+    ]
+    member, stranger = client_of(viewer), client_of(outsider)
+    for path in paths:
+        told, untold = member.get(path), stranger.get(path)
+        assert (told.status_code, untold.status_code) == (404, 404)
+        assert "s1/t1 is in the bin" in told.text
+        assert "the bin" not in untold.text
