@@ -1,7 +1,8 @@
-"""Mail, if EMAIL_URL is set. A slow or absent mail server never holds up or undoes a request."""
+"""Mail, if EMAIL_URL is set."""
 
 import logging
 import threading
+from smtplib import SMTPRecipientsRefused
 
 from django.conf import settings
 from django.core.mail import send_mail
@@ -11,14 +12,21 @@ logger = logging.getLogger(__name__)
 
 
 def send_later(address: str, subject: str, text: str) -> None:
+    """A slow or absent mail server neither holds up the request nor undoes it."""
     # Not a ledger job: mail holds one-time links, which must not be stored.
     if settings.SENDS_EMAIL and address:
-        one_line = " ".join(subject.split())[:150]
-        transaction.on_commit(threading.Thread(target=_send, args=(address, one_line, text)).start)
+        transaction.on_commit(threading.Thread(target=send, args=(address, subject, text)).start)
 
 
-def _send(address: str, subject: str, text: str) -> None:
+def send(address: str, subject: str, text: str) -> str:
+    """Wait for the mail server, and return why the mail was not sent, or nothing if it was."""
+    if not settings.SENDS_EMAIL:
+        return "EMAIL_URL is not set on the server"
     try:
-        send_mail(subject, text, None, [address])
-    except OSError as error:
+        send_mail(" ".join(subject.split())[:150], text, None, [address])
+    except (OSError, ValueError) as error:
         logger.warning("Mail to %s was not sent: %s. Check EMAIL_URL.", address, error)
+        if isinstance(error, SMTPRecipientsRefused):
+            return "the mail server refused that address"
+        return "the mail server refused it or did not answer; the server's log says more"
+    return ""

@@ -8,6 +8,7 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from harweb.accounts import throttle
 from harweb.accounts.models import SignInLink, User
 from harweb.errors import InputError
 from harweb.mail import send_later
@@ -86,3 +87,4 @@ def change_password(user: User, new: str, current: str, proven: bool = False) ->
         raise InputError(" ".join(error.messages)) from None
     user.set_password(new)
     user.save(update_fields=["password"])
+    throttle.forget_attempts(user.username)

@@ -57,8 +57,10 @@ def sign_in_by_link(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def forgot_password(request: HttpRequest) -> HttpResponse:
     email = request.POST.get("email", "").strip().replace("\0", "")
-    if email and settings.SENDS_EMAIL and not throttle.is_blocked(request, email):
-        throttle.count_attempt(request, email)
+    # Counted apart from sign-ins, since a user name that is locked out may be this very address.
+    name = f"reset {email}"
+    if email and settings.SENDS_EMAIL and not throttle.is_blocked(request, name):
+        throttle.count_attempt(request, name)
         services.mail_reset_link(email)
     context = {"sends_email": settings.SENDS_EMAIL, "asked": bool(email)}
     return render(request, "accounts/forgot.html", context)

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from harweb import mail
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.mail import send_later
 from harweb.projects.access import require
 from harweb.projects.audit import record
 from harweb.projects.models import Invitation, Member, Notification, Project
@@ -33,9 +33,18 @@ def invite(
     )
     url = f"{site}{reverse('invitation')}?key={key}"
     record(project, owner, f"invited someone as {role}")
-    text = f"{owner} invites you to {project} as {role}. This link works once, within {days} days."
-    send_later(email, f"Join {project} on harweb", f"{text}\n\n{url}")
     return invitation, url
+
+
+def mail_invitation(invitation: Invitation, url: str) -> str:
+    """Return why it was not sent, if so. It waits for the mail server: hold no transaction."""
+    project = invitation.project
+    text = (
+        f"{invitation.invited_by} invites you to {project} as {invitation.role}. "
+        f"This link works once, until {timezone.localdate(invitation.expires_at)}.\n\n{url}"
+    )
+    problem = mail.send(invitation.email, f"Join {project} on harweb", text)
+    return problem and f"No mail went to {invitation.email}: {problem}. Pass the link on yourself."
 
 
 def withdraw_invitation(invitation: Invitation, by: User) -> None:

@@ -3,8 +3,9 @@ from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_http_methods
 
 from harweb.accounts.models import User
@@ -18,7 +19,7 @@ from harweb.projects.notifications import inbox_of
 from harweb.roles import DUTIES
 from harweb.web.error_pages import refusal
 from harweb.web.pagination import page_of
-from harweb.web.requests import user_of
+from harweb.web.requests import id_parameter, user_of
 
 
 @require_GET
@@ -54,8 +55,15 @@ def binned(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_GET
+@never_cache
 def inbox(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, inbox_of(user_of(request)).select_related("project"))
+    """List the notifications, or with `?follow=ID` go where one leads, after which it is read."""
+    notifications = inbox_of(user_of(request)).select_related("project")
+    if followed := id_parameter(request, "follow"):
+        notification = get_object_or_404(notifications, pk=followed)
+        notifications.filter(pk=followed).update(read=True)
+        return redirect(notification.link or notification.project)
+    page = page_of(request, notifications)
     return render(request, "projects/inbox.html", {"page": page})
 
 

@@ -34,6 +34,8 @@ class InvitationSerializer(serializers.ModelSerializer[Invitation]):
 class InvitationLinkSerializer(serializers.Serializer[None]):
     id = serializers.IntegerField()
     url = serializers.CharField(help_text="Shown this once. It works once.")
+    mailed_to = serializers.CharField(help_text="Empty unless the mail server took the mail.")
+    mail_problem = serializers.CharField(help_text="Why it did not. The link works all the same.")
 
 
 class Members(InProject, generics.ListAPIView[Member]):
@@ -69,7 +71,9 @@ class Invitations(InProject, generics.ListAPIView[Invitation]):
         site = settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/")
         asked = validated(InvitationSerializer, request.data)
         invitation, url = team.invite(self.project, self.user, site, **asked)
-        return Response({"id": invitation.pk, "url": url}, status=201)
+        problem = team.mail_invitation(invitation, url) if invitation.email else ""
+        mail = {"mailed_to": "" if problem else invitation.email, "mail_problem": problem}
+        return Response({"id": invitation.pk, "url": url, **mail}, status=201)
 
 
 class OneInvitation(OfOne, generics.DestroyAPIView[Invitation]):

@@ -109,3 +109,17 @@ def test_a_link_leads_on_only_to_a_page_of_this_server(client, owner, wanted, re
 def test_someone_who_chose_the_name_admin_is_not_promoted_for_it(db):
     former_member = create_user("admin", PASSWORD)
     assert first_admin() != former_member
+
+
+def test_a_new_password_ends_a_lock_out(user):
+    def sign_in(password):
+        form = {"username": "Demo-User", "password": password}
+        return APIClient().post("/sign-in/", form, format="multipart").status_code
+
+    for _ in range(throttle.PER_NAME):
+        sign_in("wrong")
+    assert sign_in(PASSWORD) == 429
+    by_link = APIClient()
+    by_link.get(sign_in_url(user))
+    by_link.post("/api/v1/account/password/", {"new": "another demo phrase"})
+    assert sign_in("another demo phrase") == 302

@@ -7,8 +7,9 @@ from annotations.services.tracks import truth_track
 from annotations.tracks.services.revisions import Edit, apply_edit
 from harweb.accounts.models import User
 from harweb.projects.models import Invitation
+from harweb.projects.notifications import notify
 from tests.factories import client_of
-from tests.servers import wait_until
+from tests.servers import free_port, wait_until
 
 NEWCOMER = {"username": "demo-newcomer", "password": "a long demo phrase"}
 
@@ -88,3 +89,29 @@ def test_a_removed_owner_cannot_return_by_their_own_invitation(project, as_owner
     url = invite(theirs, project, role="owner")
     as_owner.delete(member_url(reviewer))
     assert theirs.post(url).status_code == 403
+
+
+def test_an_invitation_that_could_not_be_mailed_says_so_and_still_works(
+    project, as_owner, settings, client
+):
+    settings.SENDS_EMAIL, settings.EMAIL_BACKEND = (
+        True,
+        "django.core.mail.backends.smtp.EmailBackend",
+    )
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", free_port()
+    body = {"role": "viewer", "email": "demo@example.org"}
+    reply = as_owner.post(f"/api/v1/projects/{project.pk}/invitations/", body).json()
+    assert reply["mailed_to"] == ""
+    assert reply["mail_problem"].startswith("No mail went to demo@example.org")
+    assert client.get(reply["url"]).status_code == 200
+
+
+def test_following_an_inbox_item_marks_only_it_as_read(project, owner, as_owner, annotator):
+    for link in ("/my-work/", ""):
+        notify(project, [owner], "Look", link=link)
+    newer, older = owner.notifications.all()
+    link = f"/inbox/?follow={older.pk}"
+    assert link in as_owner.get("/inbox/").text
+    assert client_of(annotator).get(link).status_code == 404
+    assert as_owner.get(link)["Location"] == "/my-work/"
+    assert list(owner.notifications.filter(read=False)) == [newer]
