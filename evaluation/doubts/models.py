@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.db import models
 from django.urls import reverse
 
@@ -36,4 +38,11 @@ class DoubtfulLabel(ProjectPart):
         return f"{self.labelled or 'NULL'} at {self.start_us / 1e6:g} s of {self.trial}"
 
     def get_absolute_url(self) -> str:
-        return f"{reverse('timeline', args=[self.trial_id])}?tier={self.tier_id}&doubt={self.pk}"
+        """Open the ground truth, which a fix changes, even for someone who has an assignment."""
+        page = reverse("timeline", args=[self.trial_id])
+        return f"{page}?tier={self.tier_id}&track={self.truth_id}&doubt={self.pk}"
+
+    @cached_property
+    def truth_id(self) -> int | None:
+        truth = self.tier.tracks.filter(trial=self.trial_id, is_truth=True)
+        return truth.values_list("pk", flat=True).first()

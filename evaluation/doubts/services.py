@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from annotations.activities.models import Tier
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind, truth_track
@@ -58,6 +58,8 @@ def queue_of(user: User, tier: Tier) -> QuerySet[DoubtfulLabel]:
     require(user, tier.project_id, Role.VIEWER)
     doubts = tier.doubts.filter(state=DoubtState.OPEN, trial__deleted_at=None)
     doubts = doubts.exclude(trial__in=blind_trial_ids(user, tier.project_id))
+    truth = tier.tracks.filter(trial=OuterRef("trial"), is_truth=True)
+    doubts = doubts.annotate(truth_id=Subquery(truth.values("pk")))
     return doubts.select_related("trial__subject", "labelled", "suggested")
 
 

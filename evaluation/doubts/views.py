@@ -36,7 +36,8 @@ def on_timeline(page: Page) -> Extension | None:
     user = user_of(page.request)
     queue = queue_of(user, page.tier)
     doubt = queue.filter(pk=asked, trial=page.trial).first()
-    if doubt is None:
+    # A fix changes the ground truth, so it is offered over no other track.
+    if doubt is None or not (page.track and page.track.is_truth):
         return None
     following = next_in(queue, doubt)
     queue_url = f"{reverse('doubts', args=[page.trial.project_id])}?tier={page.tier.pk}"

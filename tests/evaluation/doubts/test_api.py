@@ -1,8 +1,10 @@
 import pytest
+from django.utils.html import escape
 
 from annotations.activities.services import main_tier
 from annotations.trials.services.loading import load_track
-from tests.factories import LABELS, make_trial, run_jobs
+from tests.factories import LABELS, client_of, make_trial, run_jobs
+from tests.reviewed import labelled_by
 
 SWAPPED = [*LABELS[:2], (18, 24, "sit"), LABELS[3]]
 
@@ -44,3 +46,14 @@ def test_a_dismissed_doubt_does_not_come_back(project, mislabelled, as_owner):
 def test_a_project_without_labels_is_told_so(project, as_owner):
     reply = as_owner.post(f"/api/v1/tiers/{main_tier(project).pk}/doubts/")
     assert "no labels to check" in reply.json()["detail"]
+
+
+def test_a_doubt_opens_on_the_truth_for_someone_with_a_track_of_their_own(trial, annotator):
+    own = labelled_by(annotator, trial, LABELS)
+    doubt = own.tier.doubts.create(trial=trial, start_us=0, end_us=1, confidence=1, score=1)
+    client, link = client_of(annotator), doubt.get_absolute_url()
+    assert escape(link) in client.get(f"/projects/{trial.project_id}/doubts/").text
+    page = client.get(link)
+    assert page.context["track"].is_truth
+    assert "doubts/on-timeline" in page.text
+    assert "doubts/on-timeline" not in client.get(f"{own.get_absolute_url()}&doubt={doubt.pk}").text
