@@ -1,19 +1,24 @@
 """Withdrawn consent: nothing of a subject stays, in any table or file."""
 
 import json
+from urllib.parse import urlencode
 
 import numpy as np
+import pytest
 from django.apps import apps
 from django.core.management import call_command
 
 from annotations.activities.services import main_tier
-from annotations.services.erasure import project_cache
+from annotations.services.erasure import erase_subject, erase_trial, project_cache
+from annotations.tracks.services.revisions import Edit, NewLabel, apply_edit
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
+from evaluation.reviews.services import sign_off
+from harweb.comments.models import Comment
 from harweb.comments.services import start_thread
 from harweb.projects.models import Project
-from tests.factories import LABELS, client_of, run_jobs
-from tests.reviewed import labelled_by
+from tests.factories import LABELS, client_of, make_trial, run_jobs
+from tests.reviewed import labelled_by, result_of
 from tests.world import build_world
 
 NAME = "demo-withdrawn"
@@ -38,9 +43,25 @@ def places_that_mention(words, data_folder):
         for model in apps.get_models()
     }
     files = {str(path): path.read_bytes() for path in data_folder.rglob("*") if path.is_file()}
-    return [
-        place for place, held in (rows | files).items() if any(w.encode() in held for w in words)
-    ]
+    everything = (rows | files).items()
+    return [place for place, held in everything if any(w.encode() in held.lower() for w in words)]
+
+
+def write_the_name_everywhere(experiment, owner):
+    """Wherever a person can, outside the subject's own trials."""
+    project, page = experiment.project, experiment.results.get().get_absolute_url()
+    for query in (f"subject={NAME}", f"trial={NAME}%2Ft1"):
+        start_thread(experiment, owner, "@demo-annotator, why?", view=f"{page}?{query}")
+    start_thread(experiment, owner, "And here?", place=f"Serious errors · subject {NAME}")
+    sign_off(experiment, owner, "changes_requested", f"Leave {NAME} out")
+    other = project.trials.get(subject__name="demo-a")
+    start_thread(other, owner, f"Walks like {NAME.upper()}.")
+    marker = NewLabel(0, 0, kind="marker", text=f"see {NAME}_t1.csv")
+    apply_edit(other.tracks.get(), Edit([marker], summary=f"As for {NAME}"), owner)
+    other.notes = project.description = f"On the same day as {NAME}"
+    other.subject.attributes = {"sibling": NAME}
+    for each in (other, other.subject, project):
+        each.save()
 
 
 def test_erasing_a_subject_leaves_no_trace_and_keeps_the_others(
@@ -51,8 +72,10 @@ def test_erasing_a_subject_leaves_no_trace_and_keeps_the_others(
     trial = project.trials.get(subject__name=NAME)
     labelled_by(annotator, trial, LABELS)
     start_thread(trial, annotator, f"@demo-owner, {NAME} limps here")
-    experiment = start_experiment(main_tier(project), Design("windows"), owner)
+    told = {"name": f"With {NAME}", "notes": f"{NAME} is the hard one"}
+    experiment = start_experiment(main_tier(project), Design("windows"), owner, **told)
     run_jobs()
+    write_the_name_everywhere(experiment, owner)
     assert list(project_cache(project.pk).rglob("*"))
     assert places_that_mention([FIRST_SAMPLE], settings.DATA_DIR)
 
@@ -62,11 +85,36 @@ def test_erasing_a_subject_leaves_no_trace_and_keeps_the_others(
         assert as_owner.post(url, {"name": NAME}).status_code == 204
 
     assert places_that_mention([NAME, FIRST_SAMPLE], settings.DATA_DIR) == []
+    assert [each.text for each in Comment.objects.all()] == ["Walks like [erased]."]
     assert not trial.folder.exists()
     assert not project_cache(project.pk).exists()
     result = experiment.results.get()
     assert result.duration_us == 60_000_000
     assert as_owner.get(result.get_absolute_url()).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "kept"),
+    [
+        ("s1", "s1, s10 and s1-b", "[erased], s10 and s1-b"),
+        ("7", "Subject 7 took 7 steps in 7/t1", "[erased] took 7 steps in [erased]"),
+        ("walk", "walk/t1 has no walk", "[erased] has no walk"),
+        ("Zoë (2)", "Ask ZOË (2).", "Ask [erased]."),
+    ],
+)
+def test_erasing_a_name_spares_words_that_only_look_like_it(project, owner, name, written, kept):
+    erased, other = make_trial(project, f"{name}/t1"), make_trial(project, "s1-b/t1")
+    experiment = result_of(other, LABELS).experiment
+    start_thread(experiment, owner, written, view="/results/7/?subject=s1-b&page=7")
+    start_thread(experiment, owner, "Goes", view=f"/results/7/?{urlencode({'subject': name})}")
+    erase_subject(erased.subject, owner)
+    assert Comment.objects.get().text == kept
+
+
+def test_erasing_a_trial_leaves_the_name_of_its_subject(project, trial, owner):
+    start_thread(make_trial(project, "s1/t2"), owner, "s1 is slower in s1/t2 than in s1/t1")
+    erase_trial(trial, owner)
+    assert Comment.objects.get().text == "s1 is slower in s1/t2 than in [erased]"
 
 
 def test_erasing_a_project_leaves_no_file_and_spares_the_others(

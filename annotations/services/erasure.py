@@ -7,15 +7,18 @@ from pathlib import Path
 from django.db import transaction
 from django.dispatch import Signal
 
-from annotations.trials.models import Subject, Trial
+from annotations.activities.models import Activity
+from annotations.tracks.models import Label, Revision, Track
+from annotations.trials.models import Stream, Subject, Trial
 from harweb.accounts.models import User
-from harweb.comments.services import delete_threads
+from harweb.comments.services import delete_threads, delete_threads_naming
 from harweb.erasure import erasure
 from harweb.jobs import ledger
-from harweb.jobs.models import UNFINISHED
+from harweb.jobs.models import UNFINISHED, Job
 from harweb.projects.access import require
 from harweb.projects.audit import erase_mentions, key_of, record
 from harweb.projects.models import Project
+from harweb.projects.redaction import Names, redact, register_text
 from harweb.roles import Role
 from harweb.storage import data_path
 
@@ -24,6 +27,13 @@ erasing = Signal()
 
 Whoever keeps something made from a trial, outside its folder, removes that here.
 """
+
+register_text(Label, "text", project_path="track__trial__project")
+register_text(Revision, "summary")
+register_text(Track, "name")
+register_text(Subject, "attributes")
+register_text(Stream, "warnings")
+register_text(Job, "arguments", "result")
 
 
 def project_cache(project_id: int) -> Path:
@@ -39,6 +49,7 @@ def erase_subject(subject: Subject, user: User | None) -> None:
         erase_trials(subject.project, trials)
         erase_mentions([subject])
         subject.delete()
+        _erase_names(subject.project, [*_spellings(subject), *map(str, trials)])
         # The log must not keep the name that was erased.
         record(subject.project, user, f"erased a subject with {len(trials)} trial(s)")
 
@@ -48,6 +59,7 @@ def erase_trial(trial: Trial, user: User | None) -> None:
         require(user, trial.project_id, Role.OWNER)
     with erasure():
         erase_trials(trial.project, [trial])
+        _erase_names(trial.project, [str(trial)])
         record(trial.project, user, "erased a trial from the bin")
 
 
@@ -66,6 +78,22 @@ def erase_trials(project: Project, trials: list[Trial]) -> None:
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
     Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()
+
+
+def _spellings(subject: Subject) -> list[str]:
+    """A name such as 7 or A, or an activity's, means the subject only where the text says so."""
+    name = subject.name
+    activities = Activity.with_archived.filter(tier__project=subject.project_id)
+    if len(name) > 1 and not name.isdecimal() and not activities.filter(name__iexact=name):
+        return [name]
+    return [f"subject {name}", f"subject={name}"]
+
+
+def _erase_names(project: Project, erased: list[str]) -> None:
+    trials = Trial.with_binned.filter(project=project).select_related("subject")
+    names = Names(erased, staying=map(str, [*project.subjects.all(), *trials]))
+    delete_threads_naming(project, names)
+    redact(project, names)
 
 
 def _erase_jobs(project: Project, trials: list[Trial]) -> None:

@@ -83,6 +83,13 @@ class OneThread(APIView):
         services.set_resolved(thread, user_of(request), asked.get("resolved", thread.resolved))
         return Response(ThreadSerializer(thread).data)
 
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Delete a thread with everyone's comments."""
+        user = user_of(request)
+        services.delete_thread(services.fetch_thread(user, pk, Role.OWNER), user)
+        return Response(status=204)
+
 
 class Replies(APIView):
     @extend_schema(request=CommentSerializer, responses={201: CommentSerializer})
@@ -99,6 +106,6 @@ class OneComment(OfOne):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        """Take back a comment of your own. A thread goes with its last comment."""
+        """Delete your comment, or as an owner any. A thread goes with its last comment."""
         services.delete_comment(self.get_object(), self.user)
         return Response(status=204)

@@ -17,4 +17,5 @@ def threads_config(user: User, thing: Any) -> dict[str, Any]:
         "me": user.username,
         "people": list(members.values_list("user__username", flat=True)),
         "writes": has_role(user, thing.project_id, Role.ANNOTATOR),
+        "moderates": has_role(user, thing.project_id, Role.OWNER),
     }

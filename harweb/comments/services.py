@@ -9,16 +9,16 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from harweb.accounts.models import USERNAME_PATTERN, User
 from harweb.comments.models import Comment, Thread
 from harweb.errors import InputError
-from harweb.projects.access import fetch, require
-from harweb.projects.audit import record
+from harweb.projects.access import fetch, fetch_among, has_role, require
+from harweb.projects.audit import erase_links, record
 from harweb.projects.models import Binnable, Project
 from harweb.projects.notifications import notify
+from harweb.projects.redaction import Names
 from harweb.roles import Role
 
 _MENTION = re.compile(rf"(?<!\w)@({USERNAME_PATTERN})")
@@ -39,7 +39,8 @@ def register_target(model: type[Binnable], is_hidden_from: Callable[[User, Any],
 
 
 def find_target(project: Project, target: str, target_id: int) -> Any:
-    return get_object_or_404(targets[target].model.objects, project=project, pk=target_id)
+    things = targets[target].model.objects.filter(project=project)
+    return fetch_among(things, [target_id], project)[0]
 
 
 def _all_on(thing: Any) -> QuerySet[Thread]:
@@ -104,11 +105,34 @@ def set_resolved(thread: Thread, by: User, resolved: bool) -> None:
 @transaction.atomic
 def delete_comment(comment: Comment, by: User) -> None:
     """A thread goes with its last comment."""
-    require(by, comment.thread.project_id, Role.ANNOTATOR)
+    thread = comment.thread
+    require(by, thread.project_id, Role.ANNOTATOR)
     if comment.author != by:
-        raise PermissionDenied("Only its author can delete a comment.")
+        if not has_role(by, thread.project_id, Role.OWNER):
+            raise PermissionDenied("Only its author or an owner can delete a comment.")
+        record(thread.project, by, f"deleted a comment by {comment.author}")
     comment.delete()
-    Thread.objects.filter(pk=comment.thread_id, comments=None).delete()
+    if not thread.comments.exists():
+        _remove(thread)
+
+
+@transaction.atomic
+def delete_thread(thread: Thread, by: User) -> None:
+    require(by, thread.project_id, Role.OWNER)
+    record(thread.project, by, f"deleted a thread that {thread.started_by} had started")
+    _remove(thread)
+
+
+def delete_threads_naming(project: Project, names: Names) -> None:
+    """A thread on a view that is filtered to someone is about them, whatever it says."""
+    for thread in project.threads.all():
+        if names.occur_in(thread.place) or names.occur_in_address(thread.view):
+            _remove(thread)
+
+
+def _remove(thread: Thread) -> None:
+    erase_links(thread.project, thread.get_absolute_url())
+    thread.delete()
 
 
 def delete_threads(things: Iterable[Any]) -> None:

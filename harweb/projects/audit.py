@@ -30,3 +30,9 @@ def erase_mentions(things: Iterable[Model]) -> None:
     for key in map(key_of, things):
         LogEntry.objects.filter(about=key).delete()
         Notification.objects.filter(about=key).delete()
+
+
+def erase_links(project: Project, link: str) -> None:
+    """Remove the log entries and notifications that lead to one address."""
+    LogEntry.objects.filter(project=project, link=link).delete()
+    Notification.objects.filter(project=project, link=link).delete()

@@ -38,10 +38,13 @@ export function composer({ label, action, people, send }) {
   /** @param {SubmitEvent} event */
   const submit = async (event) => {
     event.preventDefault();
+    // Ctrl+Enter submits a form even while its button is disabled.
+    if (button.disabled) return;
     button.disabled = true;
+    const text = box.value;
     try {
-      await send(box.value);
-      box.value = "";
+      await send(text);
+      if (box.value.startsWith(text)) box.value = box.value.slice(text.length).trimStart();
     } catch (error) {
       toast(messageOf(error), "error");
     }

@@ -34,7 +34,12 @@ export default async function setUp(timeline, config) {
 
   const threads = new Threads(config, {
     anchor: () => timeline.selection ?? { start: timeline.playhead },
-    address: () => timeline.address(),
+    address: () => {
+      // Without the track, the link would open whichever one its reader works on.
+      const address = timeline.address();
+      if (timeline.track) address.searchParams.set("track", String(timeline.track.id));
+      return address;
+    },
     describe: ({ start, end }) => {
       const times = [start, end].filter((time) => typeof time === "number");
       return times.map((time) => timeline.format(time)).join(" – ") || "The whole trial";

@@ -8,7 +8,7 @@ import { composer } from "./composer.js";
  * @typedef {{id: number, author: string, username: string, text: string, created_at: string}} Comment
  * @typedef {{start?: number | null, end?: number | null, place?: string}} Anchor
  * @typedef {Anchor & {id: number, link: string, resolved: boolean, comments: Comment[]}} Thread
- * @typedef {{url: string, target: Record<string, any>, me: string, people: string[], writes: boolean}} Config
+ * @typedef {{url: string, target: Record<string, any>, me: string, people: string[], writes: boolean, moderates: boolean}} Config
  *
  * @typedef {object} Host The page that shows the threads.
  * @property {() => Anchor} anchor what a new thread would be about
@@ -21,7 +21,13 @@ import { composer } from "./composer.js";
 
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
+/** @param {HTMLFormElement} form */
+const draftIn = (form) => form.querySelector("textarea")?.value.trim();
+
 export class Threads {
+  /** @type {Map<number, HTMLFormElement>} By thread. They outlive a redraw, with what is typed. */
+  #replies = new Map();
+
   /**
    * @param {Config} config
    * @param {Host} host
@@ -56,13 +62,21 @@ export class Threads {
     const all = await api("GET", `${this.config.url}?${new URLSearchParams(this.config.target)}`);
     const threads = all.filter(this.host.shows ?? (() => true));
     const openFirst = threads.toSorted((a, b) => Number(a.resolved) - Number(b.resolved));
+    const focused = document.activeElement;
     this.list.replaceChildren(...openFirst.map((thread) => this.draw(thread)));
+    for (const [id, form] of this.#replies) {
+      if (!draftIn(form) || threads.some((thread) => thread.id === id)) continue;
+      const lost = h("small", null, "This thread has been deleted. Your reply was not sent:");
+      this.list.prepend(h("div", { class: "thread" }, lost, form));
+    }
+    if (focused instanceof HTMLElement && this.list.contains(focused)) focused.focus();
     if (!threads.length) this.list.append(h("p", { class: "muted" }, "No comments yet."));
     this.host.loaded?.(threads);
   }
 
+  /** It follows a change that was saved, which must not look failed and be sent again. */
   async reload() {
-    await this.load();
+    await this.load().catch((error) => toast(messageOf(error), "error"));
     this.host.changed?.();
   }
 
@@ -106,10 +120,11 @@ export class Threads {
   /** @param {Thread} thread */
   draw(thread) {
     const url = `/api/v1/threads/${thread.id}/`;
-    const { writes, people } = this.config;
+    const { writes, moderates } = this.config;
     const toggle = () => api("PATCH", url, { resolved: !thread.resolved });
-    const send = (/** @type {string} */ text) =>
-      api("POST", `${url}comments/`, { text }).then(() => this.reload());
+    const remove = async () =>
+      confirm("Delete this thread, with everyone's comments?") && api("DELETE", url);
+    const reply = this.#replyForm(thread.id);
     const card = h(
       "article",
       { "data-thread": thread.id, class: "thread" },
@@ -119,17 +134,30 @@ export class Threads {
         h("a", { class: "grow", href: thread.link }, this.host.describe(thread)),
         thread.resolved && h("span", { class: "badge ok" }, "Resolved"),
         writes && this.action(thread.resolved ? "Reopen" : "Resolve", toggle),
+        moderates && this.action("Delete thread", remove),
       ),
       thread.comments.map((comment) => this.drawComment(comment)),
-      writes && !thread.resolved && composer({ label: "Reply", action: "Reply", people, send }),
+      writes && (!thread.resolved || Boolean(draftIn(reply))) && reply,
     );
     card.classList.toggle("resolved", thread.resolved);
     card.classList.toggle("linked", thread.id === this.linkedId);
     return card;
   }
 
+  /** @param {number} id */
+  #replyForm(id) {
+    const send = (/** @type {string} */ text) =>
+      api("POST", `/api/v1/threads/${id}/comments/`, { text }).then(() => this.reload());
+    const { people } = this.config;
+    const form =
+      this.#replies.get(id) ?? composer({ label: "Reply", action: "Reply", people, send });
+    this.#replies.set(id, form);
+    return form;
+  }
+
   /** @param {Comment} comment */
   drawComment(comment) {
+    const { me, writes, moderates } = this.config;
     const remove = async () =>
       confirm("Delete this comment?") && api("DELETE", `/api/v1/comments/${comment.id}/`);
     const words = comment.text
@@ -140,7 +168,7 @@ export class Threads {
       null,
       h("strong", null, comment.author),
       h("small", null, ` ${WHEN.format(new Date(comment.created_at))} `),
-      this.config.writes && comment.username === this.config.me && this.action("Delete", remove),
+      (moderates || (writes && comment.username === me)) && this.action("Delete", remove),
       h("p", { class: "written" }, words),
     );
   }

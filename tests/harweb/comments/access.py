@@ -1,4 +1,4 @@
-from tests.access.rows import ANNOTATOR, VIEWER, api, reads
+from tests.access.rows import ANNOTATOR, OWNER, VIEWER, api, reads
 
 ROWS = [
     *reads(VIEWER, "projects/{project}/threads/?target=trial&target_id={trial}"),
@@ -8,6 +8,7 @@ ROWS = [
         {"target": "trial", "target_id": "{trial}", "text": "a"},
     ),
     api(ANNOTATOR, "PATCH threads/{thread}/", {"resolved": True}, hidden=True),
+    api(OWNER, "DELETE threads/{thread}/", hidden=True),
     api(ANNOTATOR, "POST threads/{thread}/comments/", {"text": "a"}, hidden=True),
     api(ANNOTATOR, "DELETE comments/{comment}/", personal=403),
 ]

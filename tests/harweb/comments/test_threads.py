@@ -53,3 +53,11 @@ def test_someone_labelling_blind_sees_only_their_own_threads(trial, owner, as_ow
     comment(blind, trial, "Is the sensor loose?")
     assert texts(blind, trial) == ["Is the sensor loose?"]
     assert blind.patch(f"/api/v1/threads/{other['id']}/", {"resolved": True}).status_code == 404
+
+
+def test_an_owner_deletes_anyones_thread_with_what_led_to_it(trial, owner, as_owner, annotator):
+    thread = comment(client_of(annotator), trial, "@demo-owner").json()
+    assert as_owner.delete(f"/api/v1/threads/{thread['id']}/").status_code == 204
+    assert texts(as_owner, trial) == []
+    assert not owner.notifications.exists()
+    assert thread["link"] not in as_owner.get(f"/api/v1/projects/{trial.project_id}/log/").text
