@@ -23,9 +23,10 @@ class VerdictSerializer(serializers.Serializer[Verdict]):
     start = SecondsField(source="start_us")
     end = SecondsField(source="end_us")
     verdict = serializers.ChoiceField(
-        VerdictKind.values, allow_null=True, help_text="Null takes it back."
+        VerdictKind.values, allow_null=True, help_text="Null takes yours back."
     )
     author = serializers.CharField(read_only=True)
+    username = serializers.CharField(source="author.username", read_only=True)
 
 
 class TallySerializer(serializers.Serializer[Any]):
@@ -42,10 +43,16 @@ class VerdictsSerializer(serializers.Serializer[Any]):
 
 class SignOffSerializer(serializers.ModelSerializer[SignOff]):
     reviewer = serializers.CharField(read_only=True)
+    result = IdField(
+        source="result_id",
+        required=False,
+        allow_null=True,
+        help_text="The one that is decided on; by default the newest main result.",
+    )
 
     class Meta:
         model = SignOff
-        fields = ["reviewer", "decision", "note", "created_at"]
+        fields = ["reviewer", "result", "decision", "note", "created_at"]
 
 
 class BaselineSerializer(serializers.Serializer[Any]):
@@ -83,15 +90,16 @@ class SignOffs(OfOne):
 
     @extend_schema(responses=SignOffSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        """Every decision on the experiment, the standing one first."""
+        """Every decision on the experiment's results, the newest first."""
         return Response(SignOffSerializer(self.get_object().sign_offs.all(), many=True).data)
 
     @extend_schema(responses={201: SignOffSerializer})
     def post(self, request: Request, pk: int) -> Response:
         experiment = self.get_object()
-        made = services.sign_off(
-            experiment, self.user, **validated(SignOffSerializer, request.data)
-        )
+        asked = validated(SignOffSerializer, request.data)
+        if seen := asked.pop("result_id", None):
+            [asked["result"]] = fetch_among(experiment.results.all(), [seen])
+        made = services.sign_off(experiment, self.user, **asked)
         return Response(SignOffSerializer(made).data, status=201)
 
 
@@ -106,5 +114,6 @@ class ProjectBaseline(InProject):
     def post(self, request: Request, pk: int) -> Response:
         asked = validated(BaselineSerializer, request.data)["result"]
         results = Result.objects.filter(experiment__in=self.project.experiments.all())
-        services.pin_baseline(self.project, asked and fetch_among(results, [asked])[0], self.user)
+        pinned = asked and fetch_among(results, [asked], self.project)[0]
+        services.pin_baseline(self.project, pinned, self.user)
         return self.get(request, pk)

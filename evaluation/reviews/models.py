@@ -4,6 +4,7 @@ from django.db import models
 
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
+from evaluation.results.models import Result
 from harweb.accounts.models import User
 from harweb.projects.models import Project
 
@@ -15,7 +16,7 @@ class VerdictKind(models.TextChoices):
 
 
 class Verdict(models.Model):
-    """Whether the label or the model is wrong. It is the experiment's, so outlives re-scoring."""
+    """One person's word on whether the label or the model is wrong. It outlives re-scoring."""
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="verdicts")
     variant = models.CharField(max_length=200, blank=True)
@@ -29,8 +30,8 @@ class Verdict(models.Model):
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["experiment", "variant", "trial", "start_us", "end_us"],
-                name="one_verdict_an_error",
+                fields=["experiment", "variant", "trial", "start_us", "end_us", "author"],
+                name="one_verdict_an_error_each",
             )
         ]
 
@@ -44,9 +45,11 @@ class Decision(models.TextChoices):
 
 
 class SignOff(models.Model):
-    """A reviewer's decision on an experiment. The newest stands."""
+    """A reviewer's decision on one result of an experiment. The newest on it stands."""
 
     experiment = models.ForeignKey(Experiment, models.CASCADE, related_name="sign_offs")
+    result = models.ForeignKey(Result, models.CASCADE, null=True, related_name="sign_offs")
+    """None only where an older release left no trace of which it was."""
     reviewer = models.ForeignKey(User, models.PROTECT, related_name="+")
     decision = models.CharField(max_length=20, choices=Decision)
     note = models.TextField(blank=True)

@@ -1,14 +1,15 @@
-"""Verdicts on errors, signing an experiment off, and the project's baseline."""
+"""Verdicts on errors, signing a result off, and the project's baseline."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet
 
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result, ResultTrial
 from evaluation.results.services.access import covers_blind_trial, require_result, require_results
+from evaluation.results.services.storage import current_results, newest_results
 from evaluation.reviews.models import Baseline, Decision, SignOff, Verdict, VerdictKind
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
@@ -26,29 +27,27 @@ def verdicts_on(result: Result) -> QuerySet[Verdict]:
 def give_verdict(
     result: Result, author: User, trial_id: int, start_us: int, end_us: int, verdict: str | None
 ) -> None:
-    """Set the verdict on one stretch, or with None take it back."""
+    """Set the author's own verdict on one stretch, or with None take it back."""
     require_result(author, result, Role.ANNOTATOR)
     scored = result.experiment.project.trials.filter(pk__in=result.trials.values("trial"))
-    [trial] = fetch_among(scored, [trial_id])
+    [trial] = fetch_among(scored, [trial_id], result.experiment.project)
     if not 0 <= start_us < end_us <= trial.duration_us:
         raise InputError(f"Give a stretch inside {trial}, with its start before its end.")
     error: dict[str, Any] = {"trial": trial, "start_us": start_us, "end_us": end_us}
-    error["variant"] = result.variant
+    error |= {"variant": result.variant, "author": author}
     if verdict is None:
         result.experiment.verdicts.filter(**error).delete()
     else:
-        result.experiment.verdicts.update_or_create(
-            **error, defaults={"verdict": verdict, "author": author}
-        )
+        result.experiment.verdicts.update_or_create(**error, defaults={"verdict": verdict})
 
 
 def tally(result: Result) -> list[dict[str, Any]]:
-    sums = verdicts_on(result).order_by().values("verdict")
-    sums = sums.annotate(count=Count("id"), time_us=Sum(F("end_us") - F("start_us")))
-    found = {row["verdict"]: row for row in sums}
+    """An error counts once under each verdict that it got, however many people gave that."""
+    given = set(verdicts_on(result).values_list("verdict", "trial", "start_us", "end_us"))
     return [
-        {"verdict": kind.value, "title": kind.label, "count": 0, "time_us": 0} | found.get(kind, {})
+        {"verdict": kind.value, "title": kind.label, "count": len(times), "time_us": sum(times)}
         for kind in VerdictKind
+        for times in [[end - start for verdict, _, start, end in given if verdict == kind]]
     ]
 
 
@@ -59,18 +58,36 @@ def fetch_experiment_to_review(user: User, pk: int, role: Role = Role.VIEWER) ->
 
 
 @transaction.atomic
-def sign_off(experiment: Experiment, reviewer: User, decision: str, note: str = "") -> SignOff:
+def sign_off(
+    experiment: Experiment,
+    reviewer: User,
+    decision: str,
+    note: str = "",
+    result: Result | None = None,
+) -> SignOff:
+    """Decide on the result that the reviewer saw, by default the experiment's newest main one."""
     require_results(reviewer, experiment.project_id, experiment.results.all(), Role.REVIEWER)
     if not experiment.results.exists():
         raise ConflictError("This experiment has no result yet. Wait until it has finished.")
     if decision == Decision.CHANGES_REQUESTED and not note:
         raise InputError("Say in the note what should change.")
     deed = "signed off" if decision == Decision.SIGNED_OFF else "asked for changes to"
-    record(experiment.project, reviewer, f"{deed} {experiment}", about=experiment)
+    result = result or current_results(experiment)[0]
+    link = result.get_absolute_url()
+    record(experiment.project, reviewer, f"{deed} {result}", experiment, link)
     if experiment.created_by not in (None, reviewer):
-        text = f"{reviewer} {deed} {experiment}"
-        notify(experiment.project, [experiment.created_by], text, about=experiment)
-    return experiment.sign_offs.create(reviewer=reviewer, decision=decision, note=note)
+        text = f"{reviewer} {deed} {result}"
+        notify(experiment.project, [experiment.created_by], text, experiment, link)
+    return experiment.sign_offs.create(
+        result=result, reviewer=reviewer, decision=decision, note=note
+    )
+
+
+def standing_sign_offs(project: Project) -> dict[int, SignOff]:
+    """Return each experiment's newest decision, but for those on results since re-scored."""
+    current = newest_results(Result.objects.filter(experiment__project=project))
+    decisions = SignOff.objects.filter(result__in=current).select_related("reviewer")
+    return {each.experiment_id: each for each in decisions.order_by("pk")}
 
 
 @transaction.atomic

@@ -28,7 +28,8 @@ def actions(request: HttpRequest, result: Result) -> dict[str, Any]:
 def standing(request: HttpRequest, result: Result) -> dict[str, Any]:
     baseline = services.visible_baseline(user_of(request), result.experiment.project)
     context = {
-        "sign_off": result.experiment.sign_offs.first(),
+        "sign_off": result.sign_offs.first(),
+        "sign_off_elsewhere": result.experiment.sign_offs.exclude(result=None).first(),
         "is_baseline": _is_baseline(result, baseline),
     }
     if baseline is None:

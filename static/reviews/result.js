@@ -9,7 +9,7 @@ const config = pageData("review");
 const describe = (/** @type {import("../comments/threads.js").Anchor} */ { place }) =>
   place || "The whole experiment";
 const everything = new Threads(config.threads, { anchor: () => ({}), describe });
-const verdicts = new Verdicts(config.verdictsUrl, config.threads.writes, find("#tally"));
+const verdicts = new Verdicts(config.verdictsUrl, config.threads, find("#tally"));
 
 async function showCellComments() {
   const box = document.querySelector("details[data-cell-comments]:not(:has(.stack))");

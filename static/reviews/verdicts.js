@@ -4,7 +4,7 @@ import { api, messageOf } from "../web/api.js";
 import { h, toast } from "../web/dom.js";
 
 /**
- * @typedef {{trial: number, start: number, end: number, verdict: string | null, author?: string}} Verdict
+ * @typedef {{trial: number, start: number, end: number, verdict: string | null, author?: string, username?: string}} Verdict
  * @typedef {{verdict: string, title: string, count: number, seconds: number}} Sum
  * @typedef {{tally: Sum[], verdicts: Verdict[]}} Reply
  */
@@ -17,11 +17,12 @@ export class Verdicts {
 
   /**
    * @param {string} url
-   * @param {boolean} writes
+   * @param {{me: string, writes: boolean}} user
    * @param {HTMLElement} tally
    */
-  constructor(url, writes, tally) {
+  constructor(url, { me, writes }, tally) {
     this.url = url;
+    this.me = me;
     this.writes = writes;
     this.tally = tally;
   }
@@ -45,19 +46,21 @@ export class Verdicts {
         .split(" ")
         .map(Number);
       const error = { trial, start: startUs / US_PER_S, end: endUs / US_PER_S };
-      const given = this.known.verdicts.find(
+      const given = this.known.verdicts.filter(
         (each) => each.trial === trial && each.start === error.start && each.end === error.end,
       );
       for (const [index, { verdict, title }] of this.known.tally.entries()) {
         // Buttons are kept, so that the focus stays on the one that was pressed.
-        const button =
-          group.children[index] ?? group.appendChild(h("button", { class: "small" }, title));
-        const isGiven = given?.verdict === verdict;
+        const button = group.children[index] ?? group.appendChild(h("button", { class: "small" }));
+        const alike = given.filter((each) => each.verdict === verdict);
+        const isMine = alike.some(({ username }) => username === this.me);
+        const others = alike.length - Number(isMine);
         Object.assign(button, {
           disabled: !this.writes,
-          ariaPressed: String(isGiven),
-          title: isGiven ? `Said ${given?.author}` : "",
-          onclick: () => this.refresh({ ...error, verdict: isGiven ? null : verdict }),
+          textContent: others ? `${title} · ${alike.length}` : title,
+          ariaPressed: String(isMine),
+          title: alike.length ? `Said by ${alike.map(({ author }) => author).join(", ")}` : "",
+          onclick: () => this.refresh({ ...error, verdict: isMine ? null : verdict }),
         });
       }
     }

@@ -1,8 +1,12 @@
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.urls import reverse
 
 from evaluation.experiments.models import Experiment
 from evaluation.results.services.rescoring import rescore
+from evaluation.reviews.services import sign_off, standing_sign_offs
 from tests.factories import LABELS, client_of, make_trial
 from tests.reviewed import result_of
 
@@ -25,11 +29,52 @@ def test_verdicts_are_tallied_changed_and_taken_back(result, as_owner):
     assert judge(as_owner, result, 18, 24, None) == {"unclear": (1, 5)}
 
 
+def test_each_person_keeps_their_own_verdict(result, as_owner, annotator, reviewer):
+    judge(as_owner, result, 18, 24, "label_wrong")
+    colleague = client_of(annotator)
+    assert judge(colleague, result, 18, 24, "label_wrong") == {"label_wrong": (1, 6)}
+    assert judge(colleague, result, 18, 24, None) == {"label_wrong": (1, 6)}
+    both = judge(client_of(reviewer), result, 18, 24, "unclear")
+    assert both == {"label_wrong": (1, 6), "unclear": (1, 6)}
+
+
+def rescored(result, trial, owner):
+    edit = {"edit_id": "one", "base": 1, "finished": False}
+    client_of(owner).post(f"/api/v1/tracks/{trial.tracks.get().pk}/edits/", edit)
+    return rescore(result, owner)
+
+
+def test_a_rescored_result_does_not_inherit_the_sign_off(project, trial, result, owner, as_owner):
+    signed = sign_off(result.experiment, owner, "signed_off")
+    assert standing_sign_offs(project) == {result.experiment_id: signed}
+    page = as_owner.get(rescored(result, trial, owner).get_absolute_url()).text
+    assert "Signed off" not in page
+    assert "an earlier scoring" in page
+    assert "Signed off by demo-owner" in as_owner.get(result.get_absolute_url()).text
+    assert standing_sign_offs(project) == {}
+
+
+def test_a_sign_off_from_an_old_tab_is_on_the_result_that_it_showed(trial, result, owner, as_owner):
+    again = rescored(result, trial, owner)
+    url = f"/api/v1/experiments/{result.experiment_id}/sign-offs/"
+    as_owner.post(url, {"decision": "signed_off", "result": result.pk})
+    assert (result.sign_offs.count(), again.sign_offs.count()) == (1, 0)
+    assert as_owner.post(url, {"decision": "signed_off"}).json()["result"] == again.pk
+
+
+def test_an_upgrade_finds_the_result_that_each_sign_off_was_on(trial, result, owner):
+    first = sign_off(result.experiment, owner, "signed_off")
+    again = rescored(result, trial, owner)
+    second = sign_off(result.experiment, owner, "signed_off")
+    result.experiment.sign_offs.update(result=None)
+    migration = import_module("evaluation.migrations.0003_find_the_signed_results")
+    migration.find_the_signed_results(apps, None)
+    assert (result.sign_offs.get(), again.sign_offs.get()) == (first, second)
+
+
 def test_verdicts_outlive_rescoring(trial, result, owner, as_owner):
     judge(as_owner, result, 18, 24, "model_wrong")
-    edit = {"edit_id": "one", "base": 1, "finished": False}
-    as_owner.post(f"/api/v1/tracks/{trial.tracks.get().pk}/edits/", edit)
-    again = rescore(result, owner)
+    again = rescored(result, trial, owner)
     assert again != result
     assert len(as_owner.get(f"/api/v1/results/{again.pk}/verdicts/").json()["verdicts"]) == 1
 
