@@ -11,14 +11,16 @@ import fastexcel
 import polars as pl
 
 from annotations.core.ambiguity import AmbiguityError
-from annotations.core.workbook import sheet_cells
+from annotations.core.workbook import open_workbook, sheet_cells
 from annotations.signals.readers import text
 from annotations.signals.reading import Reading, SensorSource
+from annotations.signals.sidecars import phyphox_sidecar
 from harweb import limits
 from harweb.errors import InputError
 
 _DAMAGED = "This is not a workbook that can be read. Save it again as XLSX, or as CSV."
 _FEW_ROWS = 20
+_PHYPHOX_TIMES = "Metadata Time"
 
 
 def read(source: SensorSource, folder: Path) -> Reading:
@@ -39,9 +41,13 @@ def _as_text(source: SensorSource, any_sheet: bool = False) -> Iterator[SensorSo
     with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
         path = Path(scratch, "sheet.tsv")
         try:
-            book = fastexcel.read_excel(source.path.read_bytes())
+            book = open_workbook(source.path.read_bytes())
             sheet = _choose_sheet(book, source, any_sheet)
             cells = sheet_cells(book, sheet, 2000 if any_sheet else None)
+            if _PHYPHOX_TIMES in book.sheet_names:
+                header, *rows = sheet_cells(book, _PHYPHOX_TIMES).fill_null("").rows()
+                events = (dict(zip(header, row, strict=True)) for row in rows)
+                source = replace(source, sidecar=phyphox_sidecar(events))
         except (fastexcel.FastExcelError, pl.exceptions.PanicException):
             raise InputError(_DAMAGED) from None
         cells.write_csv(path, include_header=False, separator="\t")
