@@ -19,6 +19,10 @@ _OTHER_PAGES = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255
 _USUAL_IN_WESTERN_TEXT = frozenset("°²³µ±·×©–—’“”€\xa0äöüßÄÖÜéèêëàâáãçíîïñóôõúùûåøæÉÅØ")
 
 
+class NotTextError(InputError):
+    """The bytes are text in no encoding."""
+
+
 @dataclass(frozen=True)
 class Decoded:
     text: str
@@ -77,7 +81,7 @@ def _find_encoding(data: bytes, file: str, whole: bool) -> str:
     if max(even, odd) > len(start) / 5 and min(even, odd) < max(even, odd) / 5:
         return "utf-16-le" if odd > even else "utf-16-be"
     if len(_CONTROL.findall(start)) > 2 + len(start) / 50:
-        raise InputError(
+        raise NotTextError(
             "This is a binary file of a kind that harweb does not read. "
             "Export it as CSV from the program that made it.",
             file=file,

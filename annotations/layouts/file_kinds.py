@@ -15,7 +15,8 @@ from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Use
 from annotations.layouts.paths import is_named_labels, mentions_labels, stem
 from annotations.signals.naming import VECTORS, guess_channel
-from annotations.signals.readers import SENSOR_SUFFIXES, is_media, reader_plugin_for
+from annotations.signals.readers import DEVICE_READERS, SENSOR_SUFFIXES, is_media, reader_plugin_for
+from annotations.signals.readers.unread import why_not_text, why_unread
 from annotations.signals.units import split_unit
 from harweb.errors import InputError, failing_alone
 
@@ -29,6 +30,7 @@ _DOCUMENT = re.compile(
     re.IGNORECASE,
 )
 _LABEL_KEYS = r'"(timeserieslabels|annotations|observations)"|"(start|onset)\w*"[^{}]*"(end|offset)'
+_DESCRIPTION = "It is named like a description, not like a recording."
 _HEAD_BYTES = 8192
 
 
@@ -41,16 +43,31 @@ def use_of(file: FoundFile) -> tuple[Use, str]:
         return Use.SKIP, "It is a document, not a recording."
     if _is_for_label_plugin(file):
         return Use.LABELS, ""
+    if any(suffix in suffixes for suffixes in DEVICE_READERS.values()):
+        return _use_of_device_file(file, suffix)
+    if reason := why_unread(suffix, b""):
+        return Use.SKIP, reason
     if suffix in SENSOR_SUFFIXES and _holds_motion(file):
         return Use.SENSOR, ""
     if suffix in _LABEL_SUFFIXES or is_named_labels(file.path) or _holds_labels(file, suffix):
         return Use.LABELS, ""
     if _DOCUMENT.fullmatch(stem(file.path)):
-        return Use.SKIP, "It is named like a description, not like a recording."
+        return Use.SKIP, _DESCRIPTION
     if suffix == ".json" and not _holds_records(file):
         return Use.SKIP, "It holds no list of samples."
     if suffix not in SENSOR_SUFFIXES:
         return Use.SKIP, f"harweb reads no {suffix or 'such'} files. Export it as CSV."
+    return Use.SENSOR, ""
+
+
+def _use_of_device_file(file: FoundFile, suffix: str) -> tuple[Use, str]:
+    """Many programs call their files .bin, and studies keep notes and labels as .mat."""
+    if suffix == ".bin" and b"Device Identity" not in _head(file):
+        return Use.SKIP, why_not_text(suffix)
+    if is_named_labels(file.path):
+        return Use.SKIP, f"harweb reads no labels from {suffix} files. Export them as CSV."
+    if _DOCUMENT.fullmatch(stem(file.path)):
+        return Use.SKIP, _DESCRIPTION
     return Use.SENSOR, ""
 
 

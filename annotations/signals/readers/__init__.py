@@ -21,6 +21,8 @@ import numpy as np
 
 from annotations.core.options import ReadOptions
 from annotations.core.plugins import Registry, as_instance
+from annotations.core.text import NotTextError
+from annotations.signals.readers.unread import why_not_text, why_unread
 from annotations.signals.reading import Progress, ReaderPlugin, Reading, SensorSource
 from annotations.signals.sidecars import Sidecar
 from annotations.signals.store import open_store
@@ -37,7 +39,32 @@ READERS = {
     "audio": (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff"),
     "video": (".mp4", ".mov", ".m4v", ".webm", ".mkv", ".avi", ".3gp", ".mts"),
 }
-SENSOR_SUFFIXES = frozenset({".gz"}.union(*READERS.values()))
+DEVICE_READERS = {
+    "axivity": (".cwa",),
+    "actigraph": (".gt3x",),
+    "geneactiv": (".bin",),
+    "edf": (".edf", ".bdf", ".rec"),
+    "xdf": (".xdf", ".xdfz"),
+    "matlab": (".mat",),
+    "hdf5": (".h5", ".hdf5", ".hdf", ".he5"),
+}
+"""A plug-in may take these suffixes over."""
+_RESERVED_SUFFIXES = frozenset({".gz"}.union(*READERS.values()))
+SENSOR_SUFFIXES = _RESERVED_SUFFIXES.union(*DEVICE_READERS.values())
+_MARKS = {
+    "records": rb'\s*(\[\s*(\{|$)|\{\s*("|$))',
+    "workbook": rb"PK\x03\x04",
+    "parquet": rb"PAR1",
+    "npy": rb"\x93NUM",
+    "audio": rb"RIFF",
+    "axivity": rb"MD\xfc\x03",
+    "geneactiv": rb"(\xef\xbb\xbf)?Device Identity",
+    "edf": rb"\xffBIOSEMI|0 {7}[^\n]{160}(\d\d\.\d\d\.\d\d){2}",
+    "xdf": rb"XDF:",
+    "matlab": rb"MATLAB \d\.\d MAT-file",
+    "hdf5": rb"\x89HDF",
+}
+"""How files begin, for those whose suffix says little."""
 PLOT_PIXELS = 240
 _GZIP_MARK = b"\x1f\x8b"
 _NO_OPTIONS = ReadOptions()
@@ -49,7 +76,7 @@ def _as_plugin(found: Any) -> ReaderPlugin:
     suffixes = plugin.suffixes
     if not (suffixes and all(re.fullmatch(r"\.[a-z0-9_-]+", suffix) for suffix in suffixes)):
         raise ValueError('its suffixes must be a tuple in lower case, such as (".acme",)')
-    if taken := SENSOR_SUFFIXES.intersection(suffixes):
+    if taken := _RESERVED_SUFFIXES.intersection(suffixes):
         raise ValueError(f"a built-in reader has the suffix {min(taken)}")
     return plugin
 
@@ -115,9 +142,13 @@ def preview(
         reading = read_file(
             path, Path(scratch, "read"), options, name=name, first_part_only=True, sidecar=sidecar
         )
-        understood = reading.to_json()
-        for stream, described in zip(reading.streams, understood["streams"], strict=True):
-            described["plot"] = stream.folder and _plot(stream.folder)
+        return with_plots(reading)
+
+
+def with_plots(reading: Reading) -> dict[str, Any]:
+    understood = reading.to_json()
+    for stream, described in zip(reading.streams, understood["streams"], strict=True):
+        described["plot"] = stream.folder and _plot(stream.folder)
     return understood
 
 
@@ -139,7 +170,7 @@ def is_media(name: str) -> bool:
 
 def reader_plugin_for(name: str) -> ReaderPlugin | None:
     suffix = _suffix(name)
-    if suffix in SENSOR_SUFFIXES:
+    if suffix in _RESERVED_SUFFIXES:
         return None
     return next((plugin for plugin in READER_PLUGINS.values() if suffix in plugin.suffixes), None)
 
@@ -154,7 +185,19 @@ def _suffix(name: str) -> str:
 
 def _reader_by_name(name: str) -> str:
     suffix = _suffix(name)
-    return next((reader for reader, suffixes in READERS.items() if suffix in suffixes), "text")
+    readers = READERS | DEVICE_READERS
+    return next((reader for reader, suffixes in readers.items() if suffix in suffixes), "text")
+
+
+def _choose_reader(name: str, start: bytes) -> str:
+    reader = _reader_by_name(name)
+    if reader == "workbook" and not start.startswith((b"PK", b"\xd0\xcf", _GZIP_MARK)):
+        return "text"  # Some loggers call a tab-separated file .xls.
+    if reader in ("text", *DEVICE_READERS) and (problem := why_unread(_suffix(name), start)):
+        raise InputError(problem)
+    if reader == "text" or (reader == "geneactiv" and not start.startswith(_GZIP_MARK)):
+        return next((marked for marked, mark in _MARKS.items() if re.match(mark, start)), "text")
+    return reader
 
 
 @contextmanager
@@ -162,29 +205,26 @@ def _opened(source: SensorSource) -> Iterator[tuple[ModuleType | ReaderPlugin, S
     """Choose the reader, unpack what it cannot stream, and put the file's name on errors."""
     try:
         with source.path.open("rb") as file:
-            start = file.read(8)
+            start = file.read(256)
     except OSError as error:
         raise InputError(
             f"The file cannot be opened: {error.strerror}.", file=source.name
         ) from None
     plugin = reader_plugin_for(source.name)
-    reader = "plug-in" if plugin else _reader_by_name(source.name)
-    if reader == "text":
-        marks = {b"PK\x03\x04": "workbook", b"PAR1": "parquet", b"\x93NUM": "npy", b"RIFF": "audio"}
-        is_json = re.match(rb'\s*(\[\s*(\{|$)|\{\s*("|$))', start)
-        reader = "records" if is_json else marks.get(start[:4], reader)
-    elif reader == "workbook" and not start.startswith((b"PK", b"\xd0\xcf", _GZIP_MARK)):
-        reader = "text"  # Some loggers call a tab-separated file .xls.
     try:
         if not start:
             raise InputError("The file is empty. Export it again.")
         limits.UPLOAD_BYTES.check(source.path.stat().st_size)
+        reader = "plug-in" if plugin else _choose_reader(source.name, start)
         with tempfile.TemporaryDirectory(prefix="harweb-") as scratch:
             if start.startswith(_GZIP_MARK) and reader != "text":
                 source = replace(source, path=_unpack(source.path, Path(scratch, "unpacked")))
             yield plugin or import_module(f"{__name__}.{reader}"), source
     except (gzip.BadGzipFile, zlib.error, EOFError):
         problem = "The gzip file is damaged or cut short. Pack or copy it again."
+        raise InputError(problem, file=source.name) from None
+    except NotTextError as error:
+        problem = why_not_text(_suffix(source.name)) or error.problem
         raise InputError(problem, file=source.name) from None
     except InputError as error:
         error.file = source.name

@@ -53,10 +53,10 @@ def _frame(rows: np.ndarray) -> pl.DataFrame:
         columns = {name: rows[name] for name in rows.dtype.names}
     else:
         columns = {str(place): column for place, column in enumerate(np.atleast_2d(rows.T))}
-    return pl.DataFrame({name: _native(name, column) for name, column in columns.items()})
+    return pl.DataFrame({name: as_column(name, column) for name, column in columns.items()})
 
 
-def _native(name: str, column: np.ndarray) -> np.ndarray:
+def as_column(name: str, column: np.ndarray) -> np.ndarray:
     kind = column.dtype.kind
     if column.ndim > 1 or kind not in "fiubMmUS":
         raise InputError(

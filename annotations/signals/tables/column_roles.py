@@ -56,6 +56,8 @@ def find_column_roles(table: Table, source: SensorSource) -> ColumnRoles:
     chosen = sorted({column for columns in chosen_columns(table, options) for column in columns})
     free = [column for column in range(len(table.names)) if column not in {*skipped, *chosen}]
     splits = find_splits(table, free, options)
+    if chosen and not options.sensor_column:  # A device's number is no part of a chosen name.
+        splits = {c: r for c, r in splits.items() if r != "sensor" or len({*table.cells(c)}) > 1}
     labels = find_labels(table, [c for c in free if c not in splits], options.label_column)
     free = [column for column in free if column not in splits and column not in labels]
 
