@@ -10,5 +10,5 @@ ROWS = [
     api(ANNOTATOR, "PATCH threads/{thread}/", {"resolved": True}, hidden=True),
     api(OWNER, "DELETE threads/{thread}/", hidden=True),
     api(ANNOTATOR, "POST threads/{thread}/comments/", {"text": "a"}, hidden=True),
-    api(ANNOTATOR, "DELETE comments/{comment}/", personal=403),
+    api(OWNER, "DELETE comments/{comment}/"),
 ]
