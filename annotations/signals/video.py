@@ -1,5 +1,6 @@
 """Describe a video, and convert one that browsers cannot play."""
 
+from bisect import bisect_left
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,6 +23,9 @@ _PLAYABLE = {
 _LONGEST_SIDE = 1920
 _TICK = Fraction(1, 90_000)
 _SOUND_RATE_HZ = 48_000
+_FRAMES_EACH_SIDE = 100
+_MOST_REORDERED = 16
+"""Frames are stored in the order of decoding, at most this far from the order of showing."""
 
 
 def picture_track(container: InputContainer) -> VideoStream | None:
@@ -53,8 +57,37 @@ def describe_video(path: Path) -> VideoInfo:
         return VideoInfo(width, height, rate_hz, duration_us, codec, playable, content_type)
 
 
+def frame_times_us(path: Path, around_us: int) -> list[int]:
+    """Return the times of consecutive frames on both sides of a moment, with no decoding."""
+    with open_media(path) as container:
+        track = _readable_track(container)
+        back_us = US_PER_S
+        while True:
+            from_us = max(around_us - back_us, 0)
+            times = _frame_times_from(container, track, from_us, around_us)
+            at = bisect_left(times, around_us)
+            if at > _MOST_REORDERED or not from_us:
+                return times[max(at - _FRAMES_EACH_SIDE, 0) : at + _FRAMES_EACH_SIDE]
+            back_us *= 4
+
+
+def _frame_times_from(
+    container: InputContainer, track: VideoStream, from_us: int, around_us: int
+) -> list[int]:
+    container.seek(from_us)
+    times, later = [], 0
+    for packet in container.demux(track):
+        if packet.pts is None or packet.pts < 0:
+            continue
+        times.append(round(packet.pts * packet.time_base * US_PER_S))
+        later += times[-1] >= around_us
+        if later > _FRAMES_EACH_SIDE + _MOST_REORDERED:
+            break
+    return sorted(times)
+
+
 def convert_video(source: Path, target: Path, progress: Progress | None = None) -> None:
-    """Write H.264 and AAC in an MP4, upright, with every frame at its own time."""
+    """Write H.264 and AAC in an MP4, upright, in square pixels, each frame at its own time."""
     duration_s = describe_video(source).duration_us / US_PER_S
     with (
         open_media(source) as container,
@@ -90,8 +123,9 @@ class _PictureEncoder:
         self._rate = _frame_rate(track)
         self._quarter_turns = round(first.rotation / 90) % 4
         self._last_tick = -1
-        shrink = min(_LONGEST_SIDE / max(first.width, first.height), 1.0)
-        sides = [max(int(side * shrink) // 2 * 2, 2) for side in (first.width, first.height)]
+        shown = (first.width * _pixel_aspect(track), first.height)
+        shrink = min(_LONGEST_SIDE / max(shown), 1.0)
+        sides = [max(round(side * shrink) // 2 * 2, 2) for side in shown]
         # A key frame each second keeps seeking quick.
         options = {"preset": "veryfast", "crf": "23", "g": str(max(round(self._rate), 1))}
         self.stream = output.add_stream("libx264", rate=self._rate, options=options)
@@ -125,6 +159,12 @@ def _frame_rate(track: VideoStream) -> Fraction:
     """PyAV 19 gives a rational of its own, which cannot be rounded."""
     rate = track.average_rate or track.guessed_rate
     return Fraction(rate.numerator, rate.denominator) if rate else Fraction(30)
+
+
+def _pixel_aspect(track: VideoStream) -> float:
+    """Camcorders store pixels that are to be shown wider than they are tall."""
+    ratio = track.sample_aspect_ratio or track.codec_context.sample_aspect_ratio
+    return ratio.numerator / ratio.denominator if ratio else 1.0
 
 
 def _first_picture(path: Path) -> av.VideoFrame:
