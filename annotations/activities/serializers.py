@@ -13,6 +13,11 @@ TIER = OpenApiParameter("tier", int, description="By default the project's first
 class ActivitySerializer(serializers.ModelSerializer[Activity]):
     colour = serializers.RegexField(r"^#[0-9a-fA-F]{6}$", required=False)
     hotkey = serializers.RegexField(r"^[0-9a-zA-Z]?$", required=False, allow_blank=True)
+    take_hotkey = serializers.BooleanField(
+        write_only=True,
+        required=False,
+        help_text="False answers 409 if another activity has the hotkey. By default it is taken.",
+    )
     groups = serializers.DictField(
         child=serializers.CharField(max_length=200, allow_blank=True),
         required=False,
@@ -22,7 +27,7 @@ class ActivitySerializer(serializers.ModelSerializer[Activity]):
     class Meta:
         model = Activity
         fields = [
-            *("id", "tier", "name", "colour", "hotkey"),
+            *("id", "tier", "name", "colour", "hotkey", "take_hotkey"),
             *("start_criterion", "stop_criterion", "groups"),
         ]
         read_only_fields = ["tier"]

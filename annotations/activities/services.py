@@ -146,17 +146,24 @@ def add_tiers(project: Project, tiers: Sequence[TierFields], user: User | None) 
     for described in tiers:
         tier = tier_named(project, described["name"], create=True)
         known = set(tier.activities.values_list("key", flat=True))
+        in_use = set(tier.activities.exclude(hotkey="").values_list("hotkey", flat=True))
         for fields in described.get("activities", []):
             if not re.fullmatch(r"#[0-9a-fA-F]{6}", fields.get("colour", "#000000")):
                 raise InputError(f"The colour of {fields['name']!r} must look like #3b78c3.")
             if len(fields.get("hotkey", "")) > 1:
                 raise InputError(f"The hotkey of {fields['name']!r} must be one letter or digit.")
             if name_key(fields["name"]) not in known:
-                known.add(_add_activity(tier, user, **fields).key)
+                free = fields.copy()
+                if free.get("hotkey") in in_use:
+                    del free["hotkey"]
+                known.add(_add_activity(tier, user, **free).key)
 
 
 @transaction.atomic
-def update_activity(activity: Activity, user: User | None, **fields: Any) -> Activity:
+def update_activity(
+    activity: Activity, user: User | None, take_hotkey: bool = True, **fields: Any
+) -> Activity:
+    """A hotkey that another activity has is taken from it, or else refused."""
     _require_reviewer(user, activity.tier)
     _lock(activity.tier)
     old_name = activity.name
@@ -166,8 +173,15 @@ def update_activity(activity: Activity, user: User | None, **fields: Any) -> Act
     others = activity.tier.activities.exclude(pk=activity.pk)
     if namesake := others.filter(key=activity.key).first():
         raise ConflictError(f"{namesake} already exists. Choose another name, or merge the two.")
-    if activity.hotkey:
+    if activity.hotkey and (holder := others.filter(hotkey=activity.hotkey).first()):
+        if not take_hotkey:
+            raise ConflictError(
+                f"The key {activity.hotkey} belongs to {holder}. Choose another, or say to take it."
+            )
         others.filter(hotkey=activity.hotkey).update(hotkey="")
+        if user:
+            action = f"moved the key {activity.hotkey} from {holder} to {activity}"
+            record(activity.tier.project, user, action)
     activity.save()
     if old_name and old_name != activity.name:
         record(activity.tier.project, user, f"renamed the activity {old_name} to {activity}")

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from annotations.activities.models import Activity
 from harweb.web.fields import SecondsField
 
 
@@ -15,3 +16,12 @@ class StretchQuery(serializers.Serializer[Any]):
         if attrs["end_us"] <= attrs["start_us"]:
             raise serializers.ValidationError("The end must come after the start.")
         return attrs
+
+
+class ShownActivitySerializer(serializers.ModelSerializer[Activity]):
+    class Meta:
+        model = Activity
+        fields = [
+            *("id", "name", "colour", "hotkey", "start_criterion", "stop_criterion"),
+            *("archived", "merged_into"),
+        ]

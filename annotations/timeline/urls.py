@@ -1,13 +1,14 @@
 from django.urls import path
 
 from annotations.timeline import views
-from annotations.timeline.api import alignment, layout, samples
+from annotations.timeline.api import alignment, layout, samples, state
 
 pages = [
     path("trials/<int:pk>/timeline/", views.timeline, name="timeline"),
 ]
 
 api = [
+    path("trials/<int:pk>/timeline-state/", state.TimelineState.as_view(), name="timeline-state"),
     path("streams/<int:pk>/window/", samples.SampleWindow.as_view(), name="stream-window"),
     path(
         "streams/<int:pk>/spectrogram/",
@@ -19,6 +20,7 @@ api = [
         samples.ChangePoints.as_view(),
         name="stream-change-points",
     ),
+    path("streams/<int:pk>/frames/", samples.FrameTimes.as_view(), name="stream-frames"),
     path("streams/<int:pk>/media/", samples.StreamMedia.as_view(), name="stream-media"),
     path(
         "streams/<int:pk>/alignment/", alignment.StreamAlignment.as_view(), name="stream-alignment"

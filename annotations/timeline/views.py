@@ -6,7 +6,6 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.contrib.staticfiles import finders
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.templatetags.static import static
@@ -14,13 +13,15 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
-from annotations.activities.models import Tier
+from annotations.activities.models import Activity, Tier
 from annotations.core.dates import parse_zone
 from annotations.core.time import US_PER_S
+from annotations.timeline.serializers import ShownActivitySerializer
 from annotations.timeline.services import tracks
 from annotations.timeline.services.layout import layout_of
+from annotations.timeline.services.navigation import is_assignment, neighbours
 from annotations.timeline.services.playback import is_playable
-from annotations.timeline.services.viewing import channel_groups
+from annotations.timeline.services.viewing import channel_groups, streams_version
 from annotations.timeline_extensions import Page, extensions_for
 from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
@@ -29,7 +30,6 @@ from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
 
 _SCRIPTS = "timeline"
-_ACTIVITY_FIELDS = ("id", "name", "colour", "hotkey", "start_criterion", "stop_criterion")
 
 
 @require_GET
@@ -43,7 +43,7 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
     tiers = trial.project.tiers.all()
     links = {
         "activities": f"{reverse('activities', args=[trial.project_id])}?tier={tier.pk}",
-        **_neighbours(trial, tier),
+        **neighbours(user, trial, tier, track),
     }
     read_only_reason = tracks.read_only_reason(user, trial, track)
     data = {
@@ -56,8 +56,10 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
         "may_align": has_role(user, trial.project_id, Role.ANNOTATOR),
         "may_add_activities": has_role(user, trial.project_id, Role.REVIEWER),
         "streams": [_stream(stream) for stream in trial.streams.all()],
+        "streams_version": streams_version(trial),
         "layout": layout_of(user, trial.project),
         "links": links,
+        "steps_through": "assignment" if is_assignment(user, track) else "trial",
         "extensions": [
             {"module": static(extension.module), "config": extension.config}
             for extension in extensions_for(Page(request, trial, tier, track))
@@ -79,8 +81,13 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _tier(tier: Tier) -> dict[str, Any]:
-    activities = list(tier.activities.values(*_ACTIVITY_FIELDS))
-    return {"id": tier.pk, "name": tier.name, "activities": activities}
+    activities = ShownActivitySerializer(Activity.with_archived.filter(tier=tier), many=True).data
+    return {
+        "id": tier.pk,
+        "name": tier.name,
+        "activities": [each for each in activities if not each["archived"]],
+        "archived": [each for each in activities if each["archived"]],
+    }
 
 
 def _other_tier(user: User, trial: Trial, tier: Tier) -> dict[str, Any]:
@@ -114,17 +121,6 @@ def _stream(stream: Stream) -> dict[str, Any]:
         "alignment": {"offset": stream.offset_us / US_PER_S, "drift_ppm": stream.drift_ppm},
         "groups": channel_groups(stream),
         "media": reverse("api:stream-media", args=[stream.pk]) if is_playable(stream) else None,
-    }
-
-
-def _neighbours(trial: Trial, tier: Tier) -> dict[str, str | None]:
-    trials, subject = trial.project.trials.values_list("pk", flat=True), trial.subject
-    later = Q(subject__name__gt=subject.name) | Q(subject=subject, name__gt=trial.name)
-    earlier = Q(subject__name__lt=subject.name) | Q(subject=subject, name__lt=trial.name)
-    found = {"next": trials.filter(later).first(), "previous": trials.filter(earlier).last()}
-    return {
-        which: f"{reverse('timeline', args=[pk])}?tier={tier.pk}" if pk else None
-        for which, pk in found.items()
     }
 
 

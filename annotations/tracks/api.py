@@ -14,6 +14,7 @@ from annotations.services.tracks import (
     fetch_track_to_edit,
     visible_tracks,
 )
+from annotations.signals.recording import Alignment
 from annotations.tracks import serializers
 from annotations.tracks.services import editing, reading
 from annotations.tracks.services.revisions import Done, Edit, NewLabel
@@ -96,7 +97,10 @@ def _edit(sent: dict[str, Any], done: Done) -> Edit:
     if sent.keys() & {"finished", "done_until"}:
         finished = sent.pop("finished", done.finished)
         sent["done"] = Done(finished, sent.pop("done_until", done.until_us))
-    return Edit([NewLabel(**label) for label in sent.pop("add", ())], **sent)
+    if "previous_progress" in sent:
+        sent["previous_done"] = Done(**sent.pop("previous_progress"))
+    seen = {each.pop("stream"): Alignment(**each) for each in sent.pop("alignments", ())}
+    return Edit([NewLabel(**label) for label in sent.pop("add", ())], alignments=seen, **sent)
 
 
 class TrackRevisions(APIView):
@@ -109,7 +113,9 @@ class TrackRevisions(APIView):
         """Who changed what and when, newest first."""
         track = fetch_track(user_of(request), pk)
         query = validated(serializers.HistoryQuery, request.query_params)
-        revisions, more = reading.history_of(track, query.get("before"), query["limit"])
+        revisions, more = reading.history_of(
+            track, query.get("before"), query["limit"], query.get("edit_id")
+        )
         return Response(serializers.HistorySerializer({"revisions": revisions, "more": more}).data)
 
 

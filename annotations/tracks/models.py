@@ -35,6 +35,8 @@ class Progress(ProjectPart):
     finished = models.BooleanField(default=False)
     done_until_us = models.BigIntegerField(null=True)
     """What the labeller said, if they did."""
+    implied_done_us = models.BigIntegerField(default=0)
+    """Otherwise, where the last label ends. A model's labels do not count: it reviewed nothing."""
     labelled_until_us = models.BigIntegerField(default=0)
 
     class Meta:
@@ -44,7 +46,7 @@ class Progress(ProjectPart):
         if self.finished:
             return duration_us
         said = self.done_until_us
-        return min(self.labelled_until_us if said is None else said, duration_us)
+        return min(self.implied_done_us if said is None else said, duration_us)
 
 
 class Track(Progress):

@@ -49,7 +49,9 @@ class TrackLabelSerializer(serializers.Serializer[Any]):
 
 class _AtRevision(serializers.Serializer[Any]):
     revision = serializers.IntegerField()
-    done_until = serializers.FloatField(allow_null=True, help_text="Null: up to the last label.")
+    done_until = serializers.FloatField(
+        allow_null=True, help_text="Null: up to the last label whose origin is not `model`."
+    )
     finished = serializers.BooleanField()
 
 
@@ -60,6 +62,17 @@ class TrackLabelsSerializer(_AtRevision):
 class TrackChangesSerializer(_AtRevision):
     removed = serializers.ListField(child=serializers.CharField())
     added = TrackLabelSerializer(many=True)
+
+
+class ProgressSerializer(serializers.Serializer[Any]):
+    done_until = SecondsField(source="until_us", allow_null=True)
+    finished = serializers.BooleanField()
+
+
+class SeenAlignmentSerializer(serializers.Serializer[Any]):
+    stream = IdField()
+    offset = SecondsField(source="offset_us")
+    drift_ppm = serializers.FloatField(default=0.0)
 
 
 class EditSerializer(serializers.Serializer[Any]):
@@ -76,6 +89,18 @@ class EditSerializer(serializers.Serializer[Any]):
     done_until = SecondsField(allow_null=True, required=False)
     finished = serializers.BooleanField(required=False)
     summary = serializers.CharField(max_length=200, allow_blank=True, required=False)
+    previous_progress = ProgressSerializer(
+        required=False,
+        help_text="What you saw. If it has changed since, setting either is answered with 409.",
+    )
+    alignments = SeenAlignmentSerializer(
+        many=True,
+        required=False,
+        help_text="What you drew the labels against. If one has changed since, the answer is 409.",
+    )
+    restores = serializers.BooleanField(
+        required=False, help_text="Bring back deleted activities that the labels name."
+    )
 
     def validate_done_until(self, until_us: int | None) -> int | None:
         if until_us is not None and until_us < 0:
@@ -118,3 +143,6 @@ class SinceQuery(serializers.Serializer[Any]):
 class HistoryQuery(serializers.Serializer[Any]):
     before = _revision_number("Only revisions with a lower number.")
     limit = serializers.IntegerField(min_value=1, max_value=1000, default=50)
+    edit_id = serializers.CharField(
+        max_length=64, required=False, help_text="Only this edit's revision, if it has arrived."
+    )

@@ -11,7 +11,7 @@ from evaluation.suggestions import services
 from evaluation.suggestions.models import Suggestion
 from evaluation.suggestions.services import LearnFrom, fetch_track_to_assist
 from harweb.jobs.serializers import JobSerializer
-from harweb.web.fields import SecondsField
+from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
 
 
@@ -36,6 +36,15 @@ class SuggestSerializer(serializers.Serializer[Any]):
         default=LearnFrom.PROJECT.value,
         help_text="This track alone, or also the ground truth of the project's other trials.",
     )
+
+
+class RestoredSuggestionSerializer(StretchQuery):
+    activity = IdField(source="activity_id")
+    confidence = serializers.FloatField(min_value=0, max_value=1)
+
+
+class RestoreSuggestionsSerializer(serializers.Serializer[Any]):
+    suggestions = RestoredSuggestionSerializer(many=True, help_text="As they were listed.")
 
 
 class TrackSuggestions(APIView):
@@ -75,4 +84,15 @@ class Reject(APIView):
         user = user_of(request)
         track = fetch_track_to_assist(user, pk)
         services.reject(track, user=user, **validated(StretchQuery, request.data))
+        return Response(status=204)
+
+
+class Restore(APIView):
+    @extend_schema(request=RestoreSuggestionsSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Bring back suggestions that were rejected or dropped."""
+        user = user_of(request)
+        track = fetch_track_to_assist(user, pk)
+        sent = validated(RestoreSuggestionsSerializer, request.data)["suggestions"]
+        services.restore(track, [Suggestion(track=track, **one) for one in sent], user)
         return Response(status=204)

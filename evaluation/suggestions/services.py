@@ -1,12 +1,14 @@
 """Labels that a model proposes for a track. Accepting one is an ordinary edit of origin `model`."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from itertools import pairwise
 from typing import TypedDict, cast
 
 from django.db import transaction
 from django.db.models import QuerySet, TextChoices
 
+from annotations.activities.models import Activity
 from annotations.services.tracks import (
     blind_trial_ids,
     fetch_track_to_edit,
@@ -21,6 +23,7 @@ from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job
+from harweb.projects.access import fetch_among
 from harweb.projects.audit import key_of
 from harweb.projects.models import Project
 
@@ -151,6 +154,28 @@ def reject(track: Track, start_us: int, end_us: int, user: User) -> None:
     ]
     met.delete()
     Suggestion.objects.bulk_create(parts)
+
+
+@transaction.atomic
+def restore(track: Track, suggestions: list[Suggestion], user: User) -> None:
+    """Undo a rejection: these are open again, in place of what is left of them."""
+    _require_assistance(user, track)
+    track.hold()
+    ordered = sorted(suggestions, key=lambda one: one.start_us)
+    if any(first.end_us > second.start_us for first, second in pairwise(ordered)):
+        raise InputError("Two of these suggestions overlap. Trim one.")
+    fetch_among(
+        Activity.with_archived.filter(tier=track.tier), list({one.activity_id for one in ordered})
+    )
+
+    def is_replaced(old: Suggestion) -> bool:
+        first = bisect_right(ordered, old.start_us, key=lambda new: new.end_us)
+        met = ordered[first : bisect_left(ordered, old.end_us, key=lambda new: new.start_us)]
+        return any(not old.rejected or new.activity_id == old.activity_id for new in met)
+
+    kept = [old for old in suggestions_of(track) if not is_replaced(old)]
+    suggestions_of(track).delete()
+    Suggestion.objects.bulk_create([*kept, *ordered])
 
 
 def clear_suggestions(track: Track, user: User) -> None:

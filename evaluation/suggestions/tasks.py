@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import cast
 
+from django.db.models import QuerySet
+
 from annotations.core.names import name_key
-from annotations.core.spans import Spans, subtract, unite
-from annotations.tracks.models import LabelKind, Track
+from annotations.core.spans import Spans, intersect, subtract, unite
+from annotations.tracks.models import Label, LabelKind, Track
 from annotations.tracks.services.revisions import labels_at
 from evaluation.experiments.track_features import feature_steps, stages_of
 from evaluation.recognition.method import Example, Training
@@ -53,7 +55,10 @@ def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
     taken = unite(list(labels.values_list("start_us", "end_us")))
     truths = [source.truth for source in stages.sources]
     unsure = subtract(_maybe_skipped(track, alone=len(truths) == 1), taken)
-    truths[0] = replace(truths[0], known=subtract(truths[0].known, unsure))
+    # Accepted suggestions teach too, though they lie beyond what is done.
+    labelled = subtract(_spans(labels, LabelKind.ACTIVITY), _spans(labels, LabelKind.IGNORED))
+    known = unite([*subtract(truths[0].known, unsure).tolist(), *labelled.tolist()])
+    truths[0] = replace(truths[0], known=intersect(known, unite([0, truths[0].duration_us])))
     examples = [Example(stages.features(settings, at)[0], one) for at, one in enumerate(truths)]
     learnable = [example for example in examples if len(example.truth.known)]
     if not learnable:
@@ -65,6 +70,10 @@ def _proposals(attempt: Attempt, track: Track, log: Log) -> list[Proposal]:
     assert prediction.probabilities
     done_us = track.done_us(track.trial.duration_us)
     return propose(prediction.track, prediction.probabilities, taken, done_us)
+
+
+def _spans(labels: QuerySet[Label], kind: LabelKind) -> Spans:
+    return unite(list(labels.filter(kind=kind).values_list("start_us", "end_us")))
 
 
 def _maybe_skipped(track: Track, alone: bool) -> Spans:

@@ -11,10 +11,11 @@ from rest_framework.response import Response
 
 from annotations.timeline.serializers import StretchQuery
 from annotations.timeline.services import viewing
-from annotations.timeline.services.playback import open_media
+from annotations.timeline.services.playback import frame_times, open_media
 from annotations.trials.models import Stream
 from harweb.projects.api.base import OfOne
 from harweb.web.downloads import SendsFiles
+from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response
 from harweb.web.requests import validated
 
@@ -97,6 +98,23 @@ class ChangePoints(OfStream):
         stream = self.get_object()
         query = validated(ChangePointsQuery, request.query_params)
         return Response({"times": viewing.change_points(stream, **query)})
+
+
+class FramesQuery(serializers.Serializer[Any]):
+    around = SecondsField(help_text="On the video's own clock, as the answer is.")
+
+
+class FrameTimesSerializer(serializers.Serializer[Any]):
+    times = serializers.ListField(child=serializers.FloatField())
+
+
+class FrameTimes(OfStream):
+    @extend_schema(parameters=[FramesQuery], responses=FrameTimesSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """When the video's frames on either side of a moment are shown. Rates can vary."""
+        stream = self.get_object()
+        around_us = validated(FramesQuery, request.query_params)["around"]
+        return Response({"times": frame_times(stream, around_us)})
 
 
 class StreamMedia(SendsFiles, OfStream):

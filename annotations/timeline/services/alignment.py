@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import Max
 
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind
 from annotations.signals.recording import Alignment
 from annotations.timeline.services.viewing import require_samples
 from annotations.trials.models import Stream, Trial
+from annotations.trials.services.length import fit_duration
 from annotations.trials.services.loading import open_stream
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
@@ -44,7 +44,7 @@ def align(
         each.offset_us = round(float(alignment.to_trial(before.to_stream(each.offset_us))))
         each.drift_ppm = alignment.drift_ppm
         each.save(update_fields=["offset_us", "drift_ppm"])
-    _fit_duration(trial)
+    fit_duration(trial, user)
     offset = f"{alignment.offset_us / US_PER_S:g} s"
     action = f"aligned {stream} of {trial}: offset {offset}, drift {alignment.drift_ppm:g} ppm"
     record(trial.project, user, action, about=trial)
@@ -68,14 +68,6 @@ def _on_the_same_clock(stream: Stream) -> list[Stream]:
     if not any(each.kind == Kind.VIDEO for each in from_its_file):
         return []
     return [each for each in from_its_file if each != stream]
-
-
-def _fit_duration(trial: Trial) -> None:
-    """A trial ends with its last stream, but never cuts a label off."""
-    ends = [float(each.alignment.to_trial(each.duration_us)) for each in trial.streams.all()]
-    labelled_us = trial.tracks.aggregate(last=Max("labelled_until_us"))["last"] or 0
-    trial.duration_us = max(round(max(ends)), min(labelled_us, trial.duration_us))
-    trial.save(update_fields=["duration_us"])
 
 
 def suggest_offset(stream: Stream, reference: Stream, reach_us: int | None) -> "OffsetSuggestion":

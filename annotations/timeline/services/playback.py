@@ -92,3 +92,12 @@ def open_media(stream: Stream) -> Media:
     if stream.media:
         return _File(stream.trial.folder / stream.media, stream.media_type)
     return _Sound(stream)
+
+
+def frame_times(stream: Stream, around_us: int) -> list[float]:
+    from annotations.signals.video import frame_times_us
+
+    if not (stream.kind == Kind.VIDEO and stream.media):
+        raise InputError(f"{stream} is not a video that is ready to play.")
+    around_us = min(max(around_us, 0), stream.duration_us)
+    return [us / US_PER_S for us in frame_times_us(stream.trial.folder / stream.media, around_us)]

@@ -1,6 +1,7 @@
 """What the timeline draws of a stream. Every answer's size is set by pixels, not by samples."""
 
 import base64
+import hashlib
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Alignment
 from annotations.signals.store import Store
-from annotations.trials.models import Stream
+from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import open_stream, store_of
 from harweb.errors import InputError
 
@@ -22,6 +23,12 @@ _MOST_LONE_CHANNELS = 8
 def require_samples(stream: Stream) -> None:
     if not stream.store:
         raise InputError(f"{stream} is a video and has no samples. Use its sound, if it has any.")
+
+
+def streams_version(trial: Trial) -> str:
+    """Changes when a stream is added, removed, read again or converted."""
+    files = list(trial.streams.values_list("pk", "store", "media"))
+    return hashlib.sha256(repr(files).encode()).hexdigest()[:16]
 
 
 def window(stream: Stream, start_us: int, end_us: int, pixels: int, own_clock: bool) -> Any:

@@ -53,9 +53,13 @@ def changes_since(track: Track, since: int) -> dict[str, Any]:
     }
 
 
-def history_of(track: Track, before: int | None, limit: int) -> tuple[list[Revision], bool]:
+def history_of(
+    track: Track, before: int | None, limit: int, edit_id: str | None = None
+) -> tuple[list[Revision], bool]:
     """Return the revisions below a number, newest first, and whether there are older ones."""
     earlier = track.revisions.filter(number__lt=track.head + 1 if before is None else before)
+    if edit_id:
+        return list(earlier.filter(edit_id=edit_id)), False
     revisions = list(earlier.select_related("author")[:limit])
     return revisions, bool(revisions) and revisions[-1].number > 1
 

@@ -5,7 +5,7 @@ edit is checked by the services that call these: `editing`, approval, merging an
 """
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any
@@ -15,6 +15,7 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from annotations.activities.models import Activity
+from annotations.signals.recording import Alignment
 from annotations.tracks.models import Label, LabelKind, Origin, Progress, Revision, Track
 from harweb import limits
 from harweb.accounts.models import User
@@ -42,7 +43,7 @@ class NewLabel:
 class Done:
     finished: bool = False
     until_us: int | None = None
-    """None means up to the last label."""
+    """None means up to the last label that is not a model's."""
 
     @classmethod
     def of(cls, progress: Progress) -> "Done":
@@ -60,6 +61,12 @@ class Edit:
     base: int | None = None
     """The last revision that the sender has taken in. None means the newest."""
     edit_id: str = field(default_factory=new_id)
+    previous_done: Done | None = None
+    """What the sender saw, if `done` is not to replace anything else."""
+    alignments: Mapping[int, Alignment] = field(default_factory=dict)
+    """By stream id, those that the labels were drawn against."""
+    restores: bool = False
+    """Whether it brings an old version back, and with it activities that were deleted since."""
 
 
 @transaction.atomic
@@ -75,8 +82,10 @@ def apply_edit(
     base = track.head if edit.base is None else edit.base
     if base > track.head:
         raise ConflictError(f"This track has no revision {base}. Load it again.")
+    _refuse_unseen_done(track, edit)
+    _refuse_unseen_alignment(track, edit)
     number = track.head + 1
-    added = _checked_labels(track, edit.add, number)
+    added = _checked_labels(track, edit, number)
     removed = _remove(track, edit, base, number)
     _refuse_reused_uids(track, added)
     for kind in (LabelKind.ACTIVITY, LabelKind.IGNORED):
@@ -85,12 +94,14 @@ def apply_edit(
 
     if edit.done is not None:
         track.finished, track.done_until_us = edit.done.finished, edit.done.until_us
-    ends = _live(track).filter(kind=LabelKind.ACTIVITY).order_by("-end_us")
-    track.labelled_until_us = ends.values_list("end_us", flat=True).first() or 0
+    activities = _live(track).filter(kind=LabelKind.ACTIVITY)
+    track.labelled_until_us = _last_end_us(activities)
+    track.implied_done_us = _last_end_us(activities.exclude(origin=Origin.MODEL))
+    progress = {each.name: getattr(track, each.name) for each in Progress._meta.fields}
     track.head = number
     # A locked track keeps the time of its review, by which the board tells what came later.
     stamp = [] if track.is_locked else ["changed_at"]
-    track.save(update_fields=["head", "finished", "done_until_us", "labelled_until_us", *stamp])
+    track.save(update_fields=["head", *progress, *stamp])
     return Revision.objects.create(
         track=track,
         number=number,
@@ -100,10 +111,25 @@ def apply_edit(
         summary=edit.summary[:200],
         added=len(added),
         removed=removed,
-        finished=track.finished,
-        done_until_us=track.done_until_us,
-        labelled_until_us=track.labelled_until_us,
+        **progress,
     )
+
+
+def _refuse_unseen_done(track: Track, edit: Edit) -> None:
+    if edit.done and edit.previous_done and Done.of(track) not in (edit.previous_done, edit.done):
+        raise ConflictError("Someone else has changed how much of this trial is done.")
+
+
+def _refuse_unseen_alignment(track: Track, edit: Edit) -> None:
+    if not (edit.add and edit.alignments):
+        return
+    for stream in track.trial.streams.only("trial", "name", "offset_us", "drift_ppm"):
+        if edit.alignments.get(stream.pk, stream.alignment) != stream.alignment:
+            raise ConflictError(f"{stream} was aligned anew after these labels were drawn.")
+
+
+def _last_end_us(labels: QuerySet[Label]) -> int:
+    return labels.order_by("-end_us").values_list("end_us", flat=True).first() or 0
 
 
 def _live(track: Track) -> QuerySet[Label]:
@@ -116,10 +142,11 @@ def _live_with_uids(track: Track, uids: Sequence[str]) -> list[QuerySet[Label]]:
     return [_live(track).filter(uid__in=uids[start : start + _BATCH]) for start in starts]
 
 
-def _checked_labels(track: Track, labels: Sequence[NewLabel], number: int) -> list[Label]:
+def _checked_labels(track: Track, edit: Edit, number: int) -> list[Label]:
+    labels = edit.add
     limits.LABELS.check(len(labels))
     wanted = {label.activity_id for label in labels if label.kind == LabelKind.ACTIVITY}
-    usable = {pk: _usable_activity(track, pk).pk for pk in wanted}
+    usable = {pk: _usable_activity(track, pk, edit.restores).pk for pk in wanted}
     for label in labels:
         shortest_us = 0 if label.kind == LabelKind.MARKER else 1
         if label.start_us < 0 or label.end_us - label.start_us < shortest_us:
@@ -143,7 +170,7 @@ def _checked_labels(track: Track, labels: Sequence[NewLabel], number: int) -> li
     ]
 
 
-def _usable_activity(track: Track, pk: int | None) -> Activity:
+def _usable_activity(track: Track, pk: int | None, restores: bool) -> Activity:
     """An undo, a restore or an edit made offline may name an activity that has since gone."""
     if pk is None:
         raise InputError("A label needs an activity, unless its kind is ignored or marker.")
@@ -155,6 +182,10 @@ def _usable_activity(track: Track, pk: int | None) -> Activity:
         return activity
     if namesake := activities.filter(key=activity.key, archived=False).first():
         return namesake
+    if not restores:
+        raise ConflictError(
+            f"The activity {activity} has been deleted. Choose another, or have it added again."
+        )
     activity.archived, activity.hotkey = False, ""
     activity.save()
     return activity
@@ -223,7 +254,7 @@ def replace_labels(
     present, wanted = {as_new(label) for label in _live(track)}, set(labels)
     remove = [label.uid for label in present - wanted]
     add = [label for label in labels if label not in present]
-    return apply_edit(track, Edit(add, remove, done, summary), author, despite_lock)
+    return apply_edit(track, Edit(add, remove, done, summary, restores=True), author, despite_lock)
 
 
 def restore_revision(track: Track, number: int, author: User) -> Revision:

@@ -1,6 +1,6 @@
 import pytest
 
-from annotations.activities.services import main_tier
+from annotations.activities.services import add_tiers, main_tier
 from annotations.tracks.services.revisions import restore_revision
 from annotations.trials.services.loading import load_track
 
@@ -60,3 +60,16 @@ def test_history_brings_a_deleted_activity_back(trial, tier, as_owner, owner):
 
 def test_a_tier_with_labels_cannot_be_deleted(tier, as_owner):
     assert as_owner.delete(f"/api/v1/tiers/{tier.pk}/").status_code == 409
+
+
+def test_the_page_takes_a_key_in_use_only_when_told_to(tier, as_owner):
+    assert 'name="take_hotkey"' in as_owner.get(f"/projects/{tier.project_id}/activities/").text
+    answer = as_owner.patch(url_of(tier, "sit"), {"hotkey": "1", "take_hotkey": False})
+    assert (answer.status_code, "belongs to walk" in answer.json()["detail"]) == (409, True)
+    assert dict(tier.activities.values_list("name", "hotkey")) == {"walk": "1", "sit": "2"}
+
+
+def test_an_uploaded_activity_does_not_take_a_key_in_use(tier):
+    described = {"name": tier.name, "activities": [{"name": "run", "hotkey": "1"}]}
+    add_tiers(tier.project, [described], None)
+    assert list(tier.activities.values_list("hotkey", flat=True)) == ["1", "2", "3"]

@@ -64,3 +64,16 @@ def test_each_person_has_their_own_layout(as_owner, viewer, project, trial):
     assert opened(client, trial).context["data"]["layout"]["lanes"] == lanes
     assert opened(as_owner, trial).context["data"]["layout"]["lanes"] == {}
     assert client.put(route, {"version": 2}).status_code == 400
+
+
+def test_an_assignment_leads_only_to_other_assignments(annotator, project):
+    trials = [make_trial(project, f"s/{number}") for number in range(5)]
+    own = [
+        Track.objects.create(trial=trial, tier=project.tiers.get(), assignee=annotator)
+        for trial in (trials[1], trials[3])
+    ]
+    links = [opened(client_of(annotator), one.trial).context["data"]["links"] for one in own]
+    assert [(each["previous"], each["next"]) for each in links] == [
+        (None, own[1].get_absolute_url()),
+        (own[0].get_absolute_url(), None),
+    ]

@@ -135,3 +135,54 @@ def test_a_script_gets_a_track_to_label_in_an_unlabelled_trial(as_owner, project
     trial = make_trial(project, labels=None)
     track = as_owner.post(f"/api/v1/trials/{trial.pk}/working-track/", {}).json()
     assert (track["is_truth"], track["revision"]) == (True, 0)
+
+
+def test_progress_that_was_not_seen_is_not_overwritten_if_the_caller_says_what_it_saw(
+    as_owner, track
+):
+    def send(**edit):
+        return as_owner.post(url(track, "edits/"), edit).status_code
+
+    unfinished = {"finished": False, "done_until": None}
+    assert send(finished=False, done_until=12, previous_progress=unfinished) == 409
+    assert send(finished=True, previous_progress=unfinished) == 200
+    assert send(finished=False, done_until=12, base=0) == 200
+
+
+def test_a_label_far_past_the_end_is_refused(as_owner, track, walk):
+    def add(start, end, **more):
+        label = {"start": start, "end": end, "activity": walk, **more}
+        return as_owner.post(url(track, "edits/"), {"add": [label]})
+
+    assert "s1/t1 ends at 30 s" in add(29, 29_000).json()["detail"]
+    assert add(500, 500, kind="marker").status_code == 400
+    assert add(29, 30.2).status_code == 200
+
+
+def test_a_label_that_lies_past_the_end_can_still_be_changed(as_owner, track):
+    type(track.trial).objects.update(duration_us=20_000_000)
+    last = labels(as_owner, track)[-1]
+    edit = {"remove": [last["uid"]], "add": [last | {"text": "late"}]}
+    assert as_owner.post(url(track, "edits/"), edit).status_code == 200
+
+
+def test_labels_drawn_against_an_old_alignment_are_refused(as_owner, track, walk):
+    stream = track.trial.streams.get()
+    as_owner.put(f"/api/v1/streams/{stream.pk}/alignment/", {"offset": 0.25})
+
+    def draw(offset):
+        edit = {"add": [{"start": 0, "end": 1, "activity": walk}]}
+        return as_owner.post(
+            url(track, "edits/"), edit | {"alignments": [{"stream": stream.pk, "offset": offset}]}
+        )
+
+    assert (draw(0).status_code, draw(0.25).status_code) == (409, 200)
+
+
+def test_only_a_restore_brings_a_deleted_activity_back(as_owner, track, walk):
+    as_owner.delete(f"/api/v1/activities/{walk}/")
+    edit = {"add": [{"start": 0, "end": 1, "activity": walk}]}
+    assert "walk has been deleted" in as_owner.post(url(track, "edits/"), edit).json()["detail"]
+    assert not track.tier.activities.filter(pk=walk).exists()
+    as_owner.post(url(track, "edits/"), edit | {"restores": True})
+    assert track.tier.activities.filter(pk=walk).exists()

@@ -1,4 +1,9 @@
+from importlib import import_module
+from types import SimpleNamespace
+
 import pytest
+from django.apps import apps
+from django.db import connection
 from django.http import Http404
 
 from annotations.activities.services import ensure_activities, main_tier, tier_named
@@ -97,3 +102,24 @@ def test_time_is_known_up_to_the_last_label_and_not_where_ignored(track, edit, o
     [(_, loaded)] = load_tracks(truth_tracks(track.tier))
     assert (loaded.known / S).tolist() == [[0, 3], [4, 30]]
     assert (load_track(track, 1).known / S).tolist() == [[0, 8]]
+
+
+def test_a_models_label_does_not_move_done_and_makes_no_time_null(track, edit, owner):
+    edit(("a", 2, 8))
+    walk = track.tier.activities.get()
+    apply_edit(track, Edit([NewLabel(20 * S, 25 * S, walk.pk, origin="model")]), owner)
+    for loaded in (load_track(track), load_track(track, 2)):
+        assert (loaded.known / S).tolist() == [[0, 8]]
+    edit(done=Done(finished=True))
+    assert (load_track(track).known / S).tolist() == [[0, 30]]
+
+
+def test_time_that_a_models_label_made_done_in_an_older_release_stays_done(track, edit, owner):
+    edit(("a", 2, 8))
+    walk = track.tier.activities.get()
+    apply_edit(track, Edit([NewLabel(20 * S, 25 * S, walk.pk, origin="model")]), owner)
+    track.revisions.update(implied_done_us=0)
+    migration = import_module("annotations.migrations.0004_keep_what_was_done")
+    migration.keep_what_was_done(apps, SimpleNamespace(connection=connection))
+    edit(("b", 9, 10))
+    assert [load_track(track, number).known[0, 1] / S for number in (1, 2, 3)] == [8, 25, 25]

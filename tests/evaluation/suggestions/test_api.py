@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from annotations.activities.services import main_tier
@@ -120,3 +122,23 @@ def test_erasing_a_subject_takes_what_a_model_may_have_learnt_from_them(project,
     plant(begun(project, name="s2/long"))
     erase_subject(trial.subject, owner)
     assert not Suggestion.objects.exists()
+
+
+@pytest.mark.parametrize("how", ["a range", "all"])
+def test_a_rejection_can_be_taken_back(project, as_owner, how):
+    plant(track := begun(project))
+    before = as_owner.get(url_of(track)).json()["suggestions"]
+    if how == "all":
+        as_owner.delete(url_of(track))
+    else:
+        as_owner.post(f"{url_of(track)}reject/", {"start": 82, "end": 85})
+    as_owner.post(f"{url_of(track)}restore/", {"suggestions": before})
+    assert as_owner.get(url_of(track)).json()["suggestions"] == before
+    assert track.suggestions.count() == 1
+
+
+def test_accepted_suggestions_teach_though_they_are_not_done(project, as_owner):
+    track = begun(project, labelled=1)
+    accepted = [replace(label, origin="model") for label in new_labels(track.tier, EVENTS[1:6])]
+    apply_edit(track, Edit(accepted), None)
+    assert about(EVENTS)[7] in suggested(as_owner, track), "Only accepted labels show sitting."
