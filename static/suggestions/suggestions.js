@@ -1,7 +1,7 @@
 /** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
 
 import { Work } from "../timeline/job-progress.js";
-import { clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
+import { byStart, clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
 import { openMenu } from "../timeline/view/menu.js";
 import { api } from "../web/api.js";
 import { h } from "../web/dom.js";
@@ -29,6 +29,7 @@ class Suggestions {
   /** @type {Suggestion | undefined} The one that "Least certain" last went to. */
   #visited;
   #count = h("span", { class: "muted", role: "status" });
+  #sent = Promise.resolve();
   #timeline;
   #url;
   #work;
@@ -92,7 +93,7 @@ class Suggestions {
   /** @param {"trial" | "project"} learn_from */
   async #start(learn_from) {
     this.#ask.disabled = true;
-    await this.#timeline.saved();
+    await Promise.all([this.#timeline.saved(), this.#sent]);
     const job = await this.#work.attempt(api("POST", this.#url, { learn_from }));
     this.#ask.disabled = false;
     if (job) await this.#follow(job);
@@ -176,19 +177,55 @@ class Suggestions {
     return this.#timeline.fill(pieces, `Accept ${counted(pieces.length, "suggestion")}`);
   }
 
-  /** It shows at once, so that the next key already meets the next suggestion. */
-  async #reject() {
+  #reject() {
     const range = this.#chosen();
     if (!range) return;
     const { start, end } = range;
-    this.#take(this.#all.flatMap((one) => gapsIn([range], one).map((gap) => ({ ...one, ...gap }))));
+    this.#dismiss({ start, end }, () => api("POST", `${this.#url}reject/`, { start, end }));
     this.#goOn(range);
-    const sent = await this.#work.attempt(api("POST", `${this.#url}reject/`, { start, end }));
-    if (sent === false) await this.#work.attempt(this.load());
   }
 
-  async #rejectAll() {
-    if ((await this.#work.attempt(api("DELETE", this.#url))) !== false) this.#take([]);
+  #rejectAll() {
+    this.#dismiss({ start: 0, end: Infinity }, () => api("DELETE", this.#url));
+  }
+
+  /**
+   * Take the suggestions in a range away, as one undo step.
+   * @param {Span} range
+   * @param {() => Promise<unknown>} request
+   */
+  #dismiss(range, request) {
+    const summary = `Reject ${counted(overlapping(this.#open, range).length, "suggestion")}`;
+    /** @type {Suggestion[]} */
+    let met = [];
+    const redo = () => {
+      met = overlapping(this.#all, range);
+      const left = this.#all.flatMap((one) =>
+        gapsIn([range], one).map((gap) => ({ ...one, ...gap })),
+      );
+      this.#change(left, request);
+    };
+    const undo = () => {
+      const suggestions = met;
+      const others = this.#all.filter((one) => !overlapping(suggestions, one).length);
+      const restore = () => api("POST", `${this.#url}restore/`, { suggestions });
+      this.#change([...others, ...suggestions].sort(byStart), restore);
+      if (suggestions.length === 1) this.#timeline.reveal(met[0].start, met[0].end);
+    };
+    redo();
+    this.#timeline.addUndoStep({ summary, undo, redo });
+  }
+
+  /**
+   * It shows at once, so that the next key already meets it. Requests go out in order.
+   * @param {Suggestion[]} suggestions
+   * @param {() => Promise<unknown>} request
+   */
+  #change(suggestions, request) {
+    this.#take(suggestions);
+    this.#sent = this.#sent.then(async () => {
+      if ((await this.#work.attempt(request())) === false) await this.#work.attempt(this.load());
+    });
   }
 
   /** @param {Span} settled Select the next, by time or by doubt, so that keys alone review all. */

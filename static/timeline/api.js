@@ -25,12 +25,15 @@ import { button } from "./view/controls.js";
 
 export class TimelineApi {
   #timeline;
+  #rank;
 
   /**
    * @param {import("./timeline.js").Timeline} timeline
    * @param {HTMLElement} toolbar This extension's own part of the row of controls.
+   * @param {number} rank Its lanes lie under those of a lower rank, whichever load first.
    */
-  constructor(timeline, toolbar) {
+  constructor(timeline, toolbar, rank) {
+    this.#rank = rank;
     this.#timeline = timeline;
     this.toolbar = toolbar;
     this.trial = timeline.data.trial;
@@ -166,6 +169,11 @@ export class TimelineApi {
     return this.#timeline.editor.commit(edit, summary);
   }
 
+  /** @param {import("./editing/editor.js").OtherStep} step Just done, and no edit of the labels. */
+  addUndoStep(step) {
+    this.#timeline.editor.record(step);
+  }
+
   /** Resolves once every edit is on the server. */
   saved() {
     return this.#timeline.saver.saved();
@@ -194,7 +202,7 @@ export class TimelineApi {
   /** @type {(lane: BandsLane | CurvesLane | MarkersLane, place: "labels" | "end") => LaneHandle} */
   #add(lane, place) {
     const { stack, redraw } = this.#timeline;
-    stack.add(lane, place);
+    stack.add(lane, place, this.#rank);
     return {
       update: (content) => {
         if (content.title) lane.title = content.title;

@@ -16,7 +16,6 @@ import { saverFor, sendLeftOver } from "./saving/savers.js";
 import { Timeline } from "./timeline.js";
 import { followAddress } from "./view/address.js";
 
-/** @import {Saver} from "./saving/saver.js" */
 /** @import {PageData} from "./types.js" */
 
 const REFRESH_MS = 4000;
@@ -57,9 +56,13 @@ function keepKeysForTheTimeline(root) {
   root.addEventListener("keydown", ({ key }) => key === "Escape" && letGo());
 }
 
-/** @param {Saver} saver */
-function keepInStep(saver) {
-  const refresh = () => document.hidden || saver.refresh();
+/** @param {Timeline} timeline */
+function keepInStep({ saver, watcher }) {
+  const refresh = () => {
+    if (document.hidden || saver.state === "offline") return;
+    watcher.refresh();
+    saver.refresh();
+  };
   setInterval(refresh, REFRESH_MS);
   addEventListener("focus", refresh);
   addEventListener("online", () => saver.state === "offline" && saver.flush());
@@ -88,11 +91,11 @@ async function extend(timeline) {
     loaded: import(module),
   }));
   const running = [];
-  // Started in turn, so that buttons and lanes come in the same order each time.
-  for (const { config, loaded } of loading) {
+  // Started in turn, so that buttons come in the same order each time.
+  for (const [rank, { config, loaded }] of loading.entries()) {
     await loaded.catch(() => {});
     const toolbar = find("#timeline-extensions").appendChild(h("div", { class: "extension" }));
-    const api = new TimelineApi(timeline, toolbar);
+    const api = new TimelineApi(timeline, toolbar, rank + 1);
     running.push(loaded.then(({ default: setUp }) => setUp(api, config)));
   }
   for (const outcome of await Promise.allSettled(running)) {
@@ -117,7 +120,7 @@ if (await timeline.attempt(loaded.then(() => true))) {
   timeline.editor.readOnlyReason = data.read_only_reason;
   saver.stateChanged.emit();
   timeline.settled.emit();
-  keepInStep(saver);
+  keepInStep(timeline);
   firstPaint(timeline, root).then(() => performance.mark("timeline-painted"));
   await extend(timeline);
   root.dataset.ready = "";

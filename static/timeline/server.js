@@ -3,7 +3,7 @@
 import { api } from "../web/api.js";
 import { exact } from "./spans.js";
 
-/** @import {Activity, Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */
+/** @import {Activity, AlignedTrial, Alignment, Difference, Label, Layout, Progress, Span} from "./types.js" */
 /** @typedef {(number | null)[][]} Columns */
 
 /**
@@ -49,7 +49,7 @@ export const server = {
 
   /**
    * @type {(stream: number, alignment: Alignment, previous: Alignment) =>
-   *   Promise<{duration: number, streams: (Alignment & {id: number})[]}>}
+   *   Promise<AlignedTrial>}
    */
   align: (stream, alignment, previous) =>
     api("PUT", `${ROOT}/streams/${stream}/alignment/`, { ...alignment, previous }),
@@ -59,6 +59,12 @@ export const server = {
    *   Promise<{offset: number, correlation: number, confident: boolean}>}
    */
   suggestOffset: (stream, reference) => get(`/streams/${stream}/suggested-offset/`, { reference }),
+
+  /** @type {(stream: number, around: number) => Promise<{times: number[]}>} */
+  frames: (stream, around) => get(`/streams/${stream}/frames/`, { around: exact(around) }),
+
+  /** @type {(trial: number, tier: number) => Promise<AlignedTrial & {activities: Activity[], streams_version: string}>} */
+  state: (trial, tier) => get(`/trials/${trial}/timeline-state/`, { tier }),
 
   /** @type {(tier: number, name: string) => Promise<Activity>} */
   addActivity: (tier, name) => api("POST", `${ROOT}/tiers/${tier}/activities/`, { name }),
@@ -76,18 +82,24 @@ export const server = {
    * @param {number} track
    * @param {import("./saving/outbox.js").Entry} entry
    * @param {number} base
-   * @param {number} since
    * @returns {Promise<Difference>}
    */
-  edit: (track, { id, change }, base, since) =>
-    api("POST", `${ROOT}/tracks/${track}/edits/?since=${since}`, {
+  edit: (track, { id, change, alignments }, base) =>
+    api("POST", `${ROOT}/tracks/${track}/edits/?since=${base}`, {
       edit_id: id,
       base,
       remove: change.remove.map((label) => label.uid),
       add: change.add,
       summary: change.summary.slice(0, 200),
       ...change.progress?.after,
+      previous_progress: change.progress?.before,
+      restores: change.restores,
+      alignments,
     }),
+
+  /** @type {(track: number, edit_id: string) => Promise<boolean>} */
+  hasEdit: async (track, edit_id) =>
+    (await get(`/tracks/${track}/revisions/`, { edit_id })).revisions.length > 0,
 
   /** @type {(track: number, before?: number) => Promise<{revisions: Revision[], more: boolean}>} */
   history: (track, before) => get(`/tracks/${track}/revisions/`, before ? { before } : {}),

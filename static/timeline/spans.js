@@ -84,6 +84,21 @@ export function clipped(spans, range) {
     .filter((span) => span.end > span.start);
 }
 
+/**
+ * The time that any of the spans covers, sorted.
+ * @param {Span[]} spans In any order.
+ */
+export function united(spans) {
+  /** @type {Span[]} */
+  const union = [];
+  for (const { start, end } of [...spans].sort(byStart)) {
+    const last = union.at(-1);
+    if (last && start <= last.end) last.end = Math.max(last.end, end);
+    else union.push({ start, end });
+  }
+  return union;
+}
+
 /** @param {Span[]} spans In any order, at least one. */
 export function extent(spans) {
   return {

@@ -20,6 +20,7 @@ import { Overlay } from "./view/overlay.js";
 import { Stack } from "./view/stack.js";
 import { watchTheme } from "./view/theme.js";
 import { Viewport } from "./view/viewport.js";
+import { Watcher } from "./watcher.js";
 
 /** @import {Drag, Hover, Lane, Point} from "./lanes/lane.js" */
 
@@ -73,7 +74,7 @@ export class Timeline {
     this.saver = saver;
     this.view = new Viewport(trial.duration);
     this.clock = new Clock(trial.clock_zero, trial.zone);
-    this.activities = new Activities(data.tier.activities);
+    this.activities = new Activities(data.tier.activities, data.tier.archived);
     this.layout = new RememberedLayout(data.layout, (values) =>
       // A layout that cannot be saved now goes with the next change.
       server.saveLayout(trial.project, values).catch(() => {}),
@@ -85,6 +86,7 @@ export class Timeline {
     this.layout.changed.on(readLayout);
 
     this.streams = data.streams.map((info) => new Stream(info, this.redraw));
+    this.watcher = new Watcher(this);
     this.editor = new Editor(saver, data.read_only_reason, (why) => this.notify(why, "error"));
     this.selection = new Selection(this.editor);
     this.transport = new Transport(this.view, this.selection);
@@ -105,7 +107,7 @@ export class Timeline {
     for (const signal of [this.view.changed, this.editor.changed, this.selection.changed]) {
       signal.on(this.redraw);
     }
-    saver.changed.on(this.redrawAll);
+    for (const signal of [saver.changed, this.activities.changed]) signal.on(this.redrawAll);
     this.transport.moved.on(this.overlay.update);
     this.settled.on(() => this.snapper.findChangePoints());
     watchTheme(this.redrawAll);

@@ -26,6 +26,9 @@
  * @property {Label[]} add
  * @property {string} summary
  * @property {{before: Progress, after: Progress}} [progress]
+ * @property {string[]} [trimmed] The uids of labels that only make room, and of what is left of them.
+ * @property {Span & {kind: Kind}} [cleared] A range that is to hold nothing but what is added.
+ * @property {boolean} [restores] Whether it may bring deleted activities back.
  *
  * @typedef {object} Difference How a track's labels differ from an earlier revision's.
  * @property {number} revision
@@ -41,11 +44,15 @@
  * @property {string} hotkey
  * @property {string} start_criterion
  * @property {string} stop_criterion
+ * @property {boolean} [archived] Deleted, or merged into another.
+ * @property {number | null} [merged_into]
  *
  * @typedef {{name: string, axis: string, column: number,
  *   low: number | null, high: number | null, mean: number | null}} Channel
  * @typedef {{name: string, unit: string, channels: Channel[], magnitude: number | null}} ChannelGroup
  * @typedef {{offset: number, drift_ppm: number}} Alignment
+ * @typedef {Alignment & {stream: number}} StreamAlignment
+ * @typedef {{duration: number, streams: (Alignment & {id: number})[]}} AlignedTrial
  *
  * @typedef {object} StreamInfo
  * @property {number} id
@@ -73,7 +80,7 @@
  * @property {boolean} snap
  * @property {number} side_width
  *
- * @typedef {{id: number, name: string, activities: Activity[]}} Tier
+ * @typedef {{id: number, name: string, activities: Activity[], archived: Activity[]}} Tier
  * @typedef {Tier & {track: number | null}} OtherTier
  *
  * @typedef {object} PageData What the server puts in the page.
@@ -87,8 +94,10 @@
  * @property {boolean} may_align
  * @property {boolean} may_add_activities
  * @property {StreamInfo[]} streams
+ * @property {string} streams_version
  * @property {Layout} layout
  * @property {{activities: string, next: string | null, previous: string | null}} links
+ * @property {"trial" | "assignment"} steps_through What `next` and `previous` lead to.
  * @property {{module: string, config: object}[]} extensions
  */
 

@@ -122,7 +122,7 @@ function bindPlayback(timeline) {
 
 /** @param {Timeline} timeline */
 function bindMoving(timeline) {
-  const { keys, view } = timeline;
+  const { keys, view, data } = timeline;
   keys.add("Move about", [
     {
       key: ["ArrowUp", "ArrowDown"],
@@ -135,8 +135,16 @@ function bindMoving(timeline) {
       run: (event) => go.stepLabel(timeline, directionOf(event), true),
     },
     { key: "Shift+U", does: "Next unlabelled stretch", run: () => go.nextUnlabelled(timeline) },
-    { key: "Shift+N", does: "Next trial", run: () => go.openTrial(timeline, "next") },
-    { key: "Shift+P", does: "Previous trial", run: () => go.openTrial(timeline, "previous") },
+    {
+      key: "Shift+N",
+      does: `Next ${data.steps_through}`,
+      run: () => go.openTrial(timeline, "next"),
+    },
+    {
+      key: "Shift+P",
+      does: `Previous ${data.steps_through}`,
+      run: () => go.openTrial(timeline, "previous"),
+    },
     { key: ["+", "="], does: "Zoom in", run: () => go.zoom(timeline, 2) },
     { key: "-", does: "Zoom out", run: () => go.zoom(timeline, 0.5) },
     {

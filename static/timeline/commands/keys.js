@@ -43,6 +43,8 @@ function namesOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }) {
 /** @param {KeyboardEvent} event Whether the focused control has its own use for the key. */
 function belongsToControl({ target, key }) {
   if (!(target instanceof HTMLElement)) return false;
+  // A dialog that has just closed keeps the focus for a moment.
+  if (target.closest("dialog:not([open])")) return false;
   if (target.closest("dialog, textarea, select") || target.isContentEditable) return true;
   if (target.matches("input:not([type=checkbox])")) return true;
   return [" ", "Enter"].includes(key) && target.matches("button, a, summary, input");
@@ -69,6 +71,11 @@ export class Keys {
    */
   add(group, bindings) {
     this.bindings.push(...bindings.map((binding) => ({ ...binding, group })));
+  }
+
+  /** @param {string} group */
+  remove(group) {
+    this.bindings = this.bindings.filter((binding) => binding.group !== group);
   }
 
   /** @param {KeyboardEvent} held A key that was pressed earlier, and had to wait. */

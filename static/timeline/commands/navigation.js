@@ -58,8 +58,9 @@ export function nextUnlabelled(timeline) {
 /** @type {(timeline: Timeline, which: "next" | "previous") => void} */
 export function openTrial({ data, notify }, which) {
   const address = data.links[which];
+  const what = data.steps_through === "trial" ? "trial" : "of your assignments";
   if (address) location.assign(address);
-  else notify(`This is the ${which === "next" ? "last" : "first"} trial.`);
+  else notify(`This is the ${which === "next" ? "last" : "first"} ${what}.`);
 }
 
 /** @type {(timeline: Timeline, factor: number) => void} */

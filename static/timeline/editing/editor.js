@@ -2,17 +2,29 @@ import { Signal } from "../signal.js";
 import { changesNothing } from "./edits.js";
 import { applied, fits, inverse } from "./labels.js";
 
+/** @import {Entry} from "../saving/outbox.js" */
 /** @import {Change, Labels} from "../types.js" */
 /** @import {Edit} from "./edits.js" */
-/** @typedef {{labels: Labels, changed: Signal, push(change: Change): void}} Store */
+
+/**
+ * @typedef {{labels: Labels, changed: Signal, push(change: Change, reverts?: Entry): Entry}} Store
+ *
+ * @typedef {{summary: string, entry: Entry}} LabelStep
+ *   The store rewrites an entry that it merges, so undo takes back just what was saved.
+ * @typedef {{summary: string, undo(): unknown, redo(): unknown}} OtherStep
+ * @typedef {LabelStep | OtherStep} Step
+ */
+
+/** @param {Step} step False once all of it has been given up in a conflict. */
+const hasEffect = (step) => !("entry" in step && changesNothing(step.entry.change));
 
 /** Makes edits on a store, and undoes and redoes them without limit. */
 export class Editor {
-  /** Emitted when the labels, or a preview of them, change. */
+  /** Emitted when the labels, a preview of them, or the steps to undo change. */
   changed = new Signal();
-  /** @type {Change[]} */
+  /** @type {Step[]} */
   #done = [];
-  /** @type {Change[]} */
+  /** @type {Step[]} */
   #undone = [];
   /** @type {Labels | null} */
   #preview = null;
@@ -41,11 +53,11 @@ export class Editor {
   }
 
   get nextUndo() {
-    return this.#done.at(-1);
+    return this.#done.findLast(hasEffect);
   }
 
   get nextRedo() {
-    return this.#undone.at(-1);
+    return this.#undone.findLast(hasEffect);
   }
 
   /** @param {Edit | null} edit */
@@ -65,45 +77,44 @@ export class Editor {
     if (this.readOnlyReason) return this.#refused(this.readOnlyReason);
     if (changesNothing(edit)) return true;
     if (!fits(this.labels, change)) return this.#refused("Somebody has just changed that label.");
-    this.#done.push(change);
-    this.#undone = [];
-    this.#store.push(change);
+    this.record({ summary, entry: this.#store.push(change) });
     return true;
   }
 
+  /** @param {Step} step Something that has just been done. */
+  record(step) {
+    this.#done.push(step);
+    this.#undone = [];
+    this.changed.emit();
+  }
+
   undo() {
-    return this.#replay(this.#done, this.#undone, (step) => inverse(step, `Undo: ${step.summary}`));
+    return this.#replay(this.nextUndo, this.#done, this.#undone, "Undo");
   }
 
   redo() {
-    return this.#replay(this.#undone, this.#done, (step) => ({
-      ...step,
-      summary: `Redo: ${step.summary}`,
-    }));
-  }
-
-  /** @param {Change[]} changes Steps that were given up in a conflict. */
-  forget(changes) {
-    this.#done = this.#done.filter((change) => !changes.includes(change));
+    return this.#replay(this.nextRedo, this.#undone, this.#done, "Redo");
   }
 
   /**
-   * @param {Change[]} from
-   * @param {Change[]} to
-   * @param {(step: Change) => Change} asChange
+   * A step that somebody else has built on goes to the store all the same, which asks about it.
+   * @param {Step | undefined} step
+   * @param {Step[]} from
+   * @param {Step[]} to
+   * @param {"Undo" | "Redo"} verb
+   * @returns {Change | undefined}
    */
-  #replay(from, to, asChange) {
-    const step = from.pop();
+  #replay(step, from, to, verb) {
     if (!step) return undefined;
-    const change = asChange(step);
-    if (!fits(this.labels, change)) {
-      this.#refuse(`Skipped “${change.summary}”: somebody has changed those labels since.`);
-      this.changed.emit();
-      return undefined;
-    }
+    from.length = from.lastIndexOf(step);
     to.push(step);
-    this.#store.push(change);
-    return change;
+    const summary = `${verb}: ${step.summary}`;
+    if ("entry" in step) {
+      step.entry = this.#store.push(inverse(step.entry.change, summary), step.entry);
+    } else if (verb === "Undo") step.undo();
+    else step.redo();
+    this.changed.emit();
+    return "entry" in step ? step.entry.change : { remove: [], add: [], summary };
   }
 
   /** @param {string} why */

@@ -3,8 +3,8 @@
  * lay there, so a layer never holds two labels at once.
  */
 
-import { byStart, clamp, clipped, exact, extent, gapsIn, overlapping } from "../spans.js";
-import { allOf, KINDS, newUid, same, uidsOf } from "./labels.js";
+import { clamp, clipped, exact, extent, gapsIn, overlapping, united } from "../spans.js";
+import { allOf, KINDS, newUid, same, sameProgress, uidsOf } from "./labels.js";
 
 /** @import {Change, Kind, Label, Labels, Piece, Progress, Span} from "../types.js" */
 /** @typedef {Omit<Change, "summary">} Edit */
@@ -45,20 +45,20 @@ function carve(layer, holes) {
  * @param {Labels} labels
  * @param {Label[]} remove
  * @param {Label[]} add
+ * @param {(Span & {kind: Kind})[]} cleared More time in which nothing else is to stay.
  * @returns {Edit}
  */
-export function put(labels, remove, add) {
+export function put(labels, remove, add, cleared = []) {
   const leaving = uidsOf(remove);
   const cuts = KINDS.filter((kind) => kind !== "marker").map((kind) =>
     carve(
       labels[kind].filter((label) => !leaving.has(label.uid)),
-      add.filter((label) => label.kind === kind).sort(byStart),
+      united([...add, ...cleared].filter((span) => span.kind === kind)),
     ),
   );
-  return {
-    remove: remove.concat(cuts.flatMap((cut) => cut.remove)),
-    add: add.concat(cuts.flatMap((cut) => cut.add)),
-  };
+  const [cut, left] = [cuts.flatMap((one) => one.remove), cuts.flatMap((one) => one.add)];
+  const trimmed = [...uidsOf(cut.concat(left))];
+  return { remove: remove.concat(cut), add: add.concat(left), trimmed };
 }
 
 /**
@@ -72,9 +72,11 @@ export function put(labels, remove, add) {
 export function paint(labels, range, pieces, kind = "activity") {
   const hole = { start: exact(range.start), end: exact(range.end) };
   if (hole.end <= hole.start) return { remove: [], add: [] };
-  const { remove, add } = carve(labels[kind], [hole]);
-  const fresh = clipped(pieces, hole).map((piece) => made({ ...piece, kind }));
-  return { remove, add: fresh.filter((label) => label.end > label.start).concat(add) };
+  const cleared = { ...hole, kind };
+  const fresh = clipped(pieces, hole)
+    .map((piece) => made({ ...piece, kind }))
+    .filter((label) => label.end > label.start);
+  return { ...put(labels, [], fresh, [cleared]), cleared };
 }
 
 /**
@@ -151,11 +153,14 @@ export function relabel(chosen, activity) {
 }
 
 /** @type {(labels: Labels, progress: Partial<Progress>) => Edit} */
-export const setProgress = ({ progress: before }, progress) => ({
-  remove: [],
-  add: [],
-  progress: { before, after: { ...before, ...progress } },
-});
+export function setProgress({ progress: before }, progress) {
+  const after = { ...before, ...progress };
+  return {
+    remove: [],
+    add: [],
+    progress: sameProgress(before, after) ? undefined : { before, after },
+  };
+}
 
 /**
  * The least that turns the labels into `wanted`.
@@ -172,21 +177,12 @@ export function towards(labels, wanted, progress) {
     ...setProgress(labels, progress),
     remove: without(present, wanted),
     add: without(wanted, present),
+    restores: true,
   };
-}
-
-/**
- * The same change, made to hold over labels that have moved on since.
- * @type {(labels: Labels, change: Change) => Change}
- */
-export function forced(labels, change) {
-  const touched = uidsOf(change.remove.concat(change.add));
-  const present = allOf(labels).filter((label) => touched.has(label.uid));
-  return { ...change, ...put(labels, present, change.add) };
 }
 
 /** @param {Edit} edit */
 export function changesNothing({ remove, add, progress }) {
-  if (JSON.stringify(progress?.before) !== JSON.stringify(progress?.after)) return false;
+  if (!sameProgress(progress?.before, progress?.after)) return false;
   return remove.length === add.length && remove.every((label, index) => same(label, add[index]));
 }

@@ -2,7 +2,7 @@
 
 import { byStart, firstWhere, overlapping } from "../spans.js";
 
-/** @import {Change, Difference, Kind, Label, Labels} from "../types.js" */
+/** @import {Change, Difference, Kind, Label, Labels, Progress} from "../types.js" */
 
 /** @type {Kind[]} */
 export const KINDS = ["activity", "ignored", "marker"];
@@ -30,15 +30,21 @@ export const allOf = (labels) => KINDS.flatMap((kind) => labels[kind]);
 /** @param {Label[]} labels */
 export const uidsOf = (labels) => new Set(labels.map((label) => label.uid));
 
-/** @type {(a: Label, b?: Label) => boolean} */
-export const same = (a, b) =>
-  a.uid === b?.uid &&
-  a.start === b.start &&
+/** @type {(a: Label, b?: Label) => boolean} The same but for the uid. */
+export const alike = (a, b) =>
+  a.start === b?.start &&
   a.end === b.end &&
   a.kind === b.kind &&
   a.activity === b.activity &&
   a.origin === b.origin &&
   a.text === b.text;
+
+/** @type {(a: Label, b?: Label) => boolean} */
+export const same = (a, b) => a.uid === b?.uid && alike(a, b);
+
+/** @type {(a?: Progress, b?: Progress) => boolean} */
+export const sameProgress = (a, b) =>
+  a?.finished === b?.finished && a?.done_until === b?.done_until;
 
 /**
  * @param {Labels} labels
@@ -77,34 +83,44 @@ export const inverse = ({ remove, add, progress }, summary) => ({
   progress: progress && { before: progress.after, after: progress.before },
 });
 
-/** @type {(labels: Labels, label: Label) => boolean} */
-function holds(labels, label) {
+/** @type {(labels: Labels, label: Label) => Label | undefined} Itself, or else one just like it. */
+export function findAlike(labels, label) {
   const layer = labels[label.kind];
-  let index = firstWhere(layer.length, (at) => layer[at].start >= label.start);
-  for (; layer[index]?.start === label.start; index++) if (same(layer[index], label)) return true;
-  return false;
+  const found = layer
+    .slice(
+      firstWhere(layer.length, (at) => layer[at].start >= label.start),
+      firstWhere(layer.length, (at) => layer[at].start > label.start),
+    )
+    .filter((other) => alike(other, label));
+  return found.find(({ uid }) => uid === label.uid) ?? found[0];
 }
 
 /**
- * Whether all that the change removes is still as it was, and all that it adds has room.
+ * Whether all that the change replaces is still as it was, and all that it adds has room.
  * @param {Labels} labels
  * @param {Change} change
  */
-export function fits(labels, { remove, add }) {
+export function fits(labels, { remove, add, progress }) {
   const leaving = uidsOf(remove);
+  const arriving = uidsOf(add.filter(({ uid }) => !leaving.has(uid)));
   /** @param {Label} label */
   const hasRoom = (label) =>
     label.kind === "marker" ||
     overlapping(labels[label.kind], label).every((other) => leaving.has(other.uid));
-  return remove.every((label) => holds(labels, label)) && add.every(hasRoom);
+  return (
+    (!progress || sameProgress(progress.before, labels.progress)) &&
+    remove.every((label) => same(label, findAlike(labels, label))) &&
+    add.every(hasRoom) &&
+    !KINDS.some((kind) => labels[kind].some(({ uid }) => arriving.has(uid)))
+  );
 }
 
 /**
- * Where done time ends. Before it, unlabelled time is NULL.
+ * Where done time ends. Before it, unlabelled time is NULL. A model's labels do not move it.
  * @param {Labels} labels
  * @param {number} duration
  */
 export function doneUntil({ progress, activity }, duration) {
   if (progress.finished) return duration;
-  return progress.done_until ?? activity.at(-1)?.end ?? 0;
+  return progress.done_until ?? activity.findLast(({ origin }) => origin !== "model")?.end ?? 0;
 }

@@ -37,7 +37,7 @@ export class LiveLabeller {
    */
   press(activity, pressedAt) {
     const { now } = this.#timeline.transport;
-    const again = this.#open?.activity === activity;
+    const again = this.#open?.activity.id === activity.id;
     this.#close(now);
     if (!again) this.#open = { activity, start: now, end: now, pressedAt };
     this.#timeline.selection.clear();
@@ -49,7 +49,7 @@ export class LiveLabeller {
    */
   release(activity, releasedAt) {
     const open = this.#open;
-    if (open?.activity !== activity || releasedAt - open.pressedAt < HELD_FROM_MS) return;
+    if (open?.activity.id !== activity.id || releasedAt - open.pressedAt < HELD_FROM_MS) return;
     this.#close(this.#timeline.transport.now);
   }
 

@@ -1,6 +1,6 @@
 import { Signal } from "../signal.js";
 import { exact, extent } from "../spans.js";
-import { allOf, uidsOf } from "./labels.js";
+import { allOf } from "./labels.js";
 
 /** @import {Label, Span} from "../types.js" */
 
@@ -44,7 +44,12 @@ export class Selection {
 
   /** @param {Label[]} labels */
   setLabels(labels) {
-    this.#set(null, null, labels);
+    this.setUids(labels.map(({ uid }) => uid));
+  }
+
+  /** @param {string[]} uids Of labels that may not have loaded yet. */
+  setUids(uids) {
+    this.#set(null, null, uids);
   }
 
   /** @param {Label} label */
@@ -60,12 +65,12 @@ export class Selection {
   /**
    * @param {Span | null} range
    * @param {number | null} inPoint
-   * @param {Label[]} labels
+   * @param {string[]} uids
    */
-  #set(range, inPoint, labels) {
+  #set(range, inPoint, uids) {
     this.range = range;
     this.inPoint = inPoint;
-    this.uids = uidsOf(labels);
+    this.uids = new Set(uids);
     this.changed.emit();
   }
 }

@@ -5,7 +5,7 @@ import { server } from "../server.js";
 import { debounced } from "../signal.js";
 import { extent } from "../spans.js";
 import { button } from "../view/controls.js";
-import { labelLine } from "./save-state.js";
+import { labelLine } from "./label-line.js";
 
 /** @import {Revision} from "../server.js" */
 /** @import {Label} from "../types.js" */

@@ -19,6 +19,8 @@ export class Palette {
   #filter = textBox(() => {}, { "aria-label": "Find an activity" });
   #create = button("", () => this.#createTyped(), { class: "new-activity" });
   #empty = h("span", {});
+  /** Which of the typed text's meanings Enter takes. */
+  #chosen = 0;
   #timeline;
 
   /** @param {Timeline} timeline */
@@ -50,7 +52,17 @@ export class Palette {
       this.#filter.focus();
     };
     keys.add("Label", [{ key: "Enter", does: "Pick an activity by name", run: pick }]);
+    activities.changed.on(() => this.#offerAll());
+    this.#offerAll();
+  }
+
+  #offerAll() {
+    const { activities, keys } = this.#timeline;
+    this.#rows = [];
+    this.#list.replaceChildren();
+    keys.remove("Activities");
     for (const activity of activities.all) this.#offer(activity);
+    this.#showTotals();
     this.#narrow();
   }
 
@@ -95,31 +107,40 @@ export class Palette {
     return this.#filter.value.trim();
   }
 
-  /** The activities that fit what is typed, an exact match first. */
-  get #matches() {
-    const wanted = this.#typed.toLowerCase();
-    const fitting = this.#rows
-      .map(({ activity }) => activity)
-      .filter(({ name }) => name.toLowerCase().includes(wanted));
-    return fitting.sort((a, b) => a.name.length - b.name.length);
+  get #meanings() {
+    const { activities, data } = this.#timeline;
+    return activities.meaningsOf(this.#typed, data.may_add_activities);
   }
 
-  #narrow() {
-    const matches = this.#matches;
-    for (const { activity, element } of this.#rows) element.hidden = !matches.includes(activity);
-    const isNew = this.#typed.length > 0 && matches[0]?.name.length !== this.#typed.length;
-    this.#create.hidden = !(isNew && this.#timeline.data.may_add_activities);
-    this.#create.textContent = `Add “${this.#typed}”${matches.length ? "" : " (Enter)"}`;
+  #narrow(chosen = 0) {
+    const meanings = this.#meanings;
+    this.#chosen = chosen;
+    for (const { activity, element } of [
+      ...this.#rows,
+      { activity: null, element: this.#create },
+    ]) {
+      element.hidden = !meanings.includes(activity);
+      element.classList.toggle("on-enter", this.#typed !== "" && activity === meanings[chosen]);
+    }
+    this.#create.textContent = `Add “${this.#typed}”`;
     this.#empty.hidden = this.#rows.length > 0;
   }
 
   /** @param {KeyboardEvent} event */
-  #pressed({ key }) {
-    const [best] = this.#matches;
-    if (key === "Escape") this.#clear();
-    else if (key !== "Enter" || !this.#typed) return;
-    else if (best) this.#choose(best);
-    else if (!this.#create.hidden) this.#createTyped();
+  #pressed(event) {
+    if (event.key === "Escape") this.#clear();
+    const meanings = this.#meanings;
+    const meant = meanings[this.#chosen];
+    if (!this.#typed || meant === undefined) return;
+    if (event.key === "Enter") return meant ? this.#choose(meant) : this.#createTyped();
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    const shown = [...this.#rows.map(({ activity }) => activity), null].filter((one) =>
+      meanings.includes(one),
+    );
+    const next = shown[(shown.indexOf(meant) + step + shown.length) % shown.length];
+    this.#narrow(meanings.indexOf(next));
   }
 
   /** @param {Activity} activity */
@@ -138,7 +159,6 @@ export class Palette {
     const activity = await this.#timeline.attempt(server.addActivity(data.tier.id, this.#typed));
     if (!activity) return;
     activities.add(activity);
-    this.#offer(activity);
     this.#clear();
     if (selection.range) labelling.assign(activity);
     notify(`Added ${activity.name}${activity.hotkey && `, on the key ${activity.hotkey}`}.`);

@@ -18,7 +18,7 @@ export function progressControls({ labelling, transport, saver, clock, view, edi
     const until = doneUntil(saver.labels, view.duration);
     const unfinished = until
       ? `Done up to ${clock.format(until, 1)}. Later time is neither trained on nor scored.`
-      : "Nothing is done yet. Unlabelled time before your last label will count as NULL.";
+      : "Nothing is done yet. Unlabelled time before the last label that you draw will count as NULL.";
     state.textContent = finished ? "Finished. All unlabelled time is NULL." : unfinished;
     finish.textContent = finished ? "Mark as unfinished" : "Mark as finished";
     here.hidden = finished;

@@ -10,6 +10,7 @@ const IN_STEP_S = 0.012;
 /** Containers round frame times, so aim just inside a frame. */
 const INSIDE_FRAME_S = 0.001;
 const RATES = { least: 0.0625, most: 16 };
+const RELOAD_AFTER_MS = 2000;
 
 /** Keeps every sound and video at the playhead. Errors are corrected each frame and cannot grow. */
 export class Player {
@@ -18,6 +19,8 @@ export class Player {
   #media = new Map();
   /** @type {number | null} */
   #peeked = null;
+  /** @type {Map<HTMLMediaElement, number>} When each that has failed was last loaded again. */
+  #failed = new Map();
   #transport;
 
   /**
@@ -31,12 +34,19 @@ export class Player {
     const heard = playable.find(({ info }) => info.kind === "audio") ?? playable[0];
     for (const stream of playable) {
       const { kind, name, media: src } = stream.info;
-      const props = { src, preload: "metadata", "aria-label": name, "data-stream": name };
+      // Chromium fails to decode some videos once it has paused their loading.
+      const preload = kind === "video" ? "auto" : "metadata";
+      const props = { src, preload, "aria-label": name, "data-stream": name };
       const media = h(kind === "video" ? kind : "audio", props);
       media.muted = stream !== heard;
       media.addEventListener("loadedmetadata", () => this.#follow(stream, media, true));
       media.addEventListener("seeked", () => this.#follow(stream, media, false));
-      media.addEventListener("error", () => complain(`This browser cannot play ${name}.`));
+      media.addEventListener("playing", () => this.#failed.delete(media));
+      media.addEventListener("error", () => {
+        if (this.#failed.has(media)) return;
+        this.#failed.set(media, -Infinity);
+        complain(`${name} cannot be played: the server is away, or this browser cannot decode it.`);
+      });
       this.#media.set(stream, media);
       this.element.append(media);
     }
@@ -78,12 +88,20 @@ export class Player {
     return media && stream?.toTrial(media.currentTime);
   }
 
+  /** @param {HTMLMediaElement} media One that has failed stays dead, even once the server is back. */
+  #reload(media) {
+    if (performance.now() - (this.#failed.get(media) ?? -Infinity) < RELOAD_AFTER_MS) return;
+    if (this.#failed.has(media)) this.#failed.set(media, performance.now());
+    media.load();
+  }
+
   /**
    * @param {Stream} stream
    * @param {HTMLMediaElement} media
    * @param {boolean} jumped
    */
   #follow(stream, media, jumped) {
+    if (media.error) return this.#reload(media);
     if (!media.readyState) return;
     const { now, playing, speed } = this.#transport;
     const own = stream.toOwn(playing ? now : (this.#peeked ?? now));

@@ -6,7 +6,8 @@
  *
  * @typedef {object} Entry
  * @property {string} id
- * @property {number} base The revision that was known when the edit was made.
+ * @property {string} [reverts] The id of the entry that this one undoes or redoes.
+ * @property {import("../types.js").StreamAlignment[]} [alignments] What it was drawn against.
  * @property {number} order
  * @property {import("../types.js").Change} change
  */

@@ -1,23 +1,30 @@
-import { forced } from "../editing/edits.js";
-import { applied, caughtUp, fits, NO_LABELS, newUid, uidsOf } from "../editing/labels.js";
+import { changesNothing } from "../editing/edits.js";
+import { applied, caughtUp, fits, inverse, NO_LABELS, newUid } from "../editing/labels.js";
+import { clashOf, keepingMine, keepingTheirs } from "../editing/merging.js";
 import { Signal } from "../signal.js";
 
-/** @import {Change, Difference} from "../types.js" */
+/** @import {Change, Difference, Labels, StreamAlignment} from "../types.js" */
 /** @import {Entry, Outbox} from "./outbox.js" */
 
 /**
- * @typedef {object} Server Both calls answer with all that has changed since the given revision.
+ * @typedef {object} Server A difference is all that has changed since the given revision.
  * @property {(since: number) => Promise<Difference>} changes
- * @property {(entry: Entry, base: number, since: number) => Promise<Difference>} send
+ * @property {(entry: Entry, base: number) => Promise<Difference>} send
+ * @property {(entry: Entry) => Promise<boolean>} has
  *
  * @typedef {"saved" | "saving" | "offline" | "conflict" | "refused"} State
  */
 
 const RETRY_MS = [500, 1000, 2000, 4000];
 
+/** @type {(labels: Labels, change: Change) => Labels} */
+const shownWith = (labels, change) =>
+  applied(labels, fits(labels, change) ? change : keepingMine(labels, change));
+
 /**
  * Keeps a track in step with the server. What the user sees is the confirmed labels with the
- * waiting edits laid over them; those go out one at a time, in order.
+ * waiting edits laid over them; those go out one at a time, in order. One that
+ * meets another person's is merged with it, or stops the queue until the user has chosen.
  */
 export class Saver {
   changed = new Signal();
@@ -31,6 +38,8 @@ export class Saver {
   revision = 0;
   /** @type {Entry[]} */
   waiting = [];
+  /** @type {() => StreamAlignment[]} Where the streams lie on the screen. */
+  alignments = () => [];
   #server;
   #outbox;
   #busy = false;
@@ -52,6 +61,11 @@ export class Saver {
     return this.waiting.length > 0 && !this.#outbox.durable;
   }
 
+  /** What is contested, while the state is "conflict". */
+  get clash() {
+    return this.state === "conflict" ? clashOf(this.confirmed, this.waiting[0].change) : null;
+  }
+
   async load() {
     const difference = await this.#server.changes(0);
     this.waiting = this.#outbox.read();
@@ -60,16 +74,27 @@ export class Saver {
     this.flush();
   }
 
-  /** @param {Change} change */
-  push(change) {
+  /**
+   * @param {Change} change
+   * @param {Entry} [reverted] The entry that it undoes or redoes.
+   */
+  push(change, reverted) {
     const order = Math.max(Date.now(), (this.waiting.at(-1)?.order ?? 0) + 1);
-    const entry = { id: newUid(), base: this.revision, order, change };
+    /** @type {Entry} */
+    const entry = {
+      id: newUid(),
+      order,
+      change,
+      reverts: reverted?.id,
+      alignments: this.alignments(),
+    };
     this.#outbox.keep(entry);
     this.waiting.push(entry);
-    this.labels = applied(this.labels, change);
+    this.labels = shownWith(this.labels, change);
     this.changed.emit();
     if (this.state === "saved") this.flush();
     else this.stateChanged.emit();
+    return entry;
   }
 
   /** Fetch what others have changed. Waiting edits bring that back with them. */
@@ -109,59 +134,80 @@ export class Saver {
     });
   }
 
-  /** Settle a conflict by laying the first waiting edit over the other person's. */
+  /** Settle a conflict for the first waiting edit. */
   keepMine() {
-    const [entry] = this.waiting;
-    entry.change = forced(this.confirmed, entry.change);
-    entry.base = this.revision;
-    this.#outbox.keep(entry);
+    this.#settle(keepingMine(this.confirmed, this.waiting[0].change));
+  }
+
+  /** Settle a conflict against the first waiting edit. Only what clashes is given up. */
+  keepTheirs() {
+    this.#settle(keepingTheirs(this.confirmed, this.waiting[0].change));
+  }
+
+  /** Give up the first waiting edit, which the server has refused. */
+  discard() {
+    this.#settle({ remove: [], add: [], summary: this.waiting[0].change.summary });
+  }
+
+  /** Send the waiting edits as they are, though the streams have moved under them. */
+  acceptAlignments() {
+    for (const entry of this.waiting) {
+      entry.alignments = this.alignments();
+      this.#outbox.keep(entry);
+    }
+    this.flush();
+  }
+
+  /** @param {Change} change What the first waiting edit becomes. */
+  #settle(change) {
+    this.#rewrite(this.waiting[0], change);
+    this.state = "saving";
     this.#overlay();
     this.flush();
   }
 
   /**
-   * Give up the first waiting edit, and later ones that build on it.
-   * @returns {Change[]} What was given up.
+   * An undo that waits behind the entry follows it. One that is left with nothing to do is dropped.
+   * @param {Entry} entry
+   * @param {Change} change
    */
-  giveUp() {
-    const [first, ...later] = this.waiting;
-    const lost = [first];
-    const touched = uidsOf([...first.change.remove, ...first.change.add]);
-    for (const entry of later) {
-      const labels = [...entry.change.remove, ...entry.change.add];
-      if (!labels.some((label) => touched.has(label.uid))) continue;
-      lost.push(entry);
-      for (const label of labels) touched.add(label.uid);
-    }
-    for (const entry of lost) this.#outbox.drop(entry);
-    this.waiting = this.waiting.filter((entry) => !lost.includes(entry));
-    this.#overlay();
-    this.flush();
-    return lost.map((entry) => entry.change);
+  #rewrite(entry, change) {
+    entry.change = change;
+    if (changesNothing(change)) this.#drop(entry);
+    else this.#outbox.keep(entry);
+    const undo = this.waiting.find(({ reverts }) => reverts === entry.id);
+    if (undo) this.#rewrite(undo, inverse(change, undo.change.summary));
+  }
+
+  /** @param {Entry} entry */
+  #drop(entry) {
+    this.#outbox.drop(entry);
+    this.waiting = this.waiting.filter((other) => other !== entry);
   }
 
   /** @returns {Promise<State>} */
   async #sendFirst() {
     const [entry] = this.waiting;
-    // An edit that does not fit may be one that has already arrived: the server knows which.
-    const base = fits(this.confirmed, entry.change) ? this.revision : entry.base;
+    // An edit that does not fit may be one whose answer was lost. Sent again, it counts once.
+    if (!fits(this.confirmed, entry.change) && !(await this.#server.has(entry))) {
+      if (clashOf(this.confirmed, entry.change)) return "conflict";
+      this.#rewrite(entry, keepingMine(this.confirmed, entry.change));
+      this.#overlay();
+      if (entry !== this.waiting[0]) return "saving";
+    }
+    const base = this.revision;
     try {
-      const since = this.revision;
-      this.#confirm(await this.#server.send(entry, base, since));
-      this.#outbox.drop(entry);
-      this.waiting.shift();
+      this.#confirm(await this.#server.send(entry, base));
+      this.#drop(entry);
       this.#failures = 0;
-      const onlyMine = base === since && this.revision === since + 1;
-      if (!onlyMine || !this.waiting.length) this.#overlay();
-      return "saving";
+      if (this.revision !== base + 1 || !this.waiting.length) this.#overlay();
     } catch (error) {
       if (/** @type {{status?: number}} */ (error).status !== 409) throw error;
-      this.#confirm(await this.#server.changes(this.revision));
+      this.#confirm(await this.#server.changes(base));
       this.#overlay();
-      if (!fits(this.confirmed, entry.change)) return "conflict";
       if (this.revision === base) throw error;
-      return "saving";
     }
+    return "saving";
   }
 
   /**
@@ -185,11 +231,7 @@ export class Saver {
   }
 
   #overlay() {
-    this.labels = this.waiting.reduce(
-      (labels, { change }) =>
-        applied(labels, fits(labels, change) ? change : forced(labels, change)),
-      this.confirmed,
-    );
+    this.labels = this.waiting.map(({ change }) => change).reduce(shownWith, this.confirmed);
     this.changed.emit();
   }
 

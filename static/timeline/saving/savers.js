@@ -15,7 +15,8 @@ export const saverFor = (user, track) =>
   new Saver(
     {
       changes: async (since) => (track ? server.changes(track, since) : NOTHING),
-      send: (entry, base, since) => server.edit(track, entry, base, since),
+      send: (entry, base) => server.edit(track, entry, base),
+      has: (entry) => server.hasEdit(track, entry.id),
     },
     new Outbox(user, track),
   );

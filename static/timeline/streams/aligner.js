@@ -31,6 +31,7 @@ export class Aligner {
   /** @param {import("../timeline.js").Timeline} timeline */
   constructor(timeline) {
     this.#timeline = timeline;
+    timeline.watcher.realigned.on(() => this.changed.emit());
   }
 
   /**
@@ -60,19 +61,11 @@ export class Aligner {
 
   /** @type {(stream: Stream, alignment: Alignment, undoable: boolean) => Promise<void>} */
   async #save(stream, alignment, undoable) {
-    const { streams, view, snapper } = this.#timeline;
     const previous = stream.info.alignment;
     const answer = await this.#timeline.attempt(server.align(stream.info.id, alignment, previous));
-    if (!answer) return this.preview(stream, previous);
+    if (!answer) return this.preview(stream, stream.info.alignment);
     if (undoable) this.past.push({ stream, alignment: previous });
-    view.duration = answer.duration;
-    view.pan(0);
-    for (const { id, offset, drift_ppm } of answer.streams) {
-      const moved = streams.find(({ info }) => info.id === id);
-      if (!moved) continue;
-      moved.info.alignment = { offset, drift_ppm };
-      this.preview(moved, moved.info.alignment);
-    }
-    snapper.findChangePoints();
+    this.#timeline.watcher.take(answer);
+    this.changed.emit();
   }
 }

@@ -26,6 +26,9 @@ function packed(values) {
 
 /** One sensor: its samples, and the map between its own clock and the trial's. */
 export class Stream {
+  /** @type {number[]} The times of a video's frames around the last step. */
+  #frames = [];
+
   /**
    * @param {StreamInfo} info
    * @param {() => void} arrived
@@ -83,12 +86,24 @@ export class Stream {
     const own = this.toOwn(time) + direction * SAME_MOMENT_S;
     const period = 1 / this.info.rate_hz;
     const onGrid = (direction > 0 ? Math.ceil : Math.floor)(own / period) * period;
-    if (this.info.kind === "video") return exact(this.toTrial(onGrid));
-    const around = { start: own - period, end: own + period };
-    const window = await server.window(this.info.id, around, 64).catch(() => null);
-    const { times, values } = window ?? { times: null, values: null };
-    const real = times?.filter((_, row) => values?.some((column) => column[row] !== null)) ?? [];
+    const asked =
+      this.info.kind === "video" ? this.#framesAround(own) : this.#samplesAround(own, period);
+    const real = await asked.catch(() => []);
     const next = direction > 0 ? real.find((at) => at > own) : real.findLast((at) => at < own);
     return exact(this.toTrial(next ?? onGrid));
+  }
+
+  /** @param {number} own */
+  async #framesAround(own) {
+    const known = own > this.#frames[0] && own < this.#frames[this.#frames.length - 1];
+    if (!known && this.info.media) this.#frames = (await server.frames(this.info.id, own)).times;
+    return this.#frames;
+  }
+
+  /** @type {(own: number, period: number) => Promise<number[]>} */
+  async #samplesAround(own, period) {
+    const around = { start: own - period, end: own + period };
+    const { times, values } = await server.window(this.info.id, around, 64);
+    return times?.filter((_, row) => values.some((column) => column[row] !== null)) ?? [];
   }
 }

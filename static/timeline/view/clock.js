@@ -30,13 +30,14 @@ export const lengthText = (seconds) =>
   Math.abs(seconds) < 60 ? `${Number(seconds.toFixed(3))} s` : elapsed(seconds, 1);
 
 /**
- * Read "83.5", "1:23.5" or "0:01:23,5". NaN if it is none of those.
+ * Read "83.5", "1:23.5" or "0:01:23,5". NaN if it is none of those, as "1:75" is not.
  * @param {string} text
  */
 export function parseElapsed(text) {
   const match = /^([-−+]?)((?:\d+:){0,2}(?:\d+[.,]?\d*|[.,]\d+))\s*s?$/.exec(text.trim());
   if (!match) return Number.NaN;
   const parts = match[2].replace(",", ".").split(":");
+  if (parts.slice(1).some((part) => Number(part) >= 60)) return Number.NaN;
   const seconds = parts.reduce((sum, part) => sum * 60 + Number(part), 0);
   return match[1] && match[1] !== "+" ? -seconds : seconds;
 }
@@ -83,6 +84,7 @@ export class Clock {
   parse(text, near) {
     if (!this.showsWallTime || !text.includes(":")) return parseElapsed(text);
     const ofDay = parseElapsed(text.split(":").length === 2 ? `${text}:00` : text);
+    if (ofDay < 0 || ofDay > DAY_S) return Number.NaN;
     const ahead = ofDay - (this.#wall(near) % DAY_S);
     return near + ahead - Math.round(ahead / DAY_S) * DAY_S;
   }

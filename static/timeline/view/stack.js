@@ -17,7 +17,7 @@ const HEIGHTS = { least: 24, most: 800 };
 export class Stack {
   /** @type {Lane[]} */
   lanes = [];
-  /** @type {Map<Lane, number>} */
+  /** @type {Map<Lane, {place: number, rank: number}>} */
   #places = new Map();
   /** @type {WeakMap<Element, Lane>} */
   #laneOf = new WeakMap();
@@ -50,11 +50,12 @@ export class Stack {
   /**
    * @param {Lane} lane
    * @param {keyof PLACES} place
+   * @param {number} rank Orders the lanes of one place.
    */
-  add(lane, place) {
+  add(lane, place, rank = 0) {
     const namesake = this.lanes.find(({ id }) => id === lane.id);
     if (namesake) this.remove(namesake);
-    this.#places.set(lane, PLACES[place]);
+    this.#places.set(lane, { place: PLACES[place], rank });
     this.#watch(lane);
     this.#addControls(lane);
     this.#arrange();
@@ -104,7 +105,9 @@ export class Stack {
   /** Lanes that the user has ordered keep that order; a new one goes after its usual neighbour. */
   #arrange() {
     const { order } = this.#timeline.layout.values;
-    const usual = [...this.#places].sort((a, b) => a[1] - b[1]).map(([lane]) => lane);
+    const usual = [...this.#places]
+      .sort(([, a], [, b]) => a.place - b.place || a.rank - b.rank)
+      .map(([lane]) => lane);
     this.lanes = order.flatMap((id) => usual.filter((lane) => lane.id === id));
     usual.forEach((lane, index) => {
       if (this.lanes.includes(lane)) return;

@@ -32,6 +32,11 @@ def test_suggestions_are_accepted_and_rejected_and_never_replace_a_label(page, p
     timeline.click(55, "suggestions")
     with page.expect_response("**/reject/"):
         timeline.press("Shift+Y", "Shift+R")
+    with page.expect_response("**/restore/"):
+        timeline.press("Control+z")
+    assert (len(timeline.labels()), track.suggestions.filter(rejected=True).count()) == (5, 0)
+    with page.expect_response("**/reject/"):
+        timeline.press("Control+Shift+z")
     timeline.drag(72, 98)
     timeline.button("Accept").click()
     assert timeline.labels()[4:] == about([EVENTS[4], *EVENTS[6:8]])
@@ -50,6 +55,7 @@ def test_suggestions_are_accepted_and_rejected_and_never_replace_a_label(page, p
 
     timeline.press("Control+z")
     timeline.button("All…").click()
-    page.get_by_role("menuitem", name="Reject all").click()
+    with page.expect_response("**/suggestions/"):
+        page.get_by_role("menuitem", name="Reject all").click()
     expect(timeline.lane("suggestions")).to_be_hidden()
     assert (len(timeline.labels()), track.suggestions.count()) == (8, 0)
