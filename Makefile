@@ -11,15 +11,19 @@ PARALLEL := -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 # Tests start hundreds of processes, which should not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-newest test-slow test-postgres lint bench pins
+.PHONY: run test test-js test-newest test-slow test-postgres lint bench pins
 
 run: .venv/.runtime
 	@exec $(BIN)/harweb serve --demo --port $(PORT)
 
 # In order, so that a worker's browser tests share one server.
-test: .venv/.development
+test: .venv/.development test-js
 	$(BIN)/python -m tests.chromium
 	$(BIN)/pytest $(PARALLEL) -m "not slow and not services" $(ARGS)
+
+# The scripts' logic that needs no page, with Node's own runner.
+test-js:
+	node --test $(shell find tests -name '*.test.js')
 
 # The same but for the browser, on the newest Python, whose pinned libraries are newer too.
 test-newest: $(NEWEST)/.development
