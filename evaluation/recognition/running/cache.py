@@ -1,19 +1,23 @@
 """Work that is kept on disk under a hash of all that it depends on.
 
 Only harweb writes here, and nothing here is uploaded, exported or restored, so pickles are safe.
+An entry that is cut short or altered counts as absent, and so is computed again.
 """
 
 import hashlib
 import inspect
 import json
+import logging
 import os
 import pickle
 import shutil
 import time
+import uuid
+import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,6 +32,8 @@ from harweb import __version__
 from harweb.errors import InputError
 from harweb.files import atomic_file, atomic_folder
 
+logger = logging.getLogger(__name__)
+
 T = TypeVar("T")
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -35,6 +41,10 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn")
 _MAPPED_FROM_BYTES = 1 << 20
 """Each mapping holds a file open, so small arrays are simply read."""
 _IN_USE_S = 3600
+_INDEX = "index.json"
+_CHECKSUM_MARK = b"crc32:"
+"""Follows a pickle, and is followed by its checksum. Release 0.1.0 wrote neither."""
+_TRAILER_BYTES = len(_CHECKSUM_MARK) + 4
 
 
 def digest(*parts: object) -> str:
@@ -79,13 +89,25 @@ class Cache:
     def put(self, key: str, value: object) -> None:
         with atomic_file(self._to_write(key)) as partial, partial.open("wb") as file:
             pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+            file.flush()
+            file.write(_CHECKSUM_MARK + _checksum(partial, file.tell()).to_bytes(4))
 
     def get(self, key: str) -> Any:
-        """Return None for what is not there."""
-        with suppress(FileNotFoundError), (self.folder / key).open("rb") as file:
-            os.utime(self.folder / key)
-            return pickle.load(file)
-        return None
+        """Return None for what is not there, or is damaged."""
+        return self._read(key, _unpickle)
+
+    def _read(self, key: str, read: Callable[[Path], T]) -> T | None:
+        path = self.folder / key
+        if not path.exists():
+            return None
+        try:
+            os.utime(path)
+            return read(path)
+        except Exception as error:  # Damage can make a reader raise anything.
+            logger.warning("The cache entry %s is unreadable, and is dropped: %r", path, error)
+            with suppress(OSError):
+                _remove(path)
+            return None
 
     def value(self, key: str, make: Callable[[], T]) -> T:
         if (found := self.get(key)) is None:
@@ -94,18 +116,16 @@ class Cache:
 
     def arrays(self, key: str, make: Callable[[], tuple[Arrays, Log]]) -> tuple[Arrays, Log]:
         """Like `value`, for arrays that come back read-only and, if large, memory-mapped."""
-        folder = self.folder / key
-        if not self.has(key):
+        if (found := self._read(key, _read_arrays)) is None:
             arrays, log = make()
             with atomic_folder(self._to_write(key)) as partial:
                 for place, values in enumerate(arrays.values()):
                     np.save(partial / f"{place}.npy", values, allow_pickle=False)
-                index = {"names": list(arrays), "log": asdict(log)}
-                (partial / "index.json").write_text(json.dumps(index))
-        os.utime(folder)
-        stored = json.loads((folder / "index.json").read_text())
-        found = {name: _load(folder / f"{at}.npy") for at, name in enumerate(stored["names"])}
-        return found, Log(**stored["log"])
+                checksums = {path.name: _whole_checksum(path) for path in partial.iterdir()}
+                index = {"names": list(arrays), "log": asdict(log), "checksums": checksums}
+                (partial / _INDEX).write_text(json.dumps(index))
+            found = _read_arrays(self.folder / key)
+        return found
 
     def trim(self, most_bytes: int) -> None:
         """Remove what was used longest ago, sparing what a running job may still need."""
@@ -123,6 +143,44 @@ class Cache:
                 _remove(path)
 
 
+def _checksum(path: Path, length: int) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while piece := file.read(min(length - file.tell(), _MAPPED_FROM_BYTES)):
+            checksum = zlib.crc32(piece, checksum)
+    return checksum
+
+
+def _whole_checksum(path: Path) -> int:
+    status = path.stat()
+    return _checksum_once(path, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=10_000)
+def _checksum_once(path: Path, length: int, _modified_ns: int) -> int:
+    """Every fold opens a trial's features."""
+    return _checksum(path, length)
+
+
+def _unpickle(path: Path) -> Any:
+    with path.open("rb") as file:
+        length = file.seek(max(path.stat().st_size - _TRAILER_BYTES, 0))
+        is_marked = file.read(len(_CHECKSUM_MARK)) == _CHECKSUM_MARK
+        if is_marked and int.from_bytes(file.read()) != _checksum(path, length):
+            raise ValueError("its checksum differs")
+        file.seek(0)
+        return pickle.load(file)
+
+
+def _read_arrays(folder: Path) -> tuple[Arrays, Log]:
+    stored = json.loads((folder / _INDEX).read_text())
+    for name, checksum in stored.get("checksums", {}).items():
+        if _whole_checksum(folder / name) != checksum:
+            raise ValueError(f"the checksum of {name} differs")
+    found = {name: _load(folder / f"{at}.npy") for at, name in enumerate(stored["names"])}
+    return found, Log(**stored["log"])
+
+
 def _load(path: Path) -> NDArray[Any]:
     mapped = path.stat().st_size >= _MAPPED_FROM_BYTES
     values = np.asarray(np.load(path, mmap_mode="r" if mapped else None, allow_pickle=False))
@@ -133,6 +191,6 @@ def _load(path: Path) -> NDArray[Any]:
 def _remove(path: Path) -> None:
     if path.is_dir():
         # Renamed first, so that no reader meets half a folder.
-        shutil.rmtree(path.rename(path.with_name(f".{path.name}.old")))
+        shutil.rmtree(path.rename(path.with_name(f".{uuid.uuid4().hex}.old")))
     else:
         path.unlink()

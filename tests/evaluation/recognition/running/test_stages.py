@@ -120,3 +120,21 @@ def test_a_cache_that_was_erased_is_not_filled_again(tmp_path):
     with pytest.raises(InputError, match="emptied"):
         cache.put("features", "of an erased subject")
     assert not cache.folder.exists()
+
+
+def cut_short(content):
+    return content[: len(content) // 2]
+
+
+def altered(content):
+    return content[:-20] + bytes([content[-20] ^ 1]) + content[-19:]
+
+
+@pytest.mark.parametrize("damage", [cut_short, altered, lambda content: b""])
+def test_damaged_entries_are_computed_again_and_then_kept(work_done, tmp_path, damage):
+    work_done()
+    for path in (*tmp_path.glob("*/1.npy"), *tmp_path.glob("fit-*"), *tmp_path.glob("predict-*-0")):
+        path.write_bytes(damage(path.read_bytes()))
+
+    assert work_done() == (3, 3, 3)
+    assert work_done() == (0, 0, 0)
