@@ -1,5 +1,7 @@
 """Made recordings for the window methods and for sensor placement."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from annotations.core.time import to_us
@@ -41,6 +43,24 @@ def active_trial(name, script=SCRIPT, seconds=80):
     rows = [(to_us(start), to_us(end), activity) for start, end, activity in script]
     recording = Recording(name, name.split("/")[0], to_us(seconds), streams)
     return recording, Track.from_rows(rows, to_us(seconds))
+
+
+def paused(trial, at_s, for_s):
+    """The same trial, with its clock jumping ahead at one moment."""
+    recording, truth = trial
+
+    def later(times_us):
+        return np.int64(times_us + (times_us >= to_us(at_s)) * to_us(for_s))
+
+    streams = tuple(
+        replace(one, samples=replace(one.samples, times_us=later(one.samples.times(0, count))))
+        for one in recording.streams
+        if (count := len(one.samples))
+    )
+    duration_us = recording.duration_us + to_us(for_s)
+    rows = [(later(start), later(end), name) for start, end, name in truth.rows()]
+    recording = replace(recording, duration_us=duration_us, streams=streams)
+    return recording, Track.from_rows(rows, duration_us)
 
 
 def walking_trial(name, worn_at=POSITIONS, seconds=18):

@@ -104,7 +104,7 @@ class CheckDesign(InProject):
             return Response({"problem": str(error), "warnings": [], **nothing})
         counts = {
             "trials": len(plan.used),
-            "tested": sum(len(fold.test) for fold in plan.folds),
+            "tested": len({at for fold in plan.folds for at in fold.test}),
             "folds": len(plan.folds),
             "runs": len(plan.points),
         }

@@ -10,6 +10,7 @@ from evaluation.experiments.serializers.design import read_record
 from evaluation.experiments.services import records
 from evaluation.experiments.services.lifecycle import AsOf, start_experiment
 from evaluation.recognition.registry import all_methods, get_method
+from evaluation.recognition.running.design import NESTED_NAME
 from evaluation.recognition.running.flags import add_design_flags, design_from_flags, given_flags
 from evaluation.recognition.running.reference import as_markdown
 from evaluation.reports import sweeps
@@ -60,7 +61,8 @@ class Command(HarwebCommand):
         assert experiment.job
         run_locally(experiment.job, self.note, flags["workers"])
         runs = list(experiment.runs.defer("pictures"))
-        self._warn([warning for run in runs for warning in run.warnings])
+        self._warn([text for run in runs for text in (*run.warnings, run.failure) if text])
+        runs = [run for run in runs if not run.error]
         results = {result.variant: result for result in experiment.results.all()}
         if flags["save"]:
             _save(flags["save"], experiment, [results[run.name] for run in runs])
@@ -68,7 +70,7 @@ class Command(HarwebCommand):
             self.stdout.write(_text(experiment, results))
             self.note(f"`harweb serve` shows this experiment at {experiment.get_absolute_url()}")
         elif experiment.sweep:
-            self.print_json([_document(r, results) | {"parameters": r.settings} for r in runs])
+            self.print_json([_point_document(run, results) for run in runs])
         else:
             self.print_json(_document(runs[0], results))
 
@@ -100,9 +102,18 @@ def _text(experiment: Experiment, results: dict[str, Result]) -> str:
     side_by_side = grid_text(sweeps.headlines(points, experiment.isolated))
     if not experiment.sweep:
         return as_text(load_score(results[""])) + f"\n\n{side_by_side}" * (len(points) > 1)
-    best = sweeps.best(points)
+    nested = experiment.runs.filter(name=NESTED_NAME, error="").first()
+    best = sweeps.best([point for point in points if not nested or point.run_id != nested.pk])
     verdict = f"\n\nBest macro F1: {best.title}, {sweeps.CHOSEN_ON_TEST_DATA}." if best else ""
+    if nested:
+        counts = ", ".join(f"{name} in {count}" for name, count in nested.times_chosen)
+        verdict += f"\nReport the last row, for which no test label was seen. Folds chose {counts}."
     return side_by_side + verdict
+
+
+def _point_document(run: Run, results: dict[str, Result]) -> dict[str, Any]:
+    chosen = {"chosen": run.chosen} if run.is_nested else {}
+    return _document(run, results) | {"parameters": run.settings} | chosen
 
 
 def _document(run: Run, results: dict[str, Result]) -> dict[str, Any]:

@@ -11,6 +11,15 @@ class StoredSplit(TypedDict):
     test: list[str]
 
 
+class StoredScoring(TypedDict):
+    """What the repeat of a re-scored result is scored against, in place of what it trains on."""
+
+    revisions: dict[str, int | None]
+    """The id of each scored trial's revision, by the trial's id."""
+    merged: dict[str, str]
+    """The activity that each predicted one counts as."""
+
+
 class DesignChoices(TypedDict, total=False):
     """The fields of a `Design` that have no column. Imported predictions have only `classes`."""
 
@@ -20,6 +29,10 @@ class DesignChoices(TypedDict, total=False):
     without: list[str]
     drop: list[str]
     merge: dict[str, list[str]]
+    blocks: int | None
+    margin_s: float
+    nested: bool
+    scoring: StoredScoring
     classes: dict[str, str | None]
     """The activity that each predicted class was mapped to. None is NULL."""
 
@@ -29,6 +42,16 @@ class StoredFold(TypedDict):
 
     train: list[int]
     test: list[int]
+    block_us: NotRequired[list[int]]
+    """The start and end of what is tested, where one trial is on both sides."""
+
+
+class StoredChoice(TypedDict):
+    """The point that one fold chose."""
+
+    swept: dict[str, Any]
+    macro_f1: float
+    """On the fold's training trials."""
 
 
 class ActivitySnapshot(TypedDict):

@@ -1,3 +1,5 @@
+from collections import Counter
+
 from django.db import models
 from django.urls import reverse
 
@@ -7,6 +9,7 @@ from annotations.trials.models import Trial
 from evaluation.experiments.json_types import (
     ActivitySnapshot,
     DesignChoices,
+    StoredChoice,
     StoredFold,
     StoredPicture,
     StoredTiming,
@@ -14,6 +17,7 @@ from evaluation.experiments.json_types import (
     StreamSnapshot,
 )
 from evaluation.recognition.parameters import Value
+from evaluation.recognition.running.design import NESTED_NAME, point_name
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Binnable, Project, ProjectPart
@@ -91,7 +95,10 @@ class ExperimentTrial(models.Model):
 
 
 class Run(ProjectPart):
-    """One setting of an experiment's parameters: its only one, or a point of its sweep."""
+    """One setting of an experiment's parameters: its only one, or a point of its sweep.
+
+    A nested sweep has one more, which takes each fold from the point that the fold chose.
+    """
 
     project_path = "experiment__project"
     bin_path = "experiment"
@@ -112,12 +119,34 @@ class Run(ProjectPart):
     warnings: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
     predictions: "models.JSONField[dict[str, str], dict[str, str]]" = models.JSONField(default=dict)
     """Where the cache has each test trial's lanes, by the trial's id."""
+    chosen: "models.JSONField[list[StoredChoice], list[StoredChoice]]" = models.JSONField(
+        default=list
+    )
+    """For each fold of the nested run."""
+    error = models.TextField(blank=True, default="")
+    """Why this point of a sweep has no result."""
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
         return f"{self.experiment} ({self.name})" if self.name else str(self.experiment)
+
+    @property
+    def is_nested(self) -> bool:
+        return self.name == NESTED_NAME
+
+    @property
+    def times_chosen(self) -> list[tuple[str, int]]:
+        """Each point that a fold chose, with the number of such folds."""
+        return Counter(point_name(each["swept"]) for each in self.chosen).most_common()
+
+    @property
+    def failure(self) -> str:
+        if not self.error:
+            return ""
+        what = "Choosing in the training folds" if self.is_nested else f"The point {self.name}"
+        return f"{what} failed. {self.error}"
 
     @property
     def settings(self) -> dict[str, Value]:

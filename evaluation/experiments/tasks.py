@@ -5,19 +5,22 @@ from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import cast
 
+from evaluation.experiments.failures import failing_only
 from evaluation.experiments.json_types import (
     ExperimentArguments,
     RunArguments,
     RunFeatureArguments,
     RunFoldArguments,
+    StoredChoice,
     StoredVariant,
 )
 from evaluation.experiments.models import Experiment, ExperimentTrial, Run
 from evaluation.experiments.services.snapshots import folds_of, open_stages, snapshots_of
 from evaluation.recognition.parameters import Stage
+from evaluation.recognition.running import nested
 from evaluation.recognition.running.cache import digest
 from evaluation.recognition.running.design import Design
-from evaluation.recognition.running.findings import Findings, gather
+from evaluation.recognition.running.findings import Findings, gather, gather_chosen
 from evaluation.recognition.running.options import settings_up_to
 from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.stages import Stages
@@ -39,10 +42,15 @@ class Work:
     folds: list[Fold]
     stages: Stages
 
+    def points(self) -> list[Run]:
+        """Return the runs that have one setting, less those that have failed by now."""
+        sound = self.experiment.runs.filter(error="").values_list("pk", flat=True)
+        return [self.runs[pk] for pk in sound if not self.runs[pk].is_nested]
+
     def sharing(self, stage: Stage) -> list[list[Run]]:
-        """Group the runs for which this stage gives the same output."""
+        """Group the points for which this stage gives the same output."""
         alike = defaultdict(list)
-        for run in self.runs.values():
+        for run in self.points():
             alike[digest(settings_up_to(stage, self.stages.method, run.settings))].append(run)
         return list(alike.values())
 
@@ -117,31 +125,62 @@ def _fold_title(at: int, runs: list[Run]) -> str:
 
 
 def _scoring_steps(work: Work) -> Steps:
-    return Steps(
-        [Step("experiment-score", "Scoring", RunArguments(run=pk)) for pk in work.runs],
-        "Scoring",
-        1,
-    )
+    sound = work.experiment.runs.filter(error="").values_list("pk", flat=True)
+    steps = [Step("experiment-score", "Scoring", RunArguments(run=pk)) for pk in sound]
+    return Steps(steps, "Scoring", 1)
 
 
 def extract_features(attempt: Attempt) -> None:
     work, arguments = _work(attempt), cast(RunFeatureArguments, attempt.arguments)
-    work.stages.features(work.runs[arguments["run"]].settings, arguments["trial"])
+    asking = work.runs[arguments["run"]]
+    if runs := next((each for each in work.sharing(Stage.FEATURES) if asking in each), None):
+        with failing_only(attempt, runs):
+            work.stages.features(asking.settings, arguments["trial"])
 
 
 def run_fold(attempt: Attempt) -> None:
     """Fit once, and predict for each of the runs that share the model."""
     work, arguments = _work(attempt), cast(RunFoldArguments, attempt.arguments)
-    runs = [work.runs[pk].settings for pk in arguments["runs"]]
-    tested = work.stages.tested_under(runs, work.folds[arguments["fold"]])
-    for done, _ in enumerate(tested, start=1):
-        attempt.report(done / len(runs))
+    runs = [run for run in work.points() if run.pk in arguments["runs"]]
+    settings, fold = [run.settings for run in runs], work.folds[arguments["fold"]]
+    for at, found in enumerate(work.stages.attempted(settings, fold)):
+        if isinstance(found, Exception):
+            with failing_only(attempt, [runs[at]]):
+                raise found
+        attempt.report((at + 1) / len(runs))
+    if runs and work.stages.design.nested:
+        nested.prepare(work.stages, settings, fold)
 
 
 def score_run(attempt: Attempt) -> None:
     work, arguments = _work(attempt), cast(RunArguments, attempt.arguments)
-    experiment, run = work.experiment, work.runs[arguments["run"]]
-    findings = gather(work.stages, run.settings, work.folds)
+    run = work.runs[arguments["run"]]
+    with failing_only(attempt, [run]):
+        if run.is_nested:
+            chosen = [work.experiment.parameters | each["swept"] for each in _choose(attempt, run)]
+            _save(attempt, run, gather_chosen(work.stages, chosen, work.folds))
+        else:
+            _save(attempt, run, gather(work.stages, run.settings, work.folds))
+
+
+def _choose(attempt: Attempt, run: Run) -> list[StoredChoice]:
+    """Choices are made once, since the result stays as it is when its stages are computed again."""
+    work, row = _work(attempt), Run.objects.filter(pk=run.pk)
+    if chosen := row.values_list("chosen", flat=True).get():
+        return chosen
+    points = work.points()
+    for at, fold in enumerate(work.folds):
+        attempt.report(at / len(work.folds))
+        choice = nested.choose(work.stages, [point.settings for point in points], fold)
+        chosen.append(StoredChoice(swept=points[choice.point].swept, macro_f1=choice.macro_f1))
+    with attempt.committing():
+        row.update(chosen=chosen)
+    return chosen
+
+
+def _save(attempt: Attempt, run: Run, findings: Findings) -> None:
+    work = _work(attempt)
+    experiment = work.experiment
     variants = {findings.headline: run.name} | {
         name: f"{run.name}: {name}" if run.name else name
         for name in findings.variants

@@ -3,15 +3,18 @@
 The runner calls `extract` once per trial, `fit` once per fold and `predict` once per test trial,
 and caches each under the parameters of its stage. Test labels reach only `observe`, which cannot
 change a prediction.
+
+Time in which no stream has samples is never known. The runner also cuts the middle out of each
+such gap that is longer than 30 s, from recording and labels alike, and puts it back in predictions.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from annotations.core.spans import Spans
 from annotations.labels.track import Track
@@ -40,6 +43,8 @@ class Features:
     subject: str
     duration_us: int
     arrays: Mapping[str, NDArray[Any]]
+    to_trial: Callable[[ArrayLike], NDArray[np.int64]] = np.asarray
+    """Puts the long gaps back into times, for a picture that shows them on the trial's clock."""
 
 
 @dataclass(frozen=True, eq=False)

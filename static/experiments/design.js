@@ -9,9 +9,10 @@ import { picksIn } from "./trial-selection.js";
  * @returns {Record<string, unknown>}
  */
 export function designOf(form) {
-  const { seed, ...plain } = formValues(form);
+  const { seed, margin_s, nested, ...plain } = formValues(form);
   const split = { train: picksIn(form, "train"), test: picksIn(form, "test") };
   const hasSplit = plain.protocol === "fixed" && split.train.length + split.test.length > 0;
+  const { parameters, sweep } = parametersIn(form);
   return {
     ...plain,
     tier: Number(form.dataset.tier),
@@ -19,7 +20,10 @@ export function designOf(form) {
     splits: hasSplit ? [split] : [],
     trials: picksIn(form, "trials"),
     without: picksIn(form, "without"),
-    ...parametersIn(form),
+    margin_s: margin_s ?? undefined,
+    parameters,
+    sweep,
+    nested: nested && Object.keys(sweep).length > 0,
     ...classesIn(form),
   };
 }

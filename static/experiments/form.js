@@ -53,6 +53,7 @@ function changed() {
     const { forMethod = chosen.method, forProtocol = chosen.protocol } = part.dataset;
     part.hidden = part.disabled = forMethod !== chosen.method || forProtocol !== chosen.protocol;
   }
+  find("#nested").hidden = !form.querySelector("fieldset:enabled [data-sweep]:not([hidden])");
   stopChecking();
   outlook.ariaBusy = "true";
   pending = setTimeout(check, PAUSE_MS);

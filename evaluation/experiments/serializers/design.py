@@ -94,6 +94,18 @@ class NewExperimentSerializer(serializers.Serializer[Any]):
     sweep = NamedField(child=serializers.ListField(child=ValueField()), required=False)
     protocol = serializers.ChoiceField([each.value for each in Protocol], required=False)
     folds = serializers.IntegerField(allow_null=True, required=False)
+    blocks = serializers.IntegerField(
+        allow_null=True,
+        required=False,
+        help_text="Under user-dependent, cut a subject's only trial into this many blocks of time.",
+    )
+    margin_s = serializers.FloatField(
+        required=False, help_text="The time on each side of a tested block that is not trained on."
+    )
+    nested = serializers.BooleanField(
+        required=False,
+        help_text="Add a run in which each fold chooses the sweep's point on its training trials.",
+    )
     splits = SplitSerializer(
         many=True, required=False, help_text="The folds of the fixed protocol."
     )
@@ -112,6 +124,16 @@ class NewExperimentSerializer(serializers.Serializer[Any]):
         child=serializers.IntegerField(min_value=0),
         required=False,
         help_text="The revision of each trial's ground truth to use, in place of the newest.",
+    )
+    training_revisions = NamedField(
+        child=serializers.IntegerField(min_value=0),
+        required=False,
+        help_text="Of a re-scored result: those to train on. Only `revisions` are then scored.",
+    )
+    merged = NamedField(
+        child=serializers.CharField(max_length=_LONGEST_TEXT),
+        required=False,
+        help_text="Of a re-scored result: the activity that each predicted one counts as.",
     )
     alignments = NamedField(
         child=NamedField(

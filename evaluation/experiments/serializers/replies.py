@@ -68,15 +68,26 @@ class TimingSerializer(serializers.Serializer[Any]):
     ms_per_s = serializers.FloatField(help_text="Processor time for each second of its data.")
 
 
+class ChoiceSerializer(serializers.Serializer[Any]):
+    swept = serializers.DictField(child=ValueField())
+    macro_f1 = serializers.FloatField(help_text="On the fold's training trials.")
+
+
 class RunSerializer(serializers.ModelSerializer[Run]):
     swept = serializers.DictField(child=ValueField())
     variants = VariantSerializer(many=True)
     timings = TimingSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
+    is_nested = serializers.BooleanField(help_text="Whether each fold chose its own point.")
+    chosen = ChoiceSerializer(many=True, help_text="What each fold of a nested run chose.")
+    error = serializers.CharField(allow_blank=True, help_text="Why this point has no result.")
 
     class Meta:
         model = Run
-        fields = ["id", "experiment", "name", "swept", "variants", "timings", "warnings"]
+        fields = [
+            *("id", "experiment", "name", "swept", "variants", "timings", "warnings"),
+            *("is_nested", "chosen", "error"),
+        ]
 
 
 class RunDetailSerializer(RunSerializer):
@@ -115,7 +126,7 @@ class ParameterSerializer(serializers.Serializer[Parameter]):
     unit = serializers.CharField(allow_blank=True)
 
     def get_type(self, parameter: Parameter) -> str:
-        return JSON_TYPES[type(parameter.default)]
+        return JSON_TYPES[parameter.kind]
 
     def get_stage(self, parameter: Parameter) -> str:
         return parameter.stage.name.lower()

@@ -55,6 +55,7 @@ def apply_experiment(experiment: Experiment, trial: Trial, user: User) -> Experi
         protocol=Protocol.FIXED,
         splits=[Split(train, [str(trial)])],
         folds=None,
+        blocks=None,
         trials=(),
         without=(),
         isolated=False,

@@ -34,8 +34,9 @@ def erase_from_experiments(project: Project, trials: Sequence[Trial]) -> None:
         if used & erased:
             # Pictures hold examples and diaries, which cannot be told apart by trial.
             Run.objects.filter(experiment=experiment).update(pictures=[], warnings=[])
-            failed = Job.objects.filter(about=key_of(experiment)).exclude(error="")
-            failed.update(error="Some of its trials have been erased since. Start a new one.")
+            error = "Some of its trials have been erased since. Start a new one."
+            Job.objects.filter(about=key_of(experiment)).exclude(error="").update(error=error)
+            Run.objects.filter(experiment=experiment).exclude(error="").update(error=error)
         experiment.warnings = [text for text in experiment.warnings if not mention.search(text)]
         experiment.choices = _without_erased(experiment.choices, mention)
         experiment.save(update_fields=["warnings", "choices"])

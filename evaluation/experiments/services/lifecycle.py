@@ -12,7 +12,8 @@ from annotations.labels.track import Track
 from annotations.services.tracks import refuse_if_blind
 from annotations.tracks.models import Revision
 from annotations.trials.models import Trial
-from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
+from annotations.trials.services.copies import fill_in_digests
+from annotations.trials.services.loading import load_track, load_tracks, sampled_spans, truth_tracks
 from evaluation.experiments.json_types import (
     ActivitySnapshot,
     DesignChoices,
@@ -25,8 +26,9 @@ from evaluation.experiments.services.snapshots import no_labels, outline_of, sna
 from evaluation.recognition.method import Groups
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cache import versions_of
-from evaluation.recognition.running.design import Design, Protocol, point_name
+from evaluation.recognition.running.design import NESTED_NAME, Design, Protocol, point_name
 from evaluation.recognition.running.planning import ExperimentPlan, Offer, make_plan
+from evaluation.recognition.running.protocols import Fold
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs import ledger
@@ -35,7 +37,7 @@ from harweb.projects.access import require
 from harweb.projects.audit import record
 from harweb.roles import Role
 
-_CHOICES = ("folds", "splits", "trials", "without", "drop", "merge")
+_CHOICES = ("folds", "splits", "trials", "without", "drop", "merge", "blocks", "margin_s", "nested")
 _LONGEST_NAME = 200
 _LONGEST_POINT_NAME = 150
 
@@ -51,6 +53,10 @@ class AsOf:
     groups: Groups | None = None
     versions: Mapping[str, str] = field(default_factory=dict)
     """Those of the recorded run. They cannot be had back, so a difference is warned of."""
+    training_revisions: Mapping[str, int] = field(default_factory=dict)
+    """Of a re-scored result: what it was trained on. `revisions` is then what is scored."""
+    merged: Mapping[str, str] = field(default_factory=dict)
+    """Of a re-scored result: the activities that were merged between training and scoring."""
 
 
 @dataclass(frozen=True)
@@ -70,16 +76,15 @@ def check_experiment(
     if user:
         require(user, tier.project_id, Role.REVIEWER)
     as_of = as_of or AsOf()
+    fill_in_digests(tier.project_id)
     trials = list(tier.project.trials.select_related("subject").prefetch_related("streams"))
+    _refuse_binned(tier, design, trials)
     for trial in trials:
         for stream in trial.streams.all():
             if alignment := as_of.alignments.get(str(trial), {}).get(stream.name):
                 stream.offset_us, stream.drift_ppm = int(alignment[0]), float(alignment[1])
-    truths, revisions = _ground_truths(tier, as_of.revisions)
-    offers = [
-        Offer(outline_of(t), truths.get(t.pk, no_labels(t.duration_us)), t.subject.attributes)
-        for t in trials
-    ]
+    truths, revisions = _ground_truths(tier, as_of.training_revisions or as_of.revisions)
+    offers = [_offer(trial, truths.get(trial.pk)) for trial in trials]
     # An earlier revision may hold activities that have since been merged or deleted.
     activities = {name for truth in truths.values() for name in truth.names}
     activities.update(tier.activities.values_list("name", flat=True))
@@ -89,6 +94,26 @@ def check_experiment(
         refuse_if_blind(user, {trials[at].pk for at in plan.used})
     plan.warnings.extend(_version_warnings(design, as_of.versions))
     return Checked(plan, trials, revisions, groups)
+
+
+def _offer(trial: Trial, truth: Track | None) -> Offer:
+    return Offer(
+        outline_of(trial),
+        no_labels(trial.duration_us) if truth is None else truth,
+        trial.subject.attributes,
+        None if truth is None else sampled_spans(trial),
+        {stream.name: stream.samples_digest or "" for stream in trial.streams.all()},
+    )
+
+
+def _refuse_binned(tier: Tier, design: Design, present: Sequence[Trial]) -> None:
+    sides = [side for split in design.splits for side in (split.train, split.test)]
+    named = set(design.trials).union(design.without, *sides)
+    named -= {name for trial in present for name in (str(trial), trial.subject.name)}
+    binned = Trial.with_binned.filter(project=tier.project_id).exclude(deleted_at=None)
+    for trial in binned.select_related("subject") if named else ():
+        if named & {str(trial), trial.subject.name}:
+            raise InputError(f"{trial} is in the bin. Restore it, or do not name it.")
 
 
 def _version_warnings(design: Design, recorded: Mapping[str, str]) -> list[str]:
@@ -147,18 +172,17 @@ def start_experiment(
         isolated=design.isolated,
         seed=design.seed,
         choices=cast(DesignChoices, {k: v for k, v in asdict(design).items() if k in _CHOICES}),
-        folds=[
-            StoredFold(
-                train=[trials[at].pk for at in fold.train], test=[trials[at].pk for at in fold.test]
-            )
-            for fold in plan.folds
-        ],
+        folds=[_stored_fold(fold, trials) for fold in plan.folds],
         activities=_snapshot_activities(tier, checked.groups),
         versions=versions_of(type(get_method(design.method))),
         warnings=plan.warnings,
         applied_from=applied_from,
         created_by=user,
     )
+    if as_of and as_of.training_revisions:
+        _, scored = _ground_truths(tier, as_of.revisions)
+        revisions = {str(t.pk): scored.get(t.pk) for t in trials if str(t) in as_of.revisions}
+        experiment.choices["scoring"] = {"revisions": revisions, "merged": dict(as_of.merged)}
     with transaction.atomic():
         experiment.save()
         ExperimentTrial.objects.bulk_create(
@@ -175,9 +199,20 @@ def start_experiment(
             Run(experiment=experiment, swept=point, name=_run_name(point, number))
             for number, point in enumerate(plan.points, start=1)
         )
+        if design.nested:
+            experiment.runs.create(name=NESTED_NAME, swept=dict.fromkeys(design.sweep, NESTED_NAME))
         _queue(experiment, user, local)
         record(tier.project, user, f"started the experiment {experiment}", experiment)
     return experiment
+
+
+def _stored_fold(fold: Fold, trials: Sequence[Trial]) -> StoredFold:
+    stored = StoredFold(
+        train=[trials[at].pk for at in fold.train], test=[trials[at].pk for at in fold.test]
+    )
+    if fold.blocks:
+        stored["block_us"] = list(fold.blocks[0])
+    return stored
 
 
 def _snapshot_activities(tier: Tier, groups: Groups) -> list[ActivitySnapshot]:
@@ -197,8 +232,11 @@ def _default_name(design: Design) -> str:
         point_name(design.changed()),
         "fixed split" if design.protocol == Protocol.FIXED else design.protocol,
         f"{design.folds} folds" if design.folds else "",
+        f"{design.blocks} blocks" if design.blocks else "",
         "isolated" if design.isolated else "",
-        f"sweep of {' and '.join(design.sweep)}" if design.sweep else "",
+        f"without {' and '.join(design.drop)}" if design.drop else "",
+        f"merged into {' and '.join(design.merge)}" if design.merge else "",
+        f"{'nested ' * design.nested}sweep of {' and '.join(design.sweep)}" if design.sweep else "",
     )
     return ", ".join(filter(None, parts))
 
@@ -236,6 +274,7 @@ def resume_experiment(experiment: Experiment, user: User) -> Job:
             "This experiment cannot be repeated as it was: its predictions were imported, or "
             "some of its trials were erased. Start a new one."
         )
+    experiment.runs.update(error="")
     return _queue(experiment, user)
 
 

@@ -15,13 +15,16 @@ from annotations.signals import recording
 from annotations.signals.channels import Channel
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import load_track, open_stream
-from evaluation.experiments.json_types import StreamSnapshot
+from evaluation.experiments.json_types import StoredFold, StreamSnapshot
 from evaluation.experiments.models import Experiment, ExperimentTrial
+from evaluation.recognition.running.blocks import Span, apart
 from evaluation.recognition.running.cache import Cache, digest
 from evaluation.recognition.running.classes import ClassMapping
 from evaluation.recognition.running.design import Design, Split
 from evaluation.recognition.running.protocols import Fold
+from evaluation.recognition.running.split_files import BlockSplit
 from evaluation.recognition.running.stages import Stages, TrialInput
+from harweb.errors import InputError
 
 
 def stage_cache(project_id: int) -> Cache:
@@ -71,6 +74,11 @@ def source_of(trial: Trial, streams: list[StreamSnapshot], truth: Track) -> Tria
 
 
 def _open(trial: Trial, streams: list[StreamSnapshot], duration_us: int) -> recording.Recording:
+    if lost := [each["name"] for each in streams if not (trial.folder / each["store"]).is_dir()]:
+        raise InputError(
+            f"The stream {lost[0]} of {trial} has been replaced or deleted since this started. "
+            "Start it anew."
+        )
     opened = tuple(open_stream(Stream(trial=trial, **fields)) for fields in streams)
     return recording.Recording(str(trial), trial.subject.name, duration_us, opened)
 
@@ -90,6 +98,9 @@ def design_of(experiment: Experiment) -> Design:
         without=choices.get("without", ()),
         drop=choices.get("drop", ()),
         merge=choices.get("merge", {}),
+        blocks=choices.get("blocks"),
+        margin_s=choices.get("margin_s", Design.margin_s),
+        nested=choices.get("nested", False),
     )
 
 
@@ -131,7 +142,15 @@ def folds_of(experiment: Experiment, snapshots: list[ExperimentTrial]) -> list[F
     def placed(ids: list[int]) -> tuple[int, ...]:
         return tuple(places[pk] for pk in ids if pk in places)
 
-    return [Fold(placed(fold["train"]), placed(fold["test"])) for fold in experiment.folds]
+    return [
+        Fold(placed(fold["train"]), placed(fold["test"]), _blocks(fold))
+        for fold in experiment.folds
+    ]
+
+
+def _blocks(fold: StoredFold) -> tuple[Span, ...]:
+    block = fold.get("block_us")
+    return ((block[0], block[1]),) if block else ()
 
 
 def named_folds(experiment: Experiment) -> list[Split]:
@@ -142,7 +161,17 @@ def named_folds(experiment: Experiment) -> list[Split]:
     def named(ids: list[int]) -> list[str]:
         return [names[pk] for pk in ids if pk in names]
 
-    return [Split(named(fold["train"]), named(fold["test"])) for fold in experiment.folds]
+    durations_us = dict(experiment.trials.values_list("trial", "duration_us"))
+
+    def split(fold: StoredFold) -> Split:
+        train, test, blocks = named(fold["train"]), named(fold["test"]), _blocks(fold)
+        if not (blocks and test):
+            return Split(train, test)
+        whole = unite([0, durations_us[fold["test"][0]]])
+        trained = apart(whole, blocks, design_of(experiment).margin_s)
+        return BlockSplit(train, test, {"train": trained, "test": unite(blocks)})
+
+    return list(map(split, experiment.folds))
 
 
 def open_stages(experiment: Experiment, snapshots: list[ExperimentTrial]) -> Stages:

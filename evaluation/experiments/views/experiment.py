@@ -1,6 +1,7 @@
 """One experiment's page."""
 
 import shlex
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +35,11 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
     experiment = fetch_experiment(user_of(request), pk)
     points = points_of(experiment)
     scored = [point for point in points if point.measures["accuracy"] is not None]
-    sweep = sweep_view(experiment, scored, request.GET) if experiment.sweep and scored else {}
+    runs = list(experiment.runs.only("experiment", "name", "chosen", "error"))
+    nested = next((run for run in runs if run.is_nested), None)
+    honest = [point for point in scored if nested and point.run_id == nested.pk]
+    swept = [point for point in scored if point not in honest]
+    sweep = sweep_view(experiment, swept, request.GET) if experiment.sweep and swept else {}
     run = _shown_run(experiment, id_parameter(request, "run"), sweep.get("best"))
     own = [point for point in points if run is None or point.run_id in (run.pk, None)]
     main = next((point for point in own if point.is_main), None)
@@ -48,7 +53,10 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "main": main,
         "result": result,
         "warnings": [*experiment.warnings, *(run.warnings if run else ())],
+        "failures": [run.failure for run in runs if run.error],
         "sweep": sweep,
+        "nested": nested,
+        "nested_point": next((point for point in honest if point.is_main), None),
         "chosen_on_test_data": sweeps.CHOSEN_ON_TEST_DATA,
         "breakdown_key": sweeps.BREAKDOWN_KEY,
         "pictures": list(map(picture_view, run.pictures if run else ())),
@@ -68,7 +76,7 @@ def bin_button(request: HttpRequest, experiment: Experiment) -> dict[str, Any]:
 
 def _shown_run(experiment: Experiment, asked: int | None, best: Point | None) -> Run | None:
     wanted = (experiment.runs.filter(pk=pk).first() for pk in (asked, best and best.run_id) if pk)
-    return next(filter(None, wanted), None) or experiment.runs.first()
+    return next(filter(None, wanted), None) or experiment.runs.order_by("error", "pk").first()
 
 
 def _setup(experiment: Experiment) -> dict[str, Any]:
@@ -104,7 +112,11 @@ def _setup(experiment: Experiment) -> dict[str, Any]:
 
 
 def _trials(experiment: Experiment, result: Result | None) -> dict[str, Any]:
-    fold_of = {pk: at for at, fold in enumerate(experiment.folds, start=1) for pk in fold["test"]}
+    numbers = defaultdict(list)
+    for number, fold in enumerate(experiment.folds, start=1):
+        for pk in fold["test"]:
+            numbers[pk].append(number)
+    fold_of = {pk: f"{own[0]}–{own[-1]}" if own[1:] else own[0] for pk, own in numbers.items()}
     snapshots = experiment.trials.select_related("trial__subject", "revision").defer("streams")
     tested = snapshots.filter(trial__in=list(fold_of)[:_MOST_TRIALS_LISTED])
     others = experiment.project.trials.exclude(pk__in=experiment.trials.values("trial"))

@@ -16,7 +16,7 @@ from evaluation.experiments.services.snapshots import design_for_today, outline_
 from evaluation.recognition.method import Method
 from evaluation.recognition.parameters import Parameter
 from evaluation.recognition.registry import DEFAULT_METHOD, all_methods
-from evaluation.recognition.running.design import Design, Protocol, Split, value_text
+from evaluation.recognition.running.design import NESTED_NAME, Design, Protocol, Split, value_text
 from evaluation.recognition.running.options import ALL_SENSORS, OPTIONS, parameters_of
 from evaluation.recognition.running.protocols import EXPLANATIONS
 from evaluation.recognition.running.split_files import write_splits
@@ -28,6 +28,7 @@ from harweb.web.requests import id_parameter, user_of
 
 _MOST_SUGGESTED = 1000
 _TRIALS_SAMPLED = 50
+_USUAL_BLOCKS = 5
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,12 @@ def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
     earlier = None if earlier_id is None else fetch_experiment_to_copy(user, project, earlier_id)
     tier = earlier.tier if earlier else tier_asked_for(project, id_parameter(request, "tier"))
     if earlier is None:
-        design = Design(request.GET.get("method", ""), protocol=_likely_protocol(tier))
+        design = _likely_design(request.GET.get("method", ""), tier)
     else:
         design = design_for_today(earlier)
         if run_id := id_parameter(request, "run"):
-            design = replace(
-                design, parameters=fetch_among(earlier.runs.all(), [run_id])[0].settings, sweep={}
-            )
+            [run] = fetch_among(earlier.runs.exclude(name=NESTED_NAME), [run_id])
+            design = replace(design, parameters=run.settings, sweep={}, nested=False)
     methods = all_methods()
     known = design.method in [method.name for method in methods]
     split = design.splits[0] if len(design.splits) == 1 else Split()
@@ -88,12 +88,16 @@ def experiment_form(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "experiments/form.html", context)
 
 
-def _likely_protocol(tier: Tier) -> Protocol:
+def _likely_design(method: str, tier: Tier) -> Design:
     """Start from the strictest protocol that the labels allow."""
     subjects = list(truth_tracks(tier).filter(head__gt=0).values_list("trial__subject", flat=True))
     if not subjects or len(set(subjects)) > 1:
-        return Protocol.USER_INDEPENDENT
-    return Protocol.USER_DEPENDENT if len(subjects) > 1 else Protocol.FIXED
+        return Design(method)
+    if len(subjects) > 1:
+        return Design(method, protocol=Protocol.USER_DEPENDENT)
+    if tier.project.trials.count() > 1:
+        return Design(method, protocol=Protocol.FIXED)
+    return Design(method, protocol=Protocol.USER_DEPENDENT, blocks=_USUAL_BLOCKS)
 
 
 def _own_fields(method: Method[Any], design: Design) -> list[Field]:

@@ -13,6 +13,10 @@ from evaluation.recognition.running.options import parameters_of
 from harweb.errors import InputError
 
 MOST_SWEEP_POINTS = 200
+NESTED_NAME = "chosen in the training folds"
+"""Of the run that a nested sweep adds, and each of its swept values."""
+MOST_BLOCKS = 100
+LONGEST_MARGIN_S = 86_400
 LARGEST_SEED = 2**31 - 1
 
 
@@ -51,6 +55,12 @@ class Design:
     """Each new class with the activities that it stands for. It may be NULL."""
     isolated: bool = False
     seed: int = 0
+    blocks: int | None = None
+    """Under user-dependent, cut a subject's only trial into this many blocks of time."""
+    margin_s: float = 10.0
+    """How much time on each side of a tested block is not trained on."""
+    nested: bool = False
+    """Add a run in which each fold takes the sweep's point that is best on its training trials."""
 
     def settings(self) -> dict[str, Any]:
         """Check the parameters, and fill in the defaults."""
@@ -86,6 +96,13 @@ class Design:
     def points(self) -> list[dict[str, Value]]:
         """Return the swept values of each run. With no sweep that is one run, with none."""
         swept = self.swept_values()
+        if self.nested and all(len(values) < 2 for values in swept.values()):
+            raise InputError("To choose a point in the training folds, sweep two values or more.")
+        if self.nested and "target" in swept:
+            raise InputError(
+                "Each target has other classes, so their scores cannot choose between them. "
+                "Set one target, or sweep without choosing in the training folds."
+            )
         return [dict(zip(swept, row, strict=True)) for row in itertools.product(*swept.values())]
 
 

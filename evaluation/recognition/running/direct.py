@@ -12,7 +12,8 @@ from evaluation.recognition.parameters import Settings
 from evaluation.recognition.running.cache import Cache, digest
 from evaluation.recognition.running.classes import ClassMapping
 from evaluation.recognition.running.design import Design
-from evaluation.recognition.running.findings import Findings, gather
+from evaluation.recognition.running.findings import Findings, gather, gather_chosen
+from evaluation.recognition.running.nested import choose
 from evaluation.recognition.running.planning import Offer, make_plan
 from evaluation.recognition.running.stages import Stages, TrialInput
 from evaluation.scoring import Score, pool, score_tracks
@@ -42,19 +43,28 @@ def run_design(
     groups: Groups | None = None,
     cache: Path | None = None,
 ) -> list[DirectRun]:
-    """Return one run for each point of the sweep, or the only one. `cache` keeps work for later."""
+    """Return one run for each point of the sweep, or the only one. `cache` keeps work for later.
+
+    A nested design adds a last run, whose settings lack those that each fold chose.
+    """
     activities = {name for _, truth in trials for name in truth.names}
-    plan = make_plan(design, [Offer(*trial) for trial in trials], activities, groups or {})
+    offers = [Offer(recording, truth, sampled=recording.sampled()) for recording, truth in trials]
+    plan = make_plan(design, offers, activities, groups or {})
     sources = [_source(*trial) for trial in trials]
     classes = ClassMapping(design.drop, design.merge, groups or {})
-    runs = []
+    names, runs = [source.name for source in sources], []
     with TemporaryDirectory() as scratch:
         stages = Stages(design, sources, classes, Cache(cache or Path(scratch)))
         for point in plan.points:
             settings = {**plan.settings, **point}
             findings = gather(stages, settings, plan.folds)
-            names = [source.name for source in sources]
             runs.append(DirectRun(settings, names, findings, plan.warnings + findings.warnings))
+        if design.nested:
+            offered = [run.settings for run in runs]
+            chosen = [offered[choose(stages, offered, fold).point] for fold in plan.folds]
+            findings = gather_chosen(stages, chosen, plan.folds)
+            fixed = {name: each for name, each in plan.settings.items() if name not in design.sweep}
+            runs.append(DirectRun(fixed, names, findings, plan.warnings + findings.warnings))
     return runs
 
 

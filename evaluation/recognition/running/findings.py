@@ -1,8 +1,10 @@
 """Gather the folds of one run: predictions, warnings, pictures and what each stage cost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
@@ -49,29 +51,40 @@ class Findings:
 
 
 def gather(stages: Stages, settings: Settings, folds: Sequence[Fold]) -> Findings:
-    sources, tested = stages.sources, [stages.tested(settings, fold) for fold in folds]
-    pairs = list(zip(folds, tested, strict=True))
-    answers = {at: one for fold, t in pairs for at, one in zip(fold.test, t.answers, strict=True)}
-    answers = dict(sorted(answers.items()))
-    used = sorted({at for fold in folds for at in (*fold.train, *fold.test)})
+    return gather_chosen(stages, [settings] * len(folds), folds)
 
-    def seconds(trials: Sequence[int]) -> float:
-        return sum(sources[at].truth.duration_us for at in trials) / US_PER_S
 
-    extracting = [(sources[at].name, stages.features(settings, at)[1]) for at in used]
+def gather_chosen(stages: Stages, chosen: Sequence[Settings], folds: Sequence[Fold]) -> Findings:
+    """Take each fold under its own settings. Pictures need them to be the same throughout."""
+    sources = stages.sources
+    tested = [stages.tested(*pair) for pair in zip(chosen, folds, strict=True)]
+    parts: defaultdict[int, list[tuple[Fold, TrialPrediction]]] = defaultdict(list)
+    used: dict[int, Settings] = {}
+    for settings, fold, result in zip(chosen, folds, tested, strict=True):
+        used |= dict.fromkeys((*fold.train, *fold.test), settings)
+        for at, answer in zip(fold.test, result.answers, strict=True):
+            parts[at].append((fold, answer))
+    answers = {at: stages.joined(own) for at, own in sorted(parts.items())}
+
+    def seconds(trials: Iterable[int]) -> float:
+        return sum(sampled_us[at] for at in trials) / US_PER_S
+
+    sampled_us = {at: int(np.diff(stages.sampled(used[at], at)).sum()) for at in used}
+    extracting = [(sources[at].name, stages.features(used[at], at)[1]) for at in sorted(used)]
     fitting = [(f"Fold {number}", each.training) for number, each in enumerate(tested, start=1)]
-    predicting = [(sources[at].name, answer.log) for at, answer in answers.items()]
+    predicting = [(sources[at].name, answer.log) for at in answers for _, answer in parts[at]]
     observed = [each.observed for each in tested if each.observed is not None]
+    is_uniform = all(settings == chosen[0] for settings in chosen)
     return Findings(
-        {at: stages.truth(settings, at) for at in answers},
+        {at: stages.truth(used[at], at) for at in answers},
         answers,
         _warnings([*extracting, *fitting, *predicting]),
         [
             *_timings("features", extracting, seconds(used)),
             *_timings("training", fitting, sum(seconds(fold.train) for fold in folds)),
-            *_timings("prediction", predicting, seconds(list(answers))),
+            *_timings("prediction", predicting, sum(seconds(fold.test) for fold in folds)),
         ],
-        stages.method.pictures(observed, settings) if observed else [],
+        stages.method.pictures(observed, chosen[0]) if observed and is_uniform else [],
     )
 
 

@@ -21,9 +21,13 @@ def add_design_flags(parser: ArgumentParser) -> None:
     add("--method", help=f"{', '.join(method_names())} (default: {DEFAULT_METHOD})")
     add("--protocol", help=f"{', '.join(Protocol)} (default: {Protocol.USER_INDEPENDENT})")
     add("--folds", type=int, metavar="K", help="test on K groups of subjects, not on each")
+    add("--blocks", type=int, metavar="K", help="cut a subject's only trial into K blocks of time")
+    margin = f"left out of training around a tested block (default: {Design.margin_s:g})"
+    add("--margin", type=float, metavar="SECONDS", help=margin)
     add("--isolated", action="store_true", help="classify the truth's own events")
     repeatable("--set", "KEY=VALUE", "set a parameter")
     repeatable("--sweep", "KEY=V1,V2,...", "run once for each value")
+    add("--nested", action="store_true", help="also choose the sweep's point in the training folds")
     repeatable("--trials", "PICK", "use only a SUBJECT, SUBJECT/TRIAL, s1* or ATTRIBUTE=VALUE")
     repeatable("--without", "PICK", "leave these trials out")
     repeatable("--train", "PICK", "a fixed split: train on these")
@@ -51,6 +55,9 @@ def design_from_flags(flags: Mapping[str, Any]) -> Design:
         merge=_lists("--merge", flags["merge"]),
         isolated=flags["isolated"],
         seed=flags["seed"] or 0,
+        blocks=flags.get("blocks"),
+        margin_s=Design.margin_s if flags.get("margin") is None else flags["margin"],
+        nested=flags.get("nested", False),
     )
 
 
@@ -59,7 +66,9 @@ def given_flags(flags: Mapping[str, Any]) -> list[str]:
     parser = ArgumentParser()
     add_design_flags(parser)
     defaults = vars(parser.parse_args([]))
-    return [f"--{name}" for name, default in defaults.items() if flags[name] != default]
+    return [
+        f"--{name}" for name, default in defaults.items() if flags.get(name, default) != default
+    ]
 
 
 def flags_of(design: Design) -> list[str]:
@@ -70,6 +79,8 @@ def flags_of(design: Design) -> list[str]:
         "--method": [design.method],
         "--protocol": [design.protocol],
         "--folds": [design.folds] if design.folds else [],
+        "--blocks": [design.blocks] if design.blocks else [],
+        "--margin": [value_text(design.margin_s)] if design.margin_s != Design.margin_s else [],
         "--set": [f"{name}={value_text(value)}" for name, value in given.items()],
         "--sweep": _joined(design.sweep),
         "--trials": design.trials,
@@ -82,7 +93,7 @@ def flags_of(design: Design) -> list[str]:
         "--seed": [design.seed] if design.seed else [],
     }
     words = [word for flag, each in values.items() for one in each for word in (flag, str(one))]
-    return words + ["--isolated"] * design.isolated
+    return words + ["--isolated"] * design.isolated + ["--nested"] * design.nested
 
 
 def _joined(lists: Mapping[str, Sequence[object]]) -> list[str]:

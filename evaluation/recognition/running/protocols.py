@@ -7,7 +7,15 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from annotations.core.names import name_key
-from evaluation.recognition.running.design import Design, Protocol, Split
+from annotations.labels.track import Track
+from evaluation.recognition.running.blocks import Span, cut_into_blocks
+from evaluation.recognition.running.design import (
+    LONGEST_MARGIN_S,
+    MOST_BLOCKS,
+    Design,
+    Protocol,
+    Split,
+)
 from harweb.errors import InputError
 
 EXPLANATIONS = {
@@ -27,6 +35,8 @@ class Candidate:
     subject: str
     labelled: bool
     attributes: Mapping[str, object] = field(default_factory=dict)
+    truth: Track | None = None
+    """Only its known time is looked at, and only to cut it into blocks."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,8 @@ class Fold:
 
     train: tuple[int, ...]
     test: tuple[int, ...]
+    blocks: tuple[Span, ...] = ()
+    """Where one trial is on both sides: none of these is trained on, and the first is tested."""
 
 
 def listing(names: Iterable[str]) -> str:
@@ -75,7 +87,7 @@ def make_folds(trials: Sequence[Candidate], design: Design) -> list[Fold]:
     for at in labelled:
         subjects[trials[at].subject].append(at)
     if protocol == Protocol.USER_DEPENDENT:
-        return _user_dependent(subjects)
+        return _user_dependent(trials, subjects, design)
     if protocol == Protocol.USER_ADAPTED:
         return _user_adapted(labelled)
     return _user_independent(subjects, design.folds)
@@ -90,12 +102,22 @@ def _protocol(design: Design) -> Protocol:
             f"Folds are groups of subjects, which only user-independent has. "
             f"Leave the number of folds out under {design.protocol}."
         )
+    if design.blocks is not None and design.protocol != Protocol.USER_DEPENDENT:
+        raise InputError(
+            f"Only user-dependent cuts trials into blocks. Leave them out under {design.protocol}."
+        )
+    if design.blocks is not None and not 2 <= design.blocks <= MOST_BLOCKS:
+        raise InputError(f"Take from 2 up to {MOST_BLOCKS} blocks, not {design.blocks}.")
+    if not 0 <= design.margin_s <= LONGEST_MARGIN_S:
+        raise InputError(
+            f"The margin must be from 0 up to {LONGEST_MARGIN_S:,} s, not {design.margin_s:g}."
+        )
     if design.splits and design.protocol != Protocol.FIXED:
         raise InputError(f"{design.protocol} makes its own split. Use fixed to choose one.")
     return Protocol(design.protocol)
 
 
-def _against_the_rest(tests: Iterable[Sequence[int]], among: Sequence[int]) -> list[Fold]:
+def against_the_rest(tests: Iterable[Sequence[int]], among: Sequence[int]) -> list[Fold]:
     return [Fold(tuple(at for at in among if at not in test), tuple(test)) for test in tests]
 
 
@@ -114,17 +136,29 @@ def _user_independent(subjects: Mapping[str, list[int]], folds: int | None) -> l
         )
     owns = list(subjects.values())
     tests = ([at for own in owns[first::count] for at in own] for first in range(count))
-    return _against_the_rest(tests, [at for own in owns for at in own])
+    return against_the_rest(tests, [at for own in owns for at in own])
 
 
-def _user_dependent(subjects: Mapping[str, list[int]]) -> list[Fold]:
-    if alone := [subject for subject, own in subjects.items() if len(own) < 2]:
+def _user_dependent(
+    trials: Sequence[Candidate], subjects: Mapping[str, list[int]], design: Design
+) -> list[Fold]:
+    def in_blocks(at: int) -> list[Fold]:
+        name, truth = trials[at].name, trials[at].truth
+        assert truth is not None
+        assert design.blocks
+        blocks = cut_into_blocks(name, truth, design.blocks, design.margin_s)
+        return [Fold((at,), (at,), (block,)) for block in blocks]
+
+    alone = [subject for subject, own in subjects.items() if len(own) < 2]
+    if alone and not design.blocks:
         raise InputError(
             f"user-dependent trains on a subject's other trials, but {listing(alone)} "
             f"{'has' if len(alone) == 1 else 'have'} only one labelled trial. Leave them out, "
-            "label another trial of theirs, or use user-adapted."
+            "label another trial of theirs, cut theirs into blocks of time (--blocks), or use "
+            "user-adapted."
         )
-    return [fold for own in subjects.values() for fold in _user_adapted(own)]
+    owns = subjects.values()
+    return [fold for own in owns for fold in (_user_adapted(own) if own[1:] else in_blocks(*own))]
 
 
 def _user_adapted(labelled: list[int]) -> list[Fold]:
@@ -133,7 +167,7 @@ def _user_adapted(labelled: list[int]) -> list[Fold]:
             "user-adapted needs two labelled trials, one to train on and one to test on, and "
             "there is only one. Label another."
         )
-    return _against_the_rest(([at] for at in labelled), labelled)
+    return against_the_rest(([at] for at in labelled), labelled)
 
 
 def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Split]) -> list[Fold]:

@@ -2,8 +2,11 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
+from annotations.core.spans import Spans
+from annotations.core.time import US_PER_S
 from evaluation.recognition.running.design import Split
 from harweb.errors import InputError
 from harweb.spreadsheet_text import guard, unguard
@@ -12,13 +15,27 @@ _COLUMNS = ("fold", "role", "trial")
 _ROLES = ("train", "test")
 
 
+@dataclass(frozen=True)
+class BlockSplit(Split):
+    """A fold that trains on some of a trial's time and tests on a block of the rest."""
+
+    time: Mapping[str, Spans] = field(default_factory=dict)
+    """By role."""
+
+
 def write_splits(splits: Sequence[Split]) -> str:
+    """With blocks, `start` and `end` give each row's time in seconds. Empty ones mean all of it."""
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(_COLUMNS)
+    timed = ("start", "end") if any(isinstance(split, BlockSplit) for split in splits) else ()
+    table.writerow((*_COLUMNS, *timed))
     for number, split in enumerate(splits, start=1):
         for role in _ROLES:
-            table.writerows((number, role, guard(selector)) for selector in getattr(split, role))
+            spans = [[""] * len(timed)]
+            if isinstance(split, BlockSplit):
+                spans = (split.time[role] / US_PER_S).tolist()
+            for selector in getattr(split, role):
+                table.writerows((number, role, guard(selector), *span) for span in spans)
     return text.getvalue()
 
 
@@ -33,6 +50,13 @@ def read_splits(text: str, file: str = "The split") -> list[Split]:
         cells = dict(zip(names, map(str.strip, row), strict=False))
         if not any(cells.values()):
             continue
+        if cells.get("start") or cells.get("end"):
+            raise InputError(
+                "A fixed split takes whole trials. For blocks of time, use user-dependent with "
+                "--blocks.",
+                file=file,
+                row=number,
+            )
         role, selector = cells.get("role", "").lower(), cells.get("trial", "")
         if role not in _ROLES or not selector:
             raise InputError("Give a trial, and train or test as its role.", file=file, row=number)

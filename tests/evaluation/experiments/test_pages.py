@@ -24,11 +24,17 @@ def form_of(client, project, query=""):
 
 def test_the_form_starts_from_the_strictest_protocol_that_the_labels_allow(as_owner, project):
     protocols = []
-    for name in ("s1/t1", "s1/t2", "s2/t1"):
-        make_trial(project, name)
-        protocols.append(form_of(as_owner, project).context["design"].protocol)
+    for name in ("s1/t1", "s1/new", "s1/t2", "s2/t1"):
+        make_trial(project, name, **({"labels": None} if name == "s1/new" else {}))
+        design = form_of(as_owner, project).context["design"]
+        protocols.append((design.protocol, design.blocks))
 
-    assert protocols == ["fixed", "user-dependent", "user-independent"]
+    assert protocols == [
+        ("user-dependent", 5),
+        ("fixed", None),
+        ("user-dependent", None),
+        ("user-independent", None),
+    ]
 
 
 def test_the_form_takes_only_this_projects_own_runs(as_owner, project, outsider, viewer):

@@ -169,7 +169,10 @@ class Svd(WindowMethod[SvdModel]):
             "similarity": matcher.class_similarity(model.k).round(4).tolist(),
             "cosines": _cosines(model, fold.tested[0].features, settings) if fold.tested else None,
             "diary": {
-                example.features.trial: [*map(list, diary(prediction.track, window_us).rows())]
+                example.features.trial: [
+                    [*example.features.to_trial([start_us, end_us]).tolist(), name]
+                    for start_us, end_us, name in diary(prediction.track, window_us).rows()
+                ]
                 for example, prediction in zip(fold.tested, fold.predictions, strict=True)
             },
         }
@@ -216,7 +219,7 @@ def _cosines(model: SvdModel, features: Features, settings: Settings) -> dict[st
     queries = model.matcher.project(rows)[:, : model.k]
     return {
         "trial": features.trial,
-        "times_s": (centres_us / US_PER_S).tolist(),
+        "times_s": (features.to_trial(centres_us) / US_PER_S).tolist(),
         "values": model.matcher.class_cosines(queries, settings["rule"]).T.round(3).tolist(),
     }
 

@@ -1,0 +1,42 @@
+"""A point of a sweep that fails is named, and the others go on."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from django.db import Error as DatabaseError
+
+from evaluation.experiments.models import Run
+from evaluation.recognition.running.design import NESTED_NAME
+from harweb.errors import InputError, is_disk_full
+from harweb.jobs.attempt import Attempt
+
+logger = logging.getLogger(__name__)
+
+
+@contextmanager
+def failing_only(attempt: Attempt, runs: Sequence[Run]) -> Iterator[None]:
+    """Keep a failure as the error of these runs. It fails the job once no point is left."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, DatabaseError) or is_disk_full(error):
+            raise
+        every = Run.objects.filter(experiment=runs[0].experiment_id)
+        if every.count() == 1:
+            raise
+        with attempt.committing():
+            every.filter(pk__in=[run.pk for run in runs], error="").update(error=_reason(error))
+            is_any_left = every.filter(error="").exclude(name=NESTED_NAME).exists()
+        if not is_any_left:
+            raise
+        if not isinstance(error, InputError):
+            logger.exception("The point %s of job %s met a fault", runs[0].name, attempt.job.pk)
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "It ran out of memory."
+    return f"It met a fault ({type(error).__name__}: {error}). The server's log has the details."
