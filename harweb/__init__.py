@@ -16,6 +16,8 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Score",
+    "Tuned",
+    "apply_tuning",
     "make_scorer",
     "mcnemar_test",
     "paired_test",
@@ -23,6 +25,7 @@ __all__ = [
     "score",
     "score_frames",
     "spread",
+    "tune",
 ]
 
 # Editors and type checkers read the imports. Python loads each on first use, to start quickly.
@@ -30,11 +33,14 @@ if TYPE_CHECKING:
     from evaluation.scoring import make_scorer, pool, score, score_frames
     from evaluation.scoring.result import Score
     from evaluation.scoring.statistics import mcnemar_test, paired_test, spread
+    from evaluation.tuning.postprocessing.tuned import Tuned, apply_tuning, tune
     from harweb.errors import InputError
 else:
     _HOMES = {
         "InputError": "harweb.errors",
         "Score": "evaluation.scoring.result",
+        "Tuned": "evaluation.tuning.postprocessing.tuned",
+        "apply_tuning": "evaluation.tuning.postprocessing.tuned",
         "make_scorer": "evaluation.scoring",
         "mcnemar_test": "evaluation.scoring.statistics",
         "paired_test": "evaluation.scoring.statistics",
@@ -42,6 +48,7 @@ else:
         "score": "evaluation.scoring",
         "score_frames": "evaluation.scoring",
         "spread": "evaluation.scoring.statistics",
+        "tune": "evaluation.tuning.postprocessing.tuned",
     }
 
     def __getattr__(name: str) -> object:

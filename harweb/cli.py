@@ -23,6 +23,7 @@ Work
   ingest    add a folder or zip of recordings to a project
   run       train and test a recogniser on a project
   score     score predicted labels against true ones
+  tune      find the post-processing that best mends a model's predictions
   locate    find where each sensor was worn
   export    write a project's recordings and ground truth to a folder
 
@@ -35,6 +36,7 @@ Keep
 _WITHOUT_DJANGO = {
     "inspect": "annotations.uploads.inspect_command:main",
     "score": "evaluation.results.score_command:main",
+    "tune": "evaluation.tuning.command:main",
 }
 _INTERRUPTED = 130
 
@@ -63,6 +65,9 @@ def _dispatch(arguments: list[str]) -> int:
     else:
         from django.core.management import execute_from_command_line
 
+        from harweb.data_folder import data_folder_for
+
         os.environ["DJANGO_SETTINGS_MODULE"] = "harweb.settings"
-        execute_from_command_line(["harweb", *arguments])
+        with data_folder_for(arguments, is_ours=f"\n  {arguments[0]} " in HELP):
+            execute_from_command_line(["harweb", *arguments])
     return 0

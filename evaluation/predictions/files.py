@@ -100,6 +100,12 @@ def read_file(
     content = location.read_bytes()
     if content.startswith(np.lib.format.MAGIC_PREFIX):
         return {"": of_array(_load_array(location), reading)}, []
+    return read_content(content, reading)
+
+
+def read_content(
+    content: bytes, reading: PredictionOptions
+) -> tuple[dict[str, ImportedPrediction], list[str]]:
     source = LabelSource(content, reading.options)
     name, layout = format_and_layout(source, reading.column)
     if layout is None or layout.is_plain:

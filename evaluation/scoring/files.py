@@ -100,7 +100,9 @@ class FileScorer:
         duration = self.duration
         if duration is None and any(side.duration_us for side in sides):
             duration = max(replace(side, markers=()).end_us for side in sides) / US_PER_S
-        true, predicted = (_intervals(s.labels, str(p)) for s, p in zip(sides, paths, strict=True))
+        true, predicted = (
+            intervals_of(s.labels, str(p)) for s, p in zip(sides, paths, strict=True)
+        )
         return score(true, predicted, duration, null=self.null, overlap=self.overlap)
 
     def read(self, path: Path | None, reader: Reader = read_labels) -> LabelFile:
@@ -155,7 +157,7 @@ def by_trial(file: LabelFile) -> dict[str, LabelFile]:
     return {trial: LabelFile(tuple(own)) for trial, own in labels.items()}
 
 
-def _intervals(labels: Sequence[Label], source: str) -> Intervals:
+def intervals_of(labels: Sequence[Label], source: str) -> Intervals:
     numbers = [
         (each.start_us, each.end_us, each.row or n) for n, each in enumerate(labels, start=1)
     ]

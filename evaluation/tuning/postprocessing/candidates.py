@@ -17,7 +17,7 @@ Stage = Callable[[Settings], list[Settings]]
 _LENGTHS_S = [
     round(digits * 10.0**power, 4) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
 ]
-_BIASES = (-2, -1, -0.5, 0.5, 1, 2)
+_BIASES = (-2, -1, -0.5, -0.25, 0.25, 0.5, 1, 2)
 _DIPS = (0.3, 0.5, 0.65, 0.8)
 _RARITIES = (0, 0.25, 0.5, 0.75)
 _MOST_ACTIVITIES = 30
@@ -58,6 +58,11 @@ class Candidates:
         }
         return sorted([0, *lengths.get(remedy, self._lengths_s(short, typical))])
 
+    def slider_stops(self, remedy: str) -> list[float]:
+        """A hand may try more than the search does."""
+        finer = {"bias": np.arange(-12, 13) / 4, "dip": np.arange(20) / 20}
+        return finer[remedy].tolist() if remedy in finer else self.stops(remedy)
+
     @cached_property
     def _rarity(self) -> dict[str, float]:
         """How much less probability each activity gets than the commonest class, as log odds."""
@@ -85,11 +90,7 @@ class Candidates:
 
     def _leanings(self, now: Settings) -> list[Settings]:
         """Favour all activities, or NULL."""
-        if not self._is_soft:
-            return []
-        biases = {key: v for key, v in now.values.items() if key[0] == "bias"} or {("bias", ""): 0}
-        moved = ({key: _bias(value + step) for key, value in biases.items()} for step in _BIASES)
-        return [Settings(PROBABILITIES, {**now.values, **each}) for each in moved]
+        return self._sweep("bias")(replace(now, source=PROBABILITIES)) if self._is_soft else []
 
     def _shifts(self, sign: int) -> Stage:
         """Move both edges the same way, as for a lag, or apart."""

@@ -1,6 +1,5 @@
 """What tuning may aim for, each as a loss to make small."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +18,7 @@ GOALS = {
     "costs": "your own costs",
     "catch": "catching one activity",
 }
+_MOST = 1e9
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Goal:
             if part not in ERROR_PARTS:
                 kinds = ", ".join(ERROR_PARTS)
                 raise InputError(f"There is no kind of error {part!r}. Choose from: {kinds}.")
-            if not 0 <= cost < math.inf:
+            if not (isinstance(cost, int | float | np.number) and 0 <= cost < _MOST):
                 raise InputError(f"The cost of {part} must be a number, 0 or more.")
         if self.costs and self.name != "costs":
             raise InputError("Costs belong to the goal costs. Choose that, or leave them out.")
@@ -46,7 +46,7 @@ class Goal:
         rate = self.false_alarms_per_hour
         if self.name != "catch" and (self.activity or rate is not None):
             raise InputError("An activity and its false alarms belong to the goal catch.")
-        if self.name == "catch" and not (self.activity and rate is not None and 0 <= rate < 1e9):
+        if self.name == "catch" and not (self.activity and rate is not None and 0 <= rate < _MOST):
             raise InputError("Name the activity to catch, and the false alarms an hour to allow.")
 
     def __str__(self) -> str:
@@ -79,6 +79,17 @@ class Goal:
         excess = np.maximum(np.log((rate + 1) / (allowed + 1)), 0)
         caught = tallies.caught(self.activity) + 0.3 * tallies.f1(self.activity)
         return 1.3 - caught + 2 * excess + 0.1 * missed
+
+    def outcome(self, tallies: Tallies) -> str:
+        """Return a sentence on what the usual measures do not show, to append to another."""
+        if not self.activity:
+            return ""
+        caught, rate = tallies.caught(self.activity), tallies.false_alarms_per_hour(self.activity)
+        excess = ", which is more than you allow" * bool(rate > (self.false_alarms_per_hour or 0))
+        return (
+            f" Of the events of “{self.activity}”, {caught:.0%} are caught, with {rate:.1f} false "
+            f"alarms an hour{excess}."
+        )
 
     def guarded(self, tallies: Tallies) -> Numbers:
         """Return, along a new first axis, the measures that may not rise for the goal's sake."""

@@ -117,14 +117,13 @@ class Pipeline:
 
         costs = (*settings.by_class("switch_cost_s", self.activities), 0)
         runs = self._decoded(settings.source, costs, tuple(of_activities("bias")))
-        used = {remedy for remedy, _ in settings.values}
-        if "gap_s" in used:
+        if settings.uses("gap_s"):
             runs = bridge_gaps(runs, in_us("gap_s"))
-        if "shortest_s" in used:
+        if settings.uses("shortest_s"):
             runs = drop_short(runs, in_us("shortest_s"))
-        if "dip" in used:
+        if settings.uses("dip"):
             runs = self.steps.split_at_dips(runs, of_activities("dip"))
-        if used & {"start_s", "end_s"}:
+        if settings.uses("start_s") or settings.uses("end_s"):
             runs = shift_edges(runs, in_us("start_s"), in_us("end_s"))
         return runs
 

@@ -62,7 +62,9 @@ class Search:
         if len(self._rows) < 2:
             return now
         for stage in self.candidates.shared():
-            now = self._best(now, stage(now), self._confidence)[0]
+            # How a model leans differs from person to person, so one cannot speak for all.
+            tried = [each for each in stage(now) if self._subjects > 1 or not each.uses("bias")]
+            now = self._best(now, tried, self._confidence)[0]
         if self.goal.activity:
             for remedy in _CATCHING_REMEDIES * 2:
                 tried = self._own(now, self.goal.activity, remedy, wide=True)

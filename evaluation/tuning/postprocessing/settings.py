@@ -44,13 +44,14 @@ class Settings:
     source: str = LABELS
     """Whether to start from the model's own labels, or from its probabilities."""
     values: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    """By remedy and activity. The activity "" stands for all that have no value of their own."""
+    """By remedy and activity, where "" is all. One's own value replaces that, or as a bias adds."""
 
     def __hash__(self) -> int:
         return hash((self.source, frozenset(self.values.items())))
 
     def get(self, remedy: str, activity: str = "") -> float:
-        return self.values.get((remedy, activity), self.values.get((remedy, ""), 0.0))
+        inherited = 0.0 if remedy == "bias" else self.values.get((remedy, ""), 0.0)
+        return self.values.get((remedy, activity), inherited)
 
     def changed(self, activity: str = "", **values: float) -> Self:
         merged = {**self.values, **{(name, activity): float(v) for name, v in values.items()}}
@@ -62,11 +63,16 @@ class Settings:
         shared = self.get(remedy)
         if own.keys() <= {""}:
             return np.full(1 + len(activities), shared)
+        if remedy == "bias":
+            return shared + np.array([0, *(own.get(name_key(name), 0) for name in activities)])
         return np.array([shared, *(own.get(name_key(name), shared) for name in activities)])
+
+    def uses(self, remedy: str) -> bool:
+        return any(value for (name, _), value in self.values.items() if name == remedy)
 
     @property
     def needs_probabilities(self) -> bool:
-        used = (REMEDIES[remedy] for (remedy, _), value in self.values.items() if value)
+        used = (about for remedy, about in REMEDIES.items() if self.uses(remedy))
         return self.source == PROBABILITIES or any(each.needs_probabilities for each in used)
 
     def to_json(self) -> dict[str, Any]:
@@ -97,7 +103,7 @@ class Settings:
         settings = cls(source)
         for activity, own in (("", shared), *activities.items()):
             settings = settings.changed(activity, **_checked(_object(own, repr(activity))))
-        if source == LABELS and any(v for (key, _), v in settings.values.items() if key == "bias"):
+        if source == LABELS and settings.uses("bias"):
             raise InputError(f"A class bias acts on probabilities. Set source to {PROBABILITIES}.")
         return settings
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from annotations.core.names import name_key
 from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
+from evaluation.scoring import Score
 from evaluation.scoring.classes import unify
 from evaluation.scoring.segmenting import Runs, segment
+from evaluation.scoring.tables import Events, Segments, TruthEvents
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import (
     CORRECT,
@@ -31,6 +33,7 @@ _SHIFTED = len(PARTS)
 """The column of shifted boundaries between two activities. They are also under substitution."""
 _BY_CLASS = ("hit_us", "true_us", "predicted_us", "true", "predicted", "correct", "found", "false")
 _S_PER_HOUR = 3600
+_REMEMBERED = 2000
 
 
 def _ratio(part: Numbers, whole: Numbers) -> Numbers:
@@ -126,10 +129,21 @@ class Scorer:
             np.concatenate([own[t.codes] for own, t in zip(recodings, truths, strict=True)]),
         )
         self._known = np.concatenate([truth.known + zero for truth, zero in placed])
-        self.sums = cache(self._sums)
+        self.sums = lru_cache(maxsize=_REMEMBERED)(self._sums)
 
     def tallies(self, settings: Settings) -> Tallies:
         return Tallies(self.sums(settings).sum(axis=0), self.classes)
+
+    def score(self, settings: Settings) -> Score:
+        """Score all trials as one, which is quicker than one by one and adds up to the same."""
+        scored_us = np.array([np.diff(self._known).sum()])
+        return Score(self.classes, ("",), scored_us, *self._segmented(settings))
+
+    def _segmented(self, settings: Settings) -> tuple[Segments, TruthEvents, Events]:
+        starts, codes = self.pipeline.runs(settings)
+        events = np.flatnonzero(codes > NULL_INDEX)
+        predicted = Runs(starts[events], starts[events + 1], self._recoding[codes[events]])
+        return segment(self._truth, predicted, self._known)
 
     def _row(self, times_us: NDArray[np.int64]) -> NDArray[np.int64]:
         trial, inside_us = np.divmod(times_us, TRIAL_US)
@@ -138,10 +152,7 @@ class Scorer:
 
     def _sums(self, settings: Settings) -> NDArray[np.int64]:
         """Shape (rows, sums)."""
-        starts, codes = self.pipeline.runs(settings)
-        events = np.flatnonzero(codes > NULL_INDEX)
-        predicted = Runs(starts[events], starts[events + 1], self._recoding[codes[events]])
-        segments, true_events, predicted_events = segment(self._truth, predicted, self._known)
+        segments, true_events, predicted_events = self._segmented(settings)
         row, lengths = self._row(segments.start_us), segments.length_us
         shape = (self.rows, len(self.classes))
         at_edges = (segments.truth_place >= Place.START) & (segments.predicted_place >= Place.START)

@@ -60,6 +60,7 @@ class Tuner:
         self._groups: list[int] = np.unique(keys, return_inverse=True)[1].tolist()
         self._count = max(self._groups) + 1
 
+    @cached_property
     def scorer(self) -> Scorer:
         blocks = _BLOCKS if self._count < _FEWEST_UNBLOCKED else 1
         return Scorer(self.pipeline, [trial.truth for trial in self.trials], self._groups, blocks)
@@ -82,7 +83,7 @@ class Tuner:
         return [made[each][position] for position, each in enumerate(settings)]
 
     def choose(self, goal: Goal, folds: int | None = None) -> Choice:
-        scorer = self.scorer()
+        scorer = self.scorer
         goal = self._spelt_as_predicted(goal)
         if self._count == 1:
             verdict = "One trial leaves nothing to check settings on, so none were chosen."
@@ -130,11 +131,7 @@ class Tuner:
             text = f"Nothing helps: no remedy gains reliably over the {unit}s."
         else:
             text = f"Nothing helps: settings chosen on some {unit}s do no better on the others."
-        if goal.activity:
-            caught, rate = after.caught(goal.activity), after.false_alarms_per_hour(goal.activity)
-            text += f" {caught:.0%} of “{goal.activity}” is caught, with {rate:.1f} false alarms"
-            is_over = rate > (goal.false_alarms_per_hour or 0)
-            text += " an hour, which is more than you allow." if is_over else " an hour."
+        text += goal.outcome(after)
         if unit == "trial":
             text += " All trials are one subject's, so this says nothing about other people."
         return text
