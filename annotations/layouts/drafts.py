@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from annotations.labels.label import LabelFile
+from annotations.layouts.entry import Entry
 from annotations.signals.channels import Channel
 from annotations.signals.health import health
 from annotations.signals.recording import Alignment
@@ -34,6 +35,12 @@ class StreamDraft:
     """Where it is already known."""
     is_time_of_day: bool = False
     """Whether `first_us` may count from midnight."""
+    sensor_clock_us: int | None = None
+    """The first sample's time on the sensor's own clock, where another clock gave `start`."""
+    columns: tuple[str, ...] = ()
+    """Of its channels, in a table."""
+    codes: dict[str, list[int]] = field(default_factory=dict)
+    """The columns that hold a few whole numbers in long runs, with those numbers."""
 
     @classmethod
     def of_store(cls, store: Store, name: str, kind: str, placement: str, **more: Any) -> Self:
@@ -56,3 +63,9 @@ class TrialPart:
     labelled_stream: int = 0
     """The one of `streams` whose clock those labels are on."""
     warnings: list[str] = field(default_factory=list)
+    columns: tuple[str, ...] = ()
+    """All those of its table."""
+    time_column: str = ""
+
+
+ReadPart = tuple[Entry, TrialPart]

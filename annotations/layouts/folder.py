@@ -7,12 +7,14 @@ from pathlib import PurePosixPath
 
 from annotations.layouts import phone_apps
 from annotations.layouts.archives import FoundFile
+from annotations.layouts.copies import without_copies
 from annotations.layouts.entry import Entry, Plan, Use
 from annotations.layouts.file_kinds import use_of
 from annotations.layouts.paths import guess_places, is_role, stem
 
 
 def plan(files: Sequence[FoundFile]) -> Plan:
+    files, copies = without_copies(files)
     recordings = phone_apps.find_recordings(files)
     in_recording = {entry.path: folder for folder, found in recordings.items() for entry in found}
     loose = [_sorted(file) for file in files if file.path not in in_recording]
@@ -28,10 +30,16 @@ def plan(files: Sequence[FoundFile]) -> Plan:
         subject, trial, device = places[stand_ins[folder]]
         prefix = "" if device == "sensor" else f"{device}_"
         entries += [
-            replace(entry, subject=subject, trial=trial, name=prefix + stem(entry.path))
+            replace(
+                entry,
+                subject=subject,
+                trial=trial,
+                name=prefix + stem(entry.path),
+                facts=entry.facts | {"from_app": True},
+            )
             for entry in found
         ]
-    return Plan("folder", _parted(sorted(entries, key=lambda entry: entry.path)))
+    return Plan("folder", _parted(sorted(entries + copies, key=lambda entry: entry.path)))
 
 
 def _parted(entries: list[Entry]) -> list[Entry]:

@@ -29,16 +29,26 @@ VERSION = 1
 Json = dict[str, Any]
 
 
+class _BrokenError(InputError):
+    """A file that is no JSON says nothing, so the others can be read without it."""
+
+
 def plan(files: Sequence[FoundFile]) -> Plan | None:
     found = [file for file in files if PurePosixPath(file.path).name == NAME]
     if not found:
         return None
     described: dict[str, Entry] = {}
     tiers, placements = list[Json](), dict[str, str]()
+    problems = []
     for file in found:
         try:
             manifest = _load(file)
             described |= {entry.path: entry for entry in _entries(manifest, file.path)}
+        except _BrokenError as error:
+            error.file = file.path
+            problems.append(str(error))
+            described[file.path] = Entry(file.path, Use.SKIP, reason="It is broken.")
+            continue
         except InputError as error:
             error.file = file.path
             raise
@@ -54,7 +64,8 @@ def plan(files: Sequence[FoundFile]) -> Plan | None:
     entries = [described.get(entry.path, entry) for entry in guessed]
     order = {path: place for place, path in enumerate(described)}
     entries.sort(key=lambda entry: order.get(entry.path, len(order)))
-    return Plan(NAME, [_placed(entry, placements) for entry in entries], tiers, sorted(missing))
+    placed = [_placed(entry, placements) for entry in entries]
+    return Plan(NAME, placed, tiers, problems + sorted(missing))
 
 
 def _placed(entry: Entry, placements: dict[str, str]) -> Entry:
@@ -67,10 +78,10 @@ def _load(file: FoundFile) -> Manifest:
     try:
         manifest = json.loads(load_source(file.location).text)
     except json.JSONDecodeError as error:
-        problem = f"The JSON is broken ({error.msg}). Mend it, or take the file away."
-        raise InputError(problem, row=error.lineno) from None
+        problem = f"The JSON is broken ({error.msg}), so the other files are read without it."
+        raise _BrokenError(problem, row=error.lineno) from None
     except RecursionError:
-        raise InputError("The JSON is nested too deeply. Take the file away.") from None
+        raise _BrokenError("The JSON is nested too deeply. Take the file away.") from None
     version = manifest.get("version") if isinstance(manifest, dict) else None
     if isinstance(version, int | float) and version > VERSION:
         raise InputError(

@@ -20,6 +20,10 @@ def _numbered(words: str) -> re.Pattern[str]:
 _SUBJECT = _numbered("s|p|u|id|sub|subj|subject|participant|user|person|patient|proband|volunteer")
 _TRIAL = _numbered("t|r|trial|ses|sess|session|run|take|rec|recording|exp|day|visit|rep")
 _DATE = re.compile(r"\d{4}-?\d\d-?\d\d")
+_STAMP = re.compile(
+    r"(?<!\d)(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
+    r"(?:[T _-][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:m]?[0-5]\d(?:\.\d+)?)?Z?)?(?!\d)"
+)
 _LABEL_WORDS = "labels?|annotations?|ground|truth|groundtruth|gt|events|markers"
 _STREAM_WORDS = (
     r"acc\w*|gyr\w*|mag|magn\w*|imu|mic|microphone|audio|sound|video|cam|camera|orientation|quat\w*"
@@ -57,6 +61,19 @@ def mentions_labels(path: str) -> bool:
 
 def names_subject(folder: str) -> bool:
     return bool(_SUBJECT.fullmatch(folder))
+
+
+def mentions_subject(text: str) -> bool:
+    return bool(_SUBJECT.search(text))
+
+
+def names_trial(text: str) -> bool:
+    return bool(_TRIAL.fullmatch(text))
+
+
+def natural_order(path: str) -> list[tuple[str, int]]:
+    """A key by which part2 comes before part10."""
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,18})", path)]
 
 
 def guess_places(paths: Sequence[str]) -> dict[str, PathFields]:
@@ -130,6 +147,7 @@ def _read_names(paths: list[str], subject: str, trial: str, container: str) -> l
     one_trial = any(map(is_named_labels, paths))
     outer = _SUBJECT.search(container)
     places = []
+    stamped = {} if one_trial or trial else _read_stamped_names(paths)
     for path in paths:
         name = stem(path)
         named = None if subject or one_trial else _SUBJECT.search(name)
@@ -138,6 +156,10 @@ def _read_names(paths: list[str], subject: str, trial: str, container: str) -> l
         own_trial = "_".join(word for word in words(rest) if not _ROLE_WORD.fullmatch(word))
         if one_trial or trial:
             own_trial = ""
+        elif path in stamped:
+            own_trial, rest = stamped[path]
+            own_trial = _without(own_trial, named[0]) if named else own_trial
+            rest = _without(rest, named[0]) if named else rest
         elif numbered:
             own_trial, rest = numbered[0], _without(rest, numbered[0])
         elif own_trial:
@@ -152,6 +174,42 @@ def _read_names(paths: list[str], subject: str, trial: str, container: str) -> l
             )
         )
     return places
+
+
+def _read_stamped_names(paths: list[str]) -> dict[str, tuple[str, str]]:
+    """Return trial and stream for names with a time in them, which no trial's number precedes.
+
+    Files that agree up to the end of the time are one recording, whatever the logger adds after it.
+    """
+    recordings: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    misleading = set()
+    for path in paths:
+        name = stem(path)
+        if not (stamp := _STAMP.search(name)):
+            continue
+        numbered = _TRIAL.search(name)
+        if numbered and not (stamp.start() < numbered.end() and numbered.start() < stamp.end()):
+            continue
+        before, after = words(name[: stamp.start()]), words(name[stamp.end() :])
+        subjects = _SUBJECT.findall(name[stamp.end() :])
+        trial = "_".join([*(word for word in before if not is_role(word)), stamp[0], *subjects])
+        recordings[trial][path] = [*filter(is_role, before), *after]
+        if numbered or (
+            len(stamp[0]) > 10 and any(map(is_role, after)) and not is_role(name[stamp.end() :])
+        ):
+            misleading.add(trial)
+    found = {}
+    for trial in misleading:
+        own_words = recordings[trial]
+        names = {path: "_".join(filter(is_role, own)) for path, own in own_words.items()}
+        if len(set(names.values())) < len(names):
+            shared = set.intersection(*map(set, own_words.values()))
+            names = {
+                path: "_".join(word for word in own if is_role(word) or word not in shared)
+                for path, own in own_words.items()
+            }
+        found |= {path: (trial, name) for path, name in names.items()}
+    return found
 
 
 def _without(text: str, piece: str) -> str:

@@ -15,6 +15,7 @@ from annotations.labels.overlap import resolve_overlaps
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.reading import read_label_entry
 from annotations.signals import readers
+from annotations.signals.sidecars import Sidecar
 from harweb.errors import InputError, failing_alone
 
 _MOST_BANDS, _MOST_NAMES = 300, 50
@@ -40,7 +41,9 @@ def preview_entry(location: Path, entry: Entry) -> Preview:
                 resolve_overlaps(apart, entry.overlap)
             elif not entry.reader:
                 options = ReadOptions.from_json(entry.options)
-                preview.content = readers.preview(location, options, name=entry.path)
+                preview.content = readers.preview(
+                    location, options, name=entry.path, sidecar=Sidecar.of_facts(entry.facts)
+                )
                 preview.warnings = list(preview.content["warnings"])
     except InputError as error:
         preview.error = error

@@ -7,16 +7,20 @@ from datetime import UTC
 from pathlib import Path
 
 from annotations.core.dates import to_datetime
+from annotations.core.names import name_key
 from annotations.core.options import ReadOptions
 from annotations.labels.files import read_labels
 from annotations.labels.label import Label, LabelFile
 from annotations.layouts import hapt, pamap2, phone_apps, stream_files
+from annotations.layouts.code_columns import code_columns
 from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry
+from annotations.layouts.label_codes import decoded
 from annotations.layouts.paths import DEFAULT_SUBJECT, stem
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
 from annotations.signals.recording import Alignment
+from annotations.signals.sidecars import Sidecar
 
 _SENSOR_READERS = {"pamap2": pamap2.read, "exported": stream_files.read_stream}
 _LABEL_READERS = {
@@ -29,9 +33,23 @@ _LABEL_READERS = {
 def read_label_entry(location: Path, entry: Entry, zone: str = "") -> LabelFile:
     """`zone` is that of the recording, for dates that name none."""
     if entry.reader in _LABEL_READERS:
-        return _LABEL_READERS[entry.reader](location, entry)
-    options = ReadOptions.from_json({"zone": zone} | entry.options)
-    return read_labels(location, options, entry.path)
+        file = _LABEL_READERS[entry.reader](location, entry)
+    else:
+        options = ReadOptions.from_json({"zone": zone} | entry.options)
+        file = read_labels(location, options, entry.path)
+    return as_planned(file, entry)
+
+
+def as_planned(file: LabelFile, entry: Entry) -> LabelFile:
+    """Name its codes as the recipe does, and its recordings as they were renamed in review."""
+    file = decoded(file, entry.facts.get("codes", {}))
+    if not (renamed := entry.facts.get("renamed")):
+        return file
+    labels, markers = (
+        tuple(row._replace(trial=renamed.get(name_key(row.trial), row.trial)) for row in rows)
+        for rows in (file.labels, file.markers)
+    )
+    return replace(file, labels=labels, markers=markers)
 
 
 def read_sensor_entry(
@@ -42,8 +60,15 @@ def read_sensor_entry(
         parts = _SENSOR_READERS[entry.reader](location, entry, folder)
     else:
         options = ReadOptions.from_json(entry.options)
-        reading = read_file(location, folder, options=options, name=entry.path, progress=progress)
-        parts = _split_by_trial(reading, entry)
+        reading = read_file(
+            location,
+            folder,
+            options=options,
+            name=entry.path,
+            progress=progress,
+            sidecar=Sidecar.of_facts(entry.facts),
+        )
+        parts = split_by_trial(reading, entry)
     for part in parts:
         part.streams = [_with_facts(stream, entry) for stream in part.streams]
         part.warnings += filter(None, [entry.facts.get("warning")])
@@ -52,15 +77,18 @@ def read_sensor_entry(
 
 def stream_name(read_as: str, entry: Entry, alone: bool) -> str:
     """Put the entry's name in place of the file's."""
+    if entry.options.get("streams"):
+        return read_as
     return entry.name if alone else read_as.replace(stem(entry.path), entry.name, 1)
 
 
-def _split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
+def split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
     by_trial: dict[tuple[str, str], list[ReadStream]] = defaultdict(list)
     # A column with one value throughout does not take a file away from those in its folder.
     is_placed = entry.subject != DEFAULT_SUBJECT
     keeps_subject = is_placed and len({stream.subject for stream in reading.streams}) == 1
     keeps_trial = keeps_subject and len({stream.trial for stream in reading.streams}) == 1
+    keeps_trial &= not entry.options.get("trial_column")
     for stream in reading.streams:
         subject = entry.subject if keeps_subject else stream.subject or entry.subject
         trial = entry.trial if keeps_trial else stream.trial or entry.trial
@@ -73,11 +101,13 @@ def _split_by_trial(reading: Reading, entry: Entry) -> list[TrialPart]:
             _draft(s, stream_name(s.name, entry, len(streams) == 1), is_stamped) for s in streams
         ]
         labels = _column_labels(labelled)
-        parts.append(
-            TrialPart(
-                subject, trial, drafts, labels, streams.index(labelled), list(reading.warnings)
-            )
-        )
+        part = TrialPart(subject, trial, drafts, None, streams.index(labelled))
+        part.warnings += reading.warnings
+        part.columns, part.time_column = reading.columns, reading.time_column
+        if labels and not entry.facts.get("drops_labels"):
+            part.labels = decoded(labels, entry.facts.get("codes", {}))
+            part.warnings += part.labels.warnings
+        parts.append(part)
     return parts
 
 
@@ -97,6 +127,9 @@ def _draft(stream: ReadStream, name: str, is_stamped: bool) -> StreamDraft:
         stream.zone,
         stream.first_us if is_stamped and not stream.start else None,
         is_time_of_day=stream.is_time_of_day,
+        sensor_clock_us=stream.sensor_clock_us,
+        columns=stream.column_names,
+        codes=code_columns(stream),
     )
 
 
@@ -104,7 +137,7 @@ def _column_labels(stream: ReadStream) -> LabelFile | None:
     if not stream.labels:
         return None
     rows = (Label(*row, column) for column, runs in stream.labels.items() for row in runs)
-    return LabelFile(labels=tuple(row for row in rows if row.end_us > row.start_us))
+    return LabelFile.of(row for row in rows if row.end_us >= row.start_us)
 
 
 def _with_facts(stream: StreamDraft, entry: Entry) -> StreamDraft:

@@ -1,12 +1,19 @@
 import uuid
 from pathlib import Path
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
 
 from annotations.activities.models import TierFields
 from annotations.trials.models import Stream, Trial
-from annotations.uploads.stored import EntryFields, OptionFields, PreviewFields, QuestionFields
+from annotations.uploads.stored import (
+    EarlierCorrection,
+    EntryFields,
+    OptionFields,
+    PreviewFields,
+    QuestionFields,
+)
 from harweb.accounts.models import User
 from harweb.jobs.models import Job
 from harweb.projects.models import Project, ProjectPart
@@ -68,6 +75,14 @@ class Upload(ProjectPart):
     tiers: "models.JSONField[list[TierFields], list[TierFields]]" = models.JSONField(default=list)
     problems: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
     """Those that belong to no one file."""
+    recipe = models.TextField(blank=True, default="")
+    """The TOML by which its files were planned. Empty for a guess or a known layout."""
+    doubts: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
+    """Why the guess was doubted. Until someone confirms the layout, nothing is stored."""
+    earlier_corrections: "models.JSONField[list[EarlierCorrection], list[EarlierCorrection]]" = (
+        models.JSONField(default=list)
+    )
+    """What its corrections replaced, to be put back if it is discarded."""
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -133,6 +148,8 @@ class UploadItem(ProjectPart):
     location = models.CharField(max_length=200)
     """Inside the upload's folder."""
     entry: "models.JSONField[EntryFields, EntryFields]" = models.JSONField()
+    changes: "models.JSONField[dict[str, Any], dict[str, Any]]" = models.JSONField(default=dict)
+    """What a user said of this one file, which outlasts a change of the recipe."""
     shape = models.CharField(max_length=200, blank=True)
     status = models.CharField(max_length=10, choices=ItemStatus, default=ItemStatus.READY)
     message = models.TextField(blank=True)
@@ -153,8 +170,18 @@ class UploadItem(ProjectPart):
         return self.entry["path"]
 
 
+class KeptRecipe(ProjectPart):
+    """The rules of a project's recipe that go by path. Those that go by shape are corrections."""
+
+    project = models.OneToOneField(Project, models.CASCADE, related_name="+")
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return f"The recipe of {self.project}"
+
+
 class Correction(ProjectPart):
-    """Reading options that someone gave for a file, kept for later files of its shape."""
+    """A rule of a project's recipe: options given for one file, for later files of its shape."""
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="corrections")
     shape = models.CharField(max_length=200)
@@ -163,6 +190,8 @@ class Correction(ProjectPart):
     options: "models.JSONField[OptionFields, OptionFields]" = models.JSONField(default=dict)
     example = models.CharField(max_length=200, blank=True)
     """The name of the stream or track that was corrected, to show users."""
+    stated: "models.JSONField[OptionFields, OptionFields]" = models.JSONField(default=dict)
+    """What the corrected file said itself."""
 
     class Meta:
         ordering = ["id"]

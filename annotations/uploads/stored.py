@@ -30,6 +30,16 @@ def entry_fields(entry: Entry) -> EntryFields:
     return cast(EntryFields, asdict(entry))
 
 
+class EarlierCorrection(TypedDict):
+    """A correction's row as it was. With no options, there was none."""
+
+    shape: str
+    stream_name: str
+    options: OptionFields
+    stated: OptionFields
+    example: str
+
+
 class QuestionChoice(TypedDict):
     value: str
     label: str

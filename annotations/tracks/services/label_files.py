@@ -17,6 +17,7 @@ from annotations.labels.files import get_format, write_labels
 from annotations.labels.label import Label, LabelFile
 from annotations.labels.overlap import resolve_overlaps
 from annotations.layouts.entry import Entry
+from annotations.layouts.label_codes import IGNORED
 from annotations.layouts.synchronisation import epoch_us
 from annotations.services.tracks import import_track, truth_track
 from annotations.tracks.models import LabelKind, Origin, Track
@@ -86,6 +87,9 @@ def _spans_us(spans: Iterable[Mapping[str, Any]]) -> list[tuple[int, int, str]]:
 
 
 def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterator[NewLabel]:
+    ignored = [(*label[:2], "") for label in file.labels if label.name == IGNORED]
+    ignored += _spans_us(facts.get("ignored", []))
+    file = replace(file, labels=tuple(label for label in file.labels if label.name != IGNORED))
     names = dict.fromkeys(label.name for label in file.labels)
     if len(names) > MOST_ACTIVITIES:
         raise InputError(
@@ -99,7 +103,7 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
         origin = Origin.MODEL if is_by_model or label.by_model else Origin.IMPORT
         yield NewLabel(label.start_us, label.end_us, activities[label.name].pk, origin=origin)
     markers = [marker[:3] for marker in file.markers] + _spans_us(facts.get("markers", []))
-    others = {LabelKind.MARKER: markers, LabelKind.IGNORED: _spans_us(facts.get("ignored", []))}
+    others = {LabelKind.MARKER: markers, LabelKind.IGNORED: ignored}
     for kind, spans in others.items():
         for start_us, end_us, text in spans:
             yield NewLabel(start_us, end_us, kind=kind, origin=Origin.IMPORT, text=text)

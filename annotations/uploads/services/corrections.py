@@ -1,52 +1,87 @@
 """Remember how files of one shape are read, and where a file went the last time."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from annotations.core.options import ReadOptions
-from annotations.layouts.entry import Entry, Use
-from annotations.signals.readers import shape_key
-from annotations.uploads.models import Correction, Original
+from annotations.layouts.entry import Entry
+from annotations.recipes.corrections import shape_of
+from annotations.uploads.models import Correction, Original, Upload
 from harweb.accounts.models import User
-from harweb.errors import InputError, failing_alone
 from harweb.projects.access import require
 from harweb.projects.models import Project
 from harweb.roles import Role
 
-
-def shape_of(location: Path, entry: Entry) -> str:
-    """Return what files of one logger have in common. A layout's own files need none."""
-    if entry.reader or entry.use == Use.SKIP:
-        return ""
-    try:
-        with failing_alone(entry.path):
-            if entry.use == Use.SENSOR:
-                return shape_key(location, name=entry.path)
-            return f"labels:{_label_shape(location)}"
-    except (InputError, OSError):
-        return ""
+__all__ = ["shape_of"]
 
 
-def _label_shape(location: Path) -> str:
-    with location.open("rb") as file:
-        first_line = file.readline(200)
-    return hashlib.sha256(re.sub(rb"\d", b"", first_line)).hexdigest()[:16]
-
-
-def remember(project: Project, shape: str, stream_name: str, options: Mapping[str, Any]) -> None:
+def remember(
+    project: Project,
+    shape: str,
+    stream_name: str,
+    options: Mapping[str, Any],
+    stated: Mapping[str, Any] | None = None,
+) -> None:
     general = {key: value for key, value in options.items() if key != "placement"}
     placement = {key: value for key, value in options.items() if key == "placement"}
     for name, part in ((stream_name[:200], placement), ("", general)):
-        found = project.corrections.filter(shape=shape, stream_name=name)
-        if part:
-            defaults = {"options": part, "example": stream_name[:200]}
-            found.update_or_create(defaults, project=project, shape=shape, stream_name=name)
-        else:
-            found.delete()
+        _put(project, shape, name, part, dict(stated or {}), stream_name[:200])
+
+
+def _put(
+    project: Project,
+    shape: str,
+    stream_name: str,
+    options: dict[str, Any],
+    stated: dict[str, Any],
+    example: str,
+) -> None:
+    found = project.corrections.filter(shape=shape, stream_name=stream_name)
+    if options:
+        defaults = {"options": options, "stated": stated, "example": example}
+        found.update_or_create(defaults, project=project, shape=shape, stream_name=stream_name)
+    else:
+        found.delete()
+
+
+def remember_from(
+    upload: Upload, shape: str, entry: Entry, keys: Collection[str], stated: Mapping[str, Any]
+) -> None:
+    """Remember some of an entry's options, and let the upload keep what they replace."""
+    options, earlier_stated = dict[str, Any](), dict[str, Any]()
+    noted = {(each["shape"], each["stream_name"]) for each in upload.earlier_corrections}
+    for name in ("", entry.name[:200]):
+        row = (
+            upload.project.corrections.filter(shape=shape, stream_name=name).first() or Correction()
+        )
+        options |= row.options
+        earlier_stated |= row.stated
+        if (shape, name) not in noted:
+            upload.earlier_corrections.append(
+                {
+                    "shape": shape,
+                    "stream_name": name,
+                    "options": row.options,
+                    "stated": row.stated,
+                    "example": row.example,
+                }
+            )
+    upload.save(update_fields=["earlier_corrections"])
+    options = {key: value for key, value in options.items() if key not in keys}
+    options |= {key: value for key, value in entry.options.items() if key in keys}
+    kept = {key: value for key, value in earlier_stated.items() if key not in keys}
+    remember(upload.project, shape, entry.name, options, kept | dict(stated))
+
+
+def forget_unused(upload: Upload) -> None:
+    """Take back the corrections of an upload, but for shapes of which it has stored a file."""
+    used = {item.shape for item in upload.items.all() if item.trial_ids}
+    for earlier in upload.earlier_corrections:
+        if earlier["shape"] not in used:
+            _put(upload.project, **earlier)
 
 
 def delete_correction(correction: Correction, user: User) -> None:

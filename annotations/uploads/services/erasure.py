@@ -6,6 +6,7 @@ from functools import partial
 from django.db import transaction
 
 from annotations.core.names import name_key
+from annotations.layouts.paths import stem, words
 from annotations.trials.models import Trial
 from annotations.uploads.models import Original
 from annotations.uploads.services.lifecycle import discard_upload
@@ -37,8 +38,16 @@ def discard_uploads_of(project: Project, trials: Sequence[Trial]) -> None:
             name_key(entry["subject"]) in subjects or ids.intersection(held)
             for entry, held in upload.items.values_list("entry", "trial_ids")
         )
+        paths = upload.files.values_list("path", flat=True)
+        concerned |= any(subjects.intersection(_names_in(path)) for path in paths)
         if concerned or upload.trial_id in ids:
             discard_upload(upload)
+
+
+def _names_in(path: str) -> set[str]:
+    """An upload that is still arriving has only its paths to go by."""
+    folders_and_stem = [*path.split("/")[:-1], stem(path)]
+    return set(map(name_key, [*folders_and_stem, *words(" ".join(folders_and_stem))]))
 
 
 def discard_all_uploads(project: Project) -> None:

@@ -15,8 +15,9 @@ from django.db import DatabaseError, InterfaceError, transaction
 
 from annotations.core.names import name_key
 from annotations.layouts.destinations import Destinations, TrialName
-from annotations.layouts.drafts import TrialPart
+from annotations.layouts.drafts import ReadPart, TrialPart
 from annotations.layouts.entry import Entry, Use
+from annotations.layouts.joining import join_parts
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
 from annotations.trials.services.copies import fill_in_digests
@@ -44,6 +45,8 @@ class Ingest:
     user: User | None = None
     report: Callable[[float, str], None] = no_progress
     committing: Callable[[], AbstractContextManager[object]] = transaction.atomic
+    check: Callable[[list[ReadPart]], object] | None = None
+    """Sees what was read of the sensor files before anything is stored, and may raise."""
     _pending: dict[TrialName, list[PendingPart]] = field(default_factory=lambda: defaultdict(list))
 
     def run(self, entries: Sequence[Entry], locations: Mapping[str, Path]) -> list[FileOutcome]:
@@ -55,6 +58,10 @@ class Ingest:
         labels = [outcome for outcome in outcomes if outcome.entry.use == Use.LABELS]
         with scratch_folder() as scratch:
             self._read_sensors(sensors, locations, scratch)
+            read = [(i.outcome.entry, i.part) for items in self._pending.values() for i in items]
+            if self.check:
+                self.check(read)
+            join_parts(read, scratch / "joined")
             self._read_labels(labels, locations, scratch, {o.entry.subject for o in sensors})
             self._store()
         if trials := {trial.pk for outcome in outcomes for trial in outcome.added_to}:

@@ -23,6 +23,7 @@ from django.utils import timezone
 from annotations.layouts.archives import clean_path
 from annotations.trials.models import Trial
 from annotations.uploads.models import Upload, UploadFile, UploadState
+from annotations.uploads.services.corrections import forget_unused
 from annotations.uploads.stored import UploadArguments
 from harweb import limits
 from harweb.accounts.models import User
@@ -208,5 +209,6 @@ def discard_upload(upload: Upload, user: User | None = None) -> None:
         ledger.cancel(job)
     erase_mentions([upload, *jobs])
     jobs.delete()
+    forget_unused(upload)
     _remove_files_on_commit(upload)
     upload.delete()
