@@ -122,7 +122,7 @@ def test_gaps_a_missing_class_and_very_short_trials_are_survived(method, monkeyp
 
     done = run(method, tested, training, parameters={"sample_rate_hz": 20})
 
-    assert done.score().duration_us == DURATION_US + 300_000
+    assert done.score().duration_us == DURATION_US - 9_000_000 + 300_000  # The gap is not scored.
     assert any(warning.startswith("new is absent") for warning in done.warnings)
     learnt = {name for _, truth in training for name in truth.names}
     for at, answer in done.findings.answers.items():
