@@ -8,6 +8,7 @@ from evaluation.reports import palette
 from evaluation.reports.event_grids import PREDICTED_LETTERS, TRUTH_LETTERS
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.grid import Cell, Grid, Heading, round_step
+from evaluation.reports.time_grids import SHIFTED_BOUNDARY
 from harweb.chart_text import plain
 
 Figure = dict[str, Any]
@@ -132,19 +133,21 @@ def breakdown_bars(grid: Grid) -> Figure:
         "hoverinfo": "skip",  # It would take the clicks meant for the thin bars beside it.
     }
     levels = ticks([f"SEL {row[last]}" for row in grid.cells]) | {"tickfont": {"size": 11}}
+    # A bar with a base is not stacked, so this one lies over substitution, which comes first.
+    bars = [
+        _bars(grid, column) | ({"base": 0} if heading.term == SHIFTED_BOUNDARY else {})
+        for column, heading in enumerate(grid.columns[:last])
+    ]
+    lengths = zip(*(bar["x"] for bar in bars if "base" not in bar), strict=True)
     return figure(
-        [*(_bars(grid, column) for column in range(last)), level | {"yaxis": "y2"}],
+        [*bars, level | {"yaxis": "y2"}],
         _ROW_PX * len(grid.rows) + 40,
         barmode="stack",
         bargap=0.28,
-        xaxis=_amount_axis(grid) | {"range": [0, max(map(_stacked, grid.cells)) or 1]},
+        xaxis=_amount_axis(grid) | {"range": [0, max(map(sum, lengths)) or 1]},
         yaxis=_rows_axis(grid.rows),
         yaxis2=_rows_axis(grid.rows) | levels | {"overlaying": "y", "side": "right"},
     )
-
-
-def _stacked(cells: Sequence[Cell | None]) -> float:
-    return sum(cell.value or 0 for cell in cells[:-1] if cell)
 
 
 def opposed_bars(grid: Grid) -> Figure:

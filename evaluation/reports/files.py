@@ -9,7 +9,7 @@ from evaluation.reports.measure_grids import headline
 from evaluation.reports.sections import SECTIONS, Section, View, sections_of
 from evaluation.reports.static_images import IMAGE_SUFFIXES, static_image
 from evaluation.reports.study import Study
-from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
+from evaluation.reports.table_files import NO_NOTES, TABLE_SUFFIXES, Notes, table_file
 from evaluation.scoring.selection import Selection
 
 
@@ -17,12 +17,12 @@ def suffixes_of(section: Section) -> tuple[str, ...]:
     return TABLE_SUFFIXES * section.has_tables + IMAGE_SUFFIXES * section.has_figure
 
 
-def section_file(study: Study, key: str, suffix: str, view: View) -> bytes:
+def section_file(study: Study, key: str, suffix: str, view: View, notes: Notes = NO_NOTES) -> bytes:
     """Return a section's tables with all their rows, or its figure as the page shows it."""
     section = next(each for each in SECTIONS if each.key == key)
     if suffix in IMAGE_SUFFIXES:
-        return static_image(section.figure(study, view), suffix)
-    return table_file(section.tables(study, view), suffix)
+        return static_image(section.figure(study, view), suffix, [*notes])
+    return table_file(section.tables(study, view), suffix, notes)
 
 
 def every_table(study: Study, view: View) -> Iterator[Grid]:

@@ -62,6 +62,13 @@ TERMS = {
     "substitution": Term(
         "substitution", "One activity is taken for another.", ".aaaa. .bbbb. .xxxx.", "substitution"
     ),
+    "shifted_boundary": Term(
+        "of which shifted boundaries",
+        "The part of substitution in which two activities are both found, and meet early or late. "
+        "It counts in the serious error level.",
+        ".aaabbbb. .aaaaabb. ....xx...",
+        "shifted",
+    ),
     "overfill_start": Term(
         "overfill at start",
         "Preemption: the prediction starts early.",

@@ -110,6 +110,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def some(names: Sequence[str], most: int = 3) -> str:
+    return ", ".join([*names[:most], *["…"] * (len(names) > most)])
+
+
 def round_step(least: float) -> float:
     """Return the smallest of 0.01, 0.02, 0.05, 0.1 and so on that is at least this."""
     steps = (factor * 10.0**power for power in count(-2) for factor in (1, 2, 5))

@@ -13,13 +13,13 @@ from urllib.parse import urlencode
 from evaluation.reports import palette
 from evaluation.reports.figures import Figure, query
 from evaluation.reports.files import suffixes_of
-from evaluation.reports.glossary import TERMS, term_html
+from evaluation.reports.glossary import term_html
 from evaluation.reports.grid import Cell, Grid, Heading, heading_groups, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.sections import Content, Pager, Section, Switch, View
 from evaluation.reports.sentences import sentences
 from evaluation.reports.study import Study
-from evaluation.reports.time_grids import STACKED_PARTS
+from evaluation.reports.time_grids import breakdown
 from evaluation.scoring.terms import PART_OF_LETTER
 
 _LETTER_OF_PART = {part: letter for letter, part in PART_OF_LETTER.items()}
@@ -97,12 +97,13 @@ class Markup:
         score = self.study.score
         if score.accuracy is None:
             return ""
+        grid = breakdown(self.study)
         pieces = "".join(
-            f'<a href="{escape(self.base)}part={part}" data-pick="part={part}" '
-            f'title="{TERMS[part].title} {escape(show(share, "share"))}" '
-            f'style="flex:{share:.6f};background:var({palette.token(part)})"></a>'
-            for part in STACKED_PARTS
-            if (share := score.share([part]))
+            f'<a href="{escape(self.base + query(cell))}" data-pick="{escape(query(cell))}" '
+            f'title="{column.text} {escape(str(cell))}" data-kind="{column.kind}" '
+            f'style="--share:{cell.value:.6f};background:var({palette.token(column.kind)})"></a>'
+            for column, cell in zip(grid.columns[:-1], grid.cells[0], strict=False)
+            if cell and cell.value
         )
         level = f"--serious:{score.serious_error_level:.2%}"
         return (

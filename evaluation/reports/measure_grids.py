@@ -7,8 +7,8 @@ from annotations.core.time import US_PER_S
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.study import Study
 from evaluation.scoring.edit_distance import edit_measures
+from evaluation.scoring.groups import headline_spread
 from evaluation.scoring.selection import Selection
-from evaluation.scoring.statistics import spread
 
 HEADLINE_UNITS: dict[str, Unit] = {
     "accuracy": "share",
@@ -45,6 +45,9 @@ def headline(study: Study) -> Grid:
     cells = [[Cell(study.document[name], unit)] for name, unit in HEADLINE_UNITS.items()]
     cells.append([Cell(study.score.duration, "seconds")])
     rows = [*map(Heading.of, HEADLINE_UNITS), Heading("scored seconds")]
+    if study.score.unsampled:
+        cells.append([Cell(study.score.unsampled, "seconds")])
+        rows.append(Heading("seconds left out for having no samples"))
     return Grid("Headline measures", "Measure", [Heading("value")], rows, cells)
 
 
@@ -84,7 +87,7 @@ def _look_up(document: dict[str, Any], path: str) -> Any:
 def subject_spread(study: Study) -> Grid:
     cells = []
     for name, unit in HEADLINE_UNITS.items():
-        found = spread(study.by_subject.measure(name).values())
+        found = headline_spread(study.by_subject.measure(name))
         values = [Cell(value, unit) for value in (found.mean, found.low, found.high)]
         cells.append([*values, Cell(found.count, "count")])
     interval = [Heading(end, group="95% interval") for end in ("from", "to")]

@@ -14,6 +14,7 @@ KINDS = {
     "insertion": "#c8401a",
     "deletion": "#1f55b0",
     "substitution": "#9b3f97",
+    "shifted": "#dcb4da",
 }
 
 INK = "#1f2933"

@@ -117,7 +117,11 @@ def _breakdown(study: Study, view: View) -> Content:
     parts = time_grids.STACKED_ERRORS if shape == "errors" else time_grids.STACKED_PARTS
     grid = time_grids.breakdown(study, shown, cast(Unit, view["breakdown_unit"]), parts)
     grid = replace(grid, title=f"Breakdown by {view['by']}")
-    return replace(_either(grid, figures.breakdown_bars, shape), pager=pager)
+    is_partial = view["by"] == "activity" and study.score.focus is not None
+    note = "Overall also counts the time in which another activity was taken for a chosen class."
+    return replace(
+        _either(grid, figures.breakdown_bars, shape), pager=pager, note=note * is_partial
+    )
 
 
 def _set(study: Study, view: View) -> Content:

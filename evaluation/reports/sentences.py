@@ -7,9 +7,10 @@ import numpy as np
 from annotations.core.time import US_PER_S
 from evaluation.reports.grid import counted, show
 from evaluation.reports.study import Study
+from evaluation.scoring import Score
 from evaluation.scoring.selection import Selection, owners
 from evaluation.scoring.tally import totals
-from evaluation.scoring.terms import ERROR_PARTS, PARTS, TIMING_PARTS
+from evaluation.scoring.terms import ERROR_PARTS, PARTS, SERIOUS_PARTS, TIMING_PARTS
 
 
 class Sentence(NamedTuple):
@@ -20,10 +21,17 @@ class Sentence(NamedTuple):
 
 def sentences(study: Study) -> list[Sentence]:
     if not study.score.duration_us:
-        return [Sentence("There is no time to score.")]
+        return [*filter(None, [Sentence("There is no time to score."), unsampled_sentence(study)])]
     writers = [_weakest_activity, _events, _timing]
     if not study.score.per_class:
-        writers = [_overall, _costliest, _most_confused, *writers, _weakest_subject]
+        writers = [
+            _overall,
+            unsampled_sentence,
+            _costliest,
+            _most_confused,
+            *writers,
+            _weakest_subject,
+        ]
     return [sentence for write in writers if (sentence := write(study))]
 
 
@@ -35,30 +43,80 @@ def _overall(study: Study) -> Sentence:
     score = study.score
     if score.accuracy == 1:
         return Sentence(f"All {_seconds(score.duration_us)} are right.")
-    text = (
-        f"Of {_seconds(score.duration_us)}, {show(score.share(TIMING_PARTS), 'share')} goes to "
-        f"shifted boundaries and {show(score.serious_error_level, 'share')} to serious errors."
+
+    def share(length_us: int) -> str:
+        return show(length_us / score.duration_us, "share")
+
+    timing_us, serious_us = (
+        sum(score.parts_us[part] for part in parts) for parts in (TIMING_PARTS, SERIOUS_PARTS)
     )
+    between_us = score.shifted_boundary_us
+    text = (
+        f"Of {_seconds(score.duration_us)}, {share(timing_us + between_us)} goes to shifted "
+        f"boundaries and {share(serious_us - between_us)} to "
+    )
+    if between_us:
+        text += (
+            f"other errors. Shifts between two activities ({share(between_us)}) are substitution, "
+            "and so count in the serious error level."
+        )
+    else:
+        text += "serious errors."
     baseline = study.document["baseline_accuracy"]
     if score.focus is None and baseline > score.accuracy:
         text += f" Always answering the commonest class would do better: {show(baseline, 'share')}."
     return Sentence(text, Selection(part="error"))
 
 
-def _costliest(study: Study) -> Sentence | None:
-    score, tally = study.score, study.score.tally
-    wrong = tally.take(tally.truth != tally.predicted)
+def unsampled_sentence(study: Study) -> Sentence | None:
+    lengths = study.score.unsampled_by_trial_us
+    if not lengths.any():
+        return None
+    count, most = int(np.count_nonzero(lengths)), study.trials[lengths.argmax()].title
+    where = most if count == 1 else f"{counted(count, 'trial')}, most of it in {most}"
+    return Sentence(
+        f"Not scored, since no stream has samples: {_seconds(lengths.sum())} in {where}."
+    )
+
+
+class CostliestError(NamedTuple):
+    activity: str
+    part: str
+    length_us: int
+    segments: int
+    is_mostly_shifted: bool
+    """Whether it is substitution that mostly shifts the boundaries between activities."""
+
+
+def costliest_error(score: Score) -> CostliestError | None:
+    """Return the pair of an activity and a kind of error that takes most time."""
+    wrong = score.tally.take(score.tally.truth != score.tally.predicted)
     if not len(wrong):
         return None
-    where, shape = (owners(wrong), wrong.part), (len(score.classes), len(PARTS))
-    lengths = totals(where, shape, wrong.length_us)
+    shape = len(score.classes), len(PARTS)
+    lengths = totals((owners(wrong), wrong.part), shape, wrong.length_us)
     code, part = np.unravel_index(lengths.argmax(), shape)
-    name, count = score.classes[code], totals(where, shape, wrong.segments)[code, part]
-    share = lengths.max() / sum(score.parts_us[each] for each in ERROR_PARTS)
+    own = wrong.take((owners(wrong) == code) & (wrong.part == part))
+    length_us, shifted_us = int(lengths.max()), int(own.length_us[own.is_shifted_boundary].sum())
+    return CostliestError(
+        score.classes[code],
+        PARTS[part],
+        length_us,
+        int(own.segments.sum()),
+        2 * shifted_us > length_us,
+    )
+
+
+def _costliest(study: Study) -> Sentence | None:
+    if (error := costliest_error(study.score)) is None:
+        return None
+    share = error.length_us / sum(study.score.parts_us[each] for each in ERROR_PARTS)
+    shifted = ", mostly at shifted boundaries" * error.is_mostly_shifted
     return Sentence(
-        f"The costliest error is {PARTS[part]} of “{name}”: {_seconds(lengths.max())} in "
-        f"{counted(count, 'segment')}, {show(share, 'share')} of all wrong time.",
-        Selection(part=PARTS[part], of_activity=name),
+        f"The costliest error is {error.part} of “{error.activity}”{shifted}: "
+        f"{_seconds(error.length_us)} in {counted(error.segments, 'segment')}, "
+        f"{show(share, 'share')} of all wrong time.",
+        Selection(part=error.part, of_activity=error.activity),
     )
 
 

@@ -5,8 +5,10 @@ It reads what the reports use: bars, markers and heat maps, on one plot or sever
 
 import io
 import re
+import textwrap
 import threading
 from collections import defaultdict
+from collections.abc import Sequence
 from html import unescape
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +29,8 @@ _LEGEND_ROW_PX = 20
 _LEGEND_COLUMNS = 5
 _DARKEST_UNDER_INK = 0.45
 _LETTER_PX = 9
+_NOTE_LETTERS = 150
+_NOTE_ROW_PX = 15
 _DPI = 200
 _TALLEST_PNG_PX = 8000
 _STYLE: dict[Any, Any] = {
@@ -44,21 +48,23 @@ _one_at_a_time = threading.Lock()  # Matplotlib's settings are global.
 Trace = dict[str, Any]
 
 
-def static_image(figure: Figure, suffix: str) -> bytes:
+def static_image(figure: Figure, suffix: str, notes: Sequence[str] = ()) -> bytes:
+    """`notes` are written above it."""
     import matplotlib.figure
 
+    lines = [line for note in notes for line in textwrap.wrap(_printable(note), _NOTE_LETTERS)]
     layout = figure["layout"]
     legend_rows = -(
         -sum(_is_in_legend(trace, layout) for trace in figure["data"]) // _LEGEND_COLUMNS
     )
-    inches = (
-        _WIDTH_PX / _PX_PER_INCH,
-        (layout["height"] + _LEGEND_ROW_PX * legend_rows) / _PX_PER_INCH,
-    )
+    height_px = layout["height"] + _LEGEND_ROW_PX * legend_rows + _NOTE_ROW_PX * len(lines)
+    inches = _WIDTH_PX / _PX_PER_INCH, height_px / _PX_PER_INCH
     content = io.BytesIO()
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
         sheet = matplotlib.figure.Figure(inches, layout="constrained")
         _fill(sheet, figure["data"], layout)
+        if lines:
+            sheet.suptitle("\n".join(lines), x=0.01, ha="left", size=8)
         sheet.savefig(content, format=suffix, dpi=min(_DPI, _TALLEST_PNG_PX / inches[1]))
     return content.getvalue()
 
@@ -91,7 +97,11 @@ def _fill(sheet: "Sheet", traces: list[Trace], layout: dict[str, Any]) -> None:
 
 
 def _text(plotly_text: object) -> str:
-    return "".join(each if each.isprintable() else " " for each in unescape(str(plotly_text)))
+    return _printable(unescape(str(plotly_text)))
+
+
+def _printable(text: str) -> str:
+    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def _colour(css: str) -> Any:
@@ -108,7 +118,7 @@ def _bars(plot: "Axes", trace: Trace, layout: dict[str, Any], stacks: dict[Any, 
     across, along = "yx" if trace.get("orientation") == "h" else "xy"
     places, lengths = np.array(trace[across], float), np.array(trace[along], float)
     bases = np.zeros(len(places)) + trace.get("base", 0)
-    if layout.get("barmode") in ("stack", "relative"):
+    if layout.get("barmode") in ("stack", "relative") and "base" not in trace:
         for index, (place, length) in enumerate(zip(places, lengths, strict=True)):
             bases[index] = stacks[place, length < 0]
             stacks[place, length < 0] += length

@@ -13,12 +13,12 @@ from evaluation.recognition.running.design import point_name, value_text
 from evaluation.reports import figures, palette
 from evaluation.reports.figures import Figure
 from evaluation.reports.grid import Cell, Grid, Heading, Unit, show
-from evaluation.reports.time_grids import STACKED_ERRORS
+from evaluation.reports.time_grids import SHIFTED_BOUNDARY, STACKED_ERRORS, breakdown_columns
 from evaluation.scoring import Score
 from evaluation.scoring.events import isolated_accuracy
 from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.measures import detection
-from evaluation.scoring.selection import Selection
+from evaluation.scoring.terms import ratio
 from harweb.chart_text import plain
 
 CHOSEN_ON_TEST_DATA = "chosen on test data, so its score is optimistic"
@@ -32,7 +32,8 @@ MEASURES: Mapping[str, tuple[str, Unit]] = {
     "correct_recall": ("correct recall", "share"),
     "false_positive_rate": ("false positive rate", "share"),
 }
-BREAKDOWN_KEY = (*map(Heading.of, STACKED_ERRORS), Heading("SEL", "serious_error_level"))
+_COLUMNS = breakdown_columns(STACKED_ERRORS)
+BREAKDOWN_KEY = (*map(Heading.of, _COLUMNS), Heading("SEL", "serious_error_level"))
 
 _HEIGHT = 340
 _AXIS_PX = 26
@@ -70,6 +71,7 @@ def measures_of(score: Score) -> dict[str, float | None]:
         "correct_recall": detected["correct_recall"],
         "false_positive_rate": detected["detection"]["false_positive_rate"],
         **{part: score.share([part]) for part in STACKED_ERRORS},
+        SHIFTED_BOUNDARY: ratio(score.shifted_boundary_us, score.duration_us),
     }
 
 
@@ -89,7 +91,7 @@ def breakdown(points: Sequence[Point], titles: Sequence[str]) -> Figure:
     """Stack each point's wrong time. A bar opens the list of its segments."""
     cells = [
         [
-            *(Cell(point.measures[part], "share", Selection(part=part)) for part in STACKED_ERRORS),
+            *(Cell(point.measures.get(key), "share", own) for key, own in _COLUMNS.items()),
             Cell(point.measures["serious_error_level"], "share"),
         ]
         for point in points

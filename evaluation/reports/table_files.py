@@ -3,34 +3,47 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from evaluation.reports.grid import Grid, heading_groups
+from evaluation.reports.grid import Cell, Grid, Heading
+from evaluation.reports.latex import latex_tables
 from harweb.spreadsheet_text import guard
 
 _NUMBER_FORMATS = {"seconds": "#,##0.000", "count": "#,##0", "share": "0.0%", "ratio": "0.000"}
 _LONGEST_SHEET_NAME = 31
 _WIDEST_COLUMN = 48
 
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[*`"},  # These would join the "\\" or "!" before them.
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "→": r"$\rightarrow$",
-    "↓": r"$\downarrow$",
-    "′": "$'$",
-    "−": "$-$",
-}
+
+@dataclass(frozen=True)
+class Notes:
+    """What a file must say itself, since it travels without its page. Each is a sentence."""
+
+    filters: str = ""
+    cautions: Sequence[str] = ()
+
+    def __iter__(self) -> Iterator[str]:
+        return filter(None, (self.filters, *self.cautions))
+
+    def grids(self) -> list[Grid]:
+        rows = [*map(Heading, self)]
+        return [Grid("Notes", "Note", [], rows, [[] for _ in rows])] if rows else []
 
 
-def table_file(grids: Sequence[Grid], suffix: str) -> bytes:
-    return _WRITERS[suffix](grids)
+NO_NOTES = Notes()
+
+
+def table_file(grids: Sequence[Grid], suffix: str, notes: Notes = NO_NOTES) -> bytes:
+    return _WRITERS[suffix](grids, notes)
+
+
+def with_filters(records: Grid, filters: str) -> Grid:
+    """State the filters in one more column, for a list whose columns are read by name."""
+    if not filters:
+        return records
+    cells = [[*row, Cell.of_text(filters)] for row in records.cells]
+    return replace(records, columns=[*records.columns, Heading("filters")], cells=cells)
 
 
 def _header(grid: Grid) -> list[str]:
@@ -42,8 +55,13 @@ def _header(grid: Grid) -> list[str]:
     return [grid.corner, *titles]
 
 
-def _csv(grids: Sequence[Grid]) -> bytes:
+def _csv(grids: Sequence[Grid], notes: Notes) -> bytes:
     """One table is plain CSV. Several each get a title above and an empty row below."""
+    if len(grids) > 1:
+        grids = [*grids, *notes.grids()]
+    elif notes.filters:
+        # The corner is the one place where a note changes neither the rows nor the columns.
+        grids = [replace(g, corner=f"{g.corner} ({notes.filters})".strip()) for g in grids]
     text = io.StringIO()
     writer = csv.writer(text)
     for grid in grids:
@@ -57,14 +75,14 @@ def _csv(grids: Sequence[Grid]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to read UTF-8.
 
 
-def _xlsx(grids: Sequence[Grid]) -> bytes:
+def _xlsx(grids: Sequence[Grid], notes: Notes) -> bytes:
     from xlsxwriter import Workbook
 
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         formats = {unit: book.add_format({"num_format": f}) for unit, f in _NUMBER_FORMATS.items()}
-        for number, grid in enumerate(grids, start=1):
+        for number, grid in enumerate([*grids, *notes.grids()], start=1):
             sheet = book.add_worksheet(_sheet_name(f"{number} {grid.title}"))
             for column, title in enumerate(_header(grid)):
                 _write_text(sheet, 0, column, title, bold)
@@ -96,45 +114,8 @@ def _column_width(texts: Sequence[str]) -> int:
     return min(max(10, *map(len, texts)) + 2, _WIDEST_COLUMN)
 
 
-def _latex(grids: Sequence[Grid]) -> bytes:
-    tables = "\n".join(map(_latex_table, grids))
-    return f"% Needs \\usepackage{{booktabs}}\n\n{tables}".encode(errors="replace")
-
-
-def _latex_table(grid: Grid) -> str:
-    def row(*texts: object) -> str:
-        return " & ".join(_latex_text(str(text)) for text in texts) + r" \\"
-
-    spans = "".join(
-        rf" & \multicolumn{{{size}}}{{c}}{{{_latex_text(name)}}}"
-        for name, size in heading_groups(grid.columns).values()
-    )
-    body = [
-        r"\toprule",
-        *([rf"{spans.strip()} \\"] if any(column.group for column in grid.columns) else []),
-        row(grid.corner, *(column.text for column in grid.columns)),
-        r"\midrule",
-        *(
-            row(heading, *(cell or "" for cell in cells))
-            for heading, cells in zip(grid.rows, grid.cells, strict=True)
-        ),
-        r"\bottomrule",
-    ]
-    lines = [
-        r"\begin{table}",
-        r"  \centering",
-        rf"  \caption{{{_latex_text(grid.title)}}}",
-        rf"  \begin{{tabular}}{{l{'r' * len(grid.columns)}}}",
-        *(f"    {line}" for line in body),
-        r"  \end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _latex_text(text: str) -> str:
-    escaped = "".join(_LATEX.get(each, each) if each.isprintable() else " " for each in text)
-    return re.sub("-(?=-)", "-{}", escaped)
+def _latex(grids: Sequence[Grid], notes: Notes) -> bytes:
+    return latex_tables(grids, notes.filters, [*notes]).encode(errors="replace")
 
 
 _WRITERS = {"csv": _csv, "xlsx": _xlsx, "tex": _latex}

@@ -56,7 +56,12 @@ def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> N
         "predictions": [{"names": t.names, "duration_us": int(t.duration_us)} for t in predictions],
     }
     with atomic_folder(folder) as partial:
-        np.savez(partial / "score.npz", scored_us=score.scored_us, **columns)
+        np.savez(
+            partial / "score.npz",
+            scored_us=score.scored_us,
+            unsampled_us=score.unsampled_by_trial_us,
+            **columns,
+        )
         np.savez(partial / "predictions.npz", **tracks)
         (partial / "result.json").write_text(json.dumps(manifest))
 
@@ -68,7 +73,8 @@ def read_score(folder: Path, trials: tuple[str, ...]) -> Score:
             name: table(**{each.name: stored[f"{name}.{each.name}"] for each in fields(table)})
             for name, table in _TABLES.items()
         }
-        return Score(classes, trials, stored["scored_us"], **tables)
+        unsampled_us = stored.get("unsampled_us")  # Release 0.1.0 left no time out.
+        return Score(classes, trials, stored["scored_us"], unsampled_us=unsampled_us, **tables)
 
 
 def read_predictions(folder: Path) -> Iterator[Track]:

@@ -19,6 +19,7 @@ def as_dict(
     offsets = events.boundary_offsets_us(score)
     document: dict[str, Any] = {
         "duration": score.duration,
+        "unsampled": score.unsampled,
         "accuracy": score.accuracy,
         "serious_error_level": score.serious_error_level,
         **measures.macro_means(score),
@@ -50,6 +51,10 @@ def _one_class_at_a_time(score: "Score") -> dict[str, Any]:
     codes, matrix = measures.confusion_us(score)
     return {
         "time": {part: length / US_PER_S for part, length in score.parts_us.items()},
+        "substitution": {
+            "shifted_boundary": score.shifted_boundary_us / US_PER_S,
+            "other": (score.parts_us["substitution"] - score.shifted_boundary_us) / US_PER_S,
+        },
         **measures.set_views(score),
         "confusion": {
             "classes": [score.classes[code] for code in codes],

@@ -1,6 +1,6 @@
 """The headline measures of every subject or trial at once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,10 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluation.scoring.result import Score
+from evaluation.scoring.statistics import Spread, spread
 from evaluation.scoring.tally import totals
 from evaluation.scoring.terms import PARTS, RIGHT_PARTS, SERIOUS_PARTS
 
 HEADLINES = ("accuracy", "serious_error_level", "macro_f1")
+
+
+def headline_spread(values: Mapping[str, float]) -> Spread:
+    """Return the mean over subjects of a headline measure. Each of those runs from 0 to 1."""
+    return spread(values.values(), bounds=(0, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,12 @@ class Groups:
         segments = self.score.segments
         shape = len(self.names), len(PARTS)
         return totals((self._of_segments, segments.part), shape, segments.length_us)
+
+    @cached_property
+    def shifted_boundary_us(self) -> NDArray[np.int64]:
+        segments = self.score.segments
+        lengths = segments.length_us * segments.is_shifted_boundary
+        return totals((self._of_segments,), (len(self.names),), lengths)
 
     def share(self, parts: Sequence[str]) -> NDArray[np.float64]:
         chosen = self.parts_us[:, [PARTS.index(part) for part in parts]]

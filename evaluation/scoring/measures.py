@@ -83,25 +83,27 @@ def agreement(score: "Score") -> Ratios:
 
 def detection(score: "Score") -> dict[str, Any]:
     """Score any activity against NULL; the *correct* ratios also ask for the right class."""
-    true_null, predicted_null = (
-        int(score.truth_us[NULL_INDEX].sum()),
-        int(score.predicted_us[NULL_INDEX].sum()),
-    )
-    true, predicted = score.duration_us - true_null, score.duration_us - predicted_null
-    correct, rejected = score.parts_us["correct"], score.parts_us["true_negative"]
-    detected = correct + score.parts_us["substitution"]
-    if not score.in_focus(NULL_INDEX):
-        true_null = predicted_null = 0  # Only NULL's errors are left, so its ratios say nothing.
+    tally = score.tally
+    # Of a class that is out of focus only errors are left, so its time is no ratio's whole.
+    in_focus = np.array([score.in_focus(code) for code in range(len(score.classes))])
+    true_us = tally.length_us * in_focus[tally.truth]
+    predicted_us = tally.length_us * in_focus[tally.predicted]
+    is_true, is_predicted = tally.truth != NULL_INDEX, tally.predicted != NULL_INDEX
+    is_right = tally.truth == tally.predicted
+
+    def share(lengths_us: np.ndarray, whole: np.ndarray, part: np.ndarray) -> float | None:
+        return ratio(int(lengths_us[whole & part].sum()), int(lengths_us[whole].sum()))
+
     return {
-        "specificity": ratio(rejected, true_null),
-        "negative_predictive_value": ratio(rejected, predicted_null),
+        "specificity": share(true_us, ~is_true, is_right),
+        "negative_predictive_value": share(predicted_us, ~is_predicted, is_right),
         "detection": {
-            "precision": ratio(detected, predicted),
-            "recall": ratio(detected, true),
-            "false_positive_rate": ratio(true_null - rejected, true_null),
+            "precision": share(predicted_us, is_predicted, is_true),
+            "recall": share(true_us, is_true, is_predicted),
+            "false_positive_rate": share(true_us, ~is_true, is_predicted),
         },
-        "correct_precision": ratio(correct, predicted),
-        "correct_recall": ratio(correct, true),
+        "correct_precision": share(predicted_us, is_predicted, is_right),
+        "correct_recall": share(true_us, is_true, is_right),
     }
 
 

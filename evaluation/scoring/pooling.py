@@ -59,6 +59,7 @@ def pool(scores: Iterable[Score] | Mapping[str, Score]) -> Score:
         Events.concatenate(predicted_events),
         parts[0].per_class,
         warnings=tuple(warning for part in parts for warning in part.warnings),
+        unsampled_us=np.concatenate([part.unsampled_by_trial_us for part in parts]),
     )
 
 

@@ -45,6 +45,8 @@ class Score:
     focus: tuple[int, ...] | None = None
     """The classes that `select` kept."""
     warnings: tuple[str, ...] = ()
+    unsampled_us: NDArray[np.int64] | None = None
+    """Each trial's labelled time that was left out, since no stream has samples in it."""
 
     @property
     def duration(self) -> float:
@@ -54,6 +56,15 @@ class Score:
     @property
     def duration_us(self) -> int:
         return int(self.scored_us.sum())
+
+    @property
+    def unsampled(self) -> float:
+        """The labelled seconds that were left out, since no stream has samples in them."""
+        return int(self.unsampled_by_trial_us.sum()) / US_PER_S
+
+    @property
+    def unsampled_by_trial_us(self) -> NDArray[np.int64]:
+        return np.zeros_like(self.scored_us) if self.unsampled_us is None else self.unsampled_us
 
     @property
     def accuracy(self) -> float | None:
@@ -82,6 +93,11 @@ class Score:
         """The breakdown of all time into its nine parts."""
         lengths = totals((self.tally.part,), (len(PARTS),), self.tally.length_us)
         return dict(zip(PARTS, lengths.tolist(), strict=True))
+
+    @property
+    def shifted_boundary_us(self) -> int:
+        """The part of substitution that only shifts the boundary between two activities."""
+        return int(self.tally.length_us[self.tally.is_shifted_boundary].sum())
 
     @cached_property
     def truth_us(self) -> NDArray[np.int64]:
@@ -124,7 +140,13 @@ class Score:
             kept = table.take(renumbered[table.trial] >= 0)
             tables[name] = replace(kept, trial=renumbered[kept.trial])
         names = tuple(self.trials[position] for position in positions)
-        return replace(self, trials=names, scored_us=self.scored_us[positions], **tables)
+        return replace(
+            self,
+            trials=names,
+            scored_us=self.scored_us[positions],
+            unsampled_us=self.unsampled_by_trial_us[positions],
+            **tables,
+        )
 
     def _of_activities(self, activities: Iterable[str]) -> Self:
         keys = {name_key(name) for name in activities}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from annotations.core.spans import intersect, unite
+from annotations.core.spans import Spans, intersect, subtract, unite
 from annotations.core.time import US_PER_S, to_us
 from annotations.labels.track import Track
 from evaluation.scoring.classes import class_name, factorise, unify
@@ -90,16 +90,20 @@ def score_frames(truth: Any, prediction: Any, rate: float = 1.0, *, null: Any = 
     return score(true, predicted, frames / rate, null=null)
 
 
-def score_tracks(truth: Track, prediction: Track) -> Score:
-    """Score the time that both tracks know. No event spans a hole in that time."""
+def score_tracks(truth: Track, prediction: Track, sampled: Spans | None = None) -> Score:
+    """Score the time that both tracks know, and that is `sampled`. No event spans a hole in it."""
     classes, recodings = unify([truth.names, prediction.names])
     true, predicted = (
         Runs(track.starts_us, track.ends_us, recoding[track.codes])
         for track, recoding in zip((truth, prediction), recodings, strict=True)
     )
-    known = intersect(truth.known, prediction.known)
+    known, unsampled_us = intersect(truth.known, prediction.known), None
+    if sampled is not None:
+        known = intersect(known, sampled)
+        unsampled_us = np.array([np.diff(subtract(truth.known, sampled)).sum()])
     scored_us = np.array([np.diff(known).sum()])
-    return Score(classes, ("",), scored_us, *segment(true, predicted, known))
+    tables = segment(true, predicted, known)
+    return Score(classes, ("",), scored_us, *tables, unsampled_us=unsampled_us)
 
 
 def _null_names(null: Any) -> list[str]:

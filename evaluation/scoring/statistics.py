@@ -1,7 +1,7 @@
 """Spread and significance, over subjects and events. Frames are not independent, so never those."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,13 @@ from evaluation.scoring.classes import unify
 from evaluation.scoring.result import Score
 from evaluation.scoring.terms import NULL_INDEX
 
+Bounds = tuple[float, float]
+"""The least and the greatest value that a measure can take."""
+
 
 @dataclass(frozen=True)
 class Spread:
-    """A mean with Student's confidence interval, which takes at least two values."""
+    """A mean with its confidence interval, which takes at least two values."""
 
     count: int
     mean: float | None
@@ -46,14 +49,21 @@ class McNemarTest:
     """Exact and two-sided."""
 
 
-def spread(values: Iterable[float], confidence: float = 0.95) -> Spread:
+def spread(
+    values: Iterable[float], confidence: float = 0.95, *, bounds: Bounds | None = None
+) -> Spread:
     """Return the mean of one value for each subject, with Student's interval in the same unit.
+
+    With `bounds`, the interval is taken on the logit scale, and so keeps within them.
 
     >>> found = spread([0.7, 0.8, 0.9])
     >>> round(found.mean, 2), round(found.low, 2), round(found.high, 2)
     (0.8, 0.55, 1.05)
+    >>> found = spread([0.7, 0.8, 0.9], bounds=(0, 1))
+    >>> round(found.mean, 2), round(found.low, 2), round(found.high, 2)
+    (0.8, 0.46, 0.95)
     """
-    from scipy.special import stdtrit
+    from scipy.special import expit, logit, stdtrit
 
     sample = np.fromiter(values, dtype=float)
     count = len(sample)
@@ -61,13 +71,25 @@ def spread(values: Iterable[float], confidence: float = 0.95) -> Spread:
         return Spread(count, float(sample[0]) if count else None)
     mean = float(sample.mean())
     reach = float(stdtrit(count - 1, (1 + confidence) / 2) * sample.std(ddof=1) / np.sqrt(count))
-    return Spread(count, mean, mean - reach, mean + reach)
+    if bounds is None:
+        return Spread(count, mean, mean - reach, mean + reach)
+    least, width = bounds[0], bounds[1] - bounds[0]
+    share = (mean - least) / width
+    if not (reach and 0 < share < 1):
+        return Spread(count, mean, mean, mean)
+    # The delta method: the reach is scaled by the logit's slope at the mean.
+    ends = logit(share) + np.array([-1, 1]) * reach / width / (share * (1 - share))
+    low, high = (least + width * expit(ends)).tolist()
+    return Spread(count, mean, min(low, mean), max(high, mean))
 
 
-def paired_test(first: Mapping[str, float], second: Mapping[str, float]) -> PairedTest:
+def paired_test(
+    first: Mapping[str, float], second: Mapping[str, float], *, bounds: Bounds | None = None
+) -> PairedTest:
     """Compare one measure, given by subject, over the subjects that both have.
 
     Returns the `difference` (second less first), and `t_test_p` and `wilcoxon_p`, both two-sided.
+    The interval is the t-test's own, cut off where it passes what the measure's `bounds` allow.
 
     >>> found = paired_test({"s1": 0.5, "s2": 0.6}, {"s1": 0.6, "s2": 0.9, "s3": 1.0})
     >>> found.difference.count, round(found.difference.mean, 2)
@@ -79,11 +101,28 @@ def paired_test(first: Mapping[str, float], second: Mapping[str, float]) -> Pair
     differences = np.round([second[name] - first[name] for name in first if name in second], 12)
     varies = len(set(differences.tolist())) > 1
     differs = len(differences) > 1 and differences.any()
+    found = spread(differences)
+    if bounds and found.low is not None and found.high is not None:
+        width = float(bounds[1] - bounds[0])
+        found = replace(found, low=max(found.low, -width), high=min(found.high, width))
     return PairedTest(
-        spread(differences),
+        found,
         float(stats.ttest_1samp(differences, 0).pvalue) if varies else None,
         float(stats.wilcoxon(differences).pvalue) if differs else None,
     )
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Correct p-values for their number, by Holm's method. One that is None does not count.
+
+    >>> holm([0.125, None, 0.0625, 0.5])
+    [0.25, None, 0.1875, 0.5]
+    """
+    ranked = sorted((p, place) for place, p in enumerate(p_values) if p is not None)
+    corrected, highest = list(p_values), 0.0
+    for rank, (p, place) in enumerate(ranked):
+        corrected[place] = highest = min(max(highest, (len(ranked) - rank) * p), 1.0)
+    return corrected
 
 
 def mcnemar_test(first: Score, second: Score) -> McNemarTest:

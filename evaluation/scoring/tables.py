@@ -78,6 +78,12 @@ class ErrorColumns(ColumnTable):
             np.int8(PARTS.index("substitution")),
         )
 
+    @property
+    def is_shifted_boundary(self) -> NDArray[np.bool_]:
+        """Whether it is the cell OU of substitution: two activities meet at another time."""
+        in_cell = self.cell == terms.CELLS.index("OU")
+        return in_cell & (self.block == terms.BLOCKS.index("substitution"))
+
 
 @dataclass(frozen=True, eq=False)
 class Segments(ErrorColumns, Stretches):

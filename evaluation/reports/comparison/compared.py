@@ -1,6 +1,6 @@
 """The results that are compared, and what holds between the reference and each other one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from string import ascii_uppercase
@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from evaluation.reports.study import Study
 from evaluation.scoring.groups import HEADLINES
 from evaluation.scoring.selection import Selection
-from evaluation.scoring.statistics import McNemarTest, PairedTest, mcnemar_test, paired_test
+from evaluation.scoring.statistics import McNemarTest, PairedTest, holm, mcnemar_test, paired_test
 
 BETTER_WAY = {"accuracy": 1, "serious_error_level": -1, "macro_f1": 1}
 _LONGEST_SHORT_NAME = 28
@@ -37,6 +37,8 @@ class ComparedResult:
     parameters: Mapping[str, str] = field(default_factory=dict)
     revisions: Mapping[str, int | None] = field(default_factory=dict)
     """What stands for the labels that each trial was scored against, by the trial's key."""
+    stale: Sequence[str] = ()
+    """What has changed since it was scored, in sentences."""
 
     def __str__(self) -> str:
         return f"{self.letter}: {self.title}"
@@ -80,7 +82,7 @@ class ResultPair:
     @cached_property
     def over_subjects(self) -> dict[str, PairedTest]:
         first, second = self.reference.by_subject, self.other.by_subject
-        return {name: paired_test(first[name], second[name]) for name in HEADLINES}
+        return {name: paired_test(first[name], second[name], bounds=(0, 1)) for name in HEADLINES}
 
     @cached_property
     def over_events(self) -> McNemarTest:
@@ -94,6 +96,22 @@ class ComparedResults:
     @cached_property
     def pairs(self) -> list[ResultPair]:
         return [ResultPair(self.results[0], other) for other in self.results[1:]]
+
+    def corrected(
+        self, pair: ResultPair, p_of: Callable[[ResultPair], float | None]
+    ) -> float | None:
+        """Return one test's p-value for a pair, corrected for that test being made on all pairs."""
+        return holm([*map(p_of, self.pairs)])[self.pairs.index(pair)]
+
+    def corrected_over_subjects(self, pair: ResultPair, measure: str) -> list[float | None]:
+        """Return the t-test's, then Wilcoxon's."""
+        return [
+            self.corrected(pair, lambda each: each.over_subjects[measure].t_test_p),
+            self.corrected(pair, lambda each: each.over_subjects[measure].wilcoxon_p),
+        ]
+
+    def corrected_over_events(self, pair: ResultPair) -> float | None:
+        return self.corrected(pair, lambda each: each.over_events.p)
 
     @property
     def has_time(self) -> bool:

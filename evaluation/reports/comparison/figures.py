@@ -9,8 +9,8 @@ from evaluation.reports.figures import Figure, figure, query, ticks
 from evaluation.reports.grid import Grid, Heading, show
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.palette import MUTED
+from evaluation.scoring.groups import headline_spread
 from evaluation.scoring.selection import Selection
-from evaluation.scoring.statistics import spread
 from harweb.chart_text import plain
 
 _SERIES = ("#2f6fc4", "#d9701a", "#23905a", "#9052c4", "#c63d5c", "#12909c", "#97790a", "#66748a")
@@ -99,7 +99,7 @@ def subject_dots(compared: ComparedResults) -> Figure:
 
 def _spread(result: ComparedResult, measure: str) -> list[dict[str, Any]]:
     values, unit = result.by_subject[measure], HEADLINE_UNITS[measure]
-    found = spread(values.values())
+    found = headline_spread(values)
     if found.mean is None:
         return []
     selections = [result.own(Selection(part="error", of_subject=subject)) for subject in values]
@@ -113,6 +113,7 @@ def _spread(result: ComparedResult, measure: str) -> list[dict[str, Any]]:
     interval = f"95% interval {show(found.low, unit)} to {show(found.high, unit)}"
     mean = _dots(result, [f"mean {show(found.mean, unit)}, {interval}"], size=10)
     mean |= {"x": [found.mean], "y": [result.position + 0.14]}
-    if found.high is not None:
-        mean["error_x"] = {"array": [found.high - found.mean], "thickness": 2, "width": 4}
+    if found.low is not None and found.high is not None:
+        reach = {"array": [found.high - found.mean], "arrayminus": [found.mean - found.low]}
+        mean["error_x"] = reach | {"symmetric": False, "thickness": 2, "width": 4}
     return [subjects, mean]

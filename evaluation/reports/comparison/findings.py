@@ -7,12 +7,11 @@ from typing import Literal, NamedTuple
 from evaluation.reports.comparison.cells import Difference, PValue
 from evaluation.reports.comparison.compared import ComparedResults, ResultPair, less
 from evaluation.reports.glossary import TERMS
-from evaluation.reports.grid import counted
+from evaluation.reports.grid import counted, some
 from evaluation.scoring.statistics import mcnemar_test
 from evaluation.scoring.terms import ERROR_PARTS
 
 _SIGNIFICANT = 0.05
-_MOST_NAMED = 3
 
 Cause = Literal["trials", "labels", "time"]
 
@@ -36,8 +35,7 @@ def _mismatches(pair: ResultPair) -> list[Caution]:
     titles = {trial.key: trial.title for each in (first, second) for trial in each.study.trials}
 
     def named(keys: Sequence[str]) -> str:
-        names = [titles[key] for key in keys[:_MOST_NAMED]] + ["…"] * (len(keys) > _MOST_NAMED)
-        return f"{counted(len(keys), 'trial')} ({', '.join(names)})"
+        return f"{counted(len(keys), 'trial')} ({some([titles[key] for key in keys])})"
 
     # A filter on activities keeps time by what was predicted, so scored time may differ under it.
     is_focused = first.study.score.focus is not None
@@ -50,13 +48,16 @@ def _mismatches(pair: ResultPair) -> list[Caution]:
     found = []
     if gaps := [f"{verb} {named(keys)}" for verb, keys in unshared.items() if keys]:
         found.append(Caution("trials", f"not the same trials as A, {' and '.join(gaps)}."))
+    # Merging activities makes a revision too, and yet leaves the same labels under today's names.
+    if not _classes_or_time_differ(pair, shared, is_focused):
+        return found
     if relabelled := [key for key in shared if first.revisions[key] != second.revisions[key]]:
         text = f"not the same labels as A in {named(relabelled)}. Re-score the older result."
         found.append(Caution("labels", text))
-    elif _classes_or_time_differ(pair, shared, is_focused):
+    else:
         text = (
             "the same labels as A, but other classes or stretches of them, as when activities are "
-            "dropped, merged or renamed, or one run is isolated."
+            "dropped or merged, or one run is isolated."
         )
         found.append(Caution("time", text))
     return found
@@ -72,9 +73,9 @@ def _classes_or_time_differ(pair: ResultPair, shared: Sequence[str], is_focused:
     return bool(shared) and mcnemar_test(*scores).unshared > 0
 
 
-def sentences(pair: ResultPair) -> list[str]:
+def sentences(compared: ComparedResults, pair: ResultPair) -> list[str]:
     """Say how the other result stands against the reference."""
-    return [text for say in (_accuracy, _subjects, _events) if (text := say(pair))]
+    return [*filter(None, [_accuracy(pair), _subjects(compared, pair), _events(pair)])]
 
 
 def _accuracy(pair: ResultPair) -> str:
@@ -91,20 +92,21 @@ def _accuracy(pair: ResultPair) -> str:
     )
 
 
-def _subjects(pair: ResultPair) -> str:
+def _subjects(compared: ComparedResults, pair: ResultPair) -> str:
     first, second = (each.by_subject["accuracy"] for each in (pair.reference, pair.other))
     gains = [less(second[name], first[name]) or 0 for name in first if name in second]
     if len(gains) < 2 or not any(gains):
         return ""
     ahead, behind = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
     lead = f"Ahead for {ahead}" if sum(gains) > 0 else f"Behind for {behind}"
-    p = pair.over_subjects["accuracy"].t_test_p
+    p, _ = compared.corrected_over_subjects(pair, "accuracy")
     if p is None:
         return f"{lead} of {len(gains)} subjects."
     chance = "is unlikely to be chance" if p < _SIGNIFICANT else "could be chance"
     shown = str(PValue(p, "ratio")).replace("<", "< ")
     equals = "= " * shown[0].isdigit()
-    return f"{lead} of {len(gains)} subjects; the gap {chance} (t-test, p {equals}{shown})."
+    name = "Holm's p" if len(compared.pairs) > 1 else "p"
+    return f"{lead} of {len(gains)} subjects; the gap {chance} (t-test, {name} {equals}{shown})."
 
 
 def _events(pair: ResultPair) -> str:

@@ -9,10 +9,11 @@ from evaluation.reports.comparison.cells import Difference, PValue
 from evaluation.reports.comparison.compared import ComparedResult, ComparedResults, ResultPair, less
 from evaluation.reports.grid import Cell, Grid, Heading, Unit
 from evaluation.reports.measure_grids import HEADLINE_UNITS
+from evaluation.scoring.groups import headline_spread
 from evaluation.scoring.selection import Selection
-from evaluation.scoring.statistics import spread
 
 _INTERVAL = [Heading(end, group="95% interval") for end in ("from", "to")]
+_P_VALUES = ("p", "Holm's p")
 
 
 def _results(compared: ComparedResults) -> list[Heading]:
@@ -92,7 +93,7 @@ def subject_spread(compared: ComparedResults) -> Grid:
     rows, cells = [], []
     for name, unit in HEADLINE_UNITS.items():
         for each in compared.results:
-            found = spread(each.by_subject[name].values())
+            found = headline_spread(each.by_subject[name])
             rows.append(Heading(str(each), group=Heading.of(name).text))
             values = [Cell(value, unit) for value in (found.mean, found.low, found.high)]
             cells.append([*values, Cell(found.count, "count")])
@@ -123,20 +124,24 @@ def subject_tests(compared: ComparedResults) -> Grid:
                     *(Difference(value, unit) for value in (found.mean, found.low, found.high)),
                     Cell(found.count, "count"),
                     *(PValue(p, "ratio") for p in (test.t_test_p, test.wilcoxon_p)),
+                    *(PValue(p, "ratio") for p in compared.corrected_over_subjects(pair, name)),
                 ]
             )
-    tests = [Heading(test, group="p") for test in ("t-test", "Wilcoxon")]
+    tests = [Heading(test, group=p) for p in _P_VALUES for test in ("t-test", "Wilcoxon")]
     columns = [Heading("mean"), *_INTERVAL, Heading("subjects"), *tests]
     return Grid("Paired over subjects", "Difference", columns, rows, cells)
 
 
 def event_tests(compared: ComparedResults) -> Grid:
     cells = []
-    for test in (pair.over_events for pair in compared.pairs):
+    for pair in compared.pairs:
+        test = pair.over_events
+        p_values = [PValue(p, "ratio") for p in (test.p, compared.corrected_over_events(pair))]
         counts = test.both_right, len(test.only_first), len(test.only_second), test.both_wrong
-        cells.append([*(Cell(count, "count") for count in counts), PValue(test.p, "ratio")])
+        cells.append([*(Cell(count, "count") for count in counts), *p_values])
     outcomes = ("both", "only A", "only the other", "neither")
-    columns = [*(Heading(each, group="Events got right by") for each in outcomes), Heading("p")]
+    columns = [Heading(each, group="Events got right by") for each in outcomes]
+    columns += map(Heading, _P_VALUES)
     rows = [Heading(f"A and {pair.other.letter}") for pair in compared.pairs]
     return Grid("McNemar's test over events", "Pair", columns, rows, cells)
 

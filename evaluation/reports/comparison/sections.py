@@ -12,7 +12,7 @@ from evaluation.reports.grid import Grid, Heading, Unit
 from evaluation.reports.sections import Switch, View
 from evaluation.reports.set_grids import VIEWS
 from evaluation.reports.static_images import IMAGE_SUFFIXES, static_image
-from evaluation.reports.table_files import TABLE_SUFFIXES, table_file
+from evaluation.reports.table_files import NO_NOTES, TABLE_SUFFIXES, Notes, table_file
 from evaluation.reports.time_grids import STACKED_ERRORS, STACKED_PARTS
 
 
@@ -79,7 +79,7 @@ _ALL = (
         "tests",
         Heading("Paired tests"),
         "Over subjects and over events, never over frames, which are not independent. A p below "
-        "0.05 is unlikely to be chance. None is corrected for the number of tests.",
+        "0.05 is unlikely to be chance. Holm's p is corrected for the number of pairs.",
         [],
         lambda compared, _: [grids.subject_tests(compared), grids.event_tests(compared)],
         needs_two=True,
@@ -140,15 +140,17 @@ def sections_of(compared: ComparedResults) -> list[ComparisonSection]:
     return [section for section in _ALL if compared.pairs or not section.needs_two]
 
 
-def comparison_file(compared: ComparedResults, name: str, view: View) -> bytes:
+def comparison_file(
+    compared: ComparedResults, name: str, view: View, notes: Notes = NO_NOTES
+) -> bytes:
     """Return one of FILE_NAMES: a section's tables or chart, or every table."""
     (key, suffix), view = name.split("."), complete(view)
     if key == "comparison":
         tables = (
             grid for section in sections_of(compared) for grid in section.tables(compared, view)
         )
-        return table_file([grids.headline(compared), *tables], suffix)
+        return table_file([grids.headline(compared), *tables], suffix, notes)
     section = SECTIONS[key]
     if section.figure and suffix in IMAGE_SUFFIXES:
-        return static_image(section.figure(compared, view), suffix)
-    return table_file(section.tables(compared, view), suffix)
+        return static_image(section.figure(compared, view), suffix, [*notes])
+    return table_file(section.tables(compared, view), suffix, notes)

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from evaluation.reports import event_grids, measure_grids, palette, time_grids
+from evaluation.reports.figures import breakdown_bars
 from evaluation.reports.glossary import TERMS
 from evaluation.reports.listing import listing
 from evaluation.reports.markup import Markup
@@ -81,6 +82,7 @@ def test_each_sketch_shows_what_the_scorer_means_by_its_term():
     }
     selections |= {"serious_error_level": Selection(part="serious"), "set": Selection(part="error")}
     selections |= {block: Selection(block=block) for block in ("false_positive", "false_negative")}
+    selections["shifted_boundary"] = Selection(part="substitution", cell="OU")
     for key, selection in selections.items():
         truth, prediction, marks = TERMS[key].sketch.split()
         rows = select_rows(sketched(truth, prediction), selection)
@@ -131,3 +133,37 @@ def test_a_score_with_little_in_it_still_shows(edge_case):
     assert "<table" in edge_case._repr_html_()
     assert "events" in edge_case.figures()
     assert "Event analysis" in edge_case.to_html()
+
+
+def test_shifted_boundaries_between_activities_are_their_own_part_of_substitution():
+    study = Study.of(sketched("aaaabbbbcc", "aaaaaabbbb"))
+    document = study.document
+    assert document["substitution"] == {"shifted_boundary": 2, "other": 2}
+    assert (document["time"]["substitution"], document["serious_error_level"]) == (4, 0.4)
+    assert [sentence.text for sentence in sentences(study)[:2]] == [
+        "Of 10.0 s, 20.0% goes to shifted boundaries and 20.0% to other errors. Shifts between two "
+        "activities (20.0%) are substitution, and so count in the serious error level.",
+        "The costliest error is substitution of “b”, mostly at shifted boundaries: 2.00 s in "
+        "1 segment, 50.0% of all wrong time.",
+    ]
+    grid = time_grids.breakdown(study, time_grids.breakdown_rows(study, "activity"), "seconds")
+    assert [[cell.value for cell in row[:2]] for row in grid.cells] == [
+        [4, 2],
+        [0, 0],
+        [2, 2],
+        [2, 0],
+    ]
+    assert breakdown_bars(grid)["layout"]["xaxis"]["range"] == [0, 10]
+
+
+@pytest.mark.parametrize(("chosen", "rows"), [(["a"], ["a"]), (["NULL"], [])])
+def test_activities_that_a_filter_leaves_out_have_no_bar(chosen, rows):
+    study = Study.of(sketched("aaaabbbb..", "aaaaabb...")).filtered(activities=chosen)
+    assert [row.name for row in time_grids.breakdown_rows(study, "activity")] == rows
+
+
+def test_what_a_filter_leaves_of_other_activities_is_no_ratios_whole():
+    study = Study.of(sketched("aaaabbbb", "aaaaabbb")).filtered(activities=["a"])
+    assert (study.document["correct_recall"], study.document["correct_precision"]) == (1, 0.8)
+    chosen, other, _ = time_grids.confusion(study, "share").cells
+    assert (chosen[0].value, {cell.value for cell in other}) == (1, {None})

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics
 from sklearn.model_selection import KFold, cross_val_score
@@ -15,7 +16,8 @@ from wardmetrics.core_methods import eval_events
 from evaluation.scoring import make_scorer, pool, score
 from evaluation.scoring.edit_distance import count_edits
 from evaluation.scoring.groups import HEADLINES, Groups
-from evaluation.scoring.statistics import mcnemar_test, paired_test, spread
+from evaluation.scoring.renaming import renamed
+from evaluation.scoring.statistics import holm, mcnemar_test, paired_test, spread
 from harweb.errors import InputError
 from tests.evaluation.scoring.examples import frame_pairs, noisy_frames, seeded, sketched
 from tests.evaluation.scoring.frame_by_frame import rows, runs
@@ -175,6 +177,34 @@ def test_spread_and_paired_tests_agree_with_scipy():
     assert found.t_test_p == pytest.approx(stats.ttest_rel(first, second).pvalue)
     assert found.wilcoxon_p == pytest.approx(stats.wilcoxon(first, second).pvalue)
     assert found.difference.mean == pytest.approx((second - first).mean())
+
+
+@given(st.lists(st.floats(0, 1), min_size=2, max_size=6))
+def test_an_interval_keeps_within_the_measures_range(values):
+    found = spread(values, bounds=(0, 1))
+    assert 0 <= found.low <= found.mean <= found.high <= 1
+    sides = dict(enumerate(values)), dict(enumerate(reversed(values)))
+    difference = paired_test(*sides, bounds=(0, 1)).difference
+    assert -1 <= difference.low <= difference.high <= 1
+
+
+@pytest.mark.parametrize(("a", "b"), [(9, 1), (1, 19), (5, 5)])
+def test_a_bounded_interval_holds_the_true_mean_about_as_often_as_it_says(a, b):
+    studies = np.random.default_rng(0).beta(a, b, (1000, 6))
+    found = [spread(subjects, bounds=(0, 1)) for subjects in studies]
+    assert 0.92 < np.mean([each.low < a / (a + b) < each.high for each in found]) < 0.98
+
+
+def test_holms_correction_keeps_the_order_and_stops_at_one():
+    assert holm([0.01, 0.04, 0.03, None]) == pytest.approx([0.03, 0.06, 0.06, None])
+    assert holm([0.6, 0.7]) == [1, 1]
+
+
+def test_a_score_under_other_names_is_the_score_of_the_renamed_labels():
+    trials = [noisy_frames(seed) for seed in range(3)]
+    before = pool(sketched(*sides) for sides in trials)
+    after = pool(sketched(*(side.replace("b", "a") for side in sides)) for sides in trials)
+    assert renamed(before, {"b": "a"}).to_dict() == after.to_dict() != before.to_dict()
 
 
 def test_one_subject_or_no_difference_has_no_interval_or_p_value():
