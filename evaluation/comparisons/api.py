@@ -9,7 +9,6 @@ from rest_framework.response import Response
 
 from evaluation.comparisons import serializers as shapes
 from evaluation.comparisons.services.comparing import Comparison, export_comparison
-from evaluation.reports.comparison.compared import ComparedResults
 from evaluation.reports.comparison.document import as_dict
 from evaluation.reports.comparison.events import advantages
 from evaluation.reports.comparison.sections import FILE_NAMES
@@ -21,9 +20,9 @@ from harweb.web.downloads import FILE, SendsFiles, attachment
 
 
 class _Comparing(InProject):
-    def compared(self, ids: list[int], asked: dict[str, Any]) -> ComparedResults:
+    def comparison(self, ids: list[int], asked: dict[str, Any]) -> Comparison:
         results = fetch_results(self.user, self.project, ids)
-        return Comparison(results, filters_in(asked), asked.get("shared", False)).compared
+        return Comparison(results, filters_in(asked), asked.get("shared", False))
 
 
 class ProjectComparison(_Comparing):
@@ -31,7 +30,7 @@ class ProjectComparison(_Comparing):
     def get(self, request: Request, pk: int) -> Response:
         """Put results side by side, with each one's difference from the first and its tests."""
         asked = read_query(shapes.ComparisonQuery, request.query_params)
-        return Response(as_dict(self.compared(asked["result"], asked)))
+        return Response(as_dict(self.comparison(asked["result"], asked).compared))
 
 
 class ComparisonEvents(_Comparing):
@@ -39,7 +38,7 @@ class ComparisonEvents(_Comparing):
     def get(self, request: Request, pk: int) -> Response:
         """List the true events that one result gets right and another does not, longest first."""
         asked = read_query(shapes.AdvantageQuery, request.query_params)
-        pairs = self.compared([asked["right"], asked["wrong"]], asked).pairs
+        pairs = self.comparison([asked["right"], asked["wrong"]], asked).compared.pairs
         if not pairs:
             raise InputError("Give two different results as right and wrong.")
         found, _ = advantages(pairs[0])
@@ -60,6 +59,6 @@ class ComparisonFile(SendsFiles, _Comparing):
         if name not in FILE_NAMES:
             raise Http404
         asked = read_query(shapes.ComparisonFileQuery, request.query_params)
-        compared = self.compared(asked["result"], asked)
-        content = export_comparison(compared, name, request.query_params.dict())
+        comparison, view = self.comparison(asked["result"], asked), request.query_params.dict()
+        content = export_comparison(comparison.compared, name, view, comparison.notes)
         return attachment(content, name if name.startswith("comparison.") else f"comparison-{name}")

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from evaluation.comparisons.services.comparing import MOST_RESULTS
 from evaluation.reports.comparison.sections import SWITCHES
 from evaluation.results.queries import FilterQuery
+from evaluation.results.serializers import STALE_HELP, UNSAMPLED_HELP
 from evaluation.scoring.groups import HEADLINES
 from harweb.web.fields import IdField, SecondsField
 
@@ -68,8 +69,11 @@ class ContenderSerializer(serializers.Serializer[Any]):
     title = serializers.CharField()
     trials = serializers.IntegerField()
     duration = serializers.FloatField()
+    unsampled = serializers.FloatField(help_text=UNSAMPLED_HELP)
+    stale = serializers.ListField(child=serializers.CharField(), help_text=STALE_HELP)
     scores = HeadlineSerializer()
     time = serializers.DictField(child=serializers.FloatField(), help_text="The breakdown.")
+    substitution = serializers.DictField(child=serializers.FloatField())
     set = serializers.DictField(help_text="The full SET: segments and seconds by block and cell.")
     f1 = serializers.DictField(child=_measure(), help_text="By activity.")
     over_subjects = serializers.DictField(child=SubjectSpreadSerializer(), help_text="By measure.")
@@ -79,6 +83,8 @@ class PairedTestSerializer(serializers.Serializer[Any]):
     difference = ConfidenceIntervalSerializer()
     t_test_p = _measure()
     wilcoxon_p = _measure()
+    t_test_holm_p = _measure()
+    wilcoxon_holm_p = _measure()
 
 
 class McNemarSerializer(serializers.Serializer[Any]):
@@ -88,6 +94,7 @@ class McNemarSerializer(serializers.Serializer[Any]):
     both_wrong = serializers.IntegerField()
     unshared = serializers.IntegerField(help_text="Events that only one of the two scores holds.")
     p = _measure()
+    holm_p = _measure()
 
 
 class DuelSerializer(serializers.Serializer[Any]):
@@ -97,6 +104,7 @@ class DuelSerializer(serializers.Serializer[Any]):
     sentences = serializers.ListField(child=serializers.CharField())
     scores = HeadlineSerializer()
     time = serializers.DictField(child=serializers.FloatField())
+    substitution = serializers.DictField(child=serializers.FloatField())
     set = serializers.DictField()
     over_subjects = serializers.DictField(child=PairedTestSerializer(), help_text="By measure.")
     over_events = McNemarSerializer()

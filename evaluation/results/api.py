@@ -1,20 +1,21 @@
 """Results through the API: scores, the segments behind any number, and re-scoring."""
 
-from typing import Any
+import json
 
-from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from django.utils.text import slugify
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import mixins
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from evaluation.experiments.serializers.design import ExperimentRecordSerializer
+from evaluation.experiments.services.records import record_of
 from evaluation.reports.listing import listing
 from evaluation.results import serializers as shapes
 from evaluation.results.models import Result
 from evaluation.results.queries import (
     FileQuery,
+    FilterQuery,
     ListQuery,
     ScoreQuery,
     filters_in,
@@ -22,29 +23,32 @@ from evaluation.results.queries import (
     selection_in,
 )
 from evaluation.results.services.access import fetch_result, visible_results
-from evaluation.results.services.exploring import Explorer
+from evaluation.results.services.exploring import Explorer, Filters
 from evaluation.results.services.files import FILE_NAMES, predictions_csv, result_file
-from evaluation.results.services.rescoring import moved_on, realigned, rescore
+from evaluation.results.services.rescoring import rescore
+from evaluation.results.services.staleness import changes_of
 from evaluation.results.services.summaries import score_summary, trial_outcome
 from harweb.projects.api.base import InProject, OfOne
 from harweb.web.downloads import FILE, SendsFiles, attachment
 from harweb.web.requests import user_of
 
 
-def _file_name(result: Result, ending: str) -> str:
-    return f"{slugify(str(result))[:80] or 'result'}-{ending}"
+def _file_name(result: Result, ending: str, filters: Filters | None = None) -> str:
+    return f"{slugify(str(result))[:80] or 'result'}-{'filtered-' * bool(filters)}{ending}"
 
 
-class ResultList(mixins.ListModelMixin, InProject):
+class ResultList(InProject):
     queryset = Result.objects.all()
-    serializer_class = shapes.ResultSerializer
+    serializer_class = shapes.ListedResultSerializer
 
-    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return visible_results(self.user, self.project)
-
+    @extend_schema(responses=shapes.ListedResultSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
         """List a project's results with their headline scores, re-scored ones included."""
-        return self.list(request)
+        results = visible_results(self.user, self.project).select_related("experiment")
+        page = self.paginate_queryset(results) or []
+        state = {"changes": changes_of(page)}
+        listed = shapes.ListedResultSerializer(page, many=True, context=state)
+        return self.get_paginated_response(listed.data)
 
 
 class OfResult(OfOne):
@@ -59,10 +63,7 @@ class ResultDetail(OfResult):
     def get(self, request: Request, pk: int) -> Response:
         """Return a result with the label revisions that it was scored against."""
         result = self.get_object()
-        state = {
-            "moved_on": [trial.id for trial in moved_on(result)],
-            "realigned_trials": realigned(result),
-        }
+        state = {"changes": changes_of([result])}
         return Response(shapes.ResultDetailSerializer(result, context=state).data)
 
 
@@ -109,15 +110,28 @@ class ResultFile(SendsFiles, OfResult):
         content = result_file(
             Explorer(result), name, filters_in(asked), view, selection_in(asked), asked["order"]
         )
-        return attachment(content, _file_name(result, name))
+        return attachment(content, _file_name(result, name, filters_in(asked)))
 
 
 class PredictionsFile(SendsFiles):
-    @extend_schema(responses=FILE)
+    @extend_schema(parameters=[FilterQuery], responses=FILE)
     def get(self, request: Request, pk: int) -> FileResponse:
         """Download a result's predictions, as CSV."""
         result = fetch_result(user_of(request), pk)
-        return attachment(predictions_csv(result).encode(), _file_name(result, "predictions.csv"))
+        filters = filters_in(read_query(FilterQuery, request.query_params))
+        content = predictions_csv(result, filters).encode()
+        return attachment(content, _file_name(result, "predictions.csv", filters))
+
+
+class RecordFile(OfResult):
+    @extend_schema(responses=ExperimentRecordSerializer)
+    def get(self, request: Request, pk: int) -> FileResponse:
+        """Download what it takes to arrive at this result again, re-scored or not."""
+        result = self.get_object()
+        text = json.dumps(record_of(result.experiment, result), indent=2, ensure_ascii=False)
+        response = attachment(text.encode(), _file_name(result, "record.json"))
+        response["Content-Type"] = "application/json"
+        return response
 
 
 class ResultRescore(OfResult):

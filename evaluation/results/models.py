@@ -68,6 +68,8 @@ class ResultTrial(models.Model):
         models.JSONField(default=dict)
     )
     """Each stream's `[offset_us, drift_ppm]` when the prediction was made, by the stream's id."""
+    streams_digest = models.CharField(max_length=16, blank=True, default="")
+    """Of what decided which time had samples. Empty in release 0.1.0, which scored all time."""
 
     class Meta:
         ordering = ["position"]

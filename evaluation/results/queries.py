@@ -32,6 +32,9 @@ class FilterQuery(serializers.Serializer[Any]):
     trial = serializers.ListField(child=IdField(), required=False, help_text="Keep these trials.")
     activity = _names("Keep the time in which either side is one of these, NULL included.")
     group = _names("Add the activities of these groups, each written `grouping: group`.")
+    todays_names = serializers.BooleanField(
+        default=False, help_text="Follow activities that were renamed or merged since the scoring."
+    )
 
 
 class ScoreQuery(FilterQuery):
@@ -91,9 +94,10 @@ def read_query(serializer: type[serializers.Serializer[Any]], query: QueryDict) 
 
 
 def filters_in(values: dict[str, Any]) -> Filters:
-    return Filters(
-        **{each.name: [*filter(None, values.get(each.name, ()))] for each in fields(Filters)}
+    subject, trial, activity, group = (
+        [*filter(None, values.get(name, ()))] for name in ("subject", "trial", "activity", "group")
     )
+    return Filters(subject, trial, activity, group, values.get("todays_names", False))
 
 
 def selection_in(values: dict[str, Any]) -> Selection:

@@ -8,6 +8,9 @@ from rest_framework import serializers
 from evaluation.results.models import Result
 from harweb.web.fields import SecondsField
 
+STALE_HELP = "What has changed since it was scored, in sentences. Empty if nothing has."
+UNSAMPLED_HELP = "Labelled seconds that were left out, since no stream has samples in them."
+
 
 class ResultSerializer(serializers.ModelSerializer[Result]):
     duration = SecondsField(source="duration_us")
@@ -21,6 +24,16 @@ class ResultSerializer(serializers.ModelSerializer[Result]):
         ]
 
 
+class ListedResultSerializer(ResultSerializer):
+    stale = serializers.SerializerMethodField(help_text=STALE_HELP)
+
+    class Meta(ResultSerializer.Meta):
+        fields = [*ResultSerializer.Meta.fields, "stale"]
+
+    def get_stale(self, result: Result) -> list[str]:
+        return self.context["changes"][result.pk].reasons
+
+
 class PinnedTrialSerializer(serializers.Serializer[Any]):
     trial = serializers.IntegerField()
     predicted = serializers.BooleanField()
@@ -28,13 +41,13 @@ class PinnedTrialSerializer(serializers.Serializer[Any]):
     revision = serializers.IntegerField(allow_null=True, help_text="Its number in the track.")
 
 
-class ResultDetailSerializer(ResultSerializer):
+class ResultDetailSerializer(ListedResultSerializer):
     trials = serializers.SerializerMethodField()
-    moved_on = serializers.SerializerMethodField(help_text="Trials whose labels have changed.")
+    moved_on = serializers.SerializerMethodField(help_text="Trials that re-scoring would change.")
     realigned_trials = serializers.SerializerMethodField()
 
-    class Meta(ResultSerializer.Meta):
-        fields = [*ResultSerializer.Meta.fields, "trials", "moved_on", "realigned_trials"]
+    class Meta(ListedResultSerializer.Meta):
+        fields = [*ListedResultSerializer.Meta.fields, "trials", "moved_on", "realigned_trials"]
 
     @extend_schema_field(PinnedTrialSerializer(many=True))
     def get_trials(self, result: Result) -> list[dict[str, Any]]:
@@ -45,20 +58,22 @@ class ResultDetailSerializer(ResultSerializer):
         ]
 
     def get_moved_on(self, result: Result) -> list[int]:
-        return self.context["moved_on"]
+        return [trial.id for trial in self.context["changes"][result.pk].trials]
 
     def get_realigned_trials(self, result: Result) -> int:
-        return self.context["realigned_trials"]
+        return len(self.context["changes"][result.pk].realigned)
 
 
 class ScoreSerializer(serializers.Serializer[Any]):
     """The main keys. The manual's page on scoring describes them all."""
 
     duration = serializers.FloatField()
+    unsampled = serializers.FloatField(help_text=UNSAMPLED_HELP)
     accuracy = serializers.FloatField(allow_null=True)
     serious_error_level = serializers.FloatField(allow_null=True)
     macro_f1 = serializers.FloatField(allow_null=True)
     time = serializers.DictField(child=serializers.FloatField())
+    substitution = serializers.DictField(child=serializers.FloatField())
     set = serializers.DictField()
     classes = serializers.DictField()
     events = serializers.DictField()
@@ -66,6 +81,8 @@ class ScoreSerializer(serializers.Serializer[Any]):
     over_subjects = serializers.DictField()
     sentences = serializers.ListField(child=serializers.CharField())
     trials_without_prediction = serializers.ListField(child=serializers.CharField())
+    filters = serializers.DictField(child=serializers.ListField(child=serializers.CharField()))
+    stale = serializers.ListField(child=serializers.CharField(), help_text=STALE_HELP)
 
 
 class MomentSerializer(serializers.Serializer[Any]):

@@ -27,5 +27,6 @@ api = [
     path(
         "results/<int:pk>/predictions/", routes.PredictionsFile.as_view(), name="result-predictions"
     ),
+    path("results/<int:pk>/record/", routes.RecordFile.as_view(), name="result-record"),
     path("results/<int:pk>/rescore/", routes.ResultRescore.as_view(), name="result-rescore"),
 ]

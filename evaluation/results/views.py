@@ -18,6 +18,7 @@ from annotations.timeline_extensions import Page
 from evaluation.reports.listing import ORDERS, Moment, listing
 from evaluation.reports.markup import Markup, swatch
 from evaluation.reports.sections import SECTIONS, View
+from evaluation.reports.sentences import costliest_error
 from evaluation.reports.study import Study
 from evaluation.results.models import Result
 from evaluation.results.queries import (
@@ -30,12 +31,20 @@ from evaluation.results.queries import (
 )
 from evaluation.results.services.access import fetch_result
 from evaluation.results.services.exploring import Explorer, Filters, timeline_url
-from evaluation.results.services.rescoring import moved_on, realigned
 from evaluation.results.services.storage import current_results, unpredicted_trials
 from evaluation.scoring.selection import Selection
 from harweb.web.requests import id_parameter, user_of
 
 _MOST_PICTURES = 200
+_REMEDIES = {
+    "fragmenting": "a cost of switching, or bridging gaps",
+    "insertion": "a shortest length",
+    "deletion": "a class bias",
+    "merge": "splitting at dips",
+    "overfill": "shifting edges",
+    "underfill": "shifting edges",
+    "substitution": "a cost of switching, or a class bias",
+}
 
 
 def _explorer(request: HttpRequest, pk: int) -> Explorer:
@@ -60,8 +69,8 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
         "trial_count": len(explorer.trials),
         "variants": variants if len(variants) > 1 else [],
         "newer": newest if newest != result else None,
-        "moved_on": moved_on(result),
-        "realigned": realigned(result),
+        "changes": explorer.changes,
+        "shows_todays_names": bool(explorer.names_under(filters)),
         "unpredicted": unpredicted_trials(result),
         "config": {
             "menus": filter_menus(explorer, filters),
@@ -105,12 +114,17 @@ def picture(request: HttpRequest, pk: int, trial_id: int) -> HttpResponse:
 
 @require_GET
 def open_moment(request: HttpRequest, pk: int, trial_id: int) -> HttpResponse:
-    """Go to the timeline. `list` and `at` say which list the moment is from, and where in it."""
+    """Go to the timeline. `list` and `at` say which list the moment is from, and where in it.
+
+    `back` is the query of the view to return to.
+    """
     explorer = _explorer(request, pk)
     explorer.position(trial_id)
     marked = _marked(request) if "start" in request.GET else None
     at = id_parameter(request, "at")
     place = {} if at is None else {"list": request.GET.get("list", ""), "at": at}
+    if "back" in request.GET:
+        place["back"] = request.GET["back"]
     return redirect(timeline_url(explorer.result, trial_id, marked, **place))
 
 
@@ -132,7 +146,7 @@ def _marked(request: HttpRequest) -> tuple[int, int]:
 
 
 def filter_menus(explorer: Explorer, filters: Filters) -> list[dict[str, Any]]:
-    null, *activities = explorer.whole.score.classes
+    null, *activities = explorer.unfiltered(filters).score.classes
     choices: dict[tuple[str, str], dict[Any, str]] = {
         ("subject", "Subjects"): {trial.subject: trial.subject for trial in explorer.trials},
         ("trial", "Trials"): {trial.id: str(trial) for trial in explorer.trials},
@@ -157,9 +171,18 @@ def _report(
     return {
         "study": study,
         "filters": filters,
+        "remedy": None if only else _remedy(explorer.result, study),
         "summary": "" if only else mark_safe(markup.summary()),
         "sections": {each.key: mark_safe(markup.section(each, view)) for each in wanted},
     }
+
+
+def _remedy(result: Result, study: Study) -> dict[str, str] | None:
+    """Point from the costliest error to tuning, which needs a continuous prediction."""
+    error = costliest_error(study.score)
+    if error is None or result.experiment.isolated:
+        return None
+    return {"part": error.part, "means": _REMEDIES[error.part]}
 
 
 def _file_url(result: Result, filters: Filters, name: str, view: View) -> str:

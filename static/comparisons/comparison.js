@@ -2,8 +2,8 @@
 
 import { drawFigures, dropFigures } from "../results/charts.js";
 import { showFilters } from "../results/filters.js";
-import { messageOf } from "../web/api.js";
-import { find, pageData, toast } from "../web/dom.js";
+import { failureNotice, fetchPart } from "../results/parts.js";
+import { find, pageData } from "../web/dom.js";
 
 const main = find("main");
 let loading = new AbortController();
@@ -17,18 +17,19 @@ async function followUrl() {
   loading = request;
   main.ariaBusy = "true";
   try {
-    const response = await fetch(location.href, { signal: request.signal });
-    // The whole page can say what is wrong, or ask to sign in again.
-    if (!response.ok || response.redirected) return location.reload();
-    const fresh = document.createElement("template");
-    fresh.innerHTML = await response.text();
+    const fresh = await fetchPart(location.href, request.signal);
     dropFigures(main);
     for (const part of main.querySelectorAll("[data-part]")) {
-      part.replaceChildren(...find(`#${part.id}`, fresh.content).childNodes);
+      part.replaceChildren(...find(`#${part.id}`, fresh).childNodes);
     }
     drawFigures(main);
   } catch (error) {
-    if (!request.signal.aborted) toast(`This could not be loaded: ${messageOf(error)}`, "error");
+    if (request.signal.aborted) return;
+    dropFigures(main);
+    // Their links hold the old filters too.
+    for (const action of main.querySelectorAll("#actions > :is(a, details)")) action.remove();
+    find("#standings").replaceChildren();
+    find("#report").replaceChildren(failureNotice(error, followUrl));
   } finally {
     if (!request.signal.aborted) main.ariaBusy = null;
   }

@@ -3,10 +3,10 @@
  * changed are fetched again. A part sends a bubbling "partloaded" event once it is in place.
  */
 
-import { messageOf } from "../web/api.js";
-import { find, pageData, toast } from "../web/dom.js";
+import { find, pageData } from "../web/dom.js";
 import { drawFigures, dropFigures } from "./charts.js";
 import { showFilters } from "./filters.js";
+import { failureNotice, fetchPart } from "./parts.js";
 
 const report = find("#report");
 const moments = find("#moments");
@@ -26,7 +26,7 @@ const query = () => new URLSearchParams(location.search);
  * @param {HTMLElement} element
  * @param {string} part
  * @param {Record<string, string>} [more]
- * @returns {Promise<boolean>} False if it failed, or a newer request took over.
+ * @returns {Promise<boolean>} False if a newer request took over.
  */
 async function load(element, part, more = {}) {
   loading.get(element)?.abort();
@@ -35,21 +35,20 @@ async function load(element, part, more = {}) {
   element.ariaBusy = "true";
   try {
     const search = new URLSearchParams([...query(), ...Object.entries(more)]);
-    const response = await fetch(`${location.pathname}${part}/?${search}`, request);
-    // The whole page can say what is wrong, or ask to sign in again.
-    if (!response.ok || response.redirected) location.reload();
-    const fresh = document.createElement("template");
-    fresh.innerHTML = await response.text();
-    const source = more.section ? find(".card", fresh.content) : fresh.content;
+    const fresh = await fetchPart(`${location.pathname}${part}/?${search}`, request.signal);
+    const source = more.section ? find(".card", fresh) : fresh;
     dropFigures(element);
     element.replaceChildren(...source.childNodes);
     drawFigures(element);
     markPicked();
+    carryQuery();
     element.dispatchEvent(new Event("partloaded", { bubbles: true }));
     return true;
   } catch (error) {
-    if (!request.signal.aborted) toast(`This could not be loaded: ${messageOf(error)}`, "error");
-    return false;
+    if (request.signal.aborted) return false;
+    dropFigures(element);
+    element.replaceChildren(failureNotice(error, () => load(element, part, more)));
+    return true;
   } finally {
     if (!request.signal.aborted) element.ariaBusy = null;
   }
@@ -69,10 +68,27 @@ function changeUrl(changes) {
 function followUrl() {
   shownQuery = location.search;
   refreshFilters();
-  for (const link of document.querySelectorAll("a[data-carry-query]")) {
-    const anchor = /** @type {HTMLAnchorElement} */ (link);
-    const own = new URLSearchParams(anchor.dataset.carryQuery);
-    anchor.search = String(new URLSearchParams([...query(), ...own]));
+  carryQuery();
+}
+
+/** @param {string} selector */
+const anchors = (selector) =>
+  /** @type {HTMLAnchorElement[]} */ ([...document.querySelectorAll(selector)]);
+
+/** Links keep the whole query, or the filters and switches alone, or the way back to here. */
+function carryQuery() {
+  /** @type {(kept: Iterable<string[]>, own?: string) => string} */
+  const joined = (kept, own) => String(new URLSearchParams([...kept, ...new URLSearchParams(own)]));
+  const view = [...query()].filter(([name]) => !listParameters.includes(name));
+  for (const link of anchors("a[data-carry-query]")) {
+    link.search = joined(query(), link.dataset.carryQuery);
+  }
+  for (const link of anchors("a[data-carry-view]"))
+    link.search = joined(view, link.dataset.carryView);
+  for (const link of anchors("a.moment")) {
+    const own = new URLSearchParams(link.search);
+    own.set("back", String(query()));
+    link.search = String(own);
   }
 }
 
@@ -164,7 +180,8 @@ report.addEventListener("pick", (event) => {
 
 report.addEventListener("moment", (event) => {
   const { trial, start, end } = /** @type {CustomEvent} */ (event).detail;
-  location.assign(`${location.pathname}trials/${trial}/?start=${start}&end=${end}`);
+  const place = new URLSearchParams({ start, end, back: `${query()}#strips` });
+  location.assign(`${location.pathname}trials/${trial}/?${place}`);
 });
 
 moments.addEventListener("keydown", (event) => {

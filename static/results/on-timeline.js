@@ -37,6 +37,8 @@ class Stepper {
     this.config = config;
     this.errors = errors;
     this.list = timeline.param("list");
+    /** The query of the view that the moment was opened from. */
+    this.back = timeline.param("back") ?? this.list ?? "";
     this.status = h("span", { class: "muted", role: "status", id: "result-status" });
     this.listOption = h("option", { value: FROM_LIST }, "The list");
     const options = [ANY_KIND, ...config.kinds].map((kind) => {
@@ -103,8 +105,8 @@ class Stepper {
     if (moment.trial !== timeline.trial.id && direction) {
       await timeline.saved();
       const place = `start=${moment.start}&end=${moment.end}&at=${at}`;
-      const list = encodeURIComponent(this.list ?? "");
-      return location.replace(`${config.page}trials/${moment.trial}/?${place}&list=${list}`);
+      const origin = new URLSearchParams({ list: this.list ?? "", back: this.back });
+      return location.replace(`${config.page}trials/${moment.trial}/?${place}&${origin}`);
     }
     timeline.setParam("at", at);
     if (direction) this.#show(moment);
@@ -208,7 +210,7 @@ export default async function setUp(timeline, config) {
 
   const back = {
     class: "button small",
-    href: `${config.page}?${stepper.list ?? ""}`,
+    href: `${config.page}?${stepper.back}`,
     title: config.title,
   };
   timeline.toolbar.append(h("a", back, "← Result"), stepper.choice);

@@ -11,7 +11,7 @@ from evaluation.results.models import Result
 from evaluation.results.services.access import hidden_experiment_ids
 from evaluation.results.services.storage import newest_results
 from evaluation.reviews.models import SignOff
-from evaluation.reviews.services import baseline_of
+from evaluation.reviews.services import baseline_of, standing_sign_offs
 from evaluation.scoring.groups import HEADLINES
 from harweb.accounts.models import User
 from harweb.jobs.models import UNFINISHED, State
@@ -47,6 +47,10 @@ class OverviewRow:
     def parameters(self) -> dict[str, str]:
         return _parameter_texts(self.experiment)
 
+    @property
+    def classes(self) -> list[str]:
+        return class_choices(self.experiment)
+
     def mentions(self, word: str) -> bool:
         experiment = self.experiment
         texts = (
@@ -54,6 +58,7 @@ class OverviewRow:
             *(str(experiment.created_by or ""), self.state),
             self.sign_off.get_decision_display() if self.sign_off else "",
             *(f"{name}={text}" for name, text in self.parameters.items()),
+            *self.classes,
             *(result.variant for result in self.results),
         )
         return any(word.casefold() in text.casefold() for text in texts)
@@ -91,8 +96,7 @@ def overview(project: Project, user: User, search: str = "", sort: str = NEWEST_
     for result in newest_results(Result.objects.filter(experiment__project=project)):
         if result.experiment_id not in hidden:
             results[result.experiment_id].append(result)
-    decisions = SignOff.objects.filter(experiment__project=project).select_related("reviewer")
-    standing = {each.experiment_id: each for each in decisions.order_by("pk")}
+    standing = standing_sign_offs(project)
     telling = _telling_parameters(experiments)
     entries = [
         OverviewRow(
@@ -119,6 +123,14 @@ def _lead_first(
     for result in results:
         result.experiment = experiment
     return sorted(results, key=lambda r: (bool(r.variant), r != baseline, ": " in r.variant))
+
+
+def class_choices(experiment: Experiment) -> list[str]:
+    """Say which activities it drops or merges, for its scores then answer another question."""
+    dropped, merged = experiment.choices.get("drop", []), experiment.choices.get("merge", {})
+    return [f"drops {', '.join(sorted(dropped))}"] * bool(dropped) + [
+        f"merges {', '.join(sorted(merged[into]))} into {into}" for into in sorted(merged)
+    ]
 
 
 def _parameter_texts(experiment: Experiment) -> dict[str, str]:

@@ -7,10 +7,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from evaluation.comparisons.services.overview import NEWEST_FIRST, SORT_KEYS, overview
+from evaluation.comparisons.services.overview import (
+    NEWEST_FIRST,
+    SORT_KEYS,
+    class_choices,
+    overview,
+)
 from evaluation.reports.comparison.cells import standing
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.results.models import Result
+from evaluation.results.services.staleness import changes_of
 from evaluation.reviews.services import scored_unlike
 from harweb.projects.access import fetch_project
 from harweb.web.requests import user_of
@@ -39,10 +45,12 @@ def experiments_page(request: HttpRequest, pk: int) -> HttpResponse:
     found = overview(project, user, search, sort)
     page = Paginator(found.entries, _ROWS_A_PAGE).get_page(request.GET.get("page"))
     results = [result for entry in page for result in entry.results]
-    unlike = scored_unlike(found.baseline, results) if found.baseline else set()
+    unlike = _unlike(found.baseline, results) if found.baseline else set()
+    changes = changes_of([entry.lead for entry in page if entry.lead])
     rows = [
         {
             "entry": entry,
+            "stale": changes[entry.lead.pk].reasons if entry.lead else [],
             "telling": [(name, entry.parameters[name]) for name in entry.telling],
             "results": [_scores(r, found.baseline, r.pk in unlike) for r in entry.results],
         }
@@ -60,6 +68,12 @@ def experiments_page(request: HttpRequest, pk: int) -> HttpResponse:
         "has_trials": bool(page) or project.trials.exists(),
     }
     return render(request, "comparisons/overview.html", context)
+
+
+def _unlike(baseline: Result, results: list[Result]) -> set[int]:
+    classes = class_choices(baseline.experiment)
+    other_classes = {each.pk for each in results if class_choices(each.experiment) != classes}
+    return other_classes | scored_unlike(baseline, results)
 
 
 def _column(first: str, title: str, sort: str) -> dict[str, Any]:

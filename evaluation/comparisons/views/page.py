@@ -64,7 +64,7 @@ def _menus(comparison: Comparison) -> list[dict[str, Any]]:
     """Offer what any of the results has."""
     merged: dict[str, dict[str, Any]] = {}
     for explorer in comparison.explorers:
-        for menu in filter_menus(explorer, comparison.filters):
+        for menu in filter_menus(explorer, comparison.filters_of(explorer)):
             earlier = merged.get(menu["name"], menu)["options"]
             merged[menu["name"]] = menu | {"options": [*dict([*earlier, *menu["options"]]).items()]}
     return list(merged.values())

@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from annotations.core.time import US_PER_S
 from evaluation.comparisons.services.comparing import Comparison
-from evaluation.comparisons.services.overview import Overview
+from evaluation.comparisons.services.overview import Overview, class_choices
 from evaluation.reports import sentences
 from evaluation.reports.comparison import findings
 from evaluation.reports.comparison.cells import ComparisonMarkup, standing
@@ -25,10 +25,12 @@ from evaluation.reports.grid import Grid, show
 from evaluation.reports.markup import FILE_TITLES, swatch
 from evaluation.reports.measure_grids import HEADLINE_UNITS
 from evaluation.reports.sections import View
+from evaluation.results.services.exploring import Explorer
 
 _EVENTS_A_PAGE = 4
 _MOST_SET_ROWS = 12
 _EVENT_PAGES = ("lost_page", "won_page")
+_SHARED_SWITCHES = ("set", "set_unit", "breakdown_unit")
 
 Part = dict[str, Any]
 
@@ -110,7 +112,7 @@ class ComparisonPage:
     def _card(self, compared_result: ComparedResult, pair: ResultPair | None) -> Part:
         explorer = self.comparison.explorers[compared_result.position]
         result, others = explorer.result, [pk for pk in self._ids if pk != compared_result.key]
-        filters = self.comparison.filters_of(explorer)
+        query = self._query_of(explorer)
         own = (
             sentences.sentences(compared_result.study)
             if not pair and compared_result.scored_us
@@ -119,14 +121,23 @@ class ComparisonPage:
         return {
             **_badge(compared_result),
             "result": result,
-            "url": result.get_absolute_url() + f"?{filters.query()}" * bool(filters),
+            "url": result.get_absolute_url() + f"?{query}" * bool(query),
+            "classes": class_choices(result.experiment),
+            "in_todays_names": bool(explorer.new_names),
             "is_baseline": result == self.overview.baseline,
             "is_superseded": all(result not in each.results for each in self.overview.entries),
             "scores": [self._score(compared_result, pair, name) for name in HEADLINE_UNITS],
-            "sentences": findings.sentences(pair) if pair else [each.text for each in own[:2]],
+            "sentences": findings.sentences(self.compared, pair)
+            if pair
+            else [each.text for each in own[:2]],
             "promote_url": pair and self._of_results([compared_result.key, *others]),
             "remove_url": others and self._of_results(others),
         }
+
+    def _query_of(self, explorer: Explorer) -> str:
+        """Return the query that opens a result's own page with these filters and switches."""
+        switches = {name: self.query[name] for name in _SHARED_SWITCHES if name in self.query}
+        return self.comparison.filters_of(explorer).query(**switches)
 
     def _score(self, compared_result: ComparedResult, pair: ResultPair | None, name: str) -> Part:
         reference = pair.reference.headline[name] if pair else None
@@ -207,12 +218,31 @@ class ComparisonPage:
             "right": _badge(advantage.right),
             "wrong": _badge(advantage.wrong),
             "page": page,
-            "events": [_event(advantage, event) for event in events],
+            "events": [self._event(advantage, event) for event in events],
             "steps": [
                 {"title": title, "url": self._link(**{parameter: number})}
                 for title, number in steps.items()
                 if number in page.paginator.page_range
             ],
+        }
+
+    def _event(self, advantage: Advantage, event: DecidingEvent) -> Part:
+        times = {"start": event.start_us / US_PER_S, "end": event.end_us / US_PER_S}
+
+        def url(name: str, of: ComparedResult, **more: str) -> str:
+            return f"{reverse(name, args=[of.key, event.trial.key])}?{urlencode(times | more)}"
+
+        def moment_url(of: ComparedResult) -> str:
+            back = self._query_of(self.comparison.explorers[of.position])
+            return url("result-moment", of, back=back)
+
+        return {
+            "event": event,
+            "length": show(event.seconds, "seconds"),
+            "swatch": mark_safe(swatch(event.kind)),
+            "picture": url("result-picture", advantage.wrong, kind=event.kind),
+            "wrong_url": moment_url(advantage.wrong),
+            "right_url": moment_url(advantage.right),
         }
 
 
@@ -223,19 +253,3 @@ def _top_of(grid: Grid) -> Grid:
 
 def _badge(compared_result: ComparedResult) -> Part:
     return {"compared_result": compared_result, "token": token_of(compared_result)}
-
-
-def _event(advantage: Advantage, event: DecidingEvent) -> Part:
-    times = urlencode({"start": event.start_us / US_PER_S, "end": event.end_us / US_PER_S})
-
-    def url(name: str, compared_result: ComparedResult) -> str:
-        return f"{reverse(name, args=[compared_result.key, event.trial.key])}?{times}"
-
-    return {
-        "event": event,
-        "length": show(event.seconds, "seconds"),
-        "swatch": mark_safe(swatch(event.kind)),
-        "picture": f"{url('result-picture', advantage.wrong)}&kind={event.kind}",
-        "wrong_url": url("result-moment", advantage.wrong),
-        "right_url": url("result-moment", advantage.right),
-    }

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.http import Http404
 
+from annotations.activities.models import Activity
+from annotations.tracks.models import Revision
 from evaluation.experiments.models import Experiment
 from evaluation.experiments.services.access import fetch_experiment, require_experiment
 from evaluation.experiments.services.lifecycle import AsOf, start_experiment
@@ -17,19 +19,25 @@ from evaluation.experiments.services.snapshots import (
 )
 from evaluation.recognition.running.design import Design, Protocol
 from evaluation.recognition.running.split_files import write_splits
+from evaluation.results.models import Result
+from evaluation.results.services.storage import current_results, successor
 from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.projects.models import Project
 from harweb.roles import Role
 
-RECORD_VERSION = 1
+RECORD_VERSION = 2
+"""Version 2 added `training_revisions` and `merged`. A record without them is written as 1."""
 
 
-def record_of(experiment: Experiment) -> dict[str, Any]:
-    """Return all that it takes to run an experiment again, as the API takes it to start one."""
-    design, as_of = _as_run(experiment)
+def record_of(experiment: Experiment, result: Result | None = None) -> dict[str, Any]:
+    """Return all that it takes to arrive at a result again, as the API takes it to start a run.
+
+    By default that is the experiment's newest scoring.
+    """
+    design, as_of = _as_scored(experiment, result)
     return {
-        "record_version": RECORD_VERSION,
+        "record_version": RECORD_VERSION if as_of.training_revisions else 1,
         "project": experiment.project.name,
         "tier_name": experiment.tier.name,
         "name": experiment.name,
@@ -41,9 +49,9 @@ def record_of(experiment: Experiment) -> dict[str, Any]:
 
 
 def repeat_experiment(experiment: Experiment, user: User) -> Experiment:
-    """Start it anew on the labels, alignments and groups of its first run."""
+    """Start it anew on the labels, alignments and groups that its newest result stands on."""
     require_experiment(user, experiment, Role.REVIEWER)
-    design, as_of = _as_run(experiment)
+    design, as_of = _as_scored(experiment)
     name = f"Repeat of {experiment}"
     return start_experiment(experiment.tier, design, user, name=name, as_of=as_of)
 
@@ -56,6 +64,44 @@ def fetch_experiment_to_copy(user: User, project: Project, pk: int) -> Experimen
     if experiment.is_imported:
         raise ConflictError("These predictions were imported, so harweb cannot run them again.")
     return experiment
+
+
+def _as_scored(experiment: Experiment, result: Result | None = None) -> tuple[Design, AsOf]:
+    """A re-scored result was trained on some revisions, and is scored against others."""
+    design, as_run = _as_run(experiment)
+    scoring = experiment.choices.get("scoring")
+    result = result or next(iter(current_results(experiment)), None)
+    if not (scoring or (result and result.rescored_from_id)):
+        return design, as_run
+    if result:
+        ids = dict(result.trials.values_list("trial", "revision"))
+    else:
+        ids = {int(pk): each for pk, each in (scoring["revisions"] if scoring else {}).items()}
+    numbers = Revision.objects.filter(pk__in=ids.values()).values_list("track__trial", "number")
+    scored = dict.fromkeys(ids, 0) | dict(numbers)
+    trials = experiment.trials.values_list("trial", "trial__subject__name", "trial__name")
+    revisions = {f"{subject}/{name}": scored[pk] for pk, subject, name in trials if pk in scored}
+    merged = _merged(experiment, result)
+    return design, replace(
+        as_run, revisions=revisions, training_revisions=as_run.revisions, merged=merged
+    )
+
+
+def _merged(experiment: Experiment, result: Result | None) -> dict[str, str]:
+    """Return what each predicted activity counts as in a result, where that is another."""
+    scoring, today = experiment.choices.get("scoring"), todays_names(experiment)
+    recorded = scoring["merged"] if scoring else {}
+    since = {}
+    if result and (first := experiment.results.filter(variant=result.variant).first()):
+        known = Activity.with_archived.filter(tier=experiment.tier_id).in_bulk()
+        scored = set(result.activities.values())
+        since = {
+            known[pk].name: into.name
+            for pk in first.activities.values()
+            if pk in known and (into := successor(pk, known, scored)).pk != pk
+        }
+    named = {name: today.get(into, into) for name, into in recorded.items()}
+    return {name: since.get(into, into) for name, into in named.items()} | since
 
 
 def _as_run(experiment: Experiment) -> tuple[Design, AsOf]:

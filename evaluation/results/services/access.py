@@ -38,7 +38,7 @@ def fetch_result(user: User, pk: int, role: Role = Role.VIEWER) -> Result:
 def fetch_results(user: User, project: Project, ids: Sequence[int]) -> list[Result]:
     """Return a project's results in the order asked."""
     rows = Result.objects.filter(experiment__project=project, experiment__deleted_at=None)
-    results = fetch_among(rows.select_related("experiment__tier"), list(ids))
+    results = fetch_among(rows.select_related("experiment__tier"), list(ids), project)
     require_results(user, project.pk, results, Role.VIEWER)
     return results
 

@@ -1,8 +1,8 @@
 """Looking into one result: its filters, and the way from a moment to the timeline."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -18,6 +18,7 @@ from annotations.trials.services.loading import store_of, truth_tracks
 from evaluation.reports.study import Study, TrialInfo
 from evaluation.reports.thumbnail import SIGNAL_COLUMNS, Envelope, thumbnail, with_context
 from evaluation.results.models import Result
+from evaluation.results.services.staleness import Changes, changes_since
 from evaluation.results.services.storage import (
     ScoredTrial,
     activities_of,
@@ -25,6 +26,7 @@ from evaluation.results.services.storage import (
     parents_of,
     scored_trials,
 )
+from evaluation.scoring.renaming import renamed
 
 _KINDS_TO_PICTURE = ("motion", "orientation", "audio")
 
@@ -38,12 +40,30 @@ class Filters:
     activity: Sequence[str] = ()
     group: Sequence[str] = ()
     """Each is "grouping: group", and adds its activities to `activity`."""
+    todays_names: bool = False
+    """Whether to follow activities that were renamed or merged since, as a comparison does."""
 
     def __bool__(self) -> bool:
-        return any(vars(self).values())
+        return any((self.subject, self.trial, self.activity, self.group))
 
     def query(self, **more: Any) -> str:
-        return urlencode(vars(self) | more, doseq=True)
+        own = vars(self) | {"todays_names": ["true"] * self.todays_names}
+        return urlencode(own | more, doseq=True)
+
+    def chosen(self, trials: Iterable[ScoredTrial]) -> dict[str, list[str]]:
+        """Return the filters that are set, with trials by name."""
+        names = {trial.id: str(trial) for trial in trials}
+        chosen = {
+            "subject": [*self.subject],
+            "trial": [names.get(pk, f"number {pk}") for pk in self.trial],
+            "activity": [*self.activity],
+            "group": [*self.group],
+        }
+        return {name: values for name, values in chosen.items() if values}
+
+    def in_words(self, trials: Iterable[ScoredTrial]) -> str:
+        kept = (f"{name} {', '.join(values)}" for name, values in self.chosen(trials).items())
+        return f"Filtered to {'; '.join(kept)}." if self else ""
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,15 @@ class Explorer:
     @cached_property
     def activities(self) -> Mapping[str, Activity]:
         return activities_of(self.result)
+
+    @cached_property
+    def changes(self) -> Changes:
+        return changes_since(self.result)
+
+    @cached_property
+    def new_names(self) -> dict[str, str]:
+        """Today's name of each activity that has been renamed or merged."""
+        return {name: each.name for name, each in self.activities.items() if each.name != name}
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:
@@ -77,12 +106,33 @@ class Explorer:
             parents_of(self.activities),
         )
 
+    @cached_property
+    def _in_todays_names(self) -> Study:
+        today = {activity.name: activity for activity in self.activities.values()}
+        return replace(
+            self.whole,
+            score=renamed(self.whole.score, self.new_names),
+            colours={name: activity.colour for name, activity in today.items()},
+            parents=parents_of(today),
+        )
+
+    def unfiltered(self, filters: Filters) -> Study:
+        return self._in_todays_names if filters.todays_names else self.whole
+
+    def names_under(self, filters: Filters) -> dict[str, str]:
+        """Return the names that are shown in place of the result's own."""
+        return self.new_names if filters.todays_names else {}
+
+    def chosen_activities(self, filters: Filters) -> list[str] | None:
+        if not (filters.activity or filters.group):
+            return None
+        names = self.names_under(filters)
+        grouped = (name for group in filters.group for name in self.groups.get(group, ()))
+        return [*filters.activity, *(names.get(name, name) for name in grouped)]
+
     def study(self, filters: Filters) -> Study:
-        activities = None
-        if filters.activity or filters.group:
-            grouped = (name for group in filters.group for name in self.groups.get(group, ()))
-            activities = [*filters.activity, *grouped]
-        return self.whole.filtered(filters.subject, [*map(str, filters.trial)], activities)
+        trials, activities = [*map(str, filters.trial)], self.chosen_activities(filters)
+        return self.unfiltered(filters).filtered(filters.subject, trials, activities)
 
     def position(self, trial_id: int) -> int:
         ids = [trial.id for trial in self.trials]

@@ -1,27 +1,27 @@
-"""Noticing that labels have moved on, and scoring the same predictions against them."""
+"""Scoring the same predictions against other labels: today's, or those of a record."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from django.db import transaction
-from django.db.models import F, QuerySet
 
-from annotations.activities.models import Tier
+from annotations.activities.models import Activity, Tier
 from annotations.core.names import name_key
 from annotations.labels.track import Track
 from annotations.tracks.models import Revision
-from annotations.trials.models import Stream
-from annotations.trials.services.loading import load_tracks, truth_tracks
+from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
 from evaluation.experiments.models import Experiment
-from evaluation.experiments.services.snapshots import as_scored, no_labels
-from evaluation.results.models import Result
+from evaluation.experiments.services.snapshots import as_scored, no_labels, todays_names
+from evaluation.results.models import Result, ResultTrial
 from evaluation.results.services.access import require_result
+from evaluation.results.services.staleness import changes_of, changes_since
 from evaluation.results.services.storage import (
     Outcome,
     ScoredTrial,
-    activities_of,
     current_results,
+    new_names,
     save_result,
-    scored_trials,
+    successor,
 )
 from evaluation.scoring.archive import read_predictions
 from harweb.accounts.models import User
@@ -29,29 +29,14 @@ from harweb.projects.audit import record
 from harweb.roles import Role
 
 
-def _truth_revisions(tier: Tier) -> QuerySet[Revision]:
-    return Revision.objects.filter(track__in=truth_tracks(tier).order_by()).order_by()
-
-
 def moved_on(result: Result) -> list[ScoredTrial]:
-    """Return the scored trials whose ground truth has changed since, or that are in the bin."""
-    heads = _truth_revisions(result.experiment.tier).filter(number=F("track__head"))
-    newest = dict(heads.values_list("track__trial", "pk"))
-    scored = result.trials.exclude(position=None).values_list("trial", "revision")
-    changed = {trial for trial, revision in scored if newest.get(trial) != revision}
-    return [trial for trial in scored_trials(result) if trial.id in changed] if changed else []
+    """Return the trials that re-scoring would score differently."""
+    return changes_since(result).trials
 
 
 def realigned(result: Result) -> int:
     """Count the trials whose streams have shifted since the prediction. Only a new run helps."""
-    streams = Stream.objects.filter(trial__project=result.experiment.project_id).order_by()
-    today = {
-        str(pk): list(rest) for pk, *rest in streams.values_list("pk", "offset_us", "drift_ppm")
-    }
-    return sum(
-        any(today.get(pk, alignment) != alignment for pk, alignment in alignments.items())
-        for alignments in result.trials.values_list("alignments", flat=True)
-    )
+    return len(changes_since(result).realigned)
 
 
 def rescore(result: Result, user: User | None) -> Result:
@@ -62,14 +47,15 @@ def rescore(result: Result, user: User | None) -> Result:
     if user:
         require_result(user, result, Role.REVIEWER)
     experiment = result.experiment
-    stale = [each for each in current_results(experiment) if moved_on(each)]
+    changes = changes_of(current_results(experiment))
+    stale = {pk for pk, each in changes.items() if each.reasons_to_rescore}
     truths = todays_truths(experiment.tier) if stale else {}
     with transaction.atomic():
         list(Experiment.objects.select_for_update().filter(pk=experiment.pk))
-        for each in current_results(experiment):
-            if each in stale:
-                save_result(experiment, _outcomes(each, truths), each.variant, user, each)
-        if stale:
+        due = [each for each in current_results(experiment) if each.pk in stale]
+        for each in due:
+            save_result(experiment, _outcomes(each, truths), each.variant, user, each)
+        if due:
             record(experiment.project, user, f"re-scored {experiment}", experiment)
     return next(each for each in current_results(experiment) if each.variant == result.variant)
 
@@ -77,22 +63,81 @@ def rescore(result: Result, user: User | None) -> Result:
 def todays_truths(tier: Tier) -> dict[int, tuple[int | None, Track]]:
     """Return each trial's ground truth and the id of its revision, by the trial's id."""
     loaded = load_tracks(truth_tracks(tier))
-    rows = _truth_revisions(tier).values_list("track", "number", "pk")
-    revisions = {(track, number): pk for track, number, pk in rows}
+    rows = Revision.objects.filter(track__in=truth_tracks(tier).order_by()).order_by()
+    revisions = {(track, n): pk for track, n, pk in rows.values_list("track", "number", "pk")}
     return {t.trial_id: (revisions.get((t.pk, t.head)), labels) for t, labels in loaded}
 
 
+def todays_outcomes(result: Result) -> list[Outcome]:
+    """Return its predictions, in today's names, with today's labels."""
+    return _outcomes(result, todays_truths(result.experiment.tier))
+
+
 def _outcomes(result: Result, truths: dict[int, tuple[int | None, Track]]) -> list[Outcome]:
-    renamed = {name_key(name): activity.name for name, activity in activities_of(result).items()}
-    predictions = [
-        replace(track, names=tuple(renamed.get(name_key(name), name) for name in track.names))
-        for track in read_predictions(result.folder)
-    ]
     experiment, outcomes = result.experiment, []
+    known = Activity.with_archived.filter(tier=experiment.tier_id).in_bulk()
+    merged = {each.name: successor(pk, known).name for pk, each in known.items() if each.archived}
     in_classes = None if experiment.is_imported else as_scored(experiment, result.variant)
-    for row in result.trials.filter(trial__deleted_at=None):
+    merged_away = _not_in_use(merged, experiment.tier)
+    for row, prediction in _predictions(result, known):
         revision, truth = truths.get(row.trial_id, (None, no_labels(0)))
-        truth = in_classes(truth) if in_classes else truth
-        prediction = None if row.position is None else predictions[row.position]
+        truth = _renamed(in_classes(truth), merged_away) if in_classes else truth
         outcomes.append(Outcome(row.trial_id, revision, truth, prediction, row.alignments))
     return outcomes
+
+
+def _predictions(
+    result: Result, known: Mapping[int, Activity]
+) -> Iterator[tuple[ResultTrial, Track | None]]:
+    """Yield those of the trials outside the bin, in today's names and in their first order.
+
+    Each comes from the newest scoring that has it, which is an earlier one if it was in the bin.
+    """
+    scorings = result.experiment.results.filter(variant=result.variant, pk__lte=result.pk).in_bulk()
+    rows = ResultTrial.objects.filter(result__in=scorings, trial__deleted_at=None).order_by("pk")
+    newest = {row.trial_id: row for row in rows}
+    predictions = {
+        pk: [_renamed(track, names) for track in read_predictions(scorings[pk].folder)]
+        for pk in {row.result_id for row in newest.values()}
+        for names in [new_names(scorings[pk], known)]
+    }
+    for row in newest.values():
+        yield row, None if row.position is None else predictions[row.result_id][row.position]
+
+
+def as_recorded(experiment: Experiment, variant: str, outcomes: list[Outcome]) -> list[Outcome]:
+    """In the repeat of a re-scored result, put the labels of that scoring in place of the run's."""
+    if not (scoring := experiment.choices.get("scoring")):
+        return outcomes
+    ids = scoring["revisions"]
+    revisions = Revision.objects.select_related("track__trial").in_bulk(
+        [*filter(None, ids.values())]
+    )
+    in_classes, today = as_scored(experiment, variant), todays_names(experiment)
+    merged_away = _not_in_use(scoring["merged"], experiment.tier)
+
+    def outcome(own: Outcome) -> Outcome:
+        revision = revisions.get(ids[str(own.trial_id)] or 0)
+        truth = load_track(revision.track, revision.number) if revision else no_labels(0)
+        prediction = own.prediction
+        if prediction is not None:
+            prediction = _renamed(_renamed(prediction, scoring["merged"]), today)
+        return replace(
+            own,
+            revision_id=revision.pk if revision else None,
+            truth=_renamed(in_classes(truth), merged_away),
+            prediction=prediction,
+        )
+
+    return [outcome(own) for own in outcomes if str(own.trial_id) in ids]
+
+
+def _not_in_use(merged: Mapping[str, str], tier: Tier) -> dict[str, str]:
+    """A class of the experiment's own may bear the name of an activity that was merged away."""
+    in_use = set(tier.activities.values_list("key", flat=True))
+    return {name: into for name, into in merged.items() if name_key(name) not in in_use}
+
+
+def _renamed(track: Track, names: Mapping[str, str]) -> Track:
+    by_key = {name_key(old): new for old, new in names.items()}
+    return replace(track, names=tuple(by_key.get(name_key(name), name) for name in track.names))

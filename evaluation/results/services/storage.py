@@ -2,7 +2,7 @@
 
 import shutil
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import islice
@@ -17,6 +17,7 @@ from annotations.labels.track import Track
 from annotations.trials.models import Trial
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result, ResultTrial, results_folder
+from evaluation.results.services.sampled_time import digest_for, sampled_for, trials_with_streams
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.archive import read_predictions, read_score, write_archive
 from harweb.accounts.models import User
@@ -54,11 +55,16 @@ def save_result(
     user: User | None = None,
     rescored_from: Result | None = None,
 ) -> Result:
+    """Score and keep the predictions. Time in which no stream has samples is left out."""
     outcomes = list(outcomes)
-    pairs = {o.trial_id: (o.truth, o.prediction) for o in outcomes if o.prediction is not None}
-    positions = {trial_id: position for position, trial_id in enumerate(pairs)}
-    score = pool(score_tracks(*pair) for pair in pairs.values())
-    ids = dict(experiment.tier.activities.values_list("key", "pk"))
+    trials = trials_with_streams(outcome.trial_id for outcome in outcomes)
+    predicted = [(o, o.prediction) for o in outcomes if o.prediction is not None]
+    positions = {o.trial_id: position for position, (o, _) in enumerate(predicted)}
+    score = pool(
+        score_tracks(o.truth, prediction, sampled_for(trials[o.trial_id], o.alignments))
+        for o, prediction in predicted
+    )
+    ids = _activity_ids(experiment, as_at_start=not (rescored_from or experiment.is_imported))
     result = Result(
         experiment=experiment,
         variant=variant,
@@ -66,7 +72,7 @@ def save_result(
         rescored_from=rescored_from,
         created_by=user,
     )
-    _store(result, score, [prediction for _, prediction in pairs.values()])
+    _store(result, score, [prediction for _, prediction in predicted])
     with transaction.atomic():
         result.save()
         ResultTrial.objects.bulk_create(
@@ -76,10 +82,18 @@ def save_result(
                 position=positions.get(outcome.trial_id),
                 revision_id=outcome.revision_id,
                 alignments={str(pk): list(each) for pk, each in outcome.alignments.items()},
+                streams_digest=digest_for(trials[outcome.trial_id], outcome.alignments),
             )
             for outcome in outcomes
         )
     return result
+
+
+def _activity_ids(experiment: Experiment, as_at_start: bool) -> dict[str, int]:
+    """A run keeps the names that it began with, and old revisions name archived activities."""
+    activities = Activity.with_archived.filter(tier=experiment.tier_id).order_by("-archived", "pk")
+    at_start = {name_key(each["name"]): each["id"] for each in experiment.activities}
+    return dict(activities.values_list("key", "pk")) | (at_start if as_at_start else {})
 
 
 def _store(result: Result, score: Score, predictions: Sequence[Track]) -> None:
@@ -128,14 +142,25 @@ def load_prediction(result: Result, trial_id: int) -> Track | None:
 
 def activities_of(result: Result) -> dict[str, Activity]:
     """Return each activity as it is today, by its name in the result."""
-    known = {
-        each.pk: each for each in Activity.with_archived.filter(tier=result.experiment.tier_id)
+    known = Activity.with_archived.filter(tier=result.experiment.tier_id).in_bulk()
+    return {name: successor(pk, known) for name, pk in result.activities.items() if pk in known}
+
+
+def successor(
+    pk: int, known: Mapping[int, Activity], stop_at: Container[int | None] = ()
+) -> Activity:
+    """Follow an activity through its merges."""
+    while pk not in stop_at and (into := known[pk].merged_into_id):
+        pk = into
+    return known[pk]
+
+
+def new_names(result: Result, known: Mapping[int, Activity]) -> dict[str, str]:
+    """Return today's name for each class whose activity has been renamed or merged since."""
+    today = {
+        name: successor(pk, known).name for name, pk in result.activities.items() if pk in known
     }
-    found = {name: known[pk] for name, pk in result.activities.items() if pk in known}
-    for name in found:
-        while successor := found[name].merged_into_id:
-            found[name] = known[successor]
-    return found
+    return {name: new for name, new in today.items() if new != name}
 
 
 def parents_of(activities: Mapping[str, Activity]) -> dict[str, str]:

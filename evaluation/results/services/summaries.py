@@ -8,12 +8,10 @@ from evaluation.reports.sections import MOST_ALIGNMENT_STEPS, TOO_LONG_TO_ALIGN
 from evaluation.reports.sentences import sentences
 from evaluation.reports.strips import of_trial, runs
 from evaluation.results.services.exploring import Explorer, Filters
-from evaluation.results.services.rescoring import moved_on
 from evaluation.results.services.storage import load_prediction, unpredicted_trials
 from evaluation.scoring.edit_distance import alignment_steps
-from evaluation.scoring.groups import HEADLINES
+from evaluation.scoring.groups import HEADLINES, headline_spread
 from evaluation.scoring.selection import Selection
-from evaluation.scoring.statistics import spread
 from evaluation.scoring.terms import NULL_INDEX
 from harweb.errors import InputError
 
@@ -27,10 +25,12 @@ def score_summary(explorer: Explorer, filters: Filters, edit_distance: bool) -> 
     document = study.score.to_dict(parents=study.parents, edit_distance=edit_distance)
     document["sentences"] = [sentence.text for sentence in sentences(study)]
     document["over_subjects"] = {
-        name: {**asdict(spread(values.values())), "subjects": values}
+        name: {**asdict(headline_spread(values)), "subjects": values}
         for name, values in by_subject.items()
     }
     document["trials_without_prediction"] = [*map(str, unpredicted_trials(explorer.result))]
+    document["filters"] = filters.chosen(explorer.trials)
+    document["stale"] = explorer.changes.reasons
     return document
 
 
@@ -61,5 +61,5 @@ def trial_outcome(explorer: Explorer, trial_id: int) -> dict[str, Any]:
         "prediction": labels(prediction.rows() if prediction else ()),
         "truth": labels(truth),
         "wrong_segments": errors.moments,
-        "moved_on": any(trial.id == trial_id for trial in moved_on(explorer.result)),
+        "moved_on": any(trial.id == trial_id for trial in explorer.changes.trials),
     }

@@ -10,6 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from scipy import stats
 
+from annotations.activities.services import retire_activity, update_activity
 from annotations.tracks.models import Track
 from evaluation.experiments.models import Run
 from evaluation.reports.comparison.compared import letter_of
@@ -114,6 +115,62 @@ def test_merged_classes_are_warned_of(ask, project, trials, worse):
     merged = save_result(make_experiment(project, "Merged"), outcomes)
     [warning] = ask("api:comparison", worse, merged).json()["warnings"]
     assert "other classes" in warning
+
+
+def test_a_renamed_activity_is_one_activity(ask, as_owner, owner, trials, better, worse):
+    before = ask("api:comparison", worse, better).json()["differences"]
+    update_activity(worse.experiment.tier.activities.get(name="saw"), owner, name="cut")
+    rows = [(start, end, name.replace("saw", "cut")) for start, end, name in MISSES_THE_LAST]
+    later = make_scored(trials, "Later", tuple(rows))
+    answer = ask("api:comparison", worse, later).json()
+    assert [list(each["f1"]) for each in answer["results"]] == [["cut", "drill"]] * 2
+    assert (answer["warnings"], answer["differences"][0]["over_events"]) == (
+        [],
+        before[0]["over_events"],
+    )
+    for name in ("cut", "saw"):
+        filtered = ask("api:comparison", worse, later, activity=name).json()["results"]
+        assert [list(each["f1"]) for each in filtered] == [["cut"]] * 2
+    opened = ask("compare-list", worse, later, of_result=worse.pk, part="error", of_activity="cut")
+    assert as_owner.get(opened.url).context["listing"].length_us == 15_000_000
+
+
+def test_merged_activities_are_one_activity(ask, owner, trials, worse):
+    activities = worse.experiment.tier.activities
+    retire_activity(activities.get(name="drill"), owner, into=activities.get(name="saw"))
+    later = make_scored(trials, "Later", [[(a, b, "saw") for a, b, _ in MISSES_THE_FIRST_TWO]] * 3)
+    answer = ask("api:comparison", worse, later).json()
+    [difference] = answer["differences"]
+    assert (answer["warnings"], set(difference["scores"].values())) == ([], {0})
+    assert (difference["over_events"]["both_right"], difference["over_events"]["unshared"]) == (
+        9,
+        0,
+    )
+
+
+def test_p_values_are_also_corrected_for_the_number_of_pairs(ask, trials, better, worse):
+    others = [make_scored(trials, "Mixed", [TRUTH, TRUTH, rows]) for rows in (TRUTH[1:], TRUTH[:2])]
+    pairs = ask("api:comparison", worse, *others).json()["differences"]
+    for tests, plain, corrected in (
+        ([pair["over_events"] for pair in pairs], "p", "holm_p"),
+        ([pair["over_subjects"]["accuracy"] for pair in pairs], "t_test_p", "t_test_holm_p"),
+    ):
+        least = min(tests, key=lambda test: test[plain])
+        assert least[corrected] == pytest.approx(2 * least[plain])
+    assert "Holm's p" in pairs[0]["sentences"][1]
+
+
+def test_no_interval_leaves_its_measures_range(ask, trials, worse):
+    mixed = make_scored(trials, "Mixed", [TRUTH, TRUTH, ()])
+    answer = ask("api:comparison", worse, mixed).json()
+    assert all(0 < s["low"] < s["high"] < 1 for s in answer["results"][1]["over_subjects"].values())
+    assert answer["differences"][0]["over_subjects"]["macro_f1"]["difference"]["low"] == -1
+
+
+def test_a_comparisons_files_state_its_filters(ask, better, worse):
+    for name in ("comparison.csv", "tests.tex", "activities.csv", "breakdown.svg"):
+        file = ask("api:comparison-file", better, worse, name=name, subject="s1", shared=True)
+        assert b"Filtered to subject s1. Only the trials that all results share." in file.getvalue()
 
 
 def test_a_filter_on_activities_raises_no_false_warning(ask, better, worse):

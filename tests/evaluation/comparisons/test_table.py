@@ -104,3 +104,12 @@ def test_names_stay_text(table, trials):
 
 def test_outsiders_get_404(project, outsider):
     assert client_of(outsider).get(reverse("experiments", args=[project.pk])).status_code == 404
+
+
+def test_runs_that_drop_or_merge_classes_say_so(table, project, owner, trials, better):
+    choices = {"drop": ["sand"], "merge": {"tool": ["saw", "drill"]}}
+    make_scored(trials, "Coarse", TRUTH, choices=choices)
+    pin_baseline(project, better, owner)
+    page = table().text
+    assert all(text in page for text in ("drops sand", "merges drill, saw into tool", "≠ +20.0 pt"))
+    assert names(table(q="merges")) == ["Coarse"]

@@ -10,5 +10,6 @@ ROWS = [
     *reads(VIEWER, "results/{result}/segments/", hidden=True),
     *reads(VIEWER, "results/{result}/trials/{trial}/", hidden=True),
     *reads(VIEWER, "results/{result}/files/report.csv", hidden=True),
+    *reads(VIEWER, "results/{result}/record/", hidden=True),
     api(REVIEWER, "POST results/{result}/rescore/"),
 ]

@@ -3,6 +3,7 @@ import html
 import io
 import re
 
+import openpyxl
 import pytest
 
 from evaluation.results.services.files import FILE_NAMES
@@ -48,6 +49,25 @@ def test_a_file_follows_the_filters_and_switches(download):
 
     assert (merges(), merges(subject="s1"), merges(set_unit="count")) == ("2.0", "1.0", "2")
     assert [row[0] for row in rows_of(download("list.csv", part="merge"))[1:]] == ["s1/t1", "s2/t1"]
+
+
+def test_every_file_states_its_filters(download, first_trial):
+    stated = "Filtered to trial s1/t1; activity saw."
+    for name in ("report.csv", "set.csv", "list.csv", "set.tex", "breakdown.svg"):
+        reply = download(name, trial=first_trial.pk, activity="saw")
+        assert stated in reply.getvalue().decode(), name
+        assert f"filtered-{name}" in reply["Content-Disposition"]
+        assert "Filtered" not in download(name).getvalue().decode()
+    book = download("set.xlsx", trial=first_trial.pk, activity="saw").getvalue()
+    assert openpyxl.load_workbook(io.BytesIO(book)).worksheets[-1]["A2"].value == stated
+
+
+def test_the_predictions_follow_the_filters(result, as_owner):
+    address = f"/api/v1/results/{result.pk}/predictions/"
+    assert rows_of(as_owner.get(address))[0] == ["subject", "trial", "start", "end", "label"]
+    _, *rows = rows_of(as_owner.get(address, {"subject": "s2", "activity": "drill"}))
+    stated = "Filtered to subject s2; activity drill."
+    assert rows == [["s2", "t1", *times, "drill", stated] for times in (("8", "9"), ("11", "12"))]
 
 
 def test_the_report_says_what_it_leaves_out(download, result, first_trial):

@@ -101,6 +101,48 @@ def test_filters_switches_and_lists_live_in_the_url(page, result):
     expect(page.locator(MERGE_CELL)).to_have_text("2")
 
 
+def test_old_numbers_do_not_stay_under_a_filter_that_failed_to_load(page, result, project):
+    for address in (result.get_absolute_url(), f"/projects/{project.pk}/compare/"):
+        page.goto(address)
+        page.route(re.compile("subject=s1"), lambda route: route.abort(), times=1)
+        page.get_by_text("Subjects: all").click()
+        page.get_by_label("s1", exact=True).check()
+        expect(page.get_by_role("alert").filter(has_text="could not be loaded")).to_be_visible()
+        expect(page.locator("[data-measure], .numbers")).to_have_count(0)
+        page.get_by_role("button", name="Try again").click()
+        expect(page.locator("[data-measure=accuracy]")).to_have_text("53.3%")
+
+
+def test_the_timeline_and_the_comparison_keep_the_view(page, result):
+    page.goto(f"{result.get_absolute_url()}?activity=drawer&by=trial")
+    open_list(page, page.locator(MERGE_CELL))
+    page.locator("#set").get_by_role("link", name="Segments").click()
+    expect(page.locator(MERGE_CELL)).to_have_text("2")
+    view = page.url
+    page.locator("a.moment").first.click()
+    expect(page.locator("#result-status")).to_contain_text("1 of 2")
+    page.keyboard.press("Shift+E")
+    expect(page).to_have_title(re.compile("s2/t1"))
+    page.get_by_role("link", name="← Result").click()
+    expect(page).to_have_url(view)
+    expect(page.get_by_text("Activities: drawer")).to_be_visible()
+    page.get_by_role("link", name="Compare", exact=True).click()
+    expect(page).to_have_url(
+        re.compile(r"compare/\?activity=drawer&by=trial&set_unit=count&result=")
+    )
+
+
+def test_a_result_and_a_comparison_fit_a_phone(page, result, project):
+    page.set_viewport_size({"width": 360, "height": 740})
+    for address in (f"{result.get_absolute_url()}?part=error", f"/projects/{project.pk}/compare/"):
+        page.goto(address)
+        edges = page.locator(
+            "main, [data-measure], main .card, main .switch, main .button"
+        ).evaluate_all("all => all.map(each => each.getBoundingClientRect().right)")
+        assert max(edges) <= 360
+        assert page.locator("main").evaluate("main => main.scrollWidth") <= 360
+
+
 def test_bars_are_links_and_terms_show_their_sketch(page, result):
     page.locator("#set [data-term=IU]").focus()
     expect(page.get_by_role("tooltip")).to_contain_text("insertion and underfill")
