@@ -12,6 +12,7 @@ from django.db import transaction
 
 from annotations.core.options import ReadOptions
 from annotations.layouts.entry import Entry, Use
+from annotations.layouts.joining import JOINED_FILES
 from annotations.trials.models import Stream
 from annotations.uploads.models import Original
 from annotations.uploads.services.replacing import REPLACES_STREAMS
@@ -41,6 +42,11 @@ def options_of(stream: Stream) -> dict[str, Any]:
 
 
 def original_of(stream: Stream) -> Original:
+    if stream.reading.get("entry", {}).get("facts", {}).get(JOINED_FILES):
+        raise ConflictError(
+            f"{stream} was joined from several files. Upload them all again, and choose to "
+            "replace the stored stream."
+        )
     original = stream.originals.filter(is_erased=False).first()
     if original is None:
         raise ConflictError(f"{stream} has no original file to read. Replace it with a file.")
