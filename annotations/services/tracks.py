@@ -20,7 +20,14 @@ TRUTH_NAME = "Ground truth"
 
 
 def _blind_assignments(user: User) -> QuerySet[Track]:
-    return Track.objects.filter(assignee=user, blind=True).exclude(state=TrackState.APPROVED)
+    """An assignment blinds only while its annotator can go on with it."""
+    tracks = Track.objects.filter(assignee=user, blind=True, trial__deleted_at=None)
+    if not user.is_admin:
+        tracks = tracks.filter(
+            trial__project__members__user=user,
+            trial__project__members__role__in=Role.ANNOTATOR.and_above(),
+        )
+    return tracks.exclude(state=TrackState.APPROVED)
 
 
 def blind_trial_ids(user: User, project: Project | int) -> set[int]:
@@ -65,8 +72,23 @@ def require_track(user: User, track: Track, role: Role) -> None:
     require(user, track.trial.project_id, role)
 
 
+def _labeller_id(track: Track) -> int | None:
+    """Return whose track it is, which withdrawing the assignment does not change.
+
+    The ground truth is nobody's, and so is a track that an import made under its file's name.
+    """
+    if track.assignee_id or track.is_truth:
+        return track.assignee_id
+    first = track.revisions.last()
+    return first.author_id if first and first.summary != _import_summary(track.name) else None
+
+
+def _import_summary(name: str) -> str:
+    return f"Imported {name}"[:200]
+
+
 def _is_theirs_to_edit(user: User, track: Track) -> bool:
-    return track.assignee_id in (None, user.pk) and has_role(
+    return _labeller_id(track) in (None, user.pk) and has_role(
         user, track.trial.project_id, Role.ANNOTATOR
     )
 
@@ -89,7 +111,7 @@ def fetch_track_to_edit(user: User, pk: int) -> Track:
 
 def _require_assignee(user: User, track: Track) -> None:
     if not _is_theirs_to_edit(user, track):
-        raise PermissionDenied(f"This track is {track.assignee}'s. Only they can change it.")
+        raise PermissionDenied(f"This track is {track}'s. Only they can change it.")
 
 
 def truth_track(trial: Trial, tier: Tier) -> Track:
@@ -125,5 +147,5 @@ def import_track(
     track.hold()
     if track.head or track.is_locked:
         track = Track.objects.create(trial=trial, tier=tier, name=name[:200])
-    replace_labels(track, labels, done or Done(finished=True), author, f"Imported {name}")
+    replace_labels(track, labels, done or Done(finished=True), author, _import_summary(name))
     return track

@@ -10,7 +10,8 @@ from annotations.activities.serializers import TIER
 from annotations.activities.services import tier_asked_for
 from annotations.services.tracks import fetch_track
 from annotations.tracks.models import Track
-from annotations.workflow.services import assignments, board
+from annotations.workflow.services import adjudication, assignments, board
+from annotations.workflow.services.approval import UNDECIDED_AS
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject
 from harweb.roles import Role
@@ -37,12 +38,36 @@ class AssignSerializer(serializers.Serializer[None]):
         help_text="User names.",
         error_messages={"min_length": "Tick at least one person."},
     )
-    blind = serializers.BooleanField(default=False)
+    blind = serializers.BooleanField(
+        default=None, allow_null=True, help_text="Null leaves existing assignments as they are."
+    )
+    ask = serializers.BooleanField(
+        default=False, help_text="Answer 409 rather than end somebody's blindness."
+    )
     tier = IdField(default=None)
 
 
 class ApproveSerializer(serializers.Serializer[None]):
     revision = serializers.IntegerField(default=None, help_text="Refuse if it has moved on since.")
+    replace = serializers.BooleanField(
+        default=None,
+        allow_null=True,
+        help_text="Whether other labels in the ground truth may be replaced. By default they may, "
+        "unless they were made there, as by adjudication, and are locked.",
+    )
+    undecided = serializers.ChoiceField(
+        UNDECIDED_AS, default=None, help_text="How time counts that adjudication left undecided."
+    )
+
+
+class RangeSerializer(serializers.Serializer[Any]):
+    start = SecondsField(source="start_us")
+    end = SecondsField(source="end_us")
+
+
+class SettledSerializer(serializers.Serializer[Any]):
+    ranges = RangeSerializer(many=True)
+    settled = serializers.BooleanField(default=True, help_text="False takes it back.")
 
 
 class SendBackSerializer(serializers.Serializer[None]):
@@ -78,8 +103,10 @@ class Assign(InProject):
         """Give each person a track of their own on each trial."""
         asked = validated(AssignSerializer, request.data)
         tier = tier_asked_for(self.project, asked["tier"])
-        trials = fetch_among(self.project.trials.all(), asked["trials"])
-        tracks = assignments.assign(tier, trials, asked["people"], asked["blind"], self.user)
+        trials = fetch_among(self.project.trials.all(), asked["trials"], self.project)
+        tracks = assignments.assign(
+            tier, trials, asked["people"], asked["blind"], self.user, asked["ask"]
+        )
         return Response(ReviewStateSerializer(tracks, many=True).data, status=201)
 
 
@@ -110,6 +137,18 @@ class Approve(APIView):
         track = fetch_track(user, pk, Role.REVIEWER)
         assignments.approve(track, user, **validated(ApproveSerializer, request.data))
         return Response(ReviewStateSerializer(track).data)
+
+
+class Settled(APIView):
+    @extend_schema(request=SettledSerializer, responses={204: None})
+    def post(self, request: Request, pk: int) -> Response:
+        """Say that the ground truth is right in these ranges, whatever other tracks say there."""
+        user = user_of(request)
+        truth = fetch_track(user, pk, Role.ANNOTATOR)
+        asked = validated(SettledSerializer, request.data)
+        ranges = [(each["start_us"], each["end_us"]) for each in asked["ranges"]]
+        adjudication.set_settled(truth, ranges, asked["settled"], user)
+        return Response(status=204)
 
 
 class SendBack(APIView):

@@ -2,6 +2,7 @@
 
 from django.urls import reverse
 
+from annotations.core.time import US_PER_S
 from annotations.timeline_extensions import Extension, Page
 from annotations.workflow.services.review import review_options, tracks_to_compare
 from harweb.web.requests import user_of
@@ -32,5 +33,12 @@ def adjudication(page: Page) -> Extension | None:
     if "adjudicate" not in page.request.GET or not (page.track and page.track.is_truth):
         return None
     others = tracks_to_compare(user_of(page.request), page.trial, page.tier)
-    tracks = [{"id": track.pk, "name": track.name} for track in others]
-    return Extension("workflow/adjudication.js", {"tracks": tracks}) if tracks else None
+    config = {
+        "tracks": [{"id": track.pk, "name": track.name} for track in others],
+        "settled": [
+            {"start": each.start_us / US_PER_S, "end": each.end_us / US_PER_S}
+            for each in page.track.settled_ranges.all()
+        ],
+        "settledUrl": reverse("api:track-settled", args=[page.track.pk]),
+    }
+    return Extension("workflow/adjudication.js", config) if others else None

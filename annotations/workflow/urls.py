@@ -22,5 +22,6 @@ api = [
     path("tracks/<int:pk>/assignment/", routes.Withdraw.as_view(), name="track-withdraw"),
     path("tracks/<int:pk>/submit/", routes.Submit.as_view(), name="track-submit"),
     path("tracks/<int:pk>/approve/", routes.Approve.as_view(), name="track-approve"),
+    path("tracks/<int:pk>/settled/", routes.Settled.as_view(), name="track-settled"),
     path("tracks/<int:pk>/send-back/", routes.SendBack.as_view(), name="track-send-back"),
 ]

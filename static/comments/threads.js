@@ -134,7 +134,7 @@ export class Threads {
         h("a", { class: "grow", href: thread.link }, this.host.describe(thread)),
         thread.resolved && h("span", { class: "badge ok" }, "Resolved"),
         writes && this.action(thread.resolved ? "Reopen" : "Resolve", toggle),
-        moderates && this.action("Delete thread", remove),
+        moderates && thread.comments.length > 1 && this.action("Delete thread", remove),
       ),
       thread.comments.map((comment) => this.drawComment(comment)),
       writes && (!thread.resolved || Boolean(draftIn(reply))) && reply,

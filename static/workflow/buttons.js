@@ -1,7 +1,8 @@
 /** Submit, approve and send back, from the timeline's toolbar. */
 
-import { api, messageOf } from "../web/api.js";
+import { messageOf } from "../web/api.js";
 import { h } from "../web/dom.js";
+import { apiAsking } from "../web/questions.js";
 
 /**
  * @typedef {object} Config
@@ -55,7 +56,7 @@ export default function setUp(timeline, config) {
   const take = async (step, body = {}) => {
     try {
       await timeline.saved();
-      await api("POST", `${config.url}${step}/`, body);
+      if (!(await apiAsking("POST", `${config.url}${step}/`, body))) return;
       timeline.setParam("track", String(timeline.track?.id));
       location.reload();
     } catch (error) {
@@ -79,7 +80,7 @@ export default function setUp(timeline, config) {
     timeline.addButton({
       label: config.isTruth ? "Approve and lock" : "Approve as ground truth",
       primary: config.state === "submitted",
-      run: () => take("approve", config.revision === null ? {} : { revision: config.revision }),
+      run: () => take("approve", { revision: config.revision ?? undefined, replace: false }),
     });
   }
   if (config.actions.includes("send-back")) {

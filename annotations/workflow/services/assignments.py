@@ -6,7 +6,6 @@ always an approved state, even while the track that it came from is reworked.
 
 from collections.abc import Sequence
 
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
@@ -14,23 +13,18 @@ from django.urls import reverse
 from annotations.activities.models import Tier
 from annotations.services.tracks import (
     refuse_if_blind,
+    require_editor,
     require_track,
     truth_track,
     visible_tracks,
     without_hidden,
 )
 from annotations.tracks.models import Track, TrackState
-from annotations.tracks.services.revisions import (
-    Done,
-    Edit,
-    apply_edit,
-    as_new,
-    labels_at,
-    replace_labels,
-)
+from annotations.tracks.services.revisions import Done, Edit, apply_edit
 from annotations.trials.models import Trial
+from annotations.workflow.services.approval import conclude_adjudication, copy_into_truth
 from harweb.accounts.models import User
-from harweb.errors import ConflictError, InputError
+from harweb.errors import ConfirmationError, ConflictError, InputError
 from harweb.projects.access import has_role, projects_of, require
 from harweb.projects.audit import record
 from harweb.projects.models import Project
@@ -44,30 +38,57 @@ def members_with(project: Project, role: Role) -> QuerySet[User]:
 
 @transaction.atomic
 def assign(
-    tier: Tier, trials: Sequence[Trial], usernames: Sequence[str], blind: bool, by: User
+    tier: Tier,
+    trials: Sequence[Trial],
+    usernames: Sequence[str],
+    blind: bool | None,
+    by: User,
+    ask: bool = False,
 ) -> list[Track]:
-    """Give each person a track of their own on each trial. A repeat only sets `blind` anew."""
+    """Give each person a track of their own on each trial.
+
+    A repeat only sets `blind` anew, unless that is None. With `ask`, ending blindness is refused
+    with a question.
+    """
     project, tracks = tier.project, []
     require(by, project, Role.REVIEWER)
     for username in dict.fromkeys(usernames):
         person = User.objects.named(username)
         if person is None or not has_role(person, project, Role.ANNOTATOR):
             raise InputError(f"{username} cannot label here. Invite them as an annotator first.")
-        if person == by and not blind:
-            refuse_if_blind(by, {trial.pk for trial in trials})
+        if blind is False:
+            _end_blindness(person, tier, trials, by, ask)
         for trial in trials:
             track, _ = Track.objects.update_or_create(
                 trial=trial,
                 tier=tier,
                 assignee=person,
-                defaults={"blind": blind, "name": str(person)},
+                defaults={"name": str(person)} | ({"blind": True} if blind else {}),
             )
             tracks.append(track)
-        what = f"{len(trials)} trial{'s' * (len(trials) != 1)}{', blind,' * blind}"
+        what = f"{len(trials)} trial{'s' * (len(trials) != 1)}{', blind,' * bool(blind)}"
         record(project, by, f"assigned {what} to {person}")
         if person != by:
             notify(project, [person], f"{by} assigned {what} to you", link=reverse("my-work"))
     return tracks
+
+
+def _end_blindness(person: User, tier: Tier, trials: Sequence[Trial], by: User, ask: bool) -> None:
+    if person == by:
+        refuse_if_blind(by, {trial.pk for trial in trials})
+    theirs = tier.tracks.filter(assignee=person, trial__in=trials, blind=True)
+    blind = list(theirs.exclude(state=TrackState.APPROVED).select_related("trial__subject"))
+    if blind and ask:
+        others = f" and {len(blind) - 1} more of these trials" if blind[1:] else ""
+        raise ConfirmationError(
+            f"{person} is labelling {blind[0].trial}{others} blind. With Blind unticked, all "
+            "whom you ticked would see other labels and predictions there.",
+            {"label": "End the blindness", "send": {"ask": False}},
+            {"label": "Keep what is blind", "send": {"blind": None}},
+        )
+    for track in blind:
+        _record(track, by, "ended the blindness of")
+    theirs.update(blind=False)
 
 
 @transaction.atomic
@@ -88,14 +109,15 @@ def withdraw(track: Track, by: User) -> None:
 
 @transaction.atomic
 def submit(track: Track, by: User) -> None:
-    require_track(by, track, Role.ANNOTATOR)
     track.hold()
-    if track.assignee not in (None, by):
-        raise PermissionDenied(f"Only {track.assignee} can submit this track.")
+    require_editor(by, track)
     if track.is_locked:
         raise ConflictError(f"This track is {track.state} already.")
     if not track.finished and track.done_until_us is None:
         apply_edit(track, Edit(done=Done(finished=True), summary="Finished, by submitting"), by)
+    siblings = track.trial.tracks.filter(tier=track.tier)
+    # If the trial is settled already, no approval will come to end the blindness.
+    track.blind &= not siblings.filter(is_truth=True, state=TrackState.APPROVED).exists()
     _set_state(track, TrackState.SUBMITTED)
     _record(track, by, "submitted")
     reviewers = members_with(track.trial.project, Role.REVIEWER).exclude(pk=by.pk)
@@ -103,8 +125,17 @@ def submit(track: Track, by: User) -> None:
 
 
 @transaction.atomic
-def approve(track: Track, by: User, revision: int | None = None) -> None:
-    """Make the track the ground truth, and lock both. `revision` is the one that was looked at."""
+def approve(
+    track: Track,
+    by: User,
+    revision: int | None = None,
+    replace: bool | None = None,
+    undecided: str | None = None,
+) -> None:
+    """Make the track the ground truth, and lock both.
+
+    `revision` is the one that was looked at. `replace` and `undecided` answer what approval asks.
+    """
     require_track(by, track, Role.REVIEWER)
     refuse_if_blind(by, [track.trial_id])
     truth = truth_track(track.trial, track.tier)
@@ -116,10 +147,10 @@ def approve(track: Track, by: User, revision: int | None = None) -> None:
         raise ConflictError(f"{track.assignee} has not submitted this track yet.")
     if not track.head:
         raise ConflictError("Nothing is labelled here yet, so there is nothing to approve.")
-    if not track.is_truth:
-        labels = [as_new(label) for label in labels_at(track)]
-        summary = f"Approved revision {track.head} of {track}"
-        replace_labels(truth, labels, Done.of(track), by, summary, despite_lock=True)
+    if track.is_truth:
+        conclude_adjudication(track, by, undecided)
+    else:
+        copy_into_truth(track, truth, by, replace)
         _set_state(truth, TrackState.APPROVED)
     _set_state(track, TrackState.APPROVED)
     # The trial is settled, so those who have handed in may see how.

@@ -14,6 +14,7 @@ ROWS = [
     ),
     api(REVIEWER, "DELETE tracks/{blind_track}/assignment/"),
     api(ANNOTATOR, "POST tracks/{truth}/submit/", hidden=True),
+    api(ANNOTATOR, "POST tracks/{truth}/settled/", {"ranges": []}, hidden=True),
     api(REVIEWER, "POST tracks/{submitted}/approve/"),
     api(REVIEWER, "POST tracks/{submitted}/send-back/", {"reason": "a"}),
 ]

@@ -1,11 +1,18 @@
 import pytest
 
 from annotations.activities.services import main_tier
-from annotations.services.tracks import visible_tracks, working_track
+from annotations.services.tracks import (
+    import_track,
+    is_blind,
+    may_edit,
+    visible_tracks,
+    working_track,
+)
 from annotations.tracks.models import Track
 from annotations.tracks.services.revisions import Edit, apply_edit
 from annotations.trials.services.loading import load_track
 from harweb.errors import ConflictError
+from harweb.projects.bin import move_to_bin, restore
 from tests.factories import client_of, make_trial, new_labels
 
 
@@ -116,6 +123,48 @@ def test_withdrawing_keeps_the_labels(track, as_owner):
     as_owner.delete(f"/api/v1/tracks/{track.pk}/assignment/")
     track.refresh_from_db()
     assert (track.assignee, track.name, len(load_track(track))) == (None, "demo-annotator", 1)
+
+
+def test_a_withdrawn_track_stays_its_labellers(trial, track, annotator, owner, as_owner):
+    as_owner.delete(f"/api/v1/tracks/{track.pk}/assignment/")
+    edit = {"finished": True}
+    assert step(owner, track, "edits", **edit).status_code == 403
+    assert step(owner, track, "submit").status_code == 403
+    assert step(annotator, track, "edits", **edit).status_code < 300
+    assert may_edit(annotator, import_track(trial, track.tier, [], "more.csv", owner))
+
+
+def test_assigning_again_ends_blindness_only_on_purpose(project, trial, track, annotator, as_owner):
+    def assign(**fields):
+        body = {"trials": [trial.pk], "people": [annotator.username], **fields}
+        return as_owner.post(f"/api/v1/projects/{project.pk}/assignments/", body)
+
+    as_on_the_board = {"blind": False, "ask": True}
+    end, keep = (answer["send"] for answer in assign(**as_on_the_board).json()["answers"])
+    assert (assign().status_code, assign(**as_on_the_board | keep).status_code) == (201, 201)
+    assert is_blind(annotator, trial)
+    assign(**as_on_the_board | end)
+    assert not is_blind(annotator, trial)
+    assert "ended the blindness" in as_owner.get(f"/projects/{project.pk}/log/").text
+
+
+def test_submitting_after_approval_ends_blindness(trial, track, annotator, owner):
+    step(owner, trial.tracks.get(is_truth=True), "approve")
+    assert is_blind(annotator, trial)
+    step(annotator, track, "submit")
+    assert not is_blind(annotator, trial)
+
+
+def test_nobody_is_blind_to_a_trial_while_it_is_in_the_bin(trial, track, annotator, owner):
+    move_to_bin(trial, owner)
+    assert not is_blind(annotator, trial)
+    restore(trial, owner)
+    assert is_blind(annotator, trial)
+
+
+def test_someone_who_becomes_a_viewer_is_not_blind(trial, track, annotator, as_owner):
+    as_owner.patch(f"/api/v1/members/{annotator.memberships.get().pk}/", {"role": "viewer"})
+    assert not is_blind(annotator, trial)
 
 
 def test_the_board_marks_thin_activities(project, as_owner):

@@ -106,7 +106,9 @@ def test_three_people_go_from_invitation_to_sign_off(page, open_as, project):
     assert project.members.count() == 3
 
 
-def test_adjudication_takes_the_majority_or_one_side_with_a_key(page, project, annotator, reviewer):
+def test_adjudication_takes_the_majority_or_one_side_with_a_key(
+    page, project, annotator, reviewer, console_errors
+):
     trial = make_trial(project, labels=None)
     ensure_activities(main_tier(project), ["walk", "sit"])
     labelled_by(reviewer, trial, [(2, 8, "walk"), (20, 25, "sit")])
@@ -115,7 +117,21 @@ def test_adjudication_takes_the_majority_or_one_side_with_a_key(page, project, a
     button(page, "Fill from majority").click()
     assert timeline.labels() == [(2, 8, "walk"), (20, 25, "sit")]
 
+    expect(page.get_by_text("2 open disagreements")).to_be_visible()
     timeline.press("Shift+G", "Shift+V")
     expect(page.get_by_text("The tracks are tied here")).to_be_visible()
     timeline.press("Shift+Digit2", "Shift+Digit1")
     assert timeline.labels() == [(2, 10, "walk"), (20, 25, "sit")]
+    expect(page.get_by_text("0 open disagreements")).to_be_visible()
+
+    with page.expect_response("**/settled/"):
+        timeline.press("Control+z")
+    expect(page.get_by_text("1 open disagreement")).to_be_visible()
+    button(page, "Approve and lock").click()
+    expect(page.get_by_role("dialog")).to_contain_text("12.00–16.00 s")
+    button(page, "Approve it as ignored").click()
+    expect(page.get_by_text("Approved", exact=True)).to_be_visible()
+    truth = trial.tracks.get(is_truth=True)
+    assert truth.labels.get(kind="ignored").start_us == 12_000_000
+    assert truth.finished
+    assert "409" in console_errors.pop()  # the question
