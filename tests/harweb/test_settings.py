@@ -60,3 +60,18 @@ def test_unusual_addresses_pass(monkeypatch, url):
 def test_the_broker_checks_certificates_unless_told_otherwise(monkeypatch, query, checks):
     monkeypatch.setenv("REDIS_URL", f"rediss://:secret@localhost:6380/0{query}")
     assert Connection(environment.redis_url("REDIS_URL")).ssl["ssl_cert_reqs"] == checks
+
+
+@pytest.mark.parametrize("command", ["backup", "export", "run", "locate", "token"])
+def test_a_command_that_needs_data_makes_no_data_folder(tmp_path, command):
+    archive = tmp_path / "good.zip"
+    archive.write_bytes(b"earlier")
+    ended = run(tmp_path / "mistyped", command, str(archive))
+    assert ended.returncode == 1
+    assert "mistyped: There is no harweb data here" in ended.stderr
+    assert (list(tmp_path.iterdir()), archive.read_bytes()) == ([archive], b"earlier")
+
+
+def test_asking_for_help_makes_no_data_folder(tmp_path):
+    assert "usage: harweb backup" in run(tmp_path / "new", "backup", "--help").stdout
+    assert not (tmp_path / "new").exists()
