@@ -24,6 +24,7 @@ from evaluation.recognition.running.findings import Findings, gather, gather_cho
 from evaluation.recognition.running.options import settings_up_to
 from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.stages import Stages
+from evaluation.results.services.rescoring import as_recorded
 from evaluation.results.services.storage import Outcome, save_result
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
@@ -205,7 +206,7 @@ def _save(attempt: Attempt, run: Run, findings: Findings) -> None:
     for name, variant in reversed(variants.items()):
         with attempt.committing():
             if not experiment.results.filter(variant=variant).exists():
-                outcomes = _outcomes(work, findings, name)
+                outcomes = as_recorded(experiment, variant, _outcomes(work, findings, name))
                 save_result(experiment, outcomes, variant, experiment.created_by)
 
 

@@ -23,6 +23,7 @@ from evaluation.reports.sentences import sentences
 from evaluation.reports.sweeps import Point
 from evaluation.results.models import Result
 from evaluation.results.services.exploring import Explorer
+from evaluation.results.services.staleness import changes_since
 from evaluation.results.services.sweeps import points_of
 from harweb.errors import InputError
 from harweb.web.requests import id_parameter, user_of
@@ -52,6 +53,7 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "run": run,
         "main": main,
         "result": result,
+        "changes": changes_since(result) if result else None,
         "warnings": [*experiment.warnings, *(run.warnings if run else ())],
         "failures": [run.failure for run in runs if run.error],
         "sweep": sweep,
