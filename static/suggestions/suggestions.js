@@ -1,5 +1,6 @@
 /** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
 
+import { doneUntil } from "../timeline/editing/labels.js";
 import { Work } from "../timeline/job-progress.js";
 import { byStart, clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
 import { openMenu } from "../timeline/view/menu.js";
@@ -149,7 +150,10 @@ class Suggestions {
       this.#lane = undefined;
     }
     for (const control of [this.#count, ...this.#choices]) control.hidden = !bands.length;
-    this.#count.textContent = counted(bands.length, "suggestion");
+    const done = doneUntil(this.#timeline.layers(), this.#timeline.trial.duration);
+    const passed = bands.filter(({ end }) => end <= done).length;
+    const warning = passed ? `, ${passed} in done time and so NULL until accepted` : "";
+    this.#count.textContent = counted(bands.length, "suggestion") + warning;
   }
 
   /** The selection, or else the suggestion at the playhead. */

@@ -99,18 +99,23 @@ function compared(labels, change) {
     const [{ kind }] = stretchesOf(part);
     const covered = kind === "marker" ? [] : united(stretchesOf(part));
     const unchanged = part.remove.flatMap((label) => findAlike(labels, label) ?? []);
-    const namesakes = [...part.remove, ...part.add].flatMap(({ uid }) => byUid.get(uid) ?? []);
-    const present = [...new Set([...unchanged, ...namesakes])];
+    const versions = [...part.remove, ...part.add].flatMap(({ uid }) => byUid.get(uid) ?? []);
+    const present = [...new Set([...unchanged, ...versions])];
     const now = within(labels[kind], covered);
     const changed = present.filter((label) => !unchanged.includes(label));
     const gone = part.remove.filter((label) => !findAlike(labels, label));
     const differences = [...differing(within(seenOf[kind], covered), now), ...changed, ...gone];
-    // Both did the same.
-    const agreed =
+    const bothDidTheSame =
       covered.length > 0 &&
       !differing(part.add.toSorted(byStart), now).length &&
       changed.every((label) => part.add.some((mine) => alike(mine, label)));
-    return { ...part, kind, present, changed, contested: agreed ? [] : united(differences) };
+    return {
+      ...part,
+      kind,
+      present,
+      changed,
+      contested: bothDidTheSame ? [] : united(differences),
+    };
   });
 }
 

@@ -118,6 +118,7 @@ export async function askAboutRefusal(timeline) {
 /** @type {(timeline: Timeline, moves: string[]) => HTMLDialogElement} */
 function askAboutAlignment(timeline, moves) {
   const { saver } = timeline;
+  const { alignments } = timeline.watcher;
   /** @param {import("../saving/outbox.js").Entry} entry */
   const drawn = ({ change }) => change.add.filter(({ uid }) => !change.trimmed?.includes(uid));
   const [first] = saver.waiting;
@@ -130,7 +131,7 @@ function askAboutAlignment(timeline, moves) {
     ],
     [
       choice(`Discard “${first.change.summary}”`, () => saver.discard()),
-      choice("Save as drawn", () => saver.acceptAlignments()),
+      choice("Save as drawn", () => saver.acceptAlignments(alignments)),
     ],
   );
 }

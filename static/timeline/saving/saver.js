@@ -149,10 +149,10 @@ export class Saver {
     this.#settle({ remove: [], add: [], summary: this.waiting[0].change.summary });
   }
 
-  /** Send the waiting edits as they are, though the streams have moved under them. */
-  acceptAlignments() {
+  /** @param {StreamAlignment[]} alignments The waiting edits are to hold under these too. */
+  acceptAlignments(alignments) {
     for (const entry of this.waiting) {
-      entry.alignments = this.alignments();
+      entry.alignments = alignments;
       this.#outbox.keep(entry);
     }
     this.flush();

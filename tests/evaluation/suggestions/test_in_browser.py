@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
-from tests.evaluation.suggestions.test_api import EVENTS, about, begun
+from tests.evaluation.suggestions.test_api import EVENTS, about, begun, plant
 
 JOB_MS = 120_000
 
@@ -59,3 +59,16 @@ def test_suggestions_are_accepted_and_rejected_and_never_replace_a_label(page, p
         page.get_by_role("menuitem", name="Reject all").click()
     expect(timeline.lane("suggestions")).to_be_hidden()
     assert (len(timeline.labels()), track.suggestions.count()) == (8, 0)
+
+
+def test_lanes_keep_their_order_and_suggestions_left_in_done_time_are_counted(page, project):
+    plant(track := begun(project))
+    timeline = TimelinePage(page, track.trial)
+    timeline.drag(100, 105)
+    timeline.press("w")
+    expect(page.get_by_text("1 suggestion, 1 in done time")).to_be_visible()
+
+    timeline.press("Shift+C", "x", "Control+Enter")
+    expect(timeline.lane("comments")).to_be_visible()
+    later, earlier = (timeline.lane(lane).bounding_box() for lane in ("comments", "suggestions"))
+    assert later["y"] < earlier["y"]
