@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from annotations.signals.recording import Recording
-from evaluation.recognition.running.protocols import Fold, listing
+from annotations.trial_selection import listing
+from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.sensors import Sensor, find_sensors
 
 _UNLIKE_RATES = 1.9

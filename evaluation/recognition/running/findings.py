@@ -8,9 +8,10 @@ import numpy as np
 
 from annotations.core.time import US_PER_S
 from annotations.labels.track import Track
+from annotations.trial_selection import listing
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Settings
-from evaluation.recognition.running.protocols import Fold, listing
+from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.stages import WHOLE_STAGE, Stages, TrialPrediction
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from annotations.core.spans import Spans
 from annotations.labels.track import Track
 from annotations.signals.recording import Recording
+from annotations.trial_selection import listing
 from evaluation.recognition.method import Groups
 from evaluation.recognition.parameters import Settings, Value
 from evaluation.recognition.registry import get_method
@@ -20,7 +21,6 @@ from evaluation.recognition.running.protocols import (
     Candidate,
     Fold,
     chosen_trials,
-    listing,
     make_folds,
 )
 from evaluation.recognition.sensors import require_sensors

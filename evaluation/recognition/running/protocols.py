@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 
 from annotations.core.names import name_key
 from annotations.labels.track import Track
+from annotations.trial_selection import listing, matching, select
 from evaluation.recognition.running.blocks import Span, cut_into_blocks
 from evaluation.recognition.running.design import (
     LONGEST_MARGIN_S,
@@ -24,7 +24,6 @@ EXPLANATIONS = {
     Protocol.USER_ADAPTED: "Test on each trial; train on all other trials.",
     Protocol.FIXED: "Train on trials that you choose and predict others, labelled or not.",
 }
-_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -49,13 +48,6 @@ class Fold:
     """Where one trial is on both sides: none of these is trained on, and the first is tested."""
 
 
-def listing(names: Iterable[str]) -> str:
-    """Join names for a message, and count those that are too many to read."""
-    every = list(names)
-    more = f" and {len(every) - _MOST_LISTED} more" if len(every) > _MOST_LISTED else ""
-    return ", ".join(every[:_MOST_LISTED]) + more
-
-
 def natural_order(name: str) -> list[tuple[str, int, str]]:
     """Sort s2 before s10."""
     return [
@@ -65,8 +57,7 @@ def natural_order(name: str) -> list[tuple[str, int, str]]:
 
 
 def chosen_trials(trials: Sequence[Candidate], design: Design) -> list[int]:
-    kept = _selected(trials, design.trials) if design.trials else set(range(len(trials)))
-    kept -= _selected(trials, design.without)
+    kept = select(trials, design.trials, design.without)
     return sorted(kept, key=lambda at: (natural_order(trials[at].name), trials[at].name))
 
 
@@ -175,7 +166,7 @@ def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Spli
         raise InputError("A fixed split needs the trials to train on, those to test on, or both.")
     folds, tested = [], set[int]()
     for split in splits:
-        train, test = _selected(trials, split.train), _selected(trials, split.test)
+        train, test = matching(trials, split.train), matching(trials, split.test)
         train, test = train or set(chosen) - test, test or set(chosen) - train
         fold = Fold(
             tuple(at for at in chosen if at in train and trials[at].labelled),
@@ -192,31 +183,3 @@ def _fixed(trials: Sequence[Candidate], chosen: list[int], splits: Sequence[Spli
         tested.update(fold.test)
         folds.append(fold)
     return folds
-
-
-def _selected(trials: Sequence[Candidate], selectors: Sequence[str]) -> set[int]:
-    named: defaultdict[str, set[int]] = defaultdict(set)
-    for at, trial in enumerate(trials if selectors else ()):
-        described = (f"{name}={value}" for name, value in trial.attributes.items())
-        for name in (trial.name, trial.subject, *described):
-            named[name].add(at)
-    selected: set[int] = set()
-    for selector in selectors:
-        # A name as it is spelt goes first, for it may hold a * or differ from another only in case.
-        found = (
-            [selector]
-            if selector in named
-            else [name for name in named if _matches(name, selector)]
-        )
-        if not found:
-            raise InputError(
-                f"No trial matches {selector!r}. Give a subject, SUBJECT/TRIAL, a pattern with *, "
-                f"or ATTRIBUTE=VALUE. The trials are: {listing(trial.name for trial in trials)}."
-            )
-        selected.update(*(named[name] for name in found))
-    return selected
-
-
-def _matches(name: str, selector: str) -> bool:
-    same_kind = ("=" in name) == ("=" in selector)
-    return same_kind and fnmatchcase(name_key(name), name_key(selector).replace("[", "[[]"))
