@@ -1,5 +1,6 @@
 """Files out: originals, label files, and whole projects."""
 
+from dataclasses import fields
 from typing import Any
 
 from django.http import FileResponse
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 
 from annotations.core.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from annotations.exports.services import downloads, trial_files
-from annotations.exports.windows import Windowing
+from annotations.exports.windows import LABELS, Windowing
 from annotations.labels.files import FORMATS
 from annotations.trials.models import Trial
 from annotations.uploads.models import Original
@@ -75,6 +76,11 @@ class LabelFileDownload(SendsFiles, OfOne):
         return attachment(content, name)
 
 
+def _selectors(help_text: str) -> serializers.ListField:
+    selector = serializers.CharField(max_length=1000)
+    return serializers.ListField(child=selector, default=list, help_text=help_text)
+
+
 class ProjectExportSerializer(serializers.Serializer[Any]):
     format = serializers.ChoiceField(
         list(downloads.FORMATS),
@@ -85,6 +91,17 @@ class ProjectExportSerializer(serializers.Serializer[Any]):
     window_s = serializers.FloatField(default=Windowing.window_s, **_LENGTH)
     step_s = serializers.FloatField(default=Windowing.step_s, **_LENGTH)
     rate_hz = serializers.FloatField(default=None, allow_null=True, **_RATE)
+    labels = serializers.ChoiceField(LABELS, default=LABELS[0], help_text="One label for each.")
+    unlabelled = serializers.BooleanField(
+        default=False, help_text="Keep the windows that touch time with no label. Their `y` is -1."
+    )
+    trials = _selectors("Use only these: SUBJECT, SUBJECT/TRIAL, s1* or ATTRIBUTE=VALUE.")
+    without = _selectors("Leave these out.")
+
+
+class ExportSummarySerializer(serializers.Serializer[Any]):
+    windows = serializers.IntegerField(allow_null=True, help_text="Null for a whole project.")
+    left_out = serializers.ListField(child=serializers.CharField())
 
 
 class Exports(InProject):
@@ -97,9 +114,28 @@ class Exports(InProject):
         tier = (
             fetch_among(self.project.tiers.all(), [asked["tier"]])[0] if "tier" in asked else None
         )
-        windowing = Windowing(asked["window_s"], asked["step_s"], asked["rate_hz"])
-        job = downloads.start_export(self.project, self.user, asked["format"], tier, windowing)
+        windowing = Windowing(**{field.name: asked[field.name] for field in fields(Windowing)})
+        job = downloads.start_export(
+            self.project,
+            self.user,
+            asked["format"],
+            tier,
+            windowing,
+            asked["trials"],
+            asked["without"],
+        )
         return Response(JobSerializer(job).data, 202)
+
+
+class ExportSummary(OfOne):
+    queryset = Job.objects.filter(kind=downloads.EXPORT_PROJECT)
+
+    @extend_schema(responses=ExportSummarySerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """How many windows a finished export holds, and what it left out."""
+        job = self.get_object()
+        downloads.finished_export(job, self.user)
+        return Response(downloads.summary_of(job))
 
 
 class ExportFile(SendsFiles, OfOne):

@@ -8,6 +8,7 @@ from annotations.exports.services.downloads import (
     ExportArguments,
     export_path,
     export_windows,
+    keep_summary,
 )
 from annotations.exports.services.folder import export_project
 from annotations.exports.windows import Windowing
@@ -23,7 +24,11 @@ def prepare(attempt: Attempt) -> None:
     if format != FOLDER:
         tier = job.project.tiers.get(pk=arguments["tier"])
         windowing = Windowing(**arguments["windowing"])
-        export_windows(tier, windowing, export_path(job), format, attempt.report)
+        target, trials, left_out = export_path(job), arguments.get("trials"), list[str]()
+        count = export_windows(
+            tier, windowing, target, format, attempt.report, trials, left_out.append
+        )
+        keep_summary(job, {"windows": count, "left_out": left_out})
         return
     with scratch_folder() as scratch, atomic_file(export_path(job)) as partial:
         root = scratch / "project"

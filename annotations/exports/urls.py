@@ -12,5 +12,6 @@ api = [
     path("originals/<int:pk>/file/", routes.OriginalFile.as_view(), name="original-file"),
     path("trials/<int:pk>/label-file/", routes.LabelFileDownload.as_view(), name="label-file"),
     path("projects/<int:pk>/exports/", routes.Exports.as_view(), name="project-exports"),
+    path("exports/<int:pk>/", routes.ExportSummary.as_view(), name="project-export"),
     path("exports/<int:pk>/file/", routes.ExportFile.as_view(), name="project-export-file"),
 ]

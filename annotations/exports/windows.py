@@ -1,26 +1,31 @@
-"""Cut recordings into labelled windows on one grid, as NPZ or Parquet, for training elsewhere."""
+"""Cut recordings into labelled windows on one grid, for training elsewhere. It needs no Django."""
 
-import json
-import tempfile
-import zipfile
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from annotations.core.spans import Spans
 from annotations.core.time import US_PER_S
-from annotations.labels.track import UNKNOWN, Track
+from annotations.exports.window_files import SUFFIXES, VERSION, Progress, write_npz, write_parquet
+from annotations.labels.track import NULL, UNKNOWN, Track
 from annotations.signals.channels import Kind
 from annotations.signals.recording import Recording
+from annotations.trial_selection import listing
 from harweb import limits
 from harweb.errors import InputError
 
-VERSION = 1
-SUFFIXES = {"npz": ".npz", "parquet": ".parquet"}
+__all__ = ["LABELS", "NO_LABEL", "SUFFIXES", "VERSION", "WindowExport", "Windowing", "Windows"]
+
+LABELS = ("window", "sample")
+NO_LABEL = -1
+"""In `y`, for time that is ignored or not done. NULL is the class 0."""
+
 _BATCH_VALUES = 1 << 22
 _LARGEST_WINDOW_VALUES = 1 << 26
 
@@ -33,27 +38,55 @@ class Windowing:
     step_s: float = 1.0
     rate_hz: float | None = None
     """By default the most common rate of the streams."""
+    labels: str = "window"
+    """One for each `window`, or one for each `sample`."""
+    unlabelled: bool = False
+    """Whether to keep the windows that touch time with no label, as a prediction needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Some windows of one trial. Every array has a row for each."""
+
+    X: NDArray[np.float32]
+    """Shape (windows, samples, channels)."""
+    y: NDArray[np.int32]
+    """An index into the classes, or NO_LABEL. Shape (windows,), or (windows, samples)."""
+    subject: NDArray[np.str_]
+    trial: NDArray[np.str_]
+    start_s: NDArray[np.float64]
+    label: NDArray[np.str_]
+    """The name of the class that holds for most of the window; empty for no label."""
 
 
 class _Batch(NamedTuple):
     recording: Recording
+    track: Track
     starts: NDArray[np.int64]
     """In steps of the grid."""
     codes: NDArray[np.int32]
-    """Into the classes, of which NULL is the first."""
+    """Each window's class."""
 
 
 class WindowExport:
-    """A window takes the class that holds for most of it. One with unknown time is left out.
+    """The windows of some trials. Values are read only as `batches` are taken.
 
-    Values are in standard units, and NaN in gaps and for a channel that a trial lacks.
+    A window takes the class that holds for most of it, and has no label if any of its time has
+    none. It lies wholly in time that has samples. Values are in standard units, and NaN in dropouts
+    and for a channel that a trial lacks. `left_out` has a sentence for each kind of omission.
     """
 
     def __init__(self, trials: Labelled, windowing: Windowing) -> None:
-        streams = [s for recording, _ in trials for s in recording.streams if s.kind != Kind.AUDIO]
+        if windowing.labels not in LABELS:
+            raise InputError(f"labels must be {' or '.join(LABELS)}, not {windowing.labels!r}.")
+        self.windowing = windowing
+        self._omitted: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        self._unlabelled_windows = 0
+        trials = self._usable(trials)
+        streams = [stream for recording, _ in trials for stream in recording.streams]
         if not streams:
-            raise InputError("Windows need a trial with a ground truth and a sensor besides sound.")
-        self._trials = trials
+            needs = "a trial with" if windowing.unlabelled else "a trial with a ground truth and"
+            raise InputError(f"Windows need {needs} a sensor besides sound.")
         self.units = {
             (stream.name, channel.name): channel.standard_unit
             for stream in streams
@@ -71,41 +104,108 @@ class WindowExport:
         self.length, self._step = map(round, sizes)
         if self.length * len(self.channels) > _LARGEST_WINDOW_VALUES:
             raise InputError("One such window is too large. Shorten it, or lower the rate.")
-        steps = sum(recording.duration_us for recording, _ in trials) * self.rate_hz / US_PER_S
+        sampled = [recording.sampled() for recording, _ in trials]
+        steps = sum(int(np.diff(spans).sum()) for spans in sampled) * self.rate_hz / US_PER_S
         values = round(steps / self._step) * self.length * len(self.channels)
         limits.UNPACKED_BYTES.check(4 * max(values, round(steps)))
-        self._batches = [batch for trial in trials for batch in self._label(*trial)]
+        self._batches = [
+            batch
+            for trial, spans in zip(trials, sampled, strict=True)
+            for batch in self._cut(*trial, spans)
+        ]
         if not self._batches:
-            raise InputError("No window fits inside the labelled time. Make the window shorter.")
+            time = "recorded" if windowing.unlabelled else "labelled"
+            raise InputError(f"No window fits inside the {time} time. Make the window shorter.")
 
     def __len__(self) -> int:
         return sum(len(batch.starts) for batch in self._batches)
 
-    def _label(self, recording: Recording, track: Track) -> Iterator[_Batch]:
-        total = int(recording.duration_us * self.rate_hz / US_PER_S + 1e-6)
+    @property
+    def left_out(self) -> list[str]:
+        sentences = [f"{what}: {listing(names)}." for what, names in self._omitted.items()]
+        if count := self._unlabelled_windows:
+            sentences.append(f"Windows that touch ignored or unfinished time: {count:,}.")
+        return sentences
+
+    def batches(self, size: int | None = None) -> Iterator[Windows]:
+        """Yield the windows in order, at most `size` at a time, in memory that is bounded."""
+        for whole in self._batches:
+            most = size or len(whole.starts)
+            for first in range(0, len(whole.starts), most):
+                part = slice(first, first + most)
+                batch = whole._replace(starts=whole.starts[part], codes=whole.codes[part])
+                yield Windows(self._values(batch), self._targets(batch), **self._about(batch))
+
+    def descriptions(self) -> Iterator[dict[str, NDArray[Any]]]:
+        """Yield each batch's `subject`, `trial`, `start_s` and `label`, reading no samples."""
+        return map(self._about, self._batches)
+
+    def targets(self) -> Iterator[NDArray[np.int32]]:
+        """Yield each batch's `y`, reading no samples."""
+        return map(self._targets, self._batches)
+
+    def write(self, target: Path, format: str, progress: Progress) -> None:
+        (write_npz if format == "npz" else write_parquet)(self, target, progress)
+
+    def _usable(self, trials: Labelled) -> Labelled:
+        usable = []
+        for recording, track in trials:
+            streams = tuple(each for each in recording.streams if each.kind != Kind.AUDIO)
+            if not (len(track.known) or self.windowing.unlabelled):
+                self._omitted["Trials with no labels"][recording.name] = None
+            elif not streams:
+                self._omitted["Trials with no sensor besides sound"][recording.name] = None
+            else:
+                usable.append((replace(recording, streams=streams), track))
+                for sound in (each for each in recording.streams if each not in streams):
+                    self._omitted["Sound"][sound.name] = None
+        return usable
+
+    def _cut(self, recording: Recording, track: Track, sampled: Spans) -> list[_Batch]:
+        if unsampled_us := recording.duration_us - int(np.diff(sampled).sum()):
+            where = f"{unsampled_us / US_PER_S:,.0f} s of {recording.name}"
+            self._omitted["Time with no samples"][where] = None
+        batches = []
+        for starts in self._starts(sampled):
+            codes = self._sample_codes(track, starts)
+            votes = [(codes == code).sum(axis=1) for code in range(len(self.classes))]
+            known = (codes != NO_LABEL).all(axis=1)
+            classes = np.where(known, np.argmax(votes, axis=0), NO_LABEL).astype(np.int32)
+            kept = known | self.windowing.unlabelled
+            self._unlabelled_windows += int(np.count_nonzero(~kept))
+            if kept.any():
+                batches.append(_Batch(recording, track, starts[kept], classes[kept]))
+        if not batches:
+            self._omitted["Trials in which no window fits"][recording.name] = None
+        return batches
+
+    def _starts(self, sampled: Spans) -> Iterator[NDArray[np.int64]]:
+        """Windows keep to one grid from the trial's zero, whatever gaps lie between."""
         size = max(_BATCH_VALUES // (max(self.length, self._step) * len(self.channels)), 1)
-        for first in range(0, total - self.length + 1, size * self._step):
-            stop = min(first + size * self._step, total - self.length + 1)
-            starts = np.arange(first, stop, self._step)
-            middles = (starts[:, None] + np.arange(self.length) + 0.5) * (US_PER_S / self.rate_hz)
-            codes = track.codes_at(middles, self.classes[1:])
-            known = (codes != UNKNOWN).all(axis=1)
-            if known.any():
-                votes = [
-                    (codes[known] == code - 1).sum(axis=1) for code in range(len(self.classes))
-                ]
-                yield _Batch(recording, starts[known], np.argmax(votes, axis=0).astype(np.int32))
+        for start, end in (sampled * self.rate_hz / US_PER_S).tolist():
+            earliest = math.ceil(start / self._step - 1e-6) * self._step
+            stop = int(end + 1e-6) - self.length + 1
+            for first in range(earliest, stop, size * self._step):
+                yield np.arange(first, min(first + size * self._step, stop), self._step)
+
+    def _sample_codes(self, track: Track, starts: NDArray[np.int64]) -> NDArray[np.int32]:
+        middles = (starts[:, None] + np.arange(self.length) + 0.5) * (US_PER_S / self.rate_hz)
+        codes = track.codes_at(middles, self.classes[1:])
+        return np.where(codes == UNKNOWN, NO_LABEL, codes - NULL).astype(np.int32)
+
+    def _targets(self, batch: _Batch) -> NDArray[np.int32]:
+        if self.windowing.labels == "sample":
+            return self._sample_codes(batch.track, batch.starts)
+        return batch.codes
 
     def _values(self, batch: _Batch) -> NDArray[np.float32]:
-        """Return shape (windows, samples, channels)."""
         first, count = int(batch.starts[0]), int(batch.starts[-1] - batch.starts[0]) + self.length
         grid = np.full((count, len(self.channels)), np.nan, dtype=np.float32)
         columns = {key: column for column, key in enumerate(self.units)}
+        start_us = round(first * US_PER_S / self.rate_hz)
         for stream in batch.recording.streams:
-            if stream.kind != Kind.AUDIO:
-                places = [columns[stream.name, channel.name] for channel in stream.channels]
-                start_us = round(first * US_PER_S / self.rate_hz)
-                grid[:, places] = stream.resample(start_us, count, self.rate_hz)
+            places = [columns[stream.name, channel.name] for channel in stream.channels]
+            grid[:, places] = stream.resample(start_us, count, self.rate_hz)
         return grid[(batch.starts - first)[:, None] + np.arange(self.length)]
 
     def _about(self, batch: _Batch) -> dict[str, NDArray[Any]]:
@@ -113,50 +213,5 @@ class WindowExport:
             "subject": np.full(len(batch.starts), batch.recording.subject),
             "trial": np.full(len(batch.starts), batch.recording.name),
             "start_s": batch.starts / self.rate_hz,
-            "label": np.array(self.classes)[batch.codes],
+            "label": np.array([*self.classes, ""])[batch.codes],
         }
-
-    def _reporting(self, progress: Callable[[float], None]) -> Iterator[_Batch]:
-        for number, batch in enumerate(self._batches):
-            progress(number / len(self._batches))
-            yield batch
-
-    def write(self, target: Path, format: str, progress: Callable[[float], None]) -> None:
-        (self._write_npz if format == "npz" else self._write_parquet)(target, progress)
-
-    def _write_npz(self, target: Path, progress: Callable[[float], None]) -> None:
-        abouts = [self._about(batch) for batch in self._batches]
-        arrays = {name: np.concatenate([about[name] for about in abouts]) for name in abouts[0]}
-        arrays["y"] = np.concatenate([batch.codes for batch in self._batches])
-        arrays |= {name: np.array(value) for name, value in self._header().items()}
-        shape = (len(self), self.length, len(self.channels))
-        with zipfile.ZipFile(target, "w") as archive:
-            for name, array in arrays.items():
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
-                    np.lib.format.write_array(file, array, allow_pickle=False)
-            with archive.open("X.npy", "w", force_zip64=True) as file:
-                header = {"descr": "<f4", "fortran_order": False, "shape": shape}
-                np.lib.format.write_array_header_1_0(file, header)
-                for batch in self._reporting(progress):
-                    file.write(self._values(batch).astype("<f4", copy=False).tobytes())
-
-    def _write_parquet(self, target: Path, progress: Callable[[float], None]) -> None:
-        import polars as pl
-
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".") as parts:
-            paths = [Path(parts, f"{number}.parquet") for number in range(len(self._batches))]
-            for path, batch in zip(paths, self._reporting(progress), strict=True):
-                values = dict(
-                    zip(self.channels, np.moveaxis(self._values(batch), 2, 0), strict=True)
-                )
-                pl.DataFrame(self._about(batch) | values).write_parquet(path, compression="lz4")
-            metadata = {"harweb": json.dumps(self._header())}
-            pl.scan_parquet(paths, glob=False).sink_parquet(target, metadata=metadata)
-
-    def _header(self) -> dict[str, Any]:
-        about = {
-            "classes": self.classes,
-            "channels": self.channels,
-            "units": [*self.units.values()],
-        }
-        return {"version": VERSION, "rate_hz": self.rate_hz, **about}

@@ -1,20 +1,25 @@
 """A project's exports as files to download. A job prepares each."""
 
+import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
-from typing import TypedDict, cast
+from typing import NamedTuple, NotRequired, TypedDict, cast
 
 from django.urls import reverse
 
 from annotations.activities.models import Tier
 from annotations.activities.services import main_tier
+from annotations.core.spans import unite
 from annotations.exports.windows import SUFFIXES, WindowExport, Windowing
+from annotations.labels.track import Track
 from annotations.services.erasure import project_cache
 from annotations.services.tracks import refuse_if_blind
+from annotations.trial_selection import select
 from annotations.trials.services.loading import load_tracks, open_recording, truth_tracks
 from harweb.accounts.models import User
-from harweb.errors import ConflictError
+from harweb.errors import ConflictError, InputError
 from harweb.files import atomic_file
 from harweb.jobs.ledger import start_job
 from harweb.jobs.models import Job, State
@@ -27,29 +32,72 @@ EXPORT_PROJECT = "export-project"
 FOLDER = "folder"
 FORMATS = {FOLDER: ".zip", **SUFFIXES}
 _KEPT = 5
+_SUMMARY = "summary.json"
 
 
 class WindowingFields(TypedDict):
     window_s: float
     step_s: float
     rate_hz: float | None
+    labels: NotRequired[str]
+    unlabelled: NotRequired[bool]
 
 
 class ExportArguments(TypedDict):
     format: str
     tier: int
     windowing: WindowingFields
+    trials: NotRequired[list[int] | None]
+    """The ids of those to cut windows from. None takes all."""
+
+
+class ExportSummary(TypedDict):
+    """It may name subjects, so it lies beside the export's file, which erasure removes."""
+
+    windows: int | None
+    left_out: list[str]
+
+
+class _Choosable(NamedTuple):
+    name: str
+    subject: str
+    attributes: Mapping[str, object]
+
+
+def choose_trials(
+    project: Project, only: Sequence[str], without: Sequence[str]
+) -> list[int] | None:
+    """Return the ids of the trials that these selectors leave, or None if no selector is given."""
+    if not (only or without):
+        return None
+    trials = list(project.trials.select_related("subject"))
+    named = [_Choosable(str(each), each.subject.name, each.subject.attributes) for each in trials]
+    if not (chosen := sorted(select(named, only, without))):
+        raise InputError("Every trial is left out. Leave out fewer.")
+    return [trials[at].pk for at in chosen]
 
 
 def export_windows(
-    tier: Tier, windowing: Windowing, target: Path, format: str, progress: Callable[[float], None]
+    tier: Tier,
+    windowing: Windowing,
+    target: Path,
+    format: str,
+    progress: Callable[[float], None],
+    trials: Collection[int] | None = None,
+    note_left_out: Callable[[str], None] = lambda sentence: None,
 ) -> int:
-    """Write the windows of every trial that has a ground truth, and return their number."""
-    tracks = truth_tracks(tier).filter(head__gt=0).order_by("trial__subject__name", "trial__name")
-    trials = [(open_recording(track.trial), labels) for track, labels in load_tracks(tracks)]
-    windows = WindowExport(trials, windowing)
+    """Write the windows of these trials, by default of all, and return their number."""
+    truths = {track.trial_id: labels for track, labels in load_tracks(truth_tracks(tier))}
+    rows = tier.project.trials.select_related("subject").prefetch_related("streams")
+    chosen = []
+    for trial in (each for each in rows if trials is None or each.pk in trials):
+        no_labels = Track.from_rows([], trial.duration_us, unite([]))
+        chosen.append((open_recording(trial), truths.get(trial.pk, no_labels)))
+    windows = WindowExport(chosen, windowing)
     with atomic_file(target) as partial:
         windows.write(partial, format, progress)
+    for sentence in windows.left_out:
+        note_left_out(sentence)
     return len(windows)
 
 
@@ -59,9 +107,18 @@ def _require_all_labels_visible(user: User, project: Project) -> None:
 
 
 def start_export(
-    project: Project, user: User, format: str, tier: Tier | None, windowing: Windowing
+    project: Project,
+    user: User,
+    format: str,
+    tier: Tier | None,
+    windowing: Windowing,
+    only: Sequence[str] = (),
+    without: Sequence[str] = (),
 ) -> Job:
     _require_all_labels_visible(user, project)
+    if format == FOLDER and (only or without):
+        raise InputError("The zip holds the whole project. Choose trials only for windows.")
+    trials = choose_trials(project, only, without)
     for old in project.jobs.filter(kind=EXPORT_PROJECT)[_KEPT - 1 :]:
         shutil.rmtree(export_path(old).parent, ignore_errors=True)
     what = "the project" if format == FOLDER else f"windows as {format}"
@@ -69,9 +126,8 @@ def start_export(
     arguments = ExportArguments(
         format=format,
         tier=(tier or main_tier(project)).pk,
-        windowing=WindowingFields(
-            window_s=windowing.window_s, step_s=windowing.step_s, rate_hz=windowing.rate_hz
-        ),
+        windowing=cast(WindowingFields, asdict(windowing)),
+        trials=trials,
     )
     return start_job(
         EXPORT_PROJECT,
@@ -87,6 +143,18 @@ def export_path(job: Job) -> Path:
     assert job.project_id is not None
     name = f"export{FORMATS[cast(ExportArguments, job.arguments)['format']]}"
     return project_cache(job.project_id) / "exports" / str(job.pk) / name
+
+
+def keep_summary(job: Job, summary: ExportSummary) -> None:
+    with atomic_file(export_path(job).with_name(_SUMMARY)) as partial:
+        partial.write_text(json.dumps(summary), encoding="utf-8")
+
+
+def summary_of(job: Job) -> ExportSummary:
+    try:
+        return json.loads(export_path(job).with_name(_SUMMARY).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return ExportSummary(windows=None, left_out=[])
 
 
 def recent_exports(user: User, project: Project) -> list[tuple[Job, int | None]]:
