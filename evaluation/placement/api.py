@@ -28,6 +28,8 @@ _VERDICTS = ("agrees", "differs", "undecided")
 
 def _field(parameter: Parameter) -> serializers.Field[Any, Any, Any, Any]:
     shared: dict[str, Any] = {"default": parameter.default, "help_text": parameter.help}
+    if parameter.choices:
+        return serializers.ChoiceField(parameter.choices, **shared)
     if isinstance(parameter.default, str):
         return serializers.CharField(allow_blank=True, max_length=2000, **shared)
     number = serializers.IntegerField if type(parameter.default) is int else serializers.FloatField

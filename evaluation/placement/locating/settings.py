@@ -16,6 +16,13 @@ PARAMETERS = (
     Parameter("votes", 3, "Queries that must agree on an assignment.", Stage.PREDICT, 1, 50),
     Parameter("share", 0.95, "svd: share of the singular values' sum to keep.", Stage.FIT, 0.01, 1),
     Parameter(
+        "training_sets",
+        "all",
+        "svd: learn from all queries, or from the fewest that give the same k and one more.",
+        Stage.FIT,
+        choices=("all", "fewest"),
+    ),
+    Parameter(
         "groups",
         "",
         "Positions that are located apart from the rest, as in left_leg+right_leg. "

@@ -12,7 +12,13 @@ from evaluation.placement.locating.report import report
 from evaluation.placement.locating.settings import METHODS, PARAMETERS, parse_bias, parse_groups
 from evaluation.placement.locating.stretches import read_stretch
 from evaluation.placement.locating.study import leave_subjects_out, weigh
-from evaluation.placement.locating.svd import directions, misfit
+from evaluation.placement.locating.svd import (
+    TrainingSet,
+    directions,
+    fewest_sets,
+    misfit,
+    trimmed_mean,
+)
 from evaluation.placement.locating.voting import decisions
 from evaluation.recognition.parameters import resolve
 from harweb.errors import InputError
@@ -42,6 +48,26 @@ def found(stretch, method="svd", **given):
 def test_the_fit_of_the_thesis():
     cosines = np.diag([0.9, 0.85, 0.8, 0.9])
     assert 1 - cheapest(misfit(cosines))[1] == pytest.approx(0.9175)
+
+
+def test_the_means_of_the_metrics_ignore_their_outlying_five_percent():
+    many, few = np.r_[-1e6, np.ones(38), 1e6], np.array([0, 1, 1, 1, 9])
+
+    assert trimmed_mean(many[None]) == pytest.approx([1])
+    assert trimmed_mean(few[None]) == pytest.approx([(3 + 9 * 0.875) / 4.75])
+
+
+def test_the_fewest_training_sets_are_those_that_reach_the_k_of_all_and_one_more():
+    def sets(*axes, worn=None):
+        worn = worn or [0] * len(axes)
+        return [
+            TrainingSet(np.eye(3)[[axis]], np.zeros(1), np.array([place]))
+            for axis, place in zip(axes, worn, strict=True)
+        ]
+
+    assert len(fewest_sets(sets(0, 1, 2, 0, 1, 2, 0, 1, 2, 0), 0.95)) == 4
+    assert len(fewest_sets(sets(0, 0, 0, 0, 0, 0, worn=[0, 0, 0, 1, 0, 0]), 0.95)) == 5
+    assert found(walk("d/1", SWAPPED), training_sets="fewest") == SWAPPED
 
 
 def test_the_votes_of_the_thesis_choose_c_at_the_seventh():
