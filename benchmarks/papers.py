@@ -54,6 +54,12 @@ def _pocket() -> Iterator[Measurement]:
         at_least=round(accuracy["uniform"] + 0.05, 3),
         beside=f"uniform symbols: {accuracy['uniform']:.3f}",
     )
+    baseline = _accuracies("pocket", "magnitude-sax", "alphabet", "trained", "uniform")
+    yield Measurement(
+        "pocket, `magnitude-sax`, trained symbols: accuracy",
+        baseline["trained"],
+        beside=f"uniform symbols: {baseline['uniform']:.3f}",
+    )
 
 
 def _accuracies(project: str, method: str, parameter: str, *values: str) -> dict[str, float]:

@@ -23,6 +23,7 @@ _BUILT_IN = {
     "svd": "evaluation.recognition.methods.svd.method:Svd",
     "sax": "evaluation.recognition.methods.sax.sax:Sax",
     "quaternion-sax": "evaluation.recognition.methods.sax.quaternion_sax:QuaternionSax",
+    "magnitude-sax": "evaluation.recognition.methods.sax.magnitude_sax:MagnitudeSax",
 }
 
 

@@ -16,24 +16,24 @@ from annotations.signals.channels import Quantity
 from annotations.signals.recording import Recording
 from evaluation.recognition.features.decomposition import unit
 from evaluation.recognition.features.resampling import read_quaternions
-from evaluation.recognition.features.statistics import mean
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.methods.sax import quaternions
 from evaluation.recognition.methods.sax.blocks import BLOCK, blocks_of, to_blocks
 from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
+from evaluation.recognition.methods.sax.neighbours import nearest_votes, over_shared_sensors
 from evaluation.recognition.methods.sax.quaternions import Quaternions
+from evaluation.recognition.methods.sax.roc import areas_table, observe_ranks
 from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
 from evaluation.recognition.outputs import Figure, Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import Sensor, find_sensors
 from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses, WindowMethod, evenly
-from evaluation.recognition.windowing import BATCH_VALUES, window_centres
+from evaluation.recognition.windowing import window_centres
 from harweb.chart_text import plain
 from harweb.errors import InputError
 
 _MOST_CLUSTERED = 50_000
 _SEQUENCES_SHOWN = 120
-_TIE_RAD = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,15 +115,13 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         with log.timing("symbols"):
             centres_us, with_data, counts = _encode(features, model.alphabets, settings)
             queries = _sequences(counts, model.alphabets)
-        membership = np.eye(len(model.classes.codes))[model.targets]
-        values = np.full((len(centres_us), membership.shape[1]), np.nan)
-        most = max(BATCH_VALUES // len(model.targets), 1)
+
+        def distances(rows: NDArray[np.intp]) -> Matrix:
+            return _distances(_take(queries, rows), model.neighbours)
+
+        values = np.full((len(centres_us), len(model.classes.codes)), np.nan)
         with log.timing("neighbours"):
-            for first in range(0, len(with_data), most):
-                batch = np.arange(first, min(first + most, len(with_data)))
-                distances = _distances(_take(queries, batch), model.neighbours)
-                votes = (distances <= distances.min(axis=1, keepdims=True) + _TIE_RAD) @ membership
-                values[with_data[batch]] = votes / votes.sum(axis=1, keepdims=True)
+            values[with_data] = nearest_votes(distances, len(with_data), model.targets)
         return Scores(model.classes, centres_us, values, features.duration_us)
 
     def observe(
@@ -139,13 +137,14 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
             "compression": observe_compression(
                 fold, lambda one, log: self.scores(model, one, settings, log)
             ),
+            "ranks": observe_ranks(fold, settings["window_s"]),
             "names": [names[target] for target in model.targets[shown]],
             "distances": np.where(np.isfinite(distances), distances, np.array(None)).tolist(),
         }
 
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
         compression = compression_table(observed, settings, values_per_symbol=4)
-        return [compression, *map(_distance_matrix, observed[:1])]
+        return [compression, *map(_distance_matrix, observed[:1]), areas_table(observed)]
 
 
 def _orientations(recording: Recording) -> dict[str, Sensor]:
@@ -215,9 +214,7 @@ def _take(
 
 
 def _distances(first: Mapping[str, Sequences], second: Mapping[str, Sequences]) -> Matrix:
-    """Average over the sensors that two windows share; with none they are infinitely far."""
-    by_sensor = np.stack([first[key].distances(second[key]) for key in first], axis=2)
-    return np.nan_to_num(mean(by_sensor), nan=np.inf)
+    return over_shared_sensors(first[key].distances(second[key]) for key in first)
 
 
 def _distance_matrix(fold: Mapping[str, Any]) -> Figure:

@@ -22,6 +22,7 @@ from evaluation.recognition.methods.sax.blocks import BLOCK, Blocks, blocks_of, 
 from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
 from evaluation.recognition.methods.sax.level_features import level_features
 from evaluation.recognition.methods.sax.levels import Levels
+from evaluation.recognition.methods.sax.roc import areas_table, observe_ranks
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import Sensor, find_sensors
@@ -50,11 +51,11 @@ class Sax(WindowMethod[SaxModel]):
         ),
         Parameter(
             "alphabet",
-            "gaussian",
-            "Levels that are equally likely under a normal distribution, found by k-means, "
+            "trained",
+            "Levels that are found by k-means, equally likely under a normal distribution, "
             "or equally wide.",
             Stage.FIT,
-            choices=("gaussian", "trained", "uniform"),
+            choices=("trained", "gaussian", "uniform"),
         ),
         Parameter("window_s", 5.0, "Length of a window.", Stage.FIT, 0.1, 300, unit="s"),
         Parameter("overlap", 0.5, "Share of a window that the next repeats.", Stage.FIT, 0, 0.95),
@@ -83,6 +84,7 @@ class Sax(WindowMethod[SaxModel]):
     def observe(self, model: SaxModel, fold: Observation, settings: Settings) -> dict[str, Any]:
         return {
             "importances": model.classifier.importances(),
+            "ranks": observe_ranks(fold, settings["window_s"]),
             "compression": observe_compression(
                 fold, lambda one, log: self.scores(model, one, settings, log)
             ),
@@ -93,6 +95,7 @@ class Sax(WindowMethod[SaxModel]):
         return [
             *importance_pictures(folds, settings["classifier"]),
             compression_table(observed, settings, values_per_symbol=1),
+            areas_table(observed),
         ]
 
 
