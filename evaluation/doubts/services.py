@@ -59,7 +59,8 @@ def queue_of(user: User, tier: Tier) -> QuerySet[DoubtfulLabel]:
     doubts = tier.doubts.filter(state=DoubtState.OPEN, trial__deleted_at=None)
     doubts = doubts.exclude(trial__in=blind_trial_ids(user, tier.project_id))
     truth = tier.tracks.filter(trial=OuterRef("trial"), is_truth=True)
-    doubts = doubts.annotate(truth_id=Subquery(truth.values("pk")))
+    # It fills the cached property, so a list of links needs no query for each.
+    doubts = doubts.annotate(truth_id=Subquery(truth.values("pk")))  # type: ignore[no-redef]
     return doubts.select_related("trial__subject", "labelled", "suggested")
 
 
