@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -38,7 +38,7 @@ _DATES = [
         rf"(?P<year>\d{{4}})[-/ ](?P<month>{_WORD})[-/ ](?P<day>\d\d?)",
     )
 ]
-_ZONE = r"(?:[A-Za-z]{1,4})? ?(?:[-+]\d\d?(?::?\d\d)?)?(?: [A-Z]{3,4}|\[[\w/+-]+\])?"
+_ZONE = r"(?:[A-Za-z]{1,4})? ?(?:[-+]\d\d?(?::?\d\d)?)?(?: [A-Z]{3,4})?"
 _AFTER_CLOCK = rf"(?:[.,:_ ](?P<fraction>\d+))? ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?P<zone>{_ZONE})$"
 _CLOCKS = [
     re.compile(pattern + _AFTER_CLOCK)
@@ -49,6 +49,14 @@ _CLOCKS = [
         r"(?P<date>\d{8}|\d{4}-\d\d-\d\d)[Tt_ -](?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)",
     )
 ]
+_ZONE_NAME = re.compile(
+    r" ?[\[({]!?([A-Za-z][\w/+:-]*)[\])}](?:\[[\w=-]+\])*$| ([A-Z][a-z]+(?:/[\w+-]+){1,2})$"
+)
+_DATE_FORMAT = re.compile(
+    r"(?<![a-z])(?:(y)y+[-/. ]?m+[-/. ]?d+|(d)+[-/. ]?m+[-/. ]?yy+|(m)+[-/. ]?d+[-/. ]?yy+)"
+    r"|date format:? ([dmy])",
+    re.IGNORECASE,
+)
 _YEAR_LAST = re.compile(r"^(\w{3} \w{3} \d\d?) (\d\d:.*) (\d{4})$")
 _DAYS = re.compile(r"^(\d+) days?,? (.*)$")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]) ?(\d\d?)(?::?(\d\d))?(?![\d:])", re.IGNORECASE)
@@ -76,6 +84,11 @@ class Timestamp:
 
 def parse_moment(text: str, date_order: str = "") -> Timestamp | None:
     """Read a date, a clock time or both. Alone, 12:34 and 12:34.5 are minutes and seconds."""
+    if len(text) > 200:
+        return None
+    if named := _ZONE_NAME.search(text := text.strip()):
+        moment = parse_moment(text[: named.start()], date_order)
+        return moment and _in_zone(moment, parse_zone(named[1] or named[2]))
     text = _tidy(text)
     if len(text) > 80:
         return None
@@ -116,14 +129,25 @@ def is_plausible_date(us: float) -> bool:
     return _YEAR_2000_US <= us < _YEAR_2100_US
 
 
+def stated_date_order(text: str) -> str:
+    """Return the order that a heading or a preamble spells out, as in yy/MM/dd, or ""."""
+    stated = _DATE_FORMAT.search(text)
+    first = stated and next(filter(None, stated.groups())).lower()
+    return {"d": "dmy", "m": "mdy", "y": "ymd"}.get(first or "", "")
+
+
 def find_date_order(texts: Iterable[str]) -> str:
-    """Return "dmy" or "mdy" for dates in file order, or "" if it makes no difference."""
+    """Return "dmy", "mdy" or "ymd" for dates in file order, or "" if it makes no difference."""
+    pattern = r"(?<![\d:./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)"
+    dates = {match[0]: match for text in texts if (match := re.search(pattern, text))}
+    # No recording has a row for each year.
+    if len({match[4] for match in dates.values()}) > 1 and _runs_on(list(dates), "ymd"):
+        return "ymd"
     pairs: dict[tuple[int, int], str] = {}
-    for text in texts:
-        if match := re.search(r"(?<![\d:./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)", text):
-            if match[2] == ".":  # Nobody writes the month first with dots.
-                return "dmy"
-            pairs.setdefault((int(match[1]), int(match[3])), text)
+    for match in dates.values():
+        if match[2] == ".":  # Nobody writes the month first with dots.
+            return "dmy"
+        pairs.setdefault((int(match[1]), int(match[3])), match.string)
     if any(first > 12 for first, _ in pairs):
         return "dmy"
     if any(second > 12 for _, second in pairs):
@@ -145,7 +169,18 @@ def find_date_order(texts: Iterable[str]) -> str:
 def _runs_on(texts: list[str], order: str) -> bool:
     moments = [moment for text in texts if (moment := parse_moment(text, order))]
     days = [moment.wall_us // US_PER_DAY for moment in moments]
-    return all(0 <= later - earlier <= 12 for earlier, later in pairwise(days))
+    is_whole = len(days) == len(texts) or order != "ymd"
+    return is_whole and all(0 <= later - earlier <= 12 for earlier, later in pairwise(days))
+
+
+def _in_zone(moment: Timestamp, zone: tzinfo | None) -> Timestamp:
+    """A zone's name gives the offset where no number does."""
+    if moment.utc_offset_s is not None or not zone or not (moment.has_date and moment.has_time):
+        return moment
+    if not is_plausible_date(moment.wall_us):
+        return moment
+    offset = zone.utcoffset(to_datetime(moment.wall_us)) or timedelta()
+    return replace(moment, utc_offset_s=int(offset.total_seconds()))
 
 
 def _tidy(text: str) -> str:
@@ -187,7 +222,9 @@ def _parse_date(text: str, date_order: str) -> int | None:
     parts = match.groupdict()
     if "first" in parts:
         day, month = int(parts["first"]), int(parts["second"])
-        if date_order == "mdy" or (not date_order and month > 12):
+        if date_order == "ymd" and len(parts["year"]) == 2:
+            day, parts["year"] = int(parts["year"]), parts["first"].zfill(2)
+        elif date_order == "mdy" or (not date_order and month > 12):
             day, month = month, day
     else:
         day, word = int(parts["day"]), parts["month"].lower()

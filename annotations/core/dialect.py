@@ -50,6 +50,10 @@ def split_rows(text: str, separator: str = "") -> list[Row]:
 
 def iter_rows(lines: Sequence[str], separator: str, first_number: int = 1) -> Iterator[Row]:
     """Yield every row. A quoted cell may span a few lines; a quote never closed is just text."""
+    if separator != BLANKS and _are_bare(lines, separator):
+        split = [line.split(separator) for line in lines]
+        yield from map(Row._make, enumerate(split, first_number))
+        return
     place = 0
     while place < len(lines):
         taken = 1
@@ -65,6 +69,14 @@ def iter_rows(lines: Sequence[str], separator: str, first_number: int = 1) -> It
             problem = "A quoted cell is too long to be read. Check the quotation marks."
             raise InputError(problem, row=first_number + place) from None
         place += taken
+
+
+def _are_bare(lines: Sequence[str], separator: str) -> bool:
+    """Whether no cell needs unquoting or trimming."""
+    text = separator.join(lines)
+    cells = text.replace(separator, "_")
+    has_padding = f" {separator}" in text or f"{separator} " in text or text != text.strip(" ")
+    return cells.isprintable() and '"' not in cells and not has_padding
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -100,6 +112,8 @@ def _is_whole(cell: str) -> bool:
 
 
 def _score(lines: Sequence[str], separator: str) -> float:
+    if separator != BLANKS and not any(separator in line for line in lines):
+        return 0.0
     rows = [split_line(line, separator) for line in lines]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if widths.total() * 2 < len(rows) or not widths:

@@ -33,6 +33,8 @@ def column_named(header: Row, *names: str) -> int | None:
 
 def filled_width(cells: Sequence[str]) -> int:
     """Return the number of cells, less the empty ones at the end."""
+    if cells and cells[-1]:
+        return len(cells)
     return next((place for place in range(len(cells), 0, -1) if cells[place - 1]), 0)
 
 

@@ -1,7 +1,7 @@
 """Numbers as tables spell them: decimal commas, grouped thousands and marks for no value."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from annotations.core.ambiguity import AmbiguityError
 
@@ -37,6 +37,7 @@ def number_pattern(mark: str) -> str:
 
 
 _NUMBER = {mark: re.compile(number_pattern(mark)) for mark in ".,"}
+_PLAIN_LINES = re.compile(r"(?:-?+[0-9]++(?:\.[0-9]++)?+(?:[eE][-+]?+[0-9]++)?+\n)++")
 _NEARLY_A_NUMBER = re.compile(r"[^\w\s]{0,2}\d+[.,．]\d+ ?[^\d\s]{0,6}")
 _UNGROUP = {
     mark: str.maketrans({"−": "-", mark: ".", other: None} | dict.fromkeys(BLANK_GROUPING))
@@ -52,6 +53,12 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER["."].match(cell) or _NUMBER[","].match(cell))
 
 
+def are_plain(cells: Sequence[str]) -> bool:
+    """Whether all cells are numbers as programs write them, which is quick to see."""
+    text = "\n".join(cells) + "\n"
+    return text.count("\n") == len(cells) and bool(_PLAIN_LINES.fullmatch(text))
+
+
 def resembles_number(cell: str) -> bool:
     """Whether a cell is meant as a number though it may be none, such as 0.5 g or (0.3)."""
     return bool(_NEARLY_A_NUMBER.fullmatch(cell))
@@ -64,6 +71,8 @@ def parse_number(cell: str, mark: str = ".") -> float | None:
 
 def proven_mark(cells: Iterable[str]) -> str:
     """Return the decimal mark of most cells that can be read in only one way, if any can."""
+    if are_plain(cells := list(cells)):
+        return "" if all(map(_NUMBER[","].match, cells)) else "."
     votes = {".": 0, ",": 0}
     for cell in cells:
         point, comma = _NUMBER["."].match(cell), _NUMBER[","].match(cell)

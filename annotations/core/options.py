@@ -3,7 +3,8 @@
 import argparse
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from copy import deepcopy
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from annotations.core.ambiguity import flag_for
@@ -76,7 +77,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for option in fields(self):
             value, choices = getattr(self, option.name), option.metadata.get("choices")
-            if option.metadata and not _all_text([value]):
+            if option.metadata and value != "" and not _all_text([value]):
                 raise InputError(f"{option.name} must be text, not {value!r}.")
             if choices and value and value not in choices:
                 raise InputError(
@@ -114,10 +115,10 @@ class ReadOptions:
 
     def to_json(self) -> dict[str, Any]:
         """Return only what is set."""
-        unset = asdict(type(self)())
+        unset = vars(_UNSET)
         return {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, value in asdict(self).items()
+            name: deepcopy(list(value) if isinstance(value, tuple) else value)
+            for name, value in vars(self).items()
             if value != unset[name]
         }
 
@@ -221,3 +222,6 @@ def _check_channels(channels: object) -> None:
         if parts.get("quantity", Quantity.OTHER) not in set(Quantity):
             allowed = ", ".join(Quantity)
             raise InputError(f"A quantity is one of {allowed}, not {parts['quantity']!r}.")
+
+
+_UNSET = ReadOptions()

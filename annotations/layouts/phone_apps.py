@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path, PurePosixPath
 
 from annotations.core.dates import parse_zone
@@ -15,7 +15,9 @@ from annotations.labels.times import read_times
 from annotations.layouts.archives import FoundFile
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.file_kinds import use_of
+from annotations.signals.naming import ACCELERATIONS
 from annotations.signals.readers import is_media
+from annotations.signals.sidecars import Sidecar, phyphox_sidecar
 from harweb.errors import InputError, failing_alone
 
 _SMALL_BYTES = 1 << 16
@@ -28,6 +30,13 @@ _SENSOR_LOGGER_MEASURES = {
     "gravity": ("gravity", "m/s²"),
     "gyroscope": ("angular_velocity", "rad/s"),
     "magnetometer": ("magnetic_field", "µT"),
+}
+_UNSTANDARDISED_UNITS = {
+    "accelerometeruncalibrated": {"acceleration": "g"},
+    "wristmotion": {"linear_acceleration": "g", "gravity": "g"},
+    "headphone": {"linear_acceleration": "g"},
+    "barometer": {"pressure": "hPa"},
+    "watchbarometer": {"pressure": "kPa"},
 }
 
 
@@ -83,13 +92,7 @@ def _has_no_samples(location: Path) -> bool:
 
 
 def _phyphox(named: dict[str, FoundFile]) -> Iterator[Entry]:
-    """Its time column stands still during a pause, so only the first start dates it."""
-    starts = [row for row in _records(named.get("meta/time.csv")) if row.get("event") == "START"]
-    zero_us = _epoch_us(starts[0].get("system time", "")) if starts else None
-    zone = starts[0].get("system time text", "").rpartition(" ")[2] if starts else ""
-    facts: dict[str, object] = {"zero_us": zero_us, "zone": zone if parse_zone(zone) else ""}
-    if len(starts) > 1:
-        facts["warning"] = "The recording was paused, and phyphox leaves pauses out of its times."
+    facts = {"sidecar": asdict(phyphox_sidecar(_records(named.get("meta/time.csv"))))}
     for name, file in named.items():
         if name.startswith("meta/"):
             yield Entry(file.path, Use.SKIP, reason=_ABOUT)
@@ -120,7 +123,20 @@ def _sensor_logger(named: dict[str, FoundFile]) -> Iterator[Entry]:
                 quantity, unit = _SENSOR_LOGGER_MEASURES[sensor]
                 measure = {"quantity": quantity, "unit": unit}
                 options["channels"] = {axis: measure | {"axis": axis} for axis in "xyz"}
-            yield replace(entry, options=options)
+            sidecar = _sensor_logger_sidecar(about, sensor)
+            yield replace(entry, options=options, facts={"sidecar": asdict(sidecar)})
+
+
+def _sensor_logger_sidecar(about: dict[str, str], sensor: str) -> Sidecar:
+    """Unless it is told to standardise, it passes Apple's signs and units on as they are."""
+    if about.get("platform", "").lower() != "ios":
+        return Sidecar()
+    if about.get("standardisation", "").lower() == "true":
+        return Sidecar(units={"pressure": "hPa"})
+    return Sidecar(
+        negated=[quantity.value for quantity in ACCELERATIONS],
+        units=_UNSTANDARDISED_UNITS.get(sensor, {}),
+    )
 
 
 def _empatica(named: dict[str, FoundFile]) -> Iterator[Entry]:

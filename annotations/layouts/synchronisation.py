@@ -13,6 +13,7 @@ from harweb.errors import InputError
 
 _MICROSECOND = timedelta(microseconds=1)
 _EPOCH = EPOCH.replace(tzinfo=UTC)
+_LONGEST_DELAY_US = 5_000_000
 _FROM_A_TIME_COLUMN = ("csv", "csv-duration", "frames", "json", "label-studio")
 """The other label formats come from a player, which starts at zero."""
 
@@ -32,6 +33,7 @@ class TrialClock:
         """Return each stream's alignment with its warnings, and grow to hold it."""
         if not self.zone and (zoned := next(filter(_zone_of, streams), None)):
             self._learn_zone(zoned)
+        streams = self._by_sensor_clock(streams)
         free = [stream for stream in streams if stream.alignment is None]
         dated = [(epoch_us(self._aware(s.start)), s.duration_us) for s in free if s.start]
         stamped = [(s.first_us, s.duration_us) for s in free if s.first_us is not None]
@@ -51,6 +53,26 @@ class TrialClock:
             end_us = round(float(alignment.to_trial(stream.duration_us)))
             self.duration_us = max(self.duration_us, end_us)
         return placings
+
+    def _by_sensor_clock(self, streams: Sequence[StreamDraft]) -> list[StreamDraft]:
+        """A phone stamps each file's samples when they arrive, some later than others.
+
+        Streams whose sensor clocks agree share the least such delay.
+        """
+        zeros_us = [
+            epoch_us(self._aware(s.start)) - s.sensor_clock_us
+            if s.start and s.sensor_clock_us is not None
+            else None
+            for s in streams
+        ]
+        moved = []
+        for stream, own_us in zip(streams, zeros_us, strict=True):
+            if stream.start and own_us is not None:
+                leads_us = (own_us - other for other in zeros_us if other is not None)
+                delay_us = max(lead for lead in leads_us if lead <= _LONGEST_DELAY_US)
+                stream = replace(stream, start=stream.start - delay_us * _MICROSECOND)
+            moved.append(stream)
+        return moved
 
     def for_new_streams(self, streams: Sequence[StreamDraft]) -> "TrialClock":
         """Return the clock for streams that replace all the old ones, whose zero goes with them."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from annotations.signals.channels import Channel, Kind, Quantity
 from annotations.signals.units import QUANTITY_OF_UNIT
@@ -20,7 +21,7 @@ _QUANTITIES = [
             r"|\b[gw] ?[xyz]\b|^as ?[xyz]",
         ),
         (Quantity.ACCELERATION, r"\bacc|acc(el|[xyz]?\b)|acel|beschl|加速度|\b(ac?|g ?f) ?[xyz]\b"),
-        (Quantity.MAGNETIC_FIELD, r"\bmag|magnet|\b[mbh] ?[xyz]\b"),
+        (Quantity.MAGNETIC_FIELD, r"\bmag|magnet|\b[mbh] ?[xyz]\b|compass [xyz]\b"),
         (Quantity.EULER_ANGLE, r"euler|(roll|pitch|yaw|azimuth)\b|\bangle ?[xyz]\b"),
         (Quantity.HEART_RATE, r"heart ?rate|^hr\b|\bpulse\b|\bbpm\b"),
         (Quantity.TEMPERATURE, r"\btemp\b|temperat|thermist"),
@@ -66,17 +67,21 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", parted.lower())
 
 
+@lru_cache(4096)
 def guess_quantity(name: str) -> str:
     text = " ".join(words(name))
     return next((quantity for quantity, pattern in _QUANTITIES if pattern.search(text)), "")
 
 
+@lru_cache(4096)
 def guess_channel(name: str, unit: str, stream_name: str = "") -> Channel:
     """Go by the column's name, then by its unit, then by the name of the file or sensor."""
     axis, quantity = _guess_axis(name), guess_quantity(name)
     by_unit = QUANTITY_OF_UNIT.get(unit, "")
     if unit == "Hz":  # Not the z of a field H.
         return Channel(name, unit=unit)
+    if unit in ("g", "mg") and not quantity and is_bare(name) and _is_magnetometer(stream_name):
+        quantity = Quantity.MAGNETIC_FIELD
     if unit in ("g", "mg") and quantity == Quantity.MAGNETIC_FIELD:
         unit, by_unit = f"{unit}auss", quantity
     if quantity == Quantity.ANGULAR_VELOCITY and by_unit == Quantity.ACCELERATION:
@@ -91,6 +96,14 @@ def guess_channel(name: str, unit: str, stream_name: str = "") -> Channel:
     if quantity == Quantity.EULER_ANGLE:
         axis = {"x": "roll", "y": "pitch", "z": "yaw"}.get(axis, axis)
     return Channel(name, str(quantity), axis, unit)
+
+
+def _is_magnetometer(stream_name: str) -> bool:
+    """Surer than `guess_quantity`, since it overrules a unit and the name may be a person's."""
+    is_named = re.search(
+        r"\b(magn?|magnet\w*|magfield|mgn|compass)\b", " ".join(words(stream_name))
+    )
+    return bool(is_named) and guess_quantity(stream_name) not in ACCELERATIONS
 
 
 def is_bare(name: str) -> bool:
@@ -122,6 +135,7 @@ def guess_kind(channels: Sequence[Channel]) -> str:
     return Kind.AUDIO.value if quantities == {Quantity.SOUND} else Kind.OTHER.value
 
 
+@lru_cache(4096)
 def guess_placement(name: str) -> str:
     """Return the place on the body that a name mentions, or "".
 

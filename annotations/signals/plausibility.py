@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from annotations.signals.channels import STANDARD_GRAVITY, Channel, Quantity
-from annotations.signals.naming import ACCELERATIONS, is_bare, words
-from annotations.signals.pyramid import Values, find_triples
+from annotations.signals.naming import ACCELERATIONS, VECTORS, is_bare, words
+from annotations.signals.pyramid import Triple, Values, find_triples
 from annotations.signals.reading import Remarks
 
 _GRAVITY_IN = {"g": 1.0, "m/s²": STANDARD_GRAVITY, "mg": 1000.0}
 _FASTEST_RAD_PER_S = 35.0
 """2000 deg/s, which is where gyroscopes end."""
+_FASTEST_DEG_PER_S = 4600
+"""Where the few that are made for impacts end."""
 
 
 def complete_channels(
@@ -38,7 +40,23 @@ def complete_channels(
                 remarks.warn(f"{names} are taken for a gyroscope. If not, set their quantity.")
             else:
                 remarks.note(f"The file does not say what {names} measure. Set their quantity.")
-        if quantity in (Quantity.ACCELERATION, Quantity.GRAVITY) and by_gravity:
+        if (
+            quantity == Quantity.ANGULAR_VELOCITY
+            and not unit
+            and _are_counts(found, values, triple)
+        ):
+            unit = "counts"
+        if quantity in VECTORS and unit == "counts":
+            remarks.warn(
+                f"{names} are taken as raw counts, which compare with no other device. "
+                "Export calibrated values, or set their unit with --unit if they have one."
+            )
+        elif unit in ("g", "mg") and is_bare(first.name) and _fits_gauss(values[:, triple], unit):
+            remarks.warn(
+                f"{names} are too weak for gravity in {unit}. If they are a magnetometer's, "
+                f"set their quantity to magnetic_field and their unit to {unit}auss."
+            )
+        elif quantity in (Quantity.ACCELERATION, Quantity.GRAVITY) and by_gravity:
             if not unit:
                 unit = by_gravity
                 remarks.note(f"{names} are taken as acceleration in {unit}, going by gravity.")
@@ -54,6 +72,33 @@ def complete_channels(
             found[column] = replace(found[column], quantity=str(quantity), unit=unit)
     _share_units(found, values, remarks)
     return found
+
+
+def feels_gravity(vectors: Values) -> bool:
+    """Whether three axes keep a steady length, in whatever unit, and one that is not zero."""
+    lengths = _lengths(vectors)
+    return len(lengths) > 9 and (bool(_unit_by_gravity(vectors)) or _is_steady(vectors))
+
+
+def _are_counts(channels: Sequence[Channel], values: Values, triple: Triple) -> bool:
+    """A gyroscope's are too large for deg/s, or whole numbers beside other counts."""
+    rates = np.nan_to_num(values[:, triple])
+    if np.abs(rates).max() > _FASTEST_DEG_PER_S:
+        return True
+    is_marked = any("raw" in words(channels[column].name) for column in triple)
+    is_beside_counts = any(
+        channels[other[0]].quantity == Quantity.ACCELERATION
+        and channels[other[0]].unit in ("", "counts")
+        and np.any(_lengths(values[:, other]) > 100)
+        for other in find_triples(channels)
+    )
+    return (is_marked or is_beside_counts) and rates.any() and not np.any(rates % 1)
+
+
+def _fits_gauss(vectors: Values, unit: str) -> bool:
+    """The Earth's field is steady, at 0.25 to 0.65 gauss."""
+    lengths = _lengths(vectors) / _GRAVITY_IN[unit]
+    return len(lengths) > 9 and 0.2 < np.median(lengths) < 0.68 and _is_steady(vectors)
 
 
 def _number_axes(channels: list[Channel]) -> None:
@@ -111,7 +156,7 @@ def _find_accelerometer(channels: list[Channel], values: Values) -> None:
 
 def _lengths(vectors: Values) -> np.ndarray:
     lengths = np.linalg.norm(vectors[:: len(vectors) // 5000 + 1].astype(np.float64), axis=1)
-    return lengths[np.isfinite(lengths)]
+    return lengths[np.isfinite(lengths) & (lengths > 0)]  # Zeros stand for no sample.
 
 
 def _unit_by_gravity(vectors: Values) -> str:
@@ -119,9 +164,10 @@ def _unit_by_gravity(vectors: Values) -> str:
     typical = np.median(lengths) if len(lengths) else 0.0
     unit = next((unit for unit, g in _GRAVITY_IN.items() if 0.7 < typical / g < 1.6), "")
     # Acceleration without gravity can have any length, but it averages to nothing.
-    return (
-        unit if unit and np.linalg.norm(np.nanmean(vectors, 0, np.float64)) > 0.2 * typical else ""
-    )
+    if not unit:
+        return ""
+    measured = vectors[vectors.any(axis=1)]
+    return unit if np.linalg.norm(np.nanmean(measured, 0, np.float64)) > 0.2 * typical else ""
 
 
 def _is_steady(vectors: Values) -> bool:
@@ -131,7 +177,10 @@ def _is_steady(vectors: Values) -> bool:
 
 def _share_units(channels: list[Channel], values: Values, remarks: Remarks) -> None:
     """One device gives all its accelerations in one unit, and all its angles too."""
-    known = next((c.unit for c in channels if c.quantity in ACCELERATIONS and c.unit), "")
+    known = next(
+        (c.unit for c in channels if c.quantity in ACCELERATIONS and c.unit not in ("", "counts")),
+        "",
+    )
     angles = [
         i for i, c in enumerate(channels) if c.quantity == Quantity.EULER_ANGLE and not c.unit
     ]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from annotations.core.headings import TIME_UNIT_SPELLINGS
 from annotations.signals.channels import Quantity
@@ -20,8 +21,8 @@ _SPELLINGS = {
     "mT": "mt",
     "nT": "nt",
     "T": "tesla",
-    "gauss": "gauss ga",
-    "mgauss": "mgauss milligauss",
+    "gauss": "gauss ga local_flux",
+    "mgauss": "mgauss milligauss mga mgs",
     "hPa": "hpa mbar millibar mb",
     "kPa": "kpa",
     "Pa": "pa",
@@ -39,6 +40,7 @@ _SPELLINGS = {
     "mm/s²": "mm/s2",
     "%": "%",
     "a.u.": "au",
+    "counts": "lsb lsbs adccounts rawcounts",
     "": "- no_units nounits none unitless",
 }
 _UNITS = {spelling: unit for unit, all_ in _SPELLINGS.items() for spelling in all_.split()}
@@ -50,6 +52,8 @@ _ENDINGS = (
     re.compile(r"^(.+)[\s_.]+(\S+)$"),
 )
 _TOO_COMMON_AS_WORDS = {"min", "h", "d", "m", "V", "mT", "nT", "a.u.", ""}
+COUNT_WORDS = {"counts", "count", "cnts", "cnt", "adc", "digits", "bits", "raw"}
+"""Units of an uncalibrated sensor, which may as well be the names of columns."""
 
 QUANTITY_OF_UNIT = {
     **dict.fromkeys(("g", "mg", "m/s²", "mm/s²"), Quantity.ACCELERATION),
@@ -62,6 +66,7 @@ QUANTITY_OF_UNIT = {
 }
 
 
+@lru_cache(4096)
 def known_unit(text: str) -> str | None:
     """Return harweb's spelling of a unit, or None if the text is not known as one."""
     if text in ("T", "uS", "µS", "μS"):
@@ -75,6 +80,7 @@ def tidy_unit(text: str) -> str:
     return text.strip("()[] ") if unit is None else unit
 
 
+@lru_cache(4096)
 def split_unit(header: str) -> tuple[str, str]:
     """Part "Acc X (g)" into name and unit. An ending as in "acc_x_g" stays in the name."""
     if (match := _BRACKETS.match(header.translate(_WIDE_BRACKETS))) and match[1]:

@@ -21,7 +21,8 @@ from annotations.layouts.reading import stream_name
 from annotations.signals.channels import Kind
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
-from harweb.errors import InputError
+from annotations.signals.sidecars import Sidecar
+from harweb.errors import InputError, failing_alone
 
 Json = dict[str, Any]
 
@@ -35,7 +36,8 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_flags(parser)
     arguments = parser.parse_args(argv)
-    found, lines = _inspect(arguments.file, options_from_flags(vars(arguments)))
+    with failing_alone(arguments.file.name):
+        found, lines = _inspect(arguments.file, options_from_flags(vars(arguments)))
     text = json.dumps(found) if arguments.json else "\n".join(lines)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding))
@@ -75,7 +77,11 @@ def _read_archive(path: Path, folder: Path, options: ReadOptions) -> Reading:
     streams, warnings = list[ReadStream](), list[str]()
     for number, entry in enumerate(entries):
         own = options.over(ReadOptions.from_json(entry.options))
-        part = read_file(locations[entry.path], folder / str(number), own, name=entry.path)
+        sidecar = Sidecar.of_facts(entry.facts)
+        with failing_alone(entry.path):
+            part = read_file(
+                locations[entry.path], folder / str(number), own, name=entry.path, sidecar=sidecar
+            )
         alone = len(part.streams) == 1
         streams += [replace(s, name=stream_name(s.name, entry, alone)) for s in part.streams]
         warnings += [f"{entry.name}: {warning}" for warning in part.warnings]
@@ -151,7 +157,9 @@ def _lines(reading: Reading) -> Iterator[str]:
             average = "no values" if mean is None else f"mean {mean:.6g} {channel.unit}"
             yield f"  {channel.name:<{width}}  {what:<22} {average}".rstrip()
         for column, labels in stream.labels.items():
-            yield f"  {len(labels):,} labels in “{column}”"
+            markers = sum(start == end for start, end, _ in labels)
+            counts = ((len(labels) - markers, "labels"), (markers, "markers"))
+            yield f"  {' and '.join(f'{n:,} {what}' for n, what in counts if n)} in “{column}”"
     if reading.notes:
         yield ""
         yield from (f"Note: {note}" for note in reading.notes)

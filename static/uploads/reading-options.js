@@ -1,5 +1,6 @@
 /** The controls for the options that say how a file is read. Empty means worked out. */
 
+import { h } from "../web/dom.js";
 import { choice, textBox } from "./controls.js";
 
 /** @typedef {(option: string, value: unknown) => void} SetOption */
@@ -17,6 +18,7 @@ const OPTIONS = {
     [
       ["dmy", "day first"],
       ["mdy", "month first"],
+      ["ymd", "year first"],
     ],
   ],
   skip_columns: ["Columns to skip"],
@@ -25,6 +27,7 @@ const OPTIONS = {
   decimal: ["Decimal mark", [["point"], ["comma"]]],
   missing: ["Mark for no value"],
   sheet: ["Sheet"],
+  arrays: ["Arrays"],
   label_column: ["Label column"],
   subject_column: ["Subject column"],
   trial_column: ["Trial column"],
@@ -69,4 +72,37 @@ export function optionControl(option, options, set, { found, columns, label } = 
   const props = isRate ? { type: "number", min: 0.00001, step: "any" } : {};
   const change = (/** @type {string} */ text) => set(option, isRate && text ? Number(text) : text);
   return textBox(label ?? title, options[option], change, { placeholder: worked, ...props });
+}
+
+/**
+ * Tick what to read of a MATLAB or HDF5 file.
+ * @param {{name: string, shape: number[], read: boolean}[]} arrays
+ * @param {SetOption} set
+ */
+export function arrayPicker(arrays, set) {
+  const picked = new Set(arrays.filter((array) => array.read).map((array) => array.name));
+  const paths = arrays.map((array) => array.name.split("."));
+  const differs = (/** @type {string} */ step, /** @type {number} */ depth) =>
+    paths.some((path) => path[depth] !== step || path.length === depth + 1);
+  const shared = paths[0].findIndex(differs);
+  const rows = arrays.map(({ name, shape, read }, place) => {
+    const onchange = () => {
+      if (!picked.delete(name)) picked.add(name);
+      set("arrays", [...picked].join(", "));
+    };
+    const box = h("input", {
+      type: "checkbox",
+      ariaLabel: `Read ${name}`,
+      checked: read,
+      onchange,
+    });
+    const size = h("small", null, shape.map((count) => count.toLocaleString("en")).join(" × "));
+    return h("label", null, box, ` ${paths[place].slice(shared).join(".")} `, size);
+  });
+  return h(
+    "details",
+    { class: "array-picker" },
+    h("summary", null, `Arrays: ${picked.size} of ${arrays.length} are read`),
+    h("div", { class: "stack tight" }, rows),
+  );
 }

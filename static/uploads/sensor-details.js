@@ -4,7 +4,7 @@ import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
 import { choice, field, textBox } from "./controls.js";
 import { seriesColour, streamPlot } from "./plots.js";
-import { optionControl, withFieldNames } from "./reading-options.js";
+import { arrayPicker, optionControl, withFieldNames } from "./reading-options.js";
 
 /** @import {Config} from "./types.js" */
 /** @import {SetOption} from "./reading-options.js" */
@@ -113,6 +113,7 @@ export function sensorDetails(preview, options, config, set) {
     .slice(0, MOST_STREAMS)
     .flatMap((stream) => [streamFacts(stream, preview.partial), stream.plot && streamPlot(stream)]);
   return [
+    preview?.arrays?.length > 1 && arrayPicker(preview.arrays, set),
     ...pictures,
     streams.length > MOST_STREAMS && h("small", null, `${streams.length} streams in all.`),
     ...(preview?.notes ?? []).map((/** @type {string} */ note) =>
@@ -126,7 +127,7 @@ export function sensorDetails(preview, options, config, set) {
       isTable && field(optionControl("rate_hz", options, set, rate)),
       first && field(choice("Kind", options.kind, kinds, (value) => set("kind", value))),
       field(textBox("Placement", placement, (value) => set("placement", value))),
-      isTable && control("zone", first?.zone),
+      (isTable || first?.start) && control("zone", first?.zone),
     ),
     streams.some((stream) => stream.video) &&
       h(
@@ -150,6 +151,7 @@ export function sensorDetails(preview, options, config, set) {
           { class: "fields" },
           ["label", "subject", "trial", "sensor"].map((role) => control(`${role}_column`)),
           RARER_OPTIONS.map((name) => control(name)),
+          (!preview || preview.arrays?.length > 0) && control("arrays"),
           !preview && control("skip_columns"),
         ),
       ),

@@ -12,9 +12,11 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from annotations.core.dialect import SEPARATORS, find_separator, iter_rows, split_line
-from annotations.core.numbers import decimal_mark, proven_mark
+from annotations.core.numbers import are_plain, decimal_mark, proven_mark
 from annotations.core.options import ReadOptions
 from annotations.core.text import decode, tidy
+from annotations.signals.readers.parts import read_parts
+from annotations.signals.readers.vicon import stacked_tables
 from annotations.signals.reading import Reading, SensorSource
 from annotations.signals.tables.cells import CellParser
 from annotations.signals.tables.layout import TableLayout, find_layout, pad
@@ -27,6 +29,7 @@ from harweb.errors import InputError
 PIECE_BYTES = 8 << 20
 _HEAD_BYTES = 1 << 20
 _HEAD_LINES = 2000
+_WHOLE_NUMBERS = re.compile(r"-?\d+(,-?\d+)+")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,20 @@ class _Head:
 
 
 def read(source: SensorSource, folder: Path) -> Reading:
+    with stacked_tables(source) as paths:
+        if not paths:
+            return _read_one(source, folder)
+        return read_parts(list(paths.items()), _read_stacked, source, folder)
+
+
+def _read_stacked(table: tuple[str, Path], source: SensorSource, folder: Path) -> Reading:
+    title, path = table
+    reading = _read_one(replace(source, path=path), folder)
+    streams = (replace(stream, name=f"{stream.name} {title}") for stream in reading.streams)
+    return replace(reading, streams=tuple(streams))
+
+
+def _read_one(source: SensorSource, folder: Path) -> Reading:
     head = _read_head(source)
     layout, tail = head.layout, _read_tail(source, head)
     marks = _decimal_marks(layout, tail, source)
@@ -52,12 +69,14 @@ def read(source: SensorSource, folder: Path) -> Reading:
         preamble=layout.preamble,
         tail=tail,
         marks=marks,
+        rates=layout.rates,
     )
     return read_table(table, source, folder)
 
 
 def shape(source: SensorSource) -> str:
-    layout = _read_head(source).layout
+    with stacked_tables(source) as paths:
+        layout = _read_head(replace(source, path=next(iter(paths.values()), source.path))).layout
     return shape_of(layout.names, layout.preamble, source.stem)
 
 
@@ -97,7 +116,7 @@ def _separator(lines: Sequence[str], options: ReadOptions) -> str:
     separator = SEPARATORS.get(options.separator) or find_separator(lines)
     if separator != "," or options.separator or options.decimal == "point":
         return separator
-    rows = [line.split(",") for line in lines if re.fullmatch(r"-?\d+(,-?\d+)+", line)]
+    rows = [line.split(",") for line in filter(_WHOLE_NUMBERS.fullmatch, lines)]
     columns = list(zip(*rows[:-1], strict=False))
     # Only the part after a decimal comma begins with a zero and goes on.
     padded = [any(re.match(r"0\d", cell) for cell in column) for column in columns]
@@ -130,8 +149,11 @@ def _decimal_marks(
     if source.options.decimal:
         return dict.fromkeys(columns, "," if source.options.decimal == "comma" else ".")
     values = {column: cells for column, cells in columns.items() if column in layout.value_columns}
+    proven = {column: proven_mark(cells) for column, cells in values.items()}
+    if set(proven.values()) == {"."} or all(map(are_plain, values.values())):
+        return dict.fromkeys(columns, ".")
     usual = decimal_mark(cell for cells in values.values() for cell in cells)
-    return {column: proven_mark(values.get(column, ())) or usual for column in columns}
+    return {column: proven.get(column) or usual for column in columns}
 
 
 def _batches(

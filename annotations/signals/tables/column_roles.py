@@ -21,10 +21,13 @@ from annotations.signals.tables.roles import (
     sort_by_content,
 )
 from annotations.signals.tables.sections import ColumnGroup, chosen_columns, find_sections
+from annotations.signals.tables.stamps import HOUR_AND_MINUTE
 from annotations.signals.tables.table import ColumnTypes, Table, unique_names
 from annotations.signals.tables.time_columns import TimeColumns, find_time_columns
 from annotations.signals.tables.vendors import vendor_hints
 from harweb.errors import InputError
+
+_SHORTEST_UPTIME_US = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,14 @@ class ColumnRoles:
     calendar: Clock | None
     """The column that knows the date, where the best clock only counts."""
     rate_hz: float | None
+    sensor_clock: Clock | None = None
+    """A clock that counts from a moment of the sensor's own, beside one that knows the date."""
 
     @property
     def types(self) -> ColumnTypes:
         types: dict[int, type[pl.DataType]] = dict.fromkeys((*self.splits, *self.labels), pl.String)
-        types |= self.calendar.types if self.calendar else {}
+        for clock in filter(None, (self.calendar, self.sensor_clock)):
+            types |= clock.types
         for section in self.sections:
             types |= dict.fromkeys(section.columns, pl.Float32)
             types |= section.clock.types if section.clock else {}
@@ -82,7 +88,14 @@ def find_column_roles(table: Table, source: SensorSource) -> ColumnRoles:
     dated = (other for other in times.clocks if other.scale.origin_us is not None and other.step_us)
     calendar = next(dated, None) if clock and clock.scale.origin_us is None else None
     sections = find_sections(table, channels, clock, times.clocks, options)
-    return ColumnRoles(table, hints, sections, splits, tuple(labels), calendar, rate_hz)
+    own = next(filter(_is_sensor_clock, times.clocks), None) if len(sections) == 1 else None
+    return ColumnRoles(table, hints, sections, splits, tuple(labels), calendar, rate_hz, own)
+
+
+def _is_sensor_clock(clock: Clock) -> bool:
+    """One that starts near zero began with its file, and is shared with no other."""
+    counts = clock.scale.origin_us is None and not (clock.is_written or clock.holds_steps)
+    return counts and bool(clock.step_us) and clock.first_values_us[0] > _SHORTEST_UPTIME_US
 
 
 def _with_hints(table: Table, source: SensorSource) -> tuple[Table, Hints]:
@@ -91,11 +104,14 @@ def _with_hints(table: Table, source: SensorSource) -> tuple[Table, Hints]:
     is_complete = len(hints.names) == len(table.names)
     if is_complete and (not table.has_header or set(hints.names) & set(table.names)):
         table = replace(table, names=unique_names(hints.names))
-    return replace(table, head=table.head[hints.skip_rows :]), hints
+    hints = replace(hints, units={**hints.units, **source.sidecar.units})
+    return (replace(table, head=table.head[hints.skip_rows :]) if hints.skip_rows else table), hints
 
 
 def _first_stream(table: Table, splits: Sequence[int]) -> Table:
     """Time only runs in order within one stream: take the one with the most rows in the head."""
+    if not splits:
+        return table
     streams: dict[tuple[str, ...], list[Sequence[str]]] = {}
     for row in table.head:
         streams.setdefault(tuple(row[column] for column in splits), []).append(row)
@@ -115,6 +131,8 @@ def _choose_clock(
     if clocks and (
         clocks[0].step_us or (len(table.head) > 500 and _may_tick_later(clocks[0], table))
     ):
+        if not (options.time_unit or rate_hz):
+            _doubt_minutes(clocks[0], table, remarks)
         return _checked(clocks[0], remarks)
     if clocks:
         problem = (
@@ -126,7 +144,7 @@ def _choose_clock(
         raise AmbiguityError(f"{problem} At what rate was this recorded?", "rate_hz")
     if clocks:
         remarks.warn(f"{problem} The rate of {rate_hz:g} Hz is used.")
-    elif not options.rate_hz:
+    elif not options.rate_hz and len(set(table.rates.values())) < 2:
         remarks.note(f"The rate of {rate_hz:g} Hz is the one that the file states.")
     counters = [] if options.time_column else times.counters
     return next(filter(None, (counter_clock(table, c, rate_hz) for c in counters)), None)
@@ -138,6 +156,16 @@ def _may_tick_later(clock: Clock, table: Table) -> bool:
     return is_written and any(
         row[clock.column] != table.head[0][clock.column] for row in table.tail
     )
+
+
+def _doubt_minutes(clock: Clock, table: Table, remarks: Remarks) -> None:
+    cells = table.cells(clock.column)
+    is_open = clock.is_written and not clock.parts[0].respelling and clock.first_values_us[0] >= 6e7
+    if is_open and HOUR_AND_MINUTE.fits(cells) and "mm:ss" not in clock.name.lower():
+        remarks.warn(
+            f"“{cells[0]}” in “{clock.name}” is taken as minutes and seconds. If it is a time of "
+            "day, set --time-unit to min."
+        )
 
 
 def _checked(clock: Clock, remarks: Remarks) -> Clock:

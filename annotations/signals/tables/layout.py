@@ -3,21 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from annotations.core.dates import parse_moment
 from annotations.core.dialect import BLANKS, COMMENT_MARKS, Row, is_value
 from annotations.core.headings import filled_width, is_numbering
-from annotations.core.numbers import is_missing, resembles_number
+from annotations.core.numbers import are_plain, is_missing, is_number, resembles_number
 from annotations.signals.naming import guess_quantity
+from annotations.signals.tables.rates import column_rates, is_rate_row
 from annotations.signals.tables.table import HEAD_ROWS, unique_names
-from annotations.signals.units import known_unit
+from annotations.signals.units import COUNT_WORDS, known_unit
 from harweb import limits
 from harweb.errors import InputError
 
 _LIKE_A_UNIT = re.compile(
     r"[(\[].*[)\]]|(?:[mck]?m|deg|rad|N)/[a-z]{1,3}\^?[23²³]?|[mck]m|Nm?|N\.mm"
 )
+_VICON_HEADER = ["Frame", "Sub Frame"]
+"""The headings after these may all be numbers."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class TableLayout:
     """The fewest cells that a whole row has."""
     value_columns: frozenset[int]
     """Those that hold numbers or times."""
+    rates: dict[int, float]
 
     def is_data(self, cells: Sequence[str]) -> bool:
         return _is_data(cells, self.value_columns)
@@ -44,6 +49,18 @@ class TableLayout:
 
 def find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
     """Take the file's first rows that are not empty."""
+    first = next((n for n, row in enumerate(rows[:20]) if are_plain(row.cells)), len(rows))
+    block = [row.cells for row in rows[first:]]
+    if len(block) < 200 or len(set(map(len, block))) > 1 or not are_plain([*chain(*block)]):
+        return _find_layout(rows, separator)
+    # An even block of plain numbers shows in its first rows all that it has to show.
+    layout = _find_layout(rows[:60], separator)
+    rest, width = block[60 - first :][: HEAD_ROWS - len(layout.head)], len(layout.names)
+    rest = rest if len(rest[0]) == width else [pad(cells, width) for cells in rest]
+    return replace(layout, head=layout.head + rest)
+
+
+def _find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
     body = [row for row in rows if not is_comment(row.cells)]
     limits.COLUMNS.check(max((filled_width(row.cells) for row in body), default=0))
     value_columns = _value_columns([row.cells for row in body])
@@ -52,7 +69,8 @@ def find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
     whole = data[:-1] or data
     widths = Counter(map(filled_width, whole))
     width = max(width for width, count in widths.items() if count > len(whole) / 50)
-    above = [r.cells for r in rows if r.number < body[start].number and not _is_rates(r.cells)]
+    all_above = [row.cells for row in rows if row.number < body[start].number]
+    above = [cells for cells in all_above if not is_rate_row(cells)]
 
     header_rows: list[list[str]] = []
     while above and len(header_rows) < 4:
@@ -81,6 +99,7 @@ def find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
         head=[pad(cells, width) for cells in data],
         shortest=min(Counter(map(len, whole)).most_common(1)[0][0], width),
         value_columns=value_columns,
+        rates=column_rates(all_above, pad(header, width)),
     )
 
 
@@ -98,7 +117,7 @@ def pad(cells: Sequence[str], width: int) -> list[str]:
 
 def _value_columns(rows: Sequence[Sequence[str]]) -> frozenset[int]:
     """Judge by the later rows that hold any value, since a preamble may be long."""
-    valued = [cells for cells in rows if any(map(is_value, cells))]
+    valued = [cells for cells in rows if is_number(cells[0]) or any(map(is_value, cells))]
     if not valued:
         raise InputError(
             "There are no rows of numbers, only a header or text. Export the file again, "
@@ -117,11 +136,15 @@ def _value_columns(rows: Sequence[Sequence[str]]) -> frozenset[int]:
 
 
 def _is_data(cells: Sequence[str], value_columns: frozenset[int]) -> bool:
+    if cells and 0 in value_columns and is_number(cells[0]):  # By far the most rows
+        return True
     judged = [cell for column, cell in enumerate(cells) if cell and column in value_columns]
     present = [cell for cell in judged if not is_missing(cell)]
     if not present:
         return bool(judged)
-    return 2 * sum(map(_is_valued, present)) > len(present) or is_value(present[0])
+    if present[:2] == _VICON_HEADER:
+        return False
+    return is_value(present[0]) or 2 * sum(map(_is_valued, present)) > len(present)
 
 
 def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
@@ -129,7 +152,7 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
     start = None
     seen = 0
     for place, (_, cells) in enumerate(rows):
-        is_data = _is_data(cells, value_columns) and not (_is_unit_row(cells) or _is_rates(cells))
+        is_data = _is_data(cells, value_columns) and not (_is_unit_row(cells) or is_rate_row(cells))
         if is_data and start is None and 2 * len(cells) > reach:
             start = place
         seen += is_data
@@ -139,7 +162,10 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
         is_new = all(cells != row.cells for row in rows[:place])
         if start is not None and not is_data and is_new and place + 1 < len(rows):
             named = sum(bool(cell) for column, cell in enumerate(cells) if column in value_columns)
-            if named == len(value_columns) > 1 and not any(map(is_value, cells)):
+            is_lone_number = 2 * filled_width(rows[start].cells) <= reach
+            if named == len(value_columns) > 1 and (
+                is_lone_number or not any(map(is_value, cells))
+            ):
                 start, seen = None, 0
     if start is None:
         raise InputError("There are no rows of numbers below the header. Export the file again.")
@@ -147,12 +173,6 @@ def _first_data_row(rows: Sequence[Row], value_columns: frozenset[int]) -> int:
     cells = [cell for cell in rows[start].cells if cell]
     numbered = len(cells) > 2 and is_numbering(cells, bases=[0])
     return start + 1 if numbered and not start and len(rows) > 1 else start
-
-
-def _is_rates(cells: Sequence[str]) -> bool:
-    """Delsys gives each channel's rate and period in two rows below the header."""
-    filled = [cell for cell in cells if cell]
-    return len(filled) < len(cells) and all(re.fullmatch(r"[\d.,]+ (Hz|s)", c) for c in filled)
 
 
 def _as_header(cells: list[str], separator: str, width: int) -> list[str]:
@@ -174,6 +194,8 @@ def _is_header(cells: list[str], value_columns: frozenset[int], width: int, is_f
     if not filled or 2 * sum(cell.endswith(":") for cell in filled) >= len(filled):
         return False
     if _is_unit_row(cells):
+        return True
+    if filled[:2] == _VICON_HEADER:
         return True
     if 2 * sum(map(is_value, filled)) >= len(filled) or re.fullmatch(r"sep=.?", filled[0]):
         return False
@@ -200,6 +222,7 @@ def _header_above_remarks(
 def _is_unit_row(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = [cell for cell in filled if known_unit(cell) or _LIKE_A_UNIT.fullmatch(cell)]
+    units += [cell for cell in filled if cell.lower() in COUNT_WORDS and filled.count(cell) > 1]
     blanks = sum(known_unit(cell) == "" for cell in filled)
     return (
         bool(units or (blanks and set(filled) == {"-"}))

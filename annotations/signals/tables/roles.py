@@ -10,11 +10,11 @@ import numpy as np
 from annotations.core.headings import LABEL_WORDS, SUBJECT_WORDS
 from annotations.core.numbers import is_number, resembles_number
 from annotations.core.options import NO_COLUMN, ReadOptions
-from annotations.signals.channels import Channel
+from annotations.signals.channels import Channel, Quantity
 from annotations.signals.naming import VECTORS, guess_channel, guess_quantity
 from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.table import Table
-from annotations.signals.units import known_unit, split_unit, tidy_unit
+from annotations.signals.units import COUNT_WORDS, known_unit, split_unit, tidy_unit
 
 _SUFFIX = r"(?: ?(?:id|name|no|nr|number|code|type|index))?$"
 _SPLITS = {
@@ -31,6 +31,7 @@ _LABEL = re.compile(
     r"|act|annotations|gt|ground ?truth|posture|exercise|aktivität|activité|actividad)" + _SUFFIX
 )
 _LABEL_IF_WORDED = re.compile(r"^(?:state|phase|task|movement|motion|target|category)" + _SUFFIX)
+_UNCALIBRATED = re.compile(r"(?i)no.?units|unitless|uncal|(?<![a-z])(?:lsb|adc)(?![a-z])")
 _REMARK = re.compile(r"\b(?:note|comment|remark|description|marker|event|name|text|message)s?\b")
 
 
@@ -71,12 +72,16 @@ def sort_by_content(table: Table, columns: Sequence[int]) -> tuple[list[int], li
         cells, text = table.cells(column), table.text(column)
         # A column of spoilt numbers stays a channel, so that reading it names the bad cell.
         is_sensor = guess_quantity(text) in VECTORS
-        numeric = sum(
-            is_number(cell)
-            or resembles_number(cell)
-            or cell.lower() in ("true", "false")
-            or (is_sensor and any(map(str.isdigit, cell)))
-            for cell in cells
+        numeric = (
+            len(cells)
+            if table.is_plain(column)
+            else sum(
+                is_number(cell)
+                or resembles_number(cell)
+                or cell.lower() in ("true", "false")
+                or (is_sensor and any(map(str.isdigit, cell)))
+                for cell in cells
+            )
         )
         is_remark = not cells and _REMARK.search(text)
         if text.split()[-1:] == ["id"] or 2 * numeric < len(cells) or is_remark:
@@ -94,7 +99,20 @@ def describe_column(table: Table, column: int, hints: Hints, stream_name: str) -
         channel = guess_channel(name, unit, sensor)
     else:
         channel = replace(guess_channel("", unit, sensor), name=name)
-    return replace(channel, unit=channel.unit or hints.units.get(channel.quantity, ""))
+    if hints.leaves_gravity_out and channel.quantity == Quantity.ACCELERATION:
+        channel = replace(channel, quantity=Quantity.LINEAR_ACCELERATION.value)
+    unit = channel.unit or hints.units.get(channel.quantity, "")
+    if channel.quantity in VECTORS and (
+        unit.lower() in COUNT_WORDS if unit else _is_uncalibrated(table, column)
+    ):
+        unit = "counts"
+    return replace(channel, unit=unit)
+
+
+def _is_uncalibrated(table: Table, column: int) -> bool:
+    """Whether a column holds whole numbers, and is said to have no unit or no calibration."""
+    marked = _UNCALIBRATED.search(f"{table.names[column]} {table.units.get(column, '')}")
+    return bool(marked) and not np.any(table.numbers(column) % 1)
 
 
 def _find_named(
@@ -132,9 +150,9 @@ def _holds_words(table: Table, column: int) -> bool:
 def _takes_turns(table: Table, column: int) -> bool:
     """A few names or codes that change with nearly every row stand for interleaved sensors."""
     cells = table.cells(column)
-    changes = sum(one != other for one, other in pairwise(cells))
     if len(cells) < len(table.head) or len(set(cells)) > min(12, len(cells) / 5):
         return False
+    changes = sum(one != other for one, other in pairwise(cells))
     if len(table.numbers(column)):
         values = (table.numbers(other) for other in range(2, len(table.names)))
         is_code = column == 1 and not table.has_header and all(map(str.isdigit, cells))

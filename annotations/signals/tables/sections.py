@@ -13,6 +13,12 @@ from annotations.signals.tables.preamble import Hints
 from annotations.signals.tables.roles import describe_column
 from annotations.signals.tables.table import Table
 
+_SHORT_NAMES: dict[str, str] = {
+    Quantity.ACCELERATION: "acc",
+    Quantity.ANGULAR_VELOCITY: "gyro",
+    Quantity.MAGNETIC_FIELD: "mag",
+}
+
 
 @dataclass(frozen=True)
 class ColumnGroup:
@@ -79,13 +85,19 @@ def _as_chosen(
 
 def _axes(table: Table, columns: Sequence[int], quantity: str) -> dict[int, dict[str, str]]:
     """Columns whose headings name no axes are taken in the order in which they were listed."""
+    if quantity == Quantity.OTHER:
+        return {column: {"axis": ""} for column in columns}
     by_quantity: dict[str, Sequence[str]] = dict.fromkeys(VECTORS, "xyz")
     by_quantity |= {Quantity.QUATERNION: "wxyz", Quantity.EULER_ANGLE: ("roll", "pitch", "yaw")}
     axes = by_quantity.get(quantity, ())
     are_named = all(describe_column(table, column, Hints(), "").axis for column in columns)
     if are_named or len(axes) != len(columns):
         return {}
-    return {column: {"axis": axis} for column, axis in zip(columns, axes, strict=True)}
+    short = _SHORT_NAMES.get(quantity, quantity)
+    return {
+        column: {"axis": axis} | ({} if table.is_named(column) else {"name": f"{short}_{axis}"})
+        for column, axis in zip(columns, axes, strict=True)
+    }
 
 
 def _by_own_rate(table: Table, channels: Sequence[int]) -> list[ColumnGroup]:

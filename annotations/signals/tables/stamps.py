@@ -39,6 +39,8 @@ _DATE, _TIME = r"(20[0-5]\d)(0\d|1[0-2])([0-3]\d)", r"([0-2]\d)([0-5]\d)([0-5]\d
 MOMENT_DIGITS = Respelling(rf"^{_DATE}{_TIME}[.,]?(\d*)$", "$1-$2-$3 $4:$5:$6.$7")
 DATE_DIGITS = Respelling(rf"^{_DATE}$", "$1-$2-$3")
 TIME_DIGITS = Respelling(r"^([0-2]?\d)([0-5]\d)([0-5]\d)(?:[.,](\d*))?$", "$1:$2:$3.$4")
+MINUTE_DIGITS = Respelling(r"^([01]\d|2[0-3])[.]?([0-5]\d)$", "$1:$2:00")
+HOUR_AND_MINUTE = Respelling(r"^([01]?\d|2[0-3]):([0-5]\d)$", "$1:$2:00")
 _COUNTED_MILLISECONDS = Respelling(r"(:\d\d?)\.(0|[1-9]\d{0,2})\b", "$1:$2")
 
 

@@ -12,7 +12,7 @@ import polars as pl
 
 from annotations.core.dates import US_PER_DAY, parse_zone, to_datetime
 from annotations.core.options import ReadOptions
-from annotations.signals.channels import Channel
+from annotations.signals.channels import Channel, Quantity
 from annotations.signals.corrections import correct_channels
 from annotations.signals.naming import guess_kind, guess_placement, guess_quantity
 from annotations.signals.plausibility import complete_channels
@@ -22,11 +22,13 @@ from annotations.signals.steps import Times
 from annotations.signals.store import Store, StoreWriter
 from annotations.signals.tables.clock import Clock
 from annotations.signals.tables.column_roles import ColumnRoles, find_column_roles
+from annotations.signals.tables.idle_rows import IdleRows
 from annotations.signals.tables.label_runs import LabelRuns, tidy_categories
+from annotations.signals.tables.own_rates import OwnRows
 from annotations.signals.tables.repair import TimeRepair
 from annotations.signals.tables.roles import describe_column
 from annotations.signals.tables.sections import ColumnGroup
-from annotations.signals.tables.table import Batch, Table, shape_of
+from annotations.signals.tables.table import Batch, Table, shape_of, unique_names
 from harweb.errors import InputError
 
 MOST_STREAMS = 5000
@@ -133,7 +135,7 @@ def _filled_in(stamps: pl.Series, step_us: float) -> pl.Series:
 def _zone(
     roles: ColumnRoles, clock: Clock | None, source: SensorSource
 ) -> tuple[str, tzinfo | None]:
-    name = source.options.zone or (clock and clock.zone) or roles.hints.zone
+    name = source.options.zone or (clock and clock.zone) or roles.hints.zone or source.sidecar.zone
     zone = parse_zone(name) if name else None
     return (str(zone) if zone else ""), zone
 
@@ -193,6 +195,10 @@ class _StreamBuilder:
         self._labels = {column: LabelRuns() for column in roles.labels if is_first}
         self._writer: StoreWriter | None = None
         self._to_calendar_us = 0
+        self._sensor_clock_us: int | None = None
+        self._rate_hz = section.rate_hz or roles.rate_hz
+        self._own_rows = OwnRows(roles.table, section.columns) if section.rate_hz else None
+        self._idle_rows: IdleRows | None = None
 
     def add(self, batch: Batch) -> None:
         times = None
@@ -206,12 +212,38 @@ class _StreamBuilder:
             values = np.where(values == np.float32(missing), np.float32("nan"), values)
         if self._roles.hints.scale != 1:
             values = values * np.float32(self._roles.hints.scale)
-        if not self._writer:
-            self._writer = StoreWriter(self._folder, self._channels(values), self._roles.rate_hz)
-            self._tie_to_calendar(batch, times)
-        self._writer.append(values, times)
+        if self._own_rows and not len(values := self._own_rows.of(batch, values)):
+            return
+        if times is not None and self._source.sidecar.starts and not self._is_dated:
+            times = self._source.sidecar.dated(times)
+        writer = self._writer or self._begin(batch, values, times)
+        if self._idle_rows:
+            values = self._idle_rows.blank(values, batch.rows)
+        negated = [channel.quantity in self._source.sidecar.negated for channel in writer.channels]
+        if any(negated):
+            values = np.where(negated, -values, values)
+            self._source.remarks.note(
+                "The app reverses the sign of acceleration, which was undone."
+            )
+        writer.append(values, times)
         for column, runs in self._labels.items():
             runs.add(batch[column])
+
+    @property
+    def _is_dated(self) -> bool:
+        return bool(self._dating and self._dating.scale.origin_us is not None)
+
+    def _begin(self, batch: Batch, values: Values, times: Times | None) -> StoreWriter:
+        channels, clock = self._channels(values), self._section.clock
+        self._writer = StoreWriter(self._folder, channels, self._rate_hz)
+        self._tie_to_calendar(batch, times)
+        if own := self._roles.sensor_clock:
+            self._sensor_clock_us = own.read(batch.take(np.arange(1)))[0]
+        if not self._own_rows:
+            rate_hz = 1e6 / clock.step_us if clock and clock.step_us else self._rate_hz or 1.0
+            sleeps = self._roles.hints.sleeps
+            self._idle_rows = IdleRows(channels, rate_hz, sleeps, self._source.remarks)
+        return self._writer
 
     def finish(self) -> ReadStream | None:
         if not self._writer:
@@ -235,6 +267,8 @@ class _StreamBuilder:
         start = None
         if self._dating and self._dating.scale.origin_us is not None:
             start = _moment(first_us, self._zone, self._dating.scale.is_utc)
+        elif clock and self._source.sidecar.starts:
+            start = _moment(first_us, self._zone, is_utc=True)
         own_name = " ".join(filter(None, (self._belongs_to["sensor"], self._section.name)))
         is_one_of_many = len(self._roles.sections) > 1 and not self._belongs_to["sensor"]
         return ReadStream.of_store(
@@ -257,6 +291,7 @@ class _StreamBuilder:
                 for column, runs in self._labels.items()
                 if (rows := runs.rows(store))
             },
+            sensor_clock_us=self._sensor_clock_us if start else None,
             column_names=tuple(names[self._section.columns[place]] for place in kept),
         )
 
@@ -295,11 +330,21 @@ class _StreamBuilder:
             guessed = [replace(c, name=header) for c, header in zip(guessed, headers, strict=True)]
         chosen = {table.names[column]: parts for column, parts in self._section.stated.items()}
         options = self._source.options.over(ReadOptions(channels=chosen))
-        stated = correct_channels(guessed, options, headers)
-        completed = complete_channels(
-            stated, np.where(np.isinf(values), np.nan, values), self._source.remarks
+        channels = correct_channels(guessed, options, headers)
+        open_ = [
+            n for n, h in enumerate(headers) if chosen.get(h, {}).get("quantity") != Quantity.OTHER
+        ]
+        finite = np.where(np.isinf(values), np.nan, values)[:, open_]
+        completed = complete_channels([channels[n] for n in open_], finite, self._source.remarks)
+        for place, channel in zip(open_, completed, strict=True):
+            channels[place] = channel
+        channels = correct_channels(channels, options, headers)
+        names = unique_names([channel.name for channel in channels]) if chosen else None
+        return (
+            [replace(c, name=n) for c, n in zip(channels, names, strict=True)]
+            if names
+            else channels
         )
-        return correct_channels(completed, options, headers)
 
     def _tie_to_calendar(self, batch: Batch, times: Times | None) -> None:
         if self._roles.calendar and times is not None:
@@ -312,7 +357,7 @@ class _StreamBuilder:
 
     def _narrowed(self, store: Store, kept: list[int]) -> Store:
         channels = [store.channels[place] for place in kept]
-        writer = StoreWriter(self._folder.with_suffix(".narrow"), channels, self._roles.rate_hz)
+        writer = StoreWriter(self._folder.with_suffix(".narrow"), channels, self._rate_hz)
         first = 0
         for values, times in store.pieces():
             if times is None and self._section.clock:

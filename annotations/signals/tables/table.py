@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from annotations.core.names import name_key
-from annotations.core.numbers import is_missing, parse_number
+from annotations.core.numbers import are_plain, is_missing, parse_number
 from annotations.signals.naming import words
 from annotations.signals.units import split_unit
 from harweb.errors import InputError
@@ -66,6 +66,7 @@ class Table:
     rates: Mapping[int, float] = field(default_factory=dict)
     """The rate in Hz of each column for which the header gives one."""
     _cells: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
+    _plain: set[int] = field(default_factory=set, init=False, repr=False)
     _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
 
     def is_named(self, column: int) -> bool:
@@ -82,15 +83,28 @@ class Table:
     def cells(self, column: int) -> list[str]:
         """Return the head's cells in a column that hold anything."""
         if column not in self._cells:
-            self._cells[column] = [row[column] for row in self.head if not is_missing(row[column])]
+            cells = [row[column] for row in self.head]
+            if are_plain(cells):
+                self._plain.add(column)
+            else:
+                cells = [cell for cell in cells if not is_missing(cell)]
+            self._cells[column] = cells
         return self._cells[column]
+
+    def is_plain(self, column: int) -> bool:
+        """Whether each of the head's cells in a column is a number as programs write them."""
+        return bool(self.cells(column)) and column in self._plain
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """Return the head's numbers in a column, or none if it is mostly text."""
         if column not in self._numbers:
             cells = self.cells(column)
-            parsed = (parse_number(cell, self.marks.get(column, ".")) for cell in cells)
-            found = np.array([number for number in parsed if number is not None], dtype=np.float64)
+            mark = self.marks.get(column, ".")
+            if mark == "." and self.is_plain(column):
+                found = np.array(cells, dtype=np.float64)
+            else:
+                parsed = (parse_number(cell, mark) for cell in cells)
+                found = np.array([n for n in parsed if n is not None], dtype=np.float64)
             is_numeric = 2 * len(found) >= len(cells)
             self._numbers[column] = found[np.abs(found) < 1e30] if is_numeric else found[:0]
         return self._numbers[column]

@@ -4,11 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta, timezone
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from annotations.core.dates import US_PER_DAY, find_date_order, is_plausible_date, parse_moment
+from annotations.core.dates import (
+    US_PER_DAY,
+    find_date_order,
+    is_plausible_date,
+    parse_moment,
+    stated_date_order,
+)
 from annotations.core.options import NO_COLUMN, US_PER_TIME_UNIT, ReadOptions
 from annotations.core.time import US_PER_S
 from annotations.signals.naming import guess_quantity, words
@@ -35,6 +42,7 @@ _COUNTER_NAME = re.compile(
     r"|\b(?:seq|sequence|idx)(?: (?:number|num|no|id))?$"
 )
 _CALENDAR_NAME = re.compile(r"(?:utc )?(?:year|month|day|weekday)|utc offset|time ?zone|tz")
+_PLAINLY_TIME = ("time", "timestamp", "time stamp")
 _HOUR_US = 3_600_000_000
 
 Numbers = NDArray[np.float64]
@@ -61,6 +69,9 @@ def find_time_columns(
     clocks = join_parts(table, found, columns)
     used = {column for clock in (*found, *clocks) for column in clock.types} | set(counters)
     used |= {c for c in columns if _CALENDAR_NAME.fullmatch(table.text(c))}
+    # Vicon's sub frame counts within a frame, and so shows no lost samples.
+    within = {column for column in columns if table.text(column) == "sub frame"}
+    counters, used = [column for column in counters if column not in within], used | within
     return TimeColumns(sorted(clocks, key=_merit, reverse=True), counters, used)
 
 
@@ -140,6 +151,8 @@ class _Finder:
             return self._counting_clock(column, values)
         probe = cells[:: len(cells) // 20 + 1]
         if probe and 2 * sum(parse_moment(cell) is not None for cell in probe) > len(probe):
+            if self._tells_hours(column):
+                return self._written_clock(column, stamps.HOUR_AND_MINUTE)
             return self._written_clock(column, stamps.unpadded_milliseconds(cells))
         is_plainly_time = self.table.text(column) in ("time", "timestamp", "datetime", "date time")
         if cells and (column == self.chosen or (is_plainly_time and not self.options.time_column)):
@@ -150,6 +163,26 @@ class _Finder:
             )
         return None
 
+    def _tells_hours(self, column: int) -> bool:
+        """09:15 is a time of day beside a date, or at midnight. Else it is minutes and seconds."""
+        table, cells = self.table, self.table.cells(column)
+        last = [row[column] for row in table.tail]
+        if not stamps.HOUR_AND_MINUTE.fits([*cells, *filter(None, last)]):
+            return False
+        if self.options.time_unit:
+            return self.options.time_unit in ("min", "h")
+        spelled = re.search(r"(?i)\b(hh?|mm):", f"{table.names[column]} {table.units.get(column)}")
+        if spelled:
+            return spelled[1].lower() != "mm"
+        hours = [int(cell.partition(":")[0]) for cell in (*cells, *last) if cell]
+        passes_midnight = (23, 0) in pairwise(hours)
+        rate_hz = self.options.rate_hz or self.hints.rate_hz
+        if passes_midnight or rate_hz:
+            return passes_midnight or (rate_hz or 1) * 60 < 2 * len(cells) / len(set(cells))
+        moments = (parse_moment(cell) for cell in table.head[0])
+        has_date = any(moment and not moment.has_time for moment in moments)
+        return has_date and not re.search("elapsed|duration", table.text(column))
+
     def _digits_only(self, column: int) -> stamps.Respelling | None:
         """20240131134500 is a moment; 20240131 and 134500 need their names to be one."""
         table = self.table
@@ -158,18 +191,22 @@ class _Finder:
             is_named = table.text(other) in ("date", "datum", "day")
             return is_named and stamps.DATE_DIGITS.fits(table.cells(other))
 
+        def is_written_date(other: int) -> bool:
+            moment = parse_moment(table.head[0][other])
+            return bool(moment and not moment.has_time and not len(table.numbers(other)))
+
         if self.options.time_unit or self.unit(column):
             return None
         if stamps.MOMENT_DIGITS.fits(table.cells(column)):
             return stamps.MOMENT_DIGITS
         if is_date(column):
             return stamps.DATE_DIGITS
-        follows_date = column > 0 and is_date(column - 1) and self.is_named_time(column)
-        return (
-            stamps.TIME_DIGITS
-            if follows_date and stamps.TIME_DIGITS.fits(table.cells(column))
-            else None
-        )
+        if not (column and self.is_named_time(column)):
+            return None
+        spellings = [stamps.TIME_DIGITS] if is_date(column - 1) else []
+        if (spellings or is_written_date(column - 1)) and not self.is_motion:
+            spellings.append(stamps.MINUTE_DIGITS)
+        return next((each for each in spellings if each.fits(table.cells(column))), None)
 
     def _scale(self, column: int, values: Numbers) -> Scale:
         unit = self.options.time_unit or self.unit(column)
@@ -186,11 +223,18 @@ class _Finder:
     def _counting_clock(self, column: int, values: Numbers) -> Clock | None:
         steps = np.diff(values)
         rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+        if (
+            falls > len(steps) / 50
+            and column != self.chosen
+            and not self.is_named_time(column)
+            and self.table.text(column) not in _PLAINLY_TIME
+        ):
+            return None  # As most columns are, which is quick to see.
         is_ordered = min(rises, falls) <= max(0.2 * max(rises, falls), 1 if rises > 2 else 0)
         scale = self._scale(column, values[:: -1 if falls > rises else 1])
         if not (
             column == self.chosen
-            or self.table.text(column) in ("time", "timestamp", "time stamp")
+            or self.table.text(column) in _PLAINLY_TIME
             or (self.is_named_time(column) and is_ordered)
             or self._climbs_like_time(column, values, scale)
         ):
@@ -223,7 +267,11 @@ class _Finder:
         name, cells = self.table.names[column], self.table.cells(column)
         cells = respelling.of_texts(cells) if respelling else cells
         last = [row[column] for row in self.table.tail]
-        order = self.options.date_order or self.hints.date_order or _order_in_name(name)
+        order = (
+            self.options.date_order
+            or self.hints.date_order
+            or stated_date_order(f"{name} {self.table.units.get(column)}")
+        )
         order = order or find_date_order([*cells, *last])
         moments = [moment for cell in cells if (moment := parse_moment(cell, order))]
         if not moments:
@@ -244,8 +292,3 @@ class _Finder:
             wraps_us=(US_PER_DAY, US_PER_DAY // 2) if has_hours else (_HOUR_US,),
             is_time_of_day=has_hours and not first.has_date,
         )
-
-
-def _order_in_name(name: str) -> str:
-    spelled = re.search(r"\b(dd?)[-/.]mm?[-/.]y|\bmm?[-/.]dd?[-/.]y", name, re.IGNORECASE)
-    return "" if not spelled else "dmy" if spelled[1] else "mdy"

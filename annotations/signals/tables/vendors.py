@@ -16,6 +16,7 @@ from annotations.core.time import US_PER_S
 from annotations.signals.channels import Quantity
 from annotations.signals.naming import guess_quantity, words
 from annotations.signals.tables.preamble import Hints
+from annotations.signals.tables.rates import epoch_rate
 from annotations.signals.tables.table import Table
 
 _SI = {
@@ -41,11 +42,10 @@ def actigraph(table: Table, hints: Hints, stem: str) -> Hints | None:
     if "actigraph" not in preamble:
         return None
     hints = replace(hints, format="ActiGraph")
-    epoch = re.search(r"epoch period \(hh:mm:ss\) (\S+)", preamble)
-    period = parse_moment(epoch[1]) if epoch else None
-    if period and period.wall_us > 0:  # Activity counts, which are not sampled at the raw rate.
-        return replace(hints, rate_hz=1e6 / period.wall_us, sensor="counts")
-    return replace(hints, units=_IN_G, names=_ACC)
+    if epoch_rate(preamble.split("\n")):
+        counts = ("counts", *(f"counts {number}" for number in range(2, len(table.names) + 1)))
+        return replace(hints, sensor="counts", names=() if table.has_header else counts)
+    return replace(hints, units=_IN_G, names=_ACC, sleeps=True)
 
 
 def geneactiv(table: Table, hints: Hints, stem: str) -> Hints | None:
@@ -101,7 +101,18 @@ def sensor_logger(table: Table, hints: Hints, stem: str) -> Hints | None:
     # Its Accelerometer file leaves gravity out, and its uncalibrated one is in g on iPhones.
     sensor = "linear acceleration" if stem.lower() == "accelerometer" else ""
     units = {} if "uncalibrated" in stem.lower() else _SI
+    if {"gravityx", "accelerationx"} <= _names(table):
+        return _apple_motion(table, replace(hints, format="Sensor Logger"))
     return replace(hints, format="Sensor Logger", sensor=sensor, units=units)
+
+
+def _apple_motion(table: Table, hints: Hints) -> Hints:
+    """The watch and the headphones give gravity apart, and the watch may give both in g."""
+    names = table.names
+    gravity = [table.numbers(c)[:1] for c, name in enumerate(names) if name.startswith("gravity")]
+    is_in_g = sum(float(axis @ axis) for axis in gravity) < 4
+    in_g = dict.fromkeys((Quantity.GRAVITY.value, Quantity.LINEAR_ACCELERATION.value), "g")
+    return replace(hints, leaves_gravity_out=True, units=_SI | in_g if is_in_g else _SI)
 
 
 def physics_toolbox(table: Table, hints: Hints, stem: str) -> Hints | None:

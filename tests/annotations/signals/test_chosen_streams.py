@@ -19,10 +19,11 @@ def test_entries_of_one_name_make_one_stream_and_other_columns_are_left_out(read
     given = options(rate_hz=64, time_column="none", label_column=9, streams=streams)
     a, b = read(ROWS, **given).streams
     assert (a.name, a.placement, a.count, a.rate_hz) == ("a", "ankle", 60, 64)
-    assert [(c.name[-1], c.axis, c.unit) for c in a.channels] == [
-        *zip("345", "xyz", ["mg"] * 3, strict=True),
-        *zip("876", "xyz", ["deg/s"] * 3, strict=True),
+    assert [(c.name, c.axis, c.unit) for c in a.channels] == [
+        *((f"acc_{axis}", axis, "mg") for axis in "xyz"),
+        *((f"gyro_{axis}", axis, "deg/s") for axis in "xyz"),
     ]
+    assert [name[-1] for name in a.column_names] == list("345876")
     assert [name for _, _, name in a.labels["column 9"]] == ["0", "1"]
     assert (b.name, b.means) == ("b", (7,))
 

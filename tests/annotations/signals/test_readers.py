@@ -11,11 +11,12 @@ import polars as pl
 import pytest
 
 from annotations.core.ambiguity import AmbiguityError
-from annotations.signals.readers import READERS, preview, read_file, shape_key
+from annotations.signals.readers import DEVICE_READERS, READERS, preview, read_file, shape_key
 from annotations.signals.readers import text as text_reader
 from annotations.signals.store import open_store
 from annotations.signals.video import convert_video, describe_video
 from harweb.errors import InputError
+from tests.annotations.signals import made_devices
 from tests.annotations.signals import made_files as made
 from tests.annotations.signals.test_loggers import LOGGERS
 from tests.made_files import mutate
@@ -26,6 +27,8 @@ EVERY_FORMAT = made.TABLES | made.MEDIA
 def test_the_contract_covers_every_reader():
     for suffixes in READERS.values():
         assert any(name.endswith(suffixes) for name in EVERY_FORMAT)
+    for suffixes in DEVICE_READERS.values():
+        assert any(name.endswith(suffixes) for name in made_devices.FILES)
 
 
 @pytest.mark.parametrize("name", EVERY_FORMAT)
@@ -54,7 +57,11 @@ def test_every_reader_keeps_the_contract(tmp_path, name):
     assert not shown["partial"]
 
 
-MUTATED = EVERY_FORMAT | {f"{name}.csv": text.encode for name, (text, _) in LOGGERS.items()}
+MUTATED = (
+    EVERY_FORMAT
+    | made_devices.FILES
+    | {f"{name}.csv": text.encode for name, (text, _) in LOGGERS.items()}
+)
 
 
 @pytest.mark.parametrize("name", MUTATED)
