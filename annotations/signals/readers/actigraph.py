@@ -24,7 +24,7 @@ from annotations.signals.readers.device_stream import (
 from annotations.signals.reading import Reading, SensorSource
 from annotations.signals.steps import Times
 from harweb import limits
-from harweb.errors import InputError
+from harweb.errors import InputError, is_disk_full
 
 _DAMAGED = "The ActiGraph file is damaged or cut short. Copy it again, or export it from ActiLife."
 _RECORD = struct.Struct("<BBIH")
@@ -49,7 +49,9 @@ def read(source: SensorSource, folder: Path) -> Reading:
     try:
         with zipfile.ZipFile(source.path) as archive:
             return _read(archive, source, folder)
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+        if isinstance(error, InputError) or is_disk_full(error):
+            raise
         raise InputError(_DAMAGED) from None
 
 

@@ -66,6 +66,8 @@ class _Stream:
         """Return the waiting samples, and their times on the recorder's clock."""
         seconds, values = (np.concatenate(parts) for parts in zip(*self.waiting, strict=True))
         self.waiting.clear()
+        if values.dtype.kind == "f":  # A signalling NaN would trip all later arithmetic.
+            values[np.isnan(values)] = np.nan
         if self.offsets:
             moments, offsets = np.array(sorted(self.offsets)).T
             # A single measurement may be late by the network's delay.
