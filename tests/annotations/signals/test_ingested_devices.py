@@ -5,7 +5,6 @@ import pytest
 from annotations.uploads.services.ingest_path import ingest_path
 from harweb.projects.models import Project
 from tests.annotations.signals import made_devices as made
-from tests.annotations.signals.test_misreads import table
 
 pytestmark = pytest.mark.django_db
 
@@ -31,10 +30,14 @@ def test_annotations_become_labels_and_markers(ingest):
 
 
 def test_files_of_one_sensor_are_lined_up_by_its_own_clock(ingest):
-    def recording(unit, phone_s):
-        row = f"2023-04-05T09:15:{phone_s}.{{n:03}};734001300{{n:03}}000000;{{x}};{{y}};{{z}}"
-        header = f"Phone timestamp;sensor timestamp [ns];X [{unit}];Y [{unit}];Z [{unit}]"
-        return table(header, row).encode()
+    def recording(unit, delay_ms):
+        header = f"Phone timestamp;sensor timestamp [ns];X [{unit}];Y [{unit}];Z [{unit}]\n"
+        rows = (
+            f"2023-04-05T09:15:{(20 * n + delay_ms) / 1000:06.3f};{734001300_000 + 20 * n}000000;"
+            f"{x};{y};{z}\n"
+            for n, (x, y, z) in enumerate(made.G)
+        )
+        return (header + "".join(rows)).encode()
 
-    trial = ingest({"band_ACC.txt": recording("g", "00"), "band_GYRO.txt": recording("dps", "02")})
+    trial = ingest({"band_ACC.txt": recording("g", 0), "band_GYRO.txt": recording("dps", 400)})
     assert list(trial.streams.values_list("offset_us", flat=True)) == [0, 0]
