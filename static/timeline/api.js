@@ -6,8 +6,6 @@ import { fill, paint } from "./editing/edits.js";
 import { BandsLane } from "./lanes/bands-lane.js";
 import { CurvesLane } from "./lanes/curves-lane.js";
 import { MarkersLane } from "./lanes/markers-lane.js";
-import { server } from "./server.js";
-import { byStart } from "./spans.js";
 import { param, setParams, writeAddress } from "./view/address.js";
 import { button } from "./view/controls.js";
 
@@ -55,16 +53,6 @@ export class TimelineApi {
   /** @param {MarkersOptions & Placed} options */
   addMarkers(options) {
     return this.#add(new MarkersLane(this.#timeline, options), options.place ?? "labels");
-  }
-
-  /**
-   * Another track, to be read only.
-   * @param {{track: number, title: string, badge?: string} & Placed} options
-   */
-  async addTrack({ track, ...options }) {
-    const { added } = await server.changes(track, 0);
-    const labels = added.filter(({ kind }) => kind === "activity").sort(byStart);
-    return { ...this.addBands({ id: `track/${track}`, bands: labels, ...options }), labels };
   }
 
   /** @param {{label: string, title?: string, key?: string, group?: string, primary?: boolean, run: () => unknown}} options */

@@ -27,7 +27,7 @@
  * @property {string} summary
  * @property {{before: Progress, after: Progress}} [progress]
  * @property {string[]} [trimmed] The uids of labels that only make room, and of what is left of them.
- * @property {Span & {kind: Kind}} [cleared] A range that is to hold nothing but what is added.
+ * @property {(Span & {kind: Kind})[]} [cleared] Time that is to hold nothing but what is added.
  * @property {boolean} [restores] Whether it may bring deleted activities back.
  *
  * @typedef {object} Difference How a track's labels differ from an earlier revision's.

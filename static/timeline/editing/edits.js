@@ -72,11 +72,11 @@ export function put(labels, remove, add, cleared = []) {
 export function paint(labels, range, pieces, kind = "activity") {
   const hole = { start: exact(range.start), end: exact(range.end) };
   if (hole.end <= hole.start) return { remove: [], add: [] };
-  const cleared = { ...hole, kind };
+  const cleared = [{ ...hole, kind }];
   const fresh = clipped(pieces, hole)
     .map((piece) => made({ ...piece, kind }))
     .filter((label) => label.end > label.start);
-  return { ...put(labels, [], fresh, [cleared]), cleared };
+  return { ...put(labels, [], fresh, cleared), cleared };
 }
 
 /**

@@ -26,7 +26,7 @@ import { alike, allOf, findAlike, KINDS, newUid, sameProgress } from "./labels.j
  */
 
 /** @type {(change: Change) => Part[]} */
-function partsOf({ remove, add, trimmed, cleared }) {
+function partsOf({ remove, add, trimmed, cleared = [] }) {
   const incidental = new Set(trimmed);
   /** @type {Map<string, Part>} */
   const byUid = new Map();
@@ -41,7 +41,7 @@ function partsOf({ remove, add, trimmed, cleared }) {
   }
   const parts = [
     ...byUid.values(),
-    ...(cleared ? [{ remove: [], add: [], cleared: [cleared] }] : []),
+    ...cleared.map((stretch) => ({ remove: [], add: [], cleared: [stretch] })),
   ];
   return KINDS.flatMap((kind) => {
     const layer = parts.filter((part) => stretchesOf(part)[0].kind === kind);
@@ -161,18 +161,26 @@ export function clashOf(labels, change) {
 function laidOver(labels, { summary, restores }, parts, after) {
   const all = together(parts);
   const present = [...new Set(parts.flatMap((part) => part.present))];
-  const edit = put(labels, present, all.add, stretchesOf(all));
-  return { ...edit, summary, restores, progress: after && { before: labels.progress, after } };
+  // Kept, since the change may have to be laid over yet another.
+  const cleared = [...all.remove, ...all.cleared]
+    .filter(({ kind }) => kind !== "marker")
+    .map(({ start, end, kind }) => ({ start, end, kind }));
+  const edit = put(labels, present, all.add, cleared);
+  return {
+    ...edit,
+    cleared,
+    summary,
+    restores,
+    progress: after && { before: labels.progress, after },
+  };
 }
 
 /**
  * The change, made to fit. Where it clashes, it wins.
  * @type {(labels: Labels, change: Change) => Change}
  */
-export const keepingMine = (labels, change) => ({
-  ...laidOver(labels, change, compared(labels, change), change.progress?.after),
-  cleared: change.cleared,
-});
+export const keepingMine = (labels, change) =>
+  laidOver(labels, change, compared(labels, change), change.progress?.after);
 
 /**
  * The change, made to fit. Where it clashes, it gives way: a new label keeps its uncontested time,

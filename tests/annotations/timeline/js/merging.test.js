@@ -77,3 +77,10 @@ test("how much is done clashes like a label", () => {
   assert.deepEqual(applied(now, keepingMine(now, mine)).progress, wanted);
   assert.deepEqual(applied(now, keepingTheirs(now, mine)).progress, now.progress);
 });
+
+test("a change that is merged twice still empties the time that it left", () => {
+  const redrawn = applied(seen, drawn(seen, 19, 24, "run"));
+  const kept = keepingMine(redrawn, edits.move(seen, [sit], 2, 30));
+  const later = applied(redrawn, drawn(redrawn, 18, 20, "walk"));
+  assert.deepEqual(outcome(later, kept), { merged: "walk 2-10, walk 18-20, sit 22-26" });
+});
