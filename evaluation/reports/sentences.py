@@ -72,7 +72,7 @@ def unsampled_sentence(study: Study) -> Sentence | None:
     lengths = study.score.unsampled_by_trial_us
     if not lengths.any():
         return None
-    count, most = int(np.count_nonzero(lengths)), study.trials[lengths.argmax()].title
+    count, most = int(np.count_nonzero(lengths)), study.trials[int(lengths.argmax())].title
     where = most if count == 1 else f"{counted(count, 'trial')}, most of it in {most}"
     return Sentence(
         f"Not scored, since no stream has samples: {_seconds(lengths.sum())} in {where}."

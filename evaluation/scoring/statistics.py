@@ -54,16 +54,16 @@ def spread(
 ) -> Spread:
     """Return the mean of one value for each subject, with Student's interval in the same unit.
 
-    With `bounds`, the interval is taken on the logit scale, and so keeps within them.
+    With `bounds`, it is Wilson's interval at the effective sample size, which keeps within them.
 
     >>> found = spread([0.7, 0.8, 0.9])
     >>> round(found.mean, 2), round(found.low, 2), round(found.high, 2)
     (0.8, 0.55, 1.05)
     >>> found = spread([0.7, 0.8, 0.9], bounds=(0, 1))
     >>> round(found.mean, 2), round(found.low, 2), round(found.high, 2)
-    (0.8, 0.46, 0.95)
+    (0.8, 0.49, 0.94)
     """
-    from scipy.special import expit, logit, stdtrit
+    from scipy.special import stdtrit
 
     sample = np.fromiter(values, dtype=float)
     count = len(sample)
@@ -77,9 +77,10 @@ def spread(
     share = (mean - least) / width
     if not (reach and 0 < share < 1):
         return Spread(count, mean, mean, mean)
-    # The delta method: the reach is scaled by the logit's slope at the mean.
-    ends = logit(share) + np.array([-1, 1]) * reach / width / (share * (1 - share))
-    low, high = (least + width * expit(ends)).tolist()
+    # Wilson's t squared over n, for the n at which a proportion would have this standard error.
+    pull = (reach / width) ** 2 / (share * (1 - share))
+    ends = share + pull / 2 + np.array([-1, 1]) * np.hypot(reach / width, pull / 2)
+    low, high = np.clip(least + width * ends / (1 + pull), *bounds).tolist()
     return Spread(count, mean, min(low, mean), max(high, mean))
 
 

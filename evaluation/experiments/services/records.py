@@ -98,7 +98,7 @@ def _merged(experiment: Experiment, result: Result | None) -> dict[str, str]:
         since = {
             known[pk].name: into.name
             for pk in first.activities.values()
-            if pk in known and (into := successor(pk, known, scored)).pk != pk
+            if pk and pk in known and (into := successor(pk, known, scored)).pk != pk
         }
     named = {name: today.get(into, into) for name, into in recorded.items()}
     return {name: since.get(into, into) for name, into in named.items()} | since

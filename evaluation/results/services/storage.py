@@ -143,7 +143,9 @@ def load_prediction(result: Result, trial_id: int) -> Track | None:
 def activities_of(result: Result) -> dict[str, Activity]:
     """Return each activity as it is today, by its name in the result."""
     known = Activity.with_archived.filter(tier=result.experiment.tier_id).in_bulk()
-    return {name: successor(pk, known) for name, pk in result.activities.items() if pk in known}
+    return {
+        name: successor(pk, known) for name, pk in result.activities.items() if pk and pk in known
+    }
 
 
 def successor(
@@ -158,7 +160,9 @@ def successor(
 def new_names(result: Result, known: Mapping[int, Activity]) -> dict[str, str]:
     """Return today's name for each class whose activity has been renamed or merged since."""
     today = {
-        name: successor(pk, known).name for name, pk in result.activities.items() if pk in known
+        name: successor(pk, known).name
+        for name, pk in result.activities.items()
+        if pk and pk in known
     }
     return {name: new for name, new in today.items() if new != name}
 

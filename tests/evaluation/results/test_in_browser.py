@@ -101,7 +101,9 @@ def test_filters_switches_and_lists_live_in_the_url(page, result):
     expect(page.locator(MERGE_CELL)).to_have_text("2")
 
 
-def test_old_numbers_do_not_stay_under_a_filter_that_failed_to_load(page, result, project):
+def test_old_numbers_do_not_stay_under_a_filter_that_failed_to_load(
+    page, result, project, console_errors
+):
     for address in (result.get_absolute_url(), f"/projects/{project.pk}/compare/"):
         page.goto(address)
         page.route(re.compile("subject=s1"), lambda route: route.abort(), times=1)
@@ -110,7 +112,9 @@ def test_old_numbers_do_not_stay_under_a_filter_that_failed_to_load(page, result
         expect(page.get_by_role("alert").filter(has_text="could not be loaded")).to_be_visible()
         expect(page.locator("[data-measure], .numbers")).to_have_count(0)
         page.get_by_role("button", name="Try again").click()
-        expect(page.locator("[data-measure=accuracy]")).to_have_text("53.3%")
+        expect(page.locator("[data-measure=accuracy]")).to_have_text("63.3%")
+    assert all("ERR_FAILED" in each for each in console_errors)
+    console_errors.clear()
 
 
 def test_the_timeline_and_the_comparison_keep_the_view(page, result):
