@@ -9,6 +9,7 @@ FEATURES = (
     "placement",
     "results",
     "imports",
+    "tuning",
     "comparisons",
     "reviews",
     "agreement",

@@ -24,8 +24,8 @@ def read_predicted_labels(
         limits.LABEL_FILE_BYTES.check(path.stat().st_size)
         source = LabelSource(path.read_bytes(), reading.options)
         if path.suffix.lower() != ".npy":
-            layout = format_and_layout(source, column)[1]
-            if layout is None or layout.is_plain:
+            name, layout = format_and_layout(source, column)
+            if layout is None or layout.is_plain or name == "binary-table":
                 return read_labels(path, options)
             if layout.holds_labels and layout.columns.are_intervals:
                 file = read_rows(source, layout.rows, layout.columns)

@@ -1,5 +1,6 @@
 """Read a file of predictions: any label file, a table of probabilities, or a NumPy array."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ import numpy as np
 from annotations.core.ambiguity import AmbiguityError
 from annotations.core.names import name_key
 from annotations.core.options import ReadOptions
-from annotations.labels.files import FORMATS, detect_format
+from annotations.labels.files import FORMATS, detect_format, plugin_format
 from annotations.labels.formats.intervals import read_rows
 from annotations.labels.label import LabelFile
 from annotations.labels.source import LabelSource
@@ -23,7 +24,8 @@ from evaluation.scoring.classes import factorise
 from harweb import limits
 from harweb.errors import InputError, failing_alone
 
-_NOT_PLAIN_TABLES = ("elan", "praat", "boris", "label-studio")
+_NOT_PLAIN_TABLES = ("elan", "praat", "boris", "boris-project", "label-studio", "event-log")
+_FRACTIONS_UNDER_A_HEADER = re.compile(r".+\n(?:[\d.]+(?:[,;\t][01]\.\d+(?:e-\d+)?){4,}\r?\n){2}")
 _OTHER_SUFFIXES = {
     *(".md", ".rst", ".pdf", ".html", ".log", ".py", ".ipynb", ".sh", ".yaml", ".yml", ".toml"),
     *(".png", ".jpg", ".svg", ".wav", ".flac", ".mp4", ".pt", ".pth", ".ckpt", ".pkl", ".onnx"),
@@ -123,6 +125,10 @@ def read_content(
 
 
 def format_and_layout(source: LabelSource, column: str) -> tuple[str, PredictionColumns | None]:
+    # No label format holds rows of probabilities, and asking each would take most of the time.
+    is_soft = _FRACTIONS_UNDER_A_HEADER.match(source.opening) and not plugin_format(source)
+    if is_soft and (layout := find_prediction_columns(source, column)):
+        return "csv", layout
     name = detect_format(source)
     is_table = name not in _NOT_PLAIN_TABLES and not FORMATS[name].plugin
     return name, find_prediction_columns(source, column) if is_table else None

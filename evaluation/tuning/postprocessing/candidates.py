@@ -1,6 +1,6 @@
 """The settings that the search tries. They follow from the model's output, never from labels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,7 +15,7 @@ Stage = Callable[[Settings], list[Settings]]
 """Takes the settings so far, and returns others to try in their place."""
 
 _LENGTHS_S = [
-    round(digits * 10.0**power, 4) for power in range(-3, 4) for digits in (1, 1.5, 2, 3, 5, 7)
+    round(digits * 10.0**power, 4) for power in range(-3, 3) for digits in (1, 1.5, 2, 3, 5, 7)
 ]
 _BIASES = (-2, -1, -0.5, -0.25, 0.25, 0.5, 1, 2)
 _DIPS = (0.3, 0.5, 0.65, 0.8)
@@ -28,40 +28,52 @@ class Candidates:
         self._pipeline = pipeline
         self._is_soft = pipeline.has_probabilities
 
+    def _run_lengths_s(self, settings: Settings) -> np.ndarray:
+        runs = self._pipeline.runs(settings)
+        lengths_us = runs.lengths_us[runs.codes != OUTSIDE]
+        return np.sort(lengths_us) / US_PER_S if len(lengths_us) else np.ones(1)
+
     @cached_property
-    def _scale_s(self) -> tuple[float, float]:
-        """The length of a short predicted run, and of the run in which a typical moment lies."""
-        runs = self._pipeline.labels
-        lengths = np.sort(runs.lengths_us[runs.codes != OUTSIDE]) / US_PER_S
-        if not len(lengths):
-            return 1, 1
-        short = lengths[len(lengths) // 10]
+    def _short_s(self) -> float:
+        """The length of a step, or of a short predicted run."""
+        short = float(np.quantile(self._run_lengths_s(Settings()), 0.1, method="lower"))
         if self._is_soft:
-            short = min(short, np.median(self._pipeline.steps.lengths_us) / US_PER_S)
+            return min(short, float(np.median(self._pipeline.steps.lengths_us)) / US_PER_S)
+        return short
+
+    def _typical_s(self, settings: Settings) -> float:
+        """The length of the run in which a typical moment lies."""
+        lengths = self._run_lengths_s(settings)
         typical = lengths[np.searchsorted(lengths.cumsum(), lengths.sum() / 2)]
-        return float(short), float(np.clip(typical, 16 * short, 3000 * short))
+        return float(np.clip(typical, 16 * self._short_s, 3000 * self._short_s))
 
-    def _lengths_s(self, low: float, high: float) -> list[float]:
-        within = [each for each in _LENGTHS_S if low <= each <= min(high, REMEDIES["gap_s"].high)]
-        return within[:: 1 + len(within) // 16]
+    def _stops(self, remedy: str, typical_s: float, most: int = 16) -> list[float]:
+        """Return the values that suit runs of that length, in order and with 0 among them."""
 
-    def stops(self, remedy: str) -> list[float]:
-        """Return the values that suit this output, in order and with 0 among them."""
-        short, typical = self._scale_s
+        def lengths_s(low: float, high: float) -> list[float]:
+            within = [each for each in _LENGTHS_S if low <= each <= high]
+            return within[:: 1 + len(within) // most]
+
+        short = self._short_s
         if remedy in ("start_s", "end_s"):
-            shifts = self._lengths_s(short / 8, min(8 * short, typical / 4))
+            shifts = lengths_s(min(short, 4) / 8, min(8 * short, typical_s / 4))
             return [*(-each for each in reversed(shifts)), 0, *shifts]
-        lengths = {
-            "switch_cost_s": self._lengths_s(short / 16, typical / 2),
+        values: dict[str, Sequence[float]] = {
+            "switch_cost_s": lengths_s(short / 16, typical_s / 2),
             "bias": _BIASES,
             "dip": _DIPS,
         }
-        return sorted([0, *lengths.get(remedy, self._lengths_s(short, typical))])
+        return sorted([0, *values.get(remedy, lengths_s(short, typical_s))])
+
+    def stops(self, remedy: str, now: Settings) -> list[float]:
+        return self._stops(remedy, self._typical_s(now))
 
     def slider_stops(self, remedy: str) -> list[float]:
         """A hand may try more than the search does."""
         finer = {"bias": np.arange(-12, 13) / 4, "dip": np.arange(20) / 20}
-        return finer[remedy].tolist() if remedy in finer else self.stops(remedy)
+        if remedy in finer:
+            return finer[remedy].tolist()
+        return self._stops(remedy, 5 * self._typical_s(Settings()), most=30)
 
     @cached_property
     def _rarity(self) -> dict[str, float]:
@@ -79,7 +91,7 @@ class Candidates:
         return replace(settings, source=PROBABILITIES, values=values)
 
     def _sweep(self, remedy: str) -> Stage:
-        return lambda now: [now.changed(**{remedy: stop}) for stop in self.stops(remedy)]
+        return lambda now: [now.changed(**{remedy: stop}) for stop in self.stops(remedy, now)]
 
     def _decodings(self, now: Settings) -> list[Settings]:
         costs = self._sweep("switch_cost_s")(now)
@@ -99,12 +111,12 @@ class Candidates:
                 start_s=round(now.get("start_s") + stop, 4),
                 end_s=round(now.get("end_s") + sign * stop, 4),
             )
-            for stop in self.stops("start_s")
+            for stop in self.stops("start_s", now)
         ]
 
     def shared(self) -> Iterator[Stage]:
         """The stages whose settings hold for all activities."""
-        yield from (self._decodings, self._leanings)
+        yield from (self._decodings, self._leanings, self._sweep("switch_cost_s"))
         yield from (self._sweep("gap_s"), self._sweep("shortest_s"))
         if self._is_soft:
             yield self._sweep("dip")
@@ -123,7 +135,7 @@ class Candidates:
         if remedy == "bias":
             steps = (-3, -2, -1.5, -1, -0.5, 0.5, 1, 1.5, 2, 3) if wide else (-1, -0.5, 0.5, 1)
             return [_bias(value + step) for step in steps if wide or now.source != LABELS]
-        stops = self.stops(remedy)
+        stops = self.stops(remedy, now)
         if wide:
             return stops
         return stops[1::3] if remedy != "switch_cost_s" else [value / 3, value * 3] * bool(value)
