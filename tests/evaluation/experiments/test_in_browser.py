@@ -10,14 +10,15 @@ from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.experiments.services.snapshots import design_of
 from evaluation.recognition.running.design import Design
 from harweb.jobs.local import run_locally
-from tests.factories import make_trial
+from tests.factories import LABELS, make_trial
 
 A_RUN_MS = 180_000
 
 
 @pytest.fixture
 def trials(transactional_db, project):
-    return [make_trial(project, name) for name in ("s1/t1", "s2/t1", "s3/t1")]
+    twice = [(a + late, b + late, name) for late in (0, 30) for a, b, name in LABELS]
+    return [make_trial(project, name, twice, 60) for name in ("s1/t1", "s2/t1", "s3/t1")]
 
 
 def test_a_sweep_is_set_up_explored_and_run_again_with_changes(page, project, trials):
@@ -31,6 +32,7 @@ def test_a_sweep_is_set_up_explored_and_run_again_with_changes(page, project, tr
     page.get_by_role("button", name="Sweep window_s").click()
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.type("1, 8,")
+    page.get_by_label("Choose in the training folds").check()
     page.get_by_text("Trials and classes").click()
     page.get_by_label("Leave out").fill("s3")
     page.get_by_label("Merge sit into").fill("resting")
@@ -39,6 +41,7 @@ def test_a_sweep_is_set_up_explored_and_run_again_with_changes(page, project, tr
 
     best = page.get_by_role("row", name="best on test data")
     expect(best).to_contain_text("window_s=1", timeout=A_RUN_MS)
+    expect(page.get_by_role("table", name="Chosen points")).to_contain_text("window_s=1")
     sweep = project.experiments.get()
     assert (sweep.sweep, sweep.choices["merge"]) == ({"window_s": [1, 8]}, {"resting": ["sit"]})
     page.locator(".curves .figure[data-drawn]").first.locator(".point").last.click(force=True)
