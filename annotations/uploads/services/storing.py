@@ -34,6 +34,7 @@ from annotations.trials.services.copies import copy_of
 from annotations.trials.services.editing import dropping_unused_files
 from annotations.trials.services.length import fit_duration
 from annotations.trials.services.media import make_playable
+from annotations.trials.signals import streams_stored
 from annotations.uploads.models import ItemStatus, Original
 from annotations.uploads.services.replacing import (
     REPLACES_STREAMS,
@@ -105,6 +106,8 @@ def fill_trial(
         _add_files(trial, fresh, old, user, placed)
     if old:
         fit_duration(trial, user)
+    if any(item.part.streams for item in fresh):
+        streams_stored.send(Trial, trial=trial, user=user)
 
 
 def _add_files(
