@@ -198,7 +198,7 @@ def _read_stamped_names(paths: list[str]) -> dict[str, tuple[str, str]]:
             len(stamp[0]) > 10 and any(map(is_role, after)) and not is_role(name[stamp.end() :])
         ):
             misleading.add(trial)
-    found = {}
+    found: dict[str, tuple[str, str]] = {}
     for trial in misleading:
         own_words = recordings[trial]
         names = {path: "_".join(filter(is_role, own)) for path, own in own_words.items()}

@@ -21,6 +21,8 @@ from annotations.signals.channels import Kind
 
 PLACED_BY_USER = "placed"
 """A fact of an entry: a user named its subject or trial."""
+CAME_BEFORE = "came_before"
+"""A fact of an entry: the project has the file, so it was asked about before."""
 _MANY_TRIALS = 5
 _MANY_STREAMS = 9
 _FIRST_LIKELY_YEAR = 2005
@@ -33,7 +35,9 @@ def find_doubts(
     read: Sequence[ReadPart], entries: Sequence[Entry], sizes: Mapping[str, int]
 ) -> list[Doubt]:
     """Return one doubt of each kind that applies. `entries` are all the planned files."""
-    read = [(e, part) for e, part in read if not e.reader and "trial" not in e.facts]
+    read = [
+        (e, part) for e, part in read if not (e.reader or e.facts.keys() & {"trial", CAME_BEFORE})
+    ]
     plain = [(entry, part) for entry, part in read if "from_app" not in entry.facts]
     trials: dict[tuple[str, str], list[_Member]] = defaultdict(list)
     for entry, part in plain:
@@ -63,7 +67,7 @@ def _paths_of(doubts: Iterable[Doubt]) -> tuple[str, ...]:
 
 def _is_guessed(entry: Entry) -> bool:
     """Whether neither a recipe, a harweb.json nor the user said where it goes."""
-    return not entry.facts.keys() & {"rule", "trial", PLACED_BY_USER}
+    return not entry.facts.keys() & {"rule", "trial", PLACED_BY_USER, CAME_BEFORE}
 
 
 def _unknown_subject(guessed: Sequence[Entry], read: Sequence[ReadPart]) -> Iterator[Doubt]:

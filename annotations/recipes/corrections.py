@@ -54,12 +54,14 @@ def _shape(location: Path, entry: Entry, name: str) -> str:
         return ""
 
 
-def corrected(entry: Entry, location: Path, rules: Collection[ShapeRule], shape: str = "") -> Entry:
+def corrected(
+    entry: Entry, location: Path | None, rules: Collection[ShapeRule], shape: str = ""
+) -> Entry:
     """What the entry says comes first, then what the file states, then the corrections."""
     if not rules:
         return entry
-    shapes = [shape or shape_of(location, entry)]
-    if not any(rule.shape == shapes[0] and not rule.stream for rule in rules):
+    shapes = [shape or (shape_of(location, entry) if location else "")]
+    if location and not any(rule.shape == shapes[0] and not rule.stream for rule in rules):
         shapes.append(_shape(location, entry, entry.path))  # As release 0.1.0 remembered it.
     options, stated = ReadOptions.from_json(entry.options), Json()
     for rule in rules:
@@ -67,7 +69,8 @@ def corrected(entry: Entry, location: Path, rules: Collection[ShapeRule], shape:
             options = options.over(ReadOptions.from_json(rule.options))
             stated = rule.stated | stated
     added = options.to_json().keys() - entry.options.keys()
-    return without_overruled(replace(entry, options=options.to_json()), location, added, stated)
+    entry = replace(entry, options=options.to_json())
+    return without_overruled(entry, location, added, stated) if location else entry
 
 
 def without_overruled(

@@ -78,7 +78,7 @@ def _slots(names: Sequence[list[Mark]]) -> list[Slot]:
     is_in_folder = bool(names[0]) and names[0][-1].text == "/"
     names = [name[:-1] for name in names] if is_in_folder else names
     builds = {tuple(mark.text if mark.role == SEPARATOR else "" for mark in n) for n in names}
-    slots = []
+    slots: list[Slot] = []
     for column in zip(*names, strict=False):
         values, roles = [mark.text for mark in column], {mark.role for mark in column}
         is_constant = len(set(values)) == 1

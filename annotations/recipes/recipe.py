@@ -175,7 +175,7 @@ def _text(value: object, key: str) -> str:
 
 
 def _names(table: object, key: str) -> dict[str, str]:
-    names = {}
+    names: dict[str, str] = {}
     for code, name in _table(table, key).items():
         if isinstance(name, Mapping):  # TOML reads the bare key 1.0 as 0 inside 1.
             names |= {f"{code}.{rest}": inner for rest, inner in _names(name, key).items()}

@@ -6,114 +6,43 @@ from typing import Any
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.labels.overlap import RULES
-from annotations.layouts.entry import Use
-from annotations.layouts.previews import first_lines
+from annotations.layouts.entry import Entry
+from annotations.recipes.columns import describe_columns
+from annotations.recipes.recipe import Recipe
+from annotations.recipes.toml import recipe_text
 from annotations.trials.models import Trial
-from annotations.uploads.models import Correction, Upload, UploadFile, UploadItem
-from annotations.uploads.services import corrections, lifecycle, review
+from annotations.uploads.models import STORED_STATUSES, Correction, Upload, UploadItem
+from annotations.uploads.serializers import (
+    ChunkQuery,
+    ColumnsSerializer,
+    CorrectionOfItemsSerializer,
+    CorrectionSerializer,
+    NewUploadSerializer,
+    OutlineSerializer,
+    PreviewedItemSerializer,
+    RecipeSerializer,
+    SentFileSerializer,
+    StoringSerializer,
+    UploadSerializer,
+    UploadSummarySerializer,
+    WholeUploadSerializer,
+    recipe_in,
+)
+from annotations.uploads.services import corrections, kept_recipe, lifecycle, review
+from annotations.uploads.services.outline import outline_of
 from harweb import limits
-from harweb.jobs.serializers import JobSerializer
+from harweb.errors import ConflictError
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
 from harweb.roles import Role
-from harweb.web.fields import IdField
 from harweb.web.requests import validated
 
 _BLOCK_BYTES = 1 << 20
-
-
-class AnnouncedFileSerializer(serializers.Serializer[Any]):
-    path = serializers.CharField(max_length=1000, trim_whitespace=False)
-    size = serializers.IntegerField(min_value=0, max_value=2**53)
-    modified = serializers.FloatField(required=False, help_text="Tells a changed file apart.")
-
-
-class NewUploadSerializer(serializers.Serializer[Any]):
-    files = serializers.ListField(child=AnnouncedFileSerializer(), min_length=1)
-    trial = IdField(required=False, allow_null=True, help_text="Add all the files to this trial.")
-
-
-class WholeUploadSerializer(serializers.Serializer[Any]):
-    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
-    trial = IdField(required=False)
-
-
-class SentFileSerializer(serializers.ModelSerializer[UploadFile]):
-    received = serializers.IntegerField(read_only=True)
-
-    class Meta:
-        model = UploadFile
-        fields = ["number", "path", "size", "received"]
-
-
-class ChunkQuery(serializers.Serializer[Any]):
-    offset = serializers.IntegerField(min_value=0, max_value=2**53, default=0)
-
-
-class EntrySerializer(serializers.Serializer[Any]):
-    path = serializers.CharField(read_only=True)
-    use = serializers.ChoiceField([use.value for use in Use])
-    subject = serializers.CharField(max_length=200)
-    trial = serializers.CharField(max_length=200)
-    name = serializers.CharField(max_length=200, help_text="Of the stream.")
-    options = serializers.DictField(help_text="Reading options, named as `ingest` names its flags.")
-    tier = serializers.CharField(max_length=200, allow_blank=True)
-    overlap = serializers.ChoiceField(list(RULES), allow_blank=True)
-    replaces_truth = serializers.BooleanField()
-
-
-class CorrectionOfItemsSerializer(serializers.Serializer[Any]):
-    items = serializers.ListField(child=IdField(), min_length=1)
-    changes = EntrySerializer()
-
-
-class ItemSerializer(serializers.ModelSerializer[UploadItem]):
-    entry = EntrySerializer()
-    warnings = serializers.ListField(child=serializers.CharField())
-    trial_ids = serializers.ListField(child=serializers.IntegerField())
-
-    class Meta:
-        model = UploadItem
-        fields = ["id", "entry", "status", "message", "question", "warnings", "trial_ids"]
-
-
-class PreviewedItemSerializer(ItemSerializer):
-    first_lines = serializers.SerializerMethodField(help_text="Of a text file, until it is stored.")
-
-    class Meta(ItemSerializer.Meta):
-        fields = [*ItemSerializer.Meta.fields, "preview", "first_lines"]
-
-    def get_first_lines(self, item: UploadItem) -> list[str]:
-        return first_lines(item.upload.folder / item.location)
-
-
-class UploadSummarySerializer(serializers.ModelSerializer[Upload]):
-    job = JobSerializer(allow_null=True)
-    problems = serializers.ListField(child=serializers.CharField())
-
-    class Meta:
-        model = Upload
-        fields = ["id", "project", "trial", "state", "layout", "job", "problems", "created_at"]
-
-
-class UploadSerializer(UploadSummarySerializer):
-    files = SentFileSerializer(many=True)
-    items = ItemSerializer(many=True)
-
-    class Meta(UploadSummarySerializer.Meta):
-        fields = [*UploadSummarySerializer.Meta.fields, "files", "items"]
-
-
-class CorrectionSerializer(serializers.ModelSerializer[Correction]):
-    class Meta:
-        model = Correction
-        fields = ["id", "shape", "stream_name", "example", "options"]
 
 
 def _answer(upload: Upload, status: int = 200) -> Response:
@@ -159,7 +88,12 @@ class WholeUpload(_InProject):
         limits.UPLOAD_BYTES.check(int(request.headers.get("Content-Length") or 0))
         asked = validated(WholeUploadSerializer, request.data)
         upload = lifecycle.upload_at_once(
-            self.project, self.user, asked["files"], self.trial_of(asked)
+            self.project,
+            self.user,
+            asked["files"],
+            self.trial_of(asked),
+            asked["recipe"],
+            asked["confirmed"],
         )
         return _answer(upload, 202)
 
@@ -198,11 +132,13 @@ class Read(_OfUpload):
 
 
 class StoreUpload(_OfUpload):
-    @extend_schema(request=None, responses={202: UploadSerializer})
+    @extend_schema(request=StoringSerializer, responses={202: UploadSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Store the files as trials. Those with a problem stay in review."""
         upload = self.get_object()
-        lifecycle.start_storing(upload, self.user)
+        lifecycle.start_storing(
+            upload, self.user, validated(StoringSerializer, request.data)["confirmed"]
+        )
         return _answer(upload, 202)
 
 
@@ -224,6 +160,72 @@ class OneItem(_OfUpload, generics.RetrieveAPIView[UploadItem]):
 
     def get_object(self) -> UploadItem:
         return review.fetch_item(self.user, self.kwargs["pk"])
+
+
+class Columns(_OfUpload):
+    queryset = UploadItem.objects.all()
+
+    @extend_schema(responses=ColumnsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The columns of a table that is not yet stored, with their plots and their streams."""
+        item = review.fetch_item(self.user, pk)
+        if item.status in STORED_STATUSES:
+            raise ConflictError("It is already stored. See it on its trial's page.")
+        return Response(describe_columns(item.upload.folder / item.location, Entry(**item.entry)))
+
+
+class Outline(_OfUpload):
+    @extend_schema(responses=OutlineSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The subjects, trials, streams and labelled time that storing would make."""
+        return Response(outline_of(self.get_object()))
+
+
+class UploadRecipe(_OfUpload):
+    http_method_names = ["post", "put", "delete"]
+
+    @extend_schema(request=None, responses={202: UploadSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Plan the files by a recipe that is proposed from all of them."""
+        upload = self.get_object()
+        review.propose_recipe(upload, self.user)
+        return _answer(upload, 202)
+
+    @extend_schema(request=RecipeSerializer, responses={202: UploadSerializer})
+    def put(self, request: Request, pk: int) -> Response:
+        """Plan the files by this recipe. The project keeps it once they are stored."""
+        upload = self.get_object()
+        review.set_recipe(upload, recipe_in(request.data), self.user)
+        return _answer(upload, 202)
+
+    @extend_schema(request=None, responses={202: UploadSerializer})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Plan the files with no recipe."""
+        upload = self.get_object()
+        review.set_recipe(upload, None, self.user)
+        return _answer(upload, 202)
+
+
+class ProjectRecipe(_InProject):
+    http_method_names = ["get", "put", "delete"]
+
+    @extend_schema(responses=RecipeSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """The recipe that later uploads follow, with the remembered corrections."""
+        recipe = kept_recipe.recipe_of(self.project)
+        return Response({"recipe": recipe.to_json(), "text": recipe_text(recipe)})
+
+    @extend_schema(request=RecipeSerializer, responses=RecipeSerializer)
+    def put(self, request: Request, pk: int) -> Response:
+        """Replace all its rules and corrections."""
+        kept_recipe.replace_recipe(self.project, recipe_in(request.data), self.user)
+        return self.get(request, pk)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Forget all its rules and corrections."""
+        kept_recipe.replace_recipe(self.project, Recipe(), self.user)
+        return Response(status=204)
 
 
 class Corrections(_InProject, generics.ListAPIView[Correction]):

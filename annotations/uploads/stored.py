@@ -1,7 +1,7 @@
 """The shapes of the JSON that an upload keeps in its rows and gives to its jobs."""
 
 from dataclasses import asdict
-from typing import Any, NotRequired, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 from annotations.layouts.entry import Entry
 
@@ -73,6 +73,8 @@ class LabelPreview(TypedDict):
     """From `annotations.layouts.previews.describe_labels`."""
 
     format: str
+    seconds: NotRequired[dict[str, dict[str, float]]]
+    """By recording and activity."""
     labels: int
     markers: int
     clock: bool
@@ -95,3 +97,7 @@ class UploadArguments(TypedDict):
     """Whether to store the files with no review."""
     items: NotRequired[list[int]]
     """The corrected items, if only those are to be read again."""
+    plan: NotRequired[Literal["again", "proposed"]]
+    """Plan the files anew: by the upload's recipe, or by one that is proposed."""
+    confirmed: NotRequired[bool]
+    """Whether to store a layout that is in doubt."""

@@ -3,21 +3,23 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import cast
 
-from annotations.activities.models import TierFields
 from annotations.activities.services import add_tiers
 from annotations.core.ambiguity import AmbiguityError
-from annotations.layouts.archives import FoundFile, Unpacker
+from annotations.layouts.drafts import ReadPart
 from annotations.layouts.entry import Entry, Use
-from annotations.layouts.paths import stem
-from annotations.layouts.planning import plan_files
 from annotations.layouts.previews import preview_entry
+from annotations.recipes.corrections import without_overruled
+from annotations.recipes.doubt import DoubtError
+from annotations.recipes.planning import BY_GUESS
+from annotations.recipes.toml import parse_recipe
 from annotations.uploads.models import STORED_STATUSES, ItemStatus, Upload, UploadItem
-from annotations.uploads.services import lifecycle
-from annotations.uploads.services.corrections import shape_of, with_corrections, with_earlier_places
+from annotations.uploads.services import lifecycle, planning
+from annotations.uploads.services.corrections import shape_of
 from annotations.uploads.services.ingest import Ingest
+from annotations.uploads.services.kept_recipe import keep_recipe
+from annotations.uploads.services.review import INHERITED
 from annotations.uploads.stored import PreviewFields, QuestionFields, UploadArguments, entry_fields
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt, Superseded
@@ -43,66 +45,53 @@ def read(attempt: Attempt) -> None:
     with _upload_of(attempt) as upload:
         if not lifecycle.is_being_read_by(upload, attempt.job):
             return  # An earlier attempt got as far as its commit.
-        again = _arguments(attempt).get("items")
+        arguments = _arguments(attempt)
+        then_store = arguments.get("then_store", False)
         attempt.report(0, "Unpacking")
-        items = list(upload.items.filter(pk__in=again)) if again else _unpack(upload)
-        then_store = _arguments(attempt).get("then_store", False)
-        for number, item in enumerate([] if then_store else items):
-            attempt.report(number / len(items), f"Looking at file {number + 1} of {len(items)}")
-            _preview(item)
+        if "items" in arguments:
+            items = list(upload.items.filter(pk__in=arguments["items"]))
+            _preview_all(attempt, items)
+        elif "plan" in arguments:
+            items = list(upload.items.exclude(status__in=STORED_STATUSES))
+            if arguments["plan"] == "proposed":
+                upload.recipe = planning.proposal_for(upload, items, [])
+            _plan_again(attempt, upload, items)
+        else:
+            items = planning.unpack(upload)
+            if not then_store:
+                _preview_all(attempt, items)
+                _propose_if_in_doubt(attempt, upload, items)
         with attempt.committing():
             for item in items:
                 item.save()
-            lifecycle.finish_reading(upload, then_store)
+            lifecycle.finish_reading(upload, then_store, arguments.get("confirmed", False))
 
 
-def _unpack(upload: Upload) -> list[UploadItem]:
-    sent = [FoundFile(file.path, file.location) for file in upload.files.all()]
-    for _, location in sent:
-        location.parent.mkdir(parents=True, exist_ok=True)
-        location.touch()  # An empty file has no chunk.
-    unpacker = Unpacker(upload.folder / "unpacked")
-    shutil.rmtree(unpacker.scratch, ignore_errors=True)
-    try:
-        files = unpacker.expand(sent)
-        plan = plan_files(files)
-    except BaseException:
-        shutil.rmtree(unpacker.scratch, ignore_errors=True)
-        raise
-    upload.layout, upload.tiers = plan.layout, cast(list[TierFields], plan.tiers)
-    upload.problems = [*map(str, unpacker.problems), *plan.problems]
-
-    locations, corrections = dict(files), list(upload.project.corrections.all())
-    entries = plan.entries
-    if trial := upload.trial:
-        entries = [
-            replace(entry, subject=trial.subject.name, trial=trial.name, name=_name_in_trial(entry))
-            for entry in entries
-        ]
-    else:
-        entries = with_earlier_places(upload.project, entries, locations)
-    items = []
-    for entry in entries:
-        location = locations[entry.path]
-        shape = shape_of(location, entry)
-        items.append(
-            UploadItem(
-                upload=upload,
-                location=location.relative_to(upload.folder).as_posix(),
-                entry=entry_fields(with_corrections(entry, shape, corrections)),
-                shape=shape,
-            )
-        )
-    return items
+def _propose_if_in_doubt(attempt: Attempt, upload: Upload, items: list[UploadItem]) -> None:
+    if not upload.recipe and (doubts := planning.doubts_about(upload, items, is_thorough=True)):
+        upload.doubts = [doubt.question for doubt in doubts]
+        if upload.layout == BY_GUESS:
+            upload.recipe = planning.proposal_for(upload, items, doubts)
+            _plan_again(attempt, upload, items)
 
 
-def _name_in_trial(entry: Entry) -> str:
-    """Nothing of a loose file's name is spent on naming a trial that is already known."""
-    return entry.name if "/" in entry.path else stem(entry.path)
+def _plan_again(attempt: Attempt, upload: Upload, items: list[UploadItem]) -> None:
+    changed = {str(item) for item in planning.plan_again(upload, items)} if items else set()
+    is_settled = {str(item) for item in items if item.preview and item.status == ItemStatus.READY}
+    _preview_all(attempt, [item for item in items if str(item) not in is_settled - changed])
+
+
+def _preview_all(attempt: Attempt, items: list[UploadItem]) -> None:
+    for number, item in enumerate(items):
+        attempt.report(number / len(items), f"Looking at file {number + 1} of {len(items)}")
+        _preview(item)
 
 
 def _preview(item: UploadItem) -> None:
     entry, location = Entry(**item.entry), item.upload.folder / item.location
+    if inherited := entry.facts.pop(INHERITED, None):
+        entry = without_overruled(entry, location, inherited["keys"], inherited["stated"])
+        item.entry = entry_fields(entry)
     item.status, item.message, item.question = ItemStatus.READY, "", None
     if item.pk:  # What the file is for may have been corrected.
         item.shape = shape_of(location, entry)
@@ -128,14 +117,28 @@ def _note_error(item: UploadItem, error: InputError) -> None:
 def store(attempt: Attempt) -> None:
     with _upload_of(attempt) as upload:
         items = list(upload.items.exclude(status__in=STORED_STATUSES))
-        entries = [Entry(**item.entry) for item in items]
-        locations = {str(item): upload.folder / item.location for item in items}
-        with attempt.committing():
-            add_tiers(upload.project, upload.tiers, upload.sender)
-        ingest = Ingest(upload.project, upload.sender, attempt.report, attempt.committing)
-        outcomes = ingest.run(entries, locations)
+        study = planning.study_of(upload, items)
+        is_begun = len(items) < upload.items.count()
+        is_accepted = _arguments(attempt).get("confirmed") or upload.trial or is_begun
+
+        def check(read: list[ReadPart]) -> None:
+            if not is_accepted:
+                study.check(read)
+            with attempt.committing():
+                add_tiers(upload.project, upload.tiers, upload.sender)
+
+        ingest = Ingest(upload.project, upload.sender, attempt.report, attempt.committing, check)
+        try:
+            outcomes = ingest.run(study.entries, study.locations)
+        except DoubtError as error:
+            with attempt.committing():
+                upload.doubts = [doubt.question for doubt in error.doubts]
+                lifecycle.plan_again(upload, propose=upload.layout == BY_GUESS)
+            return
 
         with attempt.committing():
+            if upload.recipe and any(outcome.added_to or outcome.found_in for outcome in outcomes):
+                keep_recipe(upload.project, parse_recipe(upload.recipe))
             for item, outcome in zip(items, outcomes, strict=True):
                 item.status, item.message = outcome.status, outcome.entry.reason
                 item.question, item.warnings = None, [*dict.fromkeys(outcome.warnings)]

@@ -1,4 +1,4 @@
-"""The upload page."""
+"""The upload page, and the project's recipe as a file."""
 
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
@@ -6,8 +6,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from annotations.labels.overlap import RULES
+from annotations.recipes.toml import recipe_text
 from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
 from annotations.uploads.models import UploadState
+from annotations.uploads.services.kept_recipe import recipe_of
 from harweb import limits
 from harweb.projects.access import fetch_among, fetch_project
 from harweb.roles import Role
@@ -27,6 +29,7 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
         "project": project,
         "target": target,
         "unfinished": unfinished.annotate(file_count=Count("files"))[:10],
+        "recipe": recipe_of(project),
         "corrections": project.corrections.all(),
         "largest_bytes": limits.UPLOAD_BYTES.value,
         "config": {
@@ -41,3 +44,10 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
         },
     }
     return render(request, "uploads/page.html", context)
+
+
+@require_GET
+def recipe(request: HttpRequest, pk: int) -> HttpResponse:
+    text = recipe_text(recipe_of(fetch_project(user_of(request), pk, Role.REVIEWER)))
+    headers = {"Content-Disposition": 'attachment; filename="recipe.toml"'}
+    return HttpResponse(text, "application/toml; charset=utf-8", headers=headers)

@@ -27,7 +27,7 @@ const LABEL_OPTIONS = [
   "encoding",
   "sheet",
 ];
-const REMEMBERED = "How a file is read is remembered for all files of its shape, now and later.";
+const REMEMBERED = "How a file is read passes to files of its shape, unless they state otherwise.";
 
 /**
  * @param {Item} item
@@ -105,6 +105,21 @@ function labelDetails({ preview, entry }, config, set, change) {
   ];
 }
 
+/**
+ * @param {Entry} entry
+ * @param {Change} change
+ */
+function replacing({ replaces_streams }, change) {
+  const onchange = () => change({ replaces_streams: !replaces_streams });
+  const props = { type: "checkbox", ariaLabel: "Replace the stored stream", onchange };
+  return h(
+    "label",
+    null,
+    h("input", { ...props, checked: replaces_streams }),
+    " Replace the trial's stream of this name, if it has one. The labels stay.",
+  );
+}
+
 /** @param {Item} item */
 function firstLines(item) {
   if (!item.first_lines?.length) return null;
@@ -157,6 +172,7 @@ export function details(item, config, correct) {
       entry.use === "sensor" && entry.name && text("Stream name", "name"),
     ),
     reading.filter(Boolean),
+    entry.use === "sensor" && (config.trial || config.known.length > 0) && replacing(entry, change),
   );
   const tone = item.status === "problem" ? "notice error" : "muted";
   const message = item.message ? h("p", { class: tone }, withFieldNames(item.message)) : null;

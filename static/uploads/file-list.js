@@ -4,8 +4,10 @@ import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
 import { textBox } from "./controls.js";
 
-/** @import {Config, Correct, Item} from "./types.js" */
+/** @import {Config, Correct, Item, TrialOutline} from "./types.js" */
 
+const MOST_DESTINATIONS = 100;
+const BY_CONTENT = "For the trials that they name";
 const BADGES = {
   ready: ["", "ready"],
   question: ["info", "needs an answer"],
@@ -29,12 +31,13 @@ export function needsAttention(item) {
  * @param {Item} item
  * @param {boolean} isCurrent
  * @param {(item: Item) => void} onChoose
+ * @param {string[]} destinations if its content says where it goes
  */
-function fileRow(item, isCurrent, onChoose) {
+function fileRow(item, isCurrent, onChoose, destinations) {
   const [tone, text] = BADGES[item.status];
   const { path, use, name } = item.entry;
   const props = { type: "button", ariaLabel: path, ariaPressed: String(isCurrent), title: path };
-  return h(
+  const button = h(
     "button",
     { ...props, class: "file quiet", onclick: () => onChoose(item) },
     h("span", { class: "grow" }, path.split("/").slice(-3).join("/")),
@@ -43,6 +46,10 @@ function fileRow(item, isCurrent, onChoose) {
       h("span", { class: "badge warning" }, counted(item.warnings.length, "warning")),
     h("span", { class: `badge ${tone}` }, text),
   );
+  const more = destinations.length - MOST_DESTINATIONS;
+  const shown = destinations.slice(0, MOST_DESTINATIONS).join(", ");
+  const list = `Goes to ${shown}${more > 0 ? ` and ${more} more` : ""}`;
+  return [button, shown && h("small", { class: "destinations" }, list)];
 }
 
 /**
@@ -53,7 +60,7 @@ function fileRow(item, isCurrent, onChoose) {
 function trialHeading(items, config, correct) {
   const { subject, trial, path, use } = items[0].entry;
   if (use === "skip") return h("h2", null, "Not read");
-  if (!subject) return h("h2", null, "For the trials that they name");
+  if (!subject) return h("h2", null, BY_CONTENT);
   const open = items.filter((item) => !isSettled(item));
   const [id, ...others] = new Set(items.flatMap((item) => item.trial_ids));
   const link = id && h("a", { class: "button small", href: `/trials/${id}/` }, "Open");
@@ -81,25 +88,38 @@ function trialHeading(items, config, correct) {
 
 /**
  * @param {Item[]} items
+ * @param {TrialOutline[]} trials
  * @param {number | null} currentId
  * @param {Config} config
  * @param {(item: Item) => void} onChoose
  * @param {Correct} correct
  */
-export function fileList(items, currentId, config, onChoose, correct) {
+export function fileList(items, trials, currentId, config, onChoose, correct) {
+  /** @type {Map<string, string[]>} */
+  const byPath = new Map();
+  for (const { subject, trial, files } of trials) {
+    for (const path of files)
+      byPath.set(path, [...(byPath.get(path) ?? []), `${subject}/${trial}`]);
+  }
+  const elsewhere = (/** @type {Item} */ { entry }) => {
+    const found = byPath.get(entry.path) ?? [];
+    const planned = `${entry.subject}/${entry.trial}`.toLowerCase();
+    return found.some((name) => name.toLowerCase() !== planned) ? found : [];
+  };
   /** @type {Map<string, Item[]>} */
   const groups = new Map();
   const isSkipped = (/** @type {Item} */ item) => Number(item.entry.use === "skip");
   for (const item of [...items].sort((a, b) => isSkipped(a) - isSkipped(b))) {
-    const key = isSkipped(item) ? "" : JSON.stringify([item.entry.subject, item.entry.trial]);
+    const place = JSON.stringify([item.entry.subject, item.entry.trial]);
+    const key = isSkipped(item) ? "" : elsewhere(item).length ? BY_CONTENT : place;
     groups.set(key, [...(groups.get(key) ?? []), item]);
   }
-  return [...groups.values()].map((group) =>
+  return [...groups].map(([key, group]) =>
     h(
       "section",
       null,
-      trialHeading(group, config, correct),
-      group.map((item) => fileRow(item, item.id === currentId, onChoose)),
+      key === BY_CONTENT ? h("h2", null, key) : trialHeading(group, config, correct),
+      group.flatMap((item) => fileRow(item, item.id === currentId, onChoose, elsewhere(item))),
     ),
   );
 }

@@ -8,13 +8,15 @@ import { dropped, picked } from "./choosing.js";
 import { afterClick, redraw } from "./controls.js";
 import { details } from "./details.js";
 import { fileList, isSettled, needsAttention } from "./file-list.js";
+import { needsLabelSource } from "./label-codes.js";
+import { columnsOf, layoutView } from "./layout.js";
 import { send } from "./sending.js";
 
-/** @import {Chosen, Config, Correct, Item, Upload} from "./types.js" */
+/** @import {Chosen, Config, Correct, Item, Outline, Upload} from "./types.js" */
 
 /** @type {Config} */
 const config = pageData("upload-config");
-const [start, review, progress] = ["start", "review", "progress"].map((id) =>
+const [start, layout, review, progress] = ["start", "layout", "review", "progress"].map((id) =>
   find(`#upload-${id}`),
 );
 const list = h("div", { class: "card upload-files" });
@@ -23,6 +25,9 @@ review.append(list, panel);
 
 /** @type {Upload | null} */
 let upload = null;
+/** @type {Outline | null} */
+let outline = null;
+let isBuilding = new URLSearchParams(location.search).has("layout");
 let currentId = Number(new URLSearchParams(location.search).get("item")) || null;
 let turn = Promise.resolve();
 
@@ -53,7 +58,12 @@ function showProgress(text, share, cancel) {
 }
 
 function keepInAddress() {
-  const query = { trial: config.trial, upload: upload?.id, item: upload && currentId };
+  const query = {
+    trial: config.trial,
+    upload: upload?.id,
+    item: upload && currentId,
+    layout: Number(isBuilding),
+  };
   const pairs = Object.entries(query).filter(([, value]) => value);
   history.replaceState(null, "", `?${pairs.map((pair) => pair.join("=")).join("&")}`);
 }
@@ -109,7 +119,10 @@ async function follow(latest) {
     await followJob(job?.id ?? 0, (now) => showProgress(now.message || idle, now.progress, cancel));
     upload = await api("GET", `/api/v1/uploads/${id}/`);
   }
-  await afterClick();
+  const isOpen = upload?.state === "review" && !config.trial;
+  outline = isOpen ? await api("GET", `/api/v1/uploads/${upload?.id}/outline/`) : null;
+  isBuilding ||= Boolean(outline?.recipe && (upload?.doubts.length || needsLabelSource(outline)));
+  await drawLayout();
   progress.hidden = true;
   draw();
   const items = upload?.items ?? [];
@@ -141,6 +154,38 @@ function correct(items, changesFor) {
   });
 }
 
+/** @type {import("./layout.js").LayoutActions} */
+const layoutActions = {
+  ask: (method, body) => inTurn(() => askForRecipe(method, body)),
+  edit: (change) =>
+    inTurn(async () => {
+      if (!outline?.recipe) return;
+      const recipe = structuredClone(outline.recipe);
+      change(recipe, outline);
+      await askForRecipe("PUT", { recipe });
+    }),
+  toggle(isOpen) {
+    isBuilding = isOpen;
+    keepInAddress();
+    inTurn(drawLayout);
+  },
+};
+
+/**
+ * @param {string} method
+ * @param {object} [body]
+ */
+async function askForRecipe(method, body) {
+  await follow(await api(method, `/api/v1/uploads/${upload?.id}/recipe/`, body));
+}
+
+async function drawLayout() {
+  const tables = outline && upload && isBuilding ? await columnsOf(outline, upload) : null;
+  await afterClick();
+  layout.hidden = !outline;
+  if (outline && upload) redraw(layout, layoutView(outline, tables, upload, config, layoutActions));
+}
+
 async function discard() {
   await api("DELETE", `/api/v1/uploads/${upload?.id}/`);
   upload = null;
@@ -151,7 +196,32 @@ async function discard() {
 function drawList() {
   const onChoose = (/** @type {Item} */ item) =>
     choose(item).catch((error) => draw(messageOf(error)));
-  redraw(list, fileList(upload?.items ?? [], currentId, config, onChoose, correct));
+  redraw(
+    list,
+    fileList(upload?.items ?? [], outline?.trials ?? [], currentId, config, onChoose, correct),
+  );
+}
+
+/** The doubts that made the server propose a recipe, or those that stand against its guess. */
+function doubts() {
+  return upload?.doubts.length ? upload.doubts : outline?.recipe ? [] : (outline?.questions ?? []);
+}
+
+function doubtNotice() {
+  const reasons = h(
+    "ul",
+    { class: "findings" },
+    doubts().map((text) => h("li", null, text)),
+  );
+  if (!outline?.recipe) {
+    return [
+      "warning",
+      h("strong", null, "This guess may be wrong. Check it, or describe the layout."),
+      reasons,
+    ];
+  }
+  const text = "Check the layout below, which is proposed from all the files. ";
+  return ["info", h("strong", null, text), "Going by each file alone was doubtful:", reasons];
 }
 
 /**
@@ -166,6 +236,7 @@ function notices({ state, items, job, problems, files }) {
   const all = [
     job?.error && ["error", job.error],
     ...problems.map((problem) => ["error", problem]),
+    doubts().length && doubtNotice(),
     state === "receiving" &&
       !job?.error && [
         "info",
@@ -181,12 +252,13 @@ function notices({ state, items, job, problems, files }) {
       `Stored: ${counted(arrived.length, "file")} in ${counted(trials, "trial")}.`,
       known > 0 && ` ${known} of the files had come before, and made no duplicates.`,
     ],
-    stuck.length && [
-      "warning",
-      `${counted(stuck.length, "file")} cannot be stored yet. `,
-      items.some((item) => item.status === "ready") && "The others can. ",
-      h("button", { class: "small", onclick: () => choose(stuck[0]) }, "Show the first"),
-    ],
+    stuck.length &&
+      !(isBuilding && stuck.every((item) => item.question?.option === "rate_hz")) && [
+        "warning",
+        `${counted(stuck.length, "file")} cannot be stored yet. `,
+        items.some((item) => item.status === "ready") && "The others can. ",
+        h("button", { class: "small", onclick: () => choose(stuck[0]) }, "Show the first"),
+      ],
   ];
   return /** @type {any} */ (all.filter(Boolean));
 }
@@ -206,12 +278,19 @@ function actions({ id, state, items }) {
   }
   const pending = items.filter((item) => !isSettled(item) && item.entry.use !== "skip");
   const ready = pending.filter((item) => item.status === "ready").length;
-  const store = async () => follow(await api("POST", `/api/v1/uploads/${id}/store/`));
-  const text = ready ? `Store ${counted(ready, "file")}` : "Try again";
+  const confirmed = doubts().length > 0;
+  const store = async () =>
+    follow(await api("POST", `/api/v1/uploads/${id}/store/`, { confirmed }));
+  const verb = confirmed ? "Confirm and store" : "Store";
+  const text = ready ? `${verb} ${counted(ready, "file")}` : "Try again";
+  const isAsked = pending.every((item) => item.status === "question");
+  const waits = isAsked || Boolean(outline && needsLabelSource(outline));
+  const title = waits ? "Answer the question first." : null;
+  const storing = { class: "primary", disabled: waits, title, onclick: () => inTurn(store) };
   return [
     only ? open : "",
     h("button", { onclick: () => inTurn(discard) }, only ? "Discard the rest" : "Discard"),
-    pending.length ? h("button", { class: "primary", onclick: () => inTurn(store) }, text) : "",
+    pending.length ? h("button", storing, waits ? "Store" : text) : "",
   ];
 }
 
@@ -222,7 +301,7 @@ function draw(problem) {
   const shown = upload ? notices(upload) : [];
   if (problem) shown.unshift(["error", problem]);
   find("#upload-notices").replaceChildren(
-    ...shown.map(([tone, ...content]) => h("p", { class: `notice ${tone}` }, content)),
+    ...shown.map(([tone, ...content]) => h("div", { class: `notice ${tone}` }, content)),
   );
   find("#upload-actions").replaceChildren(...(upload ? actions(upload) : []));
 }

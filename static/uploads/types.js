@@ -11,6 +11,7 @@
  * @property {string} tier
  * @property {string} overlap
  * @property {boolean} replaces_truth
+ * @property {boolean} replaces_streams
  *
  * @typedef {object} Item
  * @property {number} id
@@ -31,6 +32,38 @@
  * @property {string[]} problems
  * @property {{number: number, path: string, size: number, received: number}[]} files
  * @property {Item[]} items
+ * @property {string[]} doubts
+ *
+ * @typedef {string | number} ColumnKey
+ * @typedef {{columns: ColumnKey[], name?: string, placement?: string, quantity?: string,
+ *   unit?: string}} StreamEntry
+ * @typedef {{path: string, streams?: StreamEntry[]} & Record<string, any>} Rule
+ * @typedef {{files: Rule[], labels: Record<string, string>,
+ *   placements: Record<string, string>}} Recipe
+ *
+ * @typedef {object} Columns
+ * @property {boolean} needs_rate
+ * @property {{key: ColumnKey, name: string, role: "time" | "labels" | "", plot: any}[]} columns
+ * @property {StreamEntry[]} streams
+ *
+ * @typedef {object} TrialOutline
+ * @property {string} subject
+ * @property {string} trial
+ * @property {number} seconds
+ * @property {{name: string, placement: string, channels: string[], rate_hz: number}[]} streams
+ * @property {Record<string, number>} labels
+ * @property {number} ignored_seconds
+ * @property {string[]} files
+ *
+ * @typedef {object} Outline
+ * @property {TrialOutline[]} trials
+ * @property {boolean} is_partial
+ * @property {string[]} questions
+ * @property {Recipe | null} recipe
+ * @property {string} recipe_text
+ * @property {{files: number, item: number | null, marks: {text: string, role: string}[],
+ *   streams: string[], label_sources: string[]}[]} rules
+ * @property {{code: string, seconds: number}[]} codes
  *
  * @typedef {object} Config
  * @property {number} project
@@ -43,6 +76,7 @@
  * @property {Record<string, string>} overlapRules
  *
  * @typedef {{path: string, file: File}} Chosen
+ * @typedef {(change: (recipe: Recipe, outline: Outline) => unknown) => void} EditRecipe
  * @typedef {(items: Item[], changes: (entry: Entry) => Partial<Entry>) => void} Correct
  */
 

@@ -6,16 +6,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from annotations.core.options import ReadOptions
 from annotations.layouts.entry import Entry
-from annotations.recipes.corrections import shape_of
+from annotations.recipes.checks import CAME_BEFORE
+from annotations.recipes.corrections import corrected, shape_of
+from annotations.recipes.recipe import ShapeRule
 from annotations.uploads.models import Correction, Original, Upload
 from harweb.accounts.models import User
 from harweb.projects.access import require
 from harweb.projects.models import Project
 from harweb.roles import Role
 
-__all__ = ["shape_of"]
+__all__ = [
+    "delete_correction",
+    "forget_unused",
+    "remember",
+    "remember_from",
+    "rule_of",
+    "shape_of",
+    "with_corrections",
+    "with_earlier_places",
+]
 
 
 def remember(
@@ -89,13 +99,15 @@ def delete_correction(correction: Correction, user: User) -> None:
     correction.delete()
 
 
-def with_corrections(entry: Entry, shape: str, corrections: Iterable[Correction]) -> Entry:
-    """What the entry already says comes first."""
-    options = ReadOptions.from_json(entry.options)
-    for correction in corrections:
-        if correction.shape == shape and correction.stream_name in ("", entry.name):
-            options = options.over(ReadOptions.from_json(correction.options))
-    return replace(entry, options=options.to_json())
+def rule_of(row: Correction) -> ShapeRule:
+    return ShapeRule(row.shape, row.options, row.stream_name, row.example, row.stated)
+
+
+def with_corrections(
+    entry: Entry, shape: str, corrections: Iterable[Correction], location: Path | None = None
+) -> Entry:
+    """What the entry says comes first, and then what the file at `location` states."""
+    return corrected(entry, location, list(map(rule_of, corrections)), shape)
 
 
 def with_earlier_places(
@@ -113,5 +125,5 @@ def with_earlier_places(
             with location.open("rb") as file:
                 if hashlib.file_digest(file, "sha256").hexdigest() == found[0]:
                     entry = replace(entry, subject=found[1], trial=found[2], name=found[3])
-        placed.append(entry)
+        placed.append(replace(entry, facts=entry.facts | {CAME_BEFORE: True}) if found else entry)
     return placed

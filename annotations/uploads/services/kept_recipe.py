@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from django.db import transaction
 
-from annotations.recipes.recipe import Recipe, ShapeRule
+from annotations.recipes.recipe import Recipe
 from annotations.recipes.toml import parse_recipe, recipe_text
 from annotations.uploads.models import KeptRecipe
+from annotations.uploads.services.corrections import rule_of
 from harweb.accounts.models import User
 from harweb.projects.access import require
 from harweb.projects.models import Project
@@ -15,10 +16,7 @@ from harweb.roles import Role
 
 def recipe_of(project: Project) -> Recipe:
     kept = KeptRecipe.objects.filter(project=project).first()
-    corrections = tuple(
-        ShapeRule(row.shape, row.options, row.stream_name, row.example, row.stated)
-        for row in project.corrections.all()
-    )
+    corrections = tuple(map(rule_of, project.corrections.all()))
     return replace(parse_recipe(kept.text) if kept else Recipe(), corrections=corrections)
 
 

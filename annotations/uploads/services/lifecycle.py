@@ -2,8 +2,9 @@
 
     receiving → reading → review → storing → done
 
-A correction leads from review back to reading. Files with a problem, or a job that failed, lead
-back to review, or to receiving if nothing was read. A user of None is the server itself.
+A correction or a recipe leads from review back to reading, as does a doubt found in storing.
+Files with a problem, or a job that failed, lead back to review, or to receiving if nothing was
+read. A user of None is the server itself.
 """
 
 import hashlib
@@ -14,13 +15,14 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 
 from annotations.layouts.archives import clean_path
+from annotations.recipes.toml import parse_recipe
 from annotations.trials.models import Trial
 from annotations.uploads.models import Upload, UploadFile, UploadState
 from annotations.uploads.services.corrections import forget_unused
@@ -70,15 +72,23 @@ def begin_upload(
 
 
 def upload_at_once(
-    project: Project, user: User, files: Sequence["UploadedFile[Any]"], trial: Trial | None = None
+    project: Project,
+    user: User,
+    files: Sequence["UploadedFile[Any]"],
+    trial: Trial | None = None,
+    recipe: str = "",
+    confirmed: bool = False,
 ) -> Upload:
-    """Take whole files, and store them with no review."""
+    """Take whole files, and store them with no review, unless their layout is in doubt."""
+    if recipe:
+        parse_recipe(recipe)
     sent_at = time.time()
     announced = [{"path": file.name, "size": file.size, "modified": sent_at} for file in files]
     upload = begin_upload(project, user, announced, trial)
     for file, content in zip(upload.files.all(), files, strict=True):
         receive_chunk(file, 0, content.chunks(), user)
-    start_reading(upload, then_store=True, user=user)
+    Upload.objects.filter(pk=upload.pk).update(recipe=recipe)
+    start_reading(upload, then_store=True, user=user, confirmed=confirmed)
     return upload
 
 
@@ -128,7 +138,9 @@ def _lock(upload: Upload) -> None:
 
 
 @transaction.atomic
-def start_reading(upload: Upload, then_store: bool = False, user: User | None = None) -> None:
+def start_reading(
+    upload: Upload, then_store: bool = False, user: User | None = None, confirmed: bool = False
+) -> None:
     _require_reviewer(user, upload)
     _lock(upload)
     if upload.state != UploadState.RECEIVING:
@@ -137,19 +149,23 @@ def start_reading(upload: Upload, then_store: bool = False, user: User | None = 
         if file.received < file.size:
             problem = f"{file.received} of {file.size} bytes have arrived. Send the rest first."
             raise ConflictError(problem, file=file.path)
-    _start(upload, UploadState.READING, {"upload": upload.pk, "then_store": then_store})
+    _start(
+        upload,
+        UploadState.READING,
+        {"upload": upload.pk, "then_store": then_store, "confirmed": confirmed},
+    )
 
 
 def is_being_read_by(upload: Upload, job: Job) -> bool:
     return upload.job_id == job.pk and upload.state == UploadState.READING
 
 
-def finish_reading(upload: Upload, then_store: bool) -> None:
+def finish_reading(upload: Upload, then_store: bool, confirmed: bool = False) -> None:
     """Save the upload with what was read of it, in the job's transaction."""
     upload.state = UploadState.REVIEW
     upload.save()
     if then_store:
-        start_storing(upload)
+        start_storing(upload, confirmed=confirmed)
 
 
 def lock_in_review(upload: Upload, user: User | None) -> None:
@@ -164,13 +180,24 @@ def read_again(upload: Upload, item_ids: Iterable[int]) -> None:
     _start(upload, UploadState.READING, {"upload": upload.pk, "items": sorted(item_ids)})
 
 
+def plan_again(upload: Upload, propose: bool = False) -> None:
+    """Save the upload and have its files planned anew, after `lock_in_review` or from its job."""
+    plan: Literal["proposed", "again"] = "proposed" if propose else "again"
+    _start(upload, UploadState.READING, {"upload": upload.pk, "plan": plan})
+
+
 @transaction.atomic
-def start_storing(upload: Upload, user: User | None = None) -> None:
+def start_storing(upload: Upload, user: User | None = None, confirmed: bool = False) -> None:
     _require_reviewer(user, upload)
     _lock(upload)
     if upload.state not in (UploadState.STORING, UploadState.DONE):
         _require_review(upload)
-        _start(upload, UploadState.STORING, {"upload": upload.pk})
+        if upload.doubts and not confirmed:
+            raise ConflictError(
+                f"The layout is in doubt. {upload.doubts[0]} Check the outline, and confirm it."
+            )
+        upload.doubts = []
+        _start(upload, UploadState.STORING, {"upload": upload.pk, "confirmed": confirmed})
 
 
 def finish_storing(upload: Upload, has_problems: bool) -> None:

@@ -8,18 +8,24 @@ from django.db import transaction
 
 from annotations.core.options import ReadOptions
 from annotations.layouts.entry import Entry, Use
-from annotations.layouts.paths import DEFAULT_SUBJECT, DEFAULT_TRIAL, stem
+from annotations.recipes.corrections import stated_by
+from annotations.recipes.recipe import Recipe
+from annotations.recipes.toml import recipe_text
 from annotations.services.tracks import refuse_if_blind
 from annotations.uploads.models import STORED_STATUSES, ItemStatus, Original, Upload, UploadItem
 from annotations.uploads.services import lifecycle
-from annotations.uploads.services.corrections import remember
+from annotations.uploads.services.corrections import remember_from
+from annotations.uploads.services.planning import HOW_IT_IS_READ, with_changes
 from annotations.uploads.stored import entry_fields
 from harweb.accounts.models import User
-from harweb.errors import ConflictError
+from harweb.errors import ConflictError, InputError
 from harweb.projects.access import fetch, fetch_among
 from harweb.roles import Role
 
-_HOW_IT_IS_READ = ("use", "options", "overlap")
+INHERITED = "inherited"
+"""A fact of an entry until it is read again: options that came from another file of its shape."""
+MENDED = "mended"
+"""A fact of an entry: it leaves out a column that could not be read."""
 
 
 def fetch_item(user: User, pk: int) -> UploadItem:
@@ -34,7 +40,7 @@ def fetch_item(user: User, pk: int) -> UploadItem:
 def correct_items(
     upload: Upload, ids: list[int], changes: Mapping[str, Any], user: User | None = None
 ) -> None:
-    """Change entries. How a file is read also changes for the others of its shape, for good."""
+    """Change entries. How a file is read also changes for the others of its shape."""
     lifecycle.lock_in_review(upload, user)
     changes = dict(changes)
     if "options" in changes:
@@ -46,47 +52,42 @@ def correct_items(
     to_read = set()
     for item in chosen:
         before = Entry(**item.entry)
-        after = _changed(before, changes)
-        item.entry = entry_fields(after)
+        after = with_changes(before, changes)
+        keys = before.options.keys() | after.options.keys()
+        touched = {key for key in keys if before.options.get(key) != after.options.get(key)}
+        said = item.changes.get("options", {}).keys() | touched
+        own_options = {key: value for key, value in after.options.items() if key in said}
+        item.entry, item.changes = entry_fields(after), item.changes | changes
+        item.changes["options"] = own_options
         item.save()
-        reads_anew = any(getattr(before, key) != getattr(after, key) for key in _HOW_IT_IS_READ)
+        reads_anew = any(getattr(before, key) != getattr(after, key) for key in HOW_IT_IS_READ)
         if reads_anew or (before != after and item.preview and item.status == ItemStatus.PROBLEM):
             to_read.add(item.pk)
         if reads_anew and before.use == after.use:
-            to_read |= _propagate(item, before, after)
+            to_read |= _propagate(upload, item, before, touched)
     if to_read:
         lifecycle.read_again(upload, to_read)
 
 
-def _changed(entry: Entry, changes: Mapping[str, Any]) -> Entry:
-    if changes.get("use", entry.use) != entry.use:
-        entry = replace(
-            entry,
-            subject=entry.subject or DEFAULT_SUBJECT,
-            trial=entry.trial or DEFAULT_TRIAL,
-            name=entry.name or stem(entry.path),
-            reason="",
-        )
-        if Use.SKIP not in (entry.use, changes["use"]):
-            entry = replace(entry, reader="", options={})
-    return replace(entry, **changes)
-
-
-def _propagate(item: UploadItem, before: Entry, after: Entry) -> set[int]:
+def _propagate(upload: Upload, item: UploadItem, before: Entry, touched: set[str]) -> set[int]:
     """Give a correction to other files of its shape, and return those that it changed."""
-    upload = item.upload
-    if item.shape and before.options != after.options:
-        remember(upload.project, item.shape, after.name, after.options)
-    keys = before.options.keys() | after.options.keys()
-    touched = {key for key in keys if before.options.get(key) != after.options.get(key)}
+    after = Entry(**item.entry)
+    # Leaving out a column that cannot be read mends this file. Good files keep theirs.
+    is_mending = item.status == ItemStatus.PROBLEM or MENDED in before.facts
+    mends = touched & {"skip_columns"} if is_mending else set()
+    if mends:
+        item.entry["facts"][MENDED] = True
+        item.save()
+    stated = stated_by(after, upload.folder / item.location, touched & after.options.keys())
+    if item.shape and touched - mends:
+        remember_from(upload, item.shape, after, touched - mends, stated)
     changed = set()
     for other in upload.items.exclude(status__in=STORED_STATUSES).exclude(pk=item.pk):
         entry = Entry(**other.entry)
         if item.shape and other.shape == item.shape:
             shared = touched if entry.name == after.name else touched - {"placement"}
-            options = {key: value for key, value in entry.options.items() if key not in shared}
-            options |= {key: value for key, value in after.options.items() if key in shared}
-            entry = replace(entry, options=options)
+            shared = shared if other.status == ItemStatus.PROBLEM else shared - mends
+            entry = _inheriting(entry, after, shared, stated)
         if entry.use == Use.LABELS and entry.overlap == before.overlap:
             entry = replace(entry, overlap=after.overlap)
         if entry_fields(entry) != other.entry:
@@ -94,3 +95,30 @@ def _propagate(item: UploadItem, before: Entry, after: Entry) -> set[int]:
             other.save()
             changed.add(other.pk)
     return changed
+
+
+def _inheriting(entry: Entry, source: Entry, keys: set[str], stated: Mapping[str, Any]) -> Entry:
+    options = {key: value for key, value in entry.options.items() if key not in keys}
+    options |= {key: value for key, value in source.options.items() if key in keys}
+    if options == entry.options:
+        return entry
+    inherited = {"keys": sorted(keys), "stated": dict(stated)}
+    return replace(entry, options=options, facts=entry.facts | {INHERITED: inherited})
+
+
+@transaction.atomic
+def set_recipe(upload: Upload, recipe: Recipe | None, user: User | None = None) -> None:
+    """Plan the files that are not yet stored by a recipe or, with none, by the guess."""
+    lifecycle.lock_in_review(upload, user)
+    if recipe and not recipe.files:
+        raise InputError("The recipe has no rule. Begin one with [[files]] and its path.")
+    upload.recipe = recipe_text(recipe) if recipe else ""
+    if not recipe:
+        upload.doubts = []
+    lifecycle.plan_again(upload)
+
+
+@transaction.atomic
+def propose_recipe(upload: Upload, user: User | None = None) -> None:
+    lifecycle.lock_in_review(upload, user)
+    lifecycle.plan_again(upload, propose=True)

@@ -8,55 +8,13 @@ from annotations.services.erasure import erase_subject
 from annotations.uploads.models import Upload
 from annotations.uploads.services.ingest_path import ingest_path
 from harweb.projects.services import create_project
+from tests.annotations.uploads.sender import Sender, statuses
 from tests.factories import client_of, run_jobs
 from tests.made_files import LABELS, sensor_csv, zipped
 
 NO_TIME = "acc_x,acc_y,acc_z\n" + "".join(
     f"0.{step},0.{step % 7},1.{step % 3}\n" for step in range(50)
 )
-
-
-class Sender:
-    def __init__(self, client, project):
-        self.client, self.project = client, project
-
-    def announce(self, files, **more):
-        listed = [{"path": path, "size": len(content)} for path, content in files.items()]
-        address = f"/api/v1/projects/{self.project.pk}/uploads/"
-        response = self.client.post(address, {"files": listed, **more})
-        self.url = f"/api/v1/uploads/{response.data.get('id')}/"
-        return response
-
-    def put(self, number, offset, content):
-        address = f"{self.url}files/{number}/?offset={offset}"
-        return self.client.put(address, content, content_type="application/octet-stream")
-
-    def after(self, response):
-        assert response.status_code < 300, response.data
-        run_jobs()
-        return self.client.get(self.url).data
-
-    def send(self, files, **more):
-        self.announce(files, **more)
-        for number, content in enumerate(files.values()):
-            self.put(number, 0, content)
-        return self.after(self.client.post(f"{self.url}read/"))
-
-    def correct(self, item, **changes):
-        body = {"items": [item["id"]], "changes": changes}
-        return self.after(self.client.patch(f"{self.url}items/", body))
-
-    def store(self):
-        return self.after(self.client.post(f"{self.url}store/"))
-
-
-@pytest.fixture
-def sender(as_owner, project):
-    return Sender(as_owner, project)
-
-
-def statuses(upload):
-    return [item["status"] for item in upload["items"]]
 
 
 def test_a_broken_upload_goes_on_from_what_has_arrived(sender, project):
