@@ -56,7 +56,6 @@ class ReadOptions:
     decimal: str = _text("the decimal mark", "point", "comma")
     missing: str = _text("a number that stands for no value, such as -9999")
     sheet: str = _text("the sheet of a workbook")
-    arrays: str = _text("what to read of a MATLAB or HDF5 file: names with commas between, or *")
     label_column: str = _text(f"the column that names the activity, or {NO_COLUMN}")
     subject_column: str = _text(f"the column that splits the file into subjects, or {NO_COLUMN}")
     trial_column: str = _text(f"the column that splits the file into trials, or {NO_COLUMN}")
@@ -68,6 +67,7 @@ class ReadOptions:
     """A column's name, or * for all, to any of its name, quantity, axis and unit."""
     sound_track: bool = True
     """Whether a video's sound becomes a stream."""
+    arrays: str = _text("what to read of a MATLAB or HDF5 file: names with commas between, or *")
     streams: tuple[Mapping[str, Any], ...] = ()
     """Each has `columns`, and any of name, quantity, unit, placement and kind.
 

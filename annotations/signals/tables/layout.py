@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from annotations.core.dates import parse_moment
@@ -36,7 +36,7 @@ class TableLayout:
     """The fewest cells that a whole row has."""
     value_columns: frozenset[int]
     """Those that hold numbers or times."""
-    rates: dict[int, float]
+    rates: dict[int, float] = field(default_factory=dict)
 
     def is_data(self, cells: Sequence[str]) -> bool:
         return _is_data(cells, self.value_columns)
