@@ -92,7 +92,7 @@ def _are_counts(channels: Sequence[Channel], values: Values, triple: Triple) -> 
         and np.any(_lengths(values[:, other]) > 100)
         for other in find_triples(channels)
     )
-    return (is_marked or is_beside_counts) and rates.any() and not np.any(rates % 1)
+    return (is_marked or is_beside_counts) and bool(rates.any() and not np.any(rates % 1))
 
 
 def _fits_gauss(vectors: Values, unit: str) -> bool:

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -22,7 +23,7 @@ from annotations.signals.channels import Kind
 from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
 from annotations.signals.sidecars import Sidecar
-from harweb.errors import InputError, failing_alone
+from harweb.errors import InputError, ReaderError, failing_alone
 
 Json = dict[str, Any]
 
@@ -36,8 +37,17 @@ def main(argv: list[str]) -> int:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_flags(parser)
     arguments = parser.parse_args(argv)
-    with failing_alone(arguments.file.name):
-        found, lines = _inspect(arguments.file, options_from_flags(vars(arguments)))
+    # There is no log here for a failed reader's traceback, so the message gives the cause.
+    logging.getLogger("harweb.errors").addHandler(logging.NullHandler())
+    try:
+        with failing_alone(arguments.file.name):
+            found, lines = _inspect(arguments.file, options_from_flags(vars(arguments)))
+    except ReaderError as error:
+        problem = (
+            f"Its reader failed with {error.__cause__!r}. Export it again or in another format. "
+            "If it is sound, report this to the makers of harweb, or of the plug-in that reads it."
+        )
+        raise ReaderError(problem, file=error.file) from None
     text = json.dumps(found) if arguments.json else "\n".join(lines)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding))

@@ -65,7 +65,7 @@ def read(source: SensorSource, folder: Path) -> Reading:
                 break
         partial = bool(file.read(1))
     streams = (
-        motion and motion.finish(source.stem, epoch_us=0, placement=placement),
+        motion.finish(source.stem, epoch_us=0, placement=placement) if motion else None,
         surroundings.finish(f"{source.stem} temperature", epoch_us=0, placement=placement),
     )
     return device_reading("Axivity", shape(source), streams, partial=partial)
@@ -99,7 +99,7 @@ def _sound_blocks(file: BinaryIO, source: SensorSource) -> Iterator[Blocks]:
             layout = int(blocks["layout"][is_sound.argmax()])
             is_sound &= (blocks["layout"] == layout) & (blocks["count"] <= _SAMPLES_IN[layout])
         odd = words[~is_sound]
-        damaged += np.count_nonzero(odd.min(1) != odd.max(1))  # Unused memory is all one value.
+        damaged += int(np.sum(odd.min(1) != odd.max(1)))  # Unused memory is all one value.
         source.progress(file.tell() / size)
         if is_sound.any():
             yield blocks if is_sound.all() else blocks[is_sound]

@@ -203,9 +203,9 @@ def _rows(record: Record, vectors: set[str]) -> Iterator[Record]:
     if not packets:
         yield shared
     elif len({len(items) for items in packets.values()}) == 1:
-        for items in zip(*packets.values(), strict=True):
+        for sample in zip(*packets.values(), strict=True):
             row = dict(shared)
-            for name, item in zip(packets, items, strict=True):
+            for name, item in zip(packets, sample, strict=True):
                 row |= _spread(name, item)
             yield row
     elif all(isinstance(next(iter(items), []), dict | list) for items in packets.values()):

@@ -17,7 +17,7 @@ def join_parts(table: Table, clocks: Sequence[Clock], columns: Sequence[int]) ->
     dates = [
         clock
         for clock in clocks
-        if clock.is_written
+        if (clock.is_written or clock.scale.tick_us == US_PER_DAY)
         and clock.scale.origin_us is not None
         and not np.any(clock.first_values_us % US_PER_DAY)
     ]
@@ -28,7 +28,7 @@ def join_parts(table: Table, clocks: Sequence[Clock], columns: Sequence[int]) ->
         if clock.is_time_of_day and dates:
             clock = replace(
                 clock.plus(dates[0].parts[0], dates[0].first_values_us),
-                scale=replace(clock.scale, origin_us=0),
+                scale=replace(clock.scale, origin_us=dates[0].scale.origin_us),
                 date_order=dates[0].date_order,
                 is_time_of_day=False,
             )

@@ -51,7 +51,9 @@ class IdleRows:
                 values = values.copy()
                 for other in self._triples:
                     if other == triple or not values[zeros][:, other].any():
-                        values[np.ix_(idle if other == triple else zeros, other)] = np.nan
+                        values[
+                            np.flatnonzero(idle if other == triple else zeros)[:, None], other
+                        ] = np.nan
         return values
 
     def _is_measuring(self, vectors: Values) -> bool:

@@ -101,14 +101,16 @@ def _axes(table: Table, columns: Sequence[int], quantity: str) -> dict[int, dict
 
 
 def _by_own_rate(table: Table, channels: Sequence[int]) -> list[ColumnGroup]:
-    by_rate: dict[float | None, list[int]] = {}
+    """The fastest come first. They fill every row, as does a column that states no rate."""
+    by_rate: dict[float, list[int]] = {}
+    fastest_hz = max(table.rates.values(), default=0.0)
     for column in channels:
-        by_rate.setdefault(table.rates.get(column), []).append(column)
-    if len(by_rate) < 2 or None in by_rate:
+        by_rate.setdefault(table.rates.get(column, fastest_hz), []).append(column)
+    if len(by_rate) < 2:
         return []
     return [
         ColumnGroup(tuple(columns), None, f"{rate_hz:.4g} Hz", rate_hz)
-        for rate_hz, columns in by_rate.items()
+        for rate_hz, columns in sorted(by_rate.items(), reverse=True)
     ]
 
 

@@ -42,6 +42,7 @@ _COUNTER_NAME = re.compile(
     r"|\b(?:seq|sequence|idx)(?: (?:number|num|no|id))?$"
 )
 _CALENDAR_NAME = re.compile(r"(?:utc )?(?:year|month|day|weekday)|utc offset|time ?zone|tz")
+_DATE_NAMES = ("date", "datum", "day")
 _PLAINLY_TIME = ("time", "timestamp", "time stamp")
 _HOUR_US = 3_600_000_000
 
@@ -181,6 +182,7 @@ class _Finder:
             return passes_midnight or (rate_hz or 1) * 60 < 2 * len(cells) / len(set(cells))
         moments = (parse_moment(cell) for cell in table.head[0])
         has_date = any(moment and not moment.has_time for moment in moments)
+        has_date |= any(table.text(other) in _DATE_NAMES for other in range(len(table.names)))
         return has_date and not re.search("elapsed|duration", table.text(column))
 
     def _digits_only(self, column: int) -> stamps.Respelling | None:
@@ -188,7 +190,7 @@ class _Finder:
         table = self.table
 
         def is_date(other: int) -> bool:
-            is_named = table.text(other) in ("date", "datum", "day")
+            is_named = table.text(other) in _DATE_NAMES
             return is_named and stamps.DATE_DIGITS.fits(table.cells(other))
 
         def is_written_date(other: int) -> bool:

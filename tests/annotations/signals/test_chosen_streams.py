@@ -34,3 +34,9 @@ def test_entries_of_one_name_make_one_stream_and_other_columns_are_left_out(read
 def test_malformed_streams_are_refused(streams):
     with pytest.raises(InputError):
         options(streams=streams)
+
+
+def test_nothing_is_guessed_of_columns_that_are_called_other(read):
+    given = options(rate_hz=64, streams=[{"columns": [3, 4, 5], "quantity": "other"}])
+    channels = read(ROWS, **given).streams[0].channels
+    assert {(c.quantity, c.axis, c.unit) for c in channels} == {("other", "", "")}

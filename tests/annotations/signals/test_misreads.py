@@ -12,6 +12,7 @@ import pytest
 
 from annotations.core.workbook import open_workbook
 from annotations.signals.readers import long_json
+from annotations.signals.readers import text as text_reader
 from annotations.uploads.inspect_command import main as inspect
 from harweb.errors import InputError
 
@@ -33,6 +34,7 @@ def table(header, row, values=G, step_s=0.02):
     [
         ("date,time,light", "{t:%Y-%m-%d,%H:%M},{x}"),
         ("Uhrzeit;Datum;light", "{t.hour}:{t:%M;%d.%m.%Y};{x}"),
+        ("date,time,light", "45021,{t:%H:%M},{x}"),
         ("date,time,light", "{t:%Y%m%d,%H%M},{x}"),
         ("date,time,light", "{t:%d %b %Y,%H.%M},{x}"),
     ],
@@ -301,3 +303,10 @@ def test_a_sensors_own_clock_is_told_beside_the_phones(read):
 
     assert stream("734001300").sensor_clock_us == 734001300 * 10**6
     assert stream("1").sensor_clock_us is None
+
+
+def test_inspect_names_the_cause_when_a_reader_raises(tmp_path, monkeypatch):
+    monkeypatch.setattr(text_reader, "read", lambda source, folder: {}["firmware"])
+    (tmp_path / "a.csv").write_text(table("time,x,y,z", "{s},{x},{y},{z}"))
+    with pytest.raises(InputError, match=r"a\.csv: .*KeyError\('firmware'\)"):
+        inspect([str(tmp_path / "a.csv")])
