@@ -97,13 +97,13 @@ def _sheet_rows(content: bytes, sheet_name: str) -> list[Row]:
     import fastexcel
     from polars.exceptions import PanicException
 
-    from annotations.core.workbook import sheet_cells
+    from annotations.core.workbook import open_workbook, sheet_cells
 
     try:
         if content.startswith(b"PK"):
             members = zipfile.ZipFile(io.BytesIO(content)).infolist()
             limits.LABEL_FILE_BYTES.check(sum(member.file_size for member in members))
-        workbook = fastexcel.read_excel(content)
+        workbook = open_workbook(content)
         cells = sheet_cells(workbook, sheet_name or workbook.sheet_names[0])
     except (
         fastexcel.FastExcelError,

@@ -10,7 +10,9 @@ import numpy as np
 import openpyxl
 import pytest
 
+from annotations.core.options import ReadOptions
 from annotations.core.workbook import open_workbook
+from annotations.labels.source import LabelSource
 from annotations.signals.readers import long_json
 from annotations.signals.readers import text as text_reader
 from annotations.uploads.inspect_command import main as inspect
@@ -283,6 +285,8 @@ def test_a_far_cell_is_named_before_the_workbook_is_loaded(read):
     book.active["BES900000"] = "stray"
     with pytest.raises(InputError, match=r"a\.xlsx: .*BES900000"):
         read(saved(book), "a.xlsx")
+    with pytest.raises(InputError, match="BES900000"):
+        len(LabelSource(saved(book), ReadOptions()).rows)
 
 
 def test_a_far_cell_is_named_in_an_open_document():
