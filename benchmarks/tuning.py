@@ -56,12 +56,13 @@ def _slider(folder: Path) -> Iterator[Measurement]:
     from evaluation.imports.services import Import, ImportOptions
     from evaluation.predictions.files import PredictionOptions, read_files
     from harweb.accounts.models import User
+    from harweb.projects.models import Member
     from harweb.projects.services import project_named
     from harweb.roles import Role
 
     commands.harweb("ingest", SHARED_DATA / "hapt.zip", "--project", "hapt")
     project, user = project_named("hapt"), User.objects.create(username="benchmark")
-    project.memberships.create(user=user, role=Role.OWNER)
+    Member.objects.create(project=project, user=user, role=Role.OWNER)
     delivery = read_files(files_under(folder / "probabilities"), PredictionOptions())
     draft = Import(main_tier(project), delivery, choices=ImportOptions(thresholds=[0]))
     url = f"{draft.save(user).results.get().get_absolute_url()}tune/outcome/"

@@ -124,7 +124,7 @@ class ImportedPrediction:
     def probabilities(self, renaming: Renaming, duration_us: int) -> Probabilities | None:
         """Return them under the classes' new names, if it has any."""
         if not self.has_probabilities:
-            return self.beside and self.beside.probabilities(renaming, duration_us)
+            return self.beside.probabilities(renaming, duration_us) if self.beside else None
         by_key = {name_key(name): target for name, target in renaming.items()}
         names = [by_key.get(name_key(name), name) for name in self.classes]
         return Probabilities.of_steps(self.starts_us, self.ends_us, names, self.values, duration_us)

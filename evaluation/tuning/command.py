@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 from annotations.core.options import LABEL_OPTIONS, add_flags, options_from_flags
 from annotations.core.time import to_us
@@ -49,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--save", type=Path, metavar="FILE", help="write the settings as JSON")
     add("--json", action="store_true", help="print both scores and the settings as JSON")
-    repeated = {"action": "append", "default": []}
+    repeated: dict[str, Any] = {"action": "append", "default": []}
     add("--cost", type=_cost, metavar="KIND=N", help="of a second of one kind of error", **repeated)
     add("--catch", default="", metavar="ACTIVITY", help="catch as many of its events as can be")
     add("--false-alarms", type=float, metavar="N", help="how many an hour --catch may raise")

@@ -33,7 +33,7 @@ def curve_figure(points: Sequence[CurvePoint], untuned: CurvePoint, value: float
 
     def mark(point: CurvePoint, name: str, token: str, symbol: str) -> dict[str, object]:
         marker = {"size": 13, "symbol": symbol, "line": {"width": 2 * symbol.endswith("open")}}
-        text = {"text": [name], "textposition": "top center", "cliponaxis": False}
+        text = {"text": [name], "textposition": "top right", "cliponaxis": False}
         return trace([point], token, mode="markers+text", marker=marker, **text)
 
     line = trace(
@@ -48,5 +48,5 @@ def curve_figure(points: Sequence[CurvePoint], untuned: CurvePoint, value: float
     )
     here = [mark(each, "now", "--accent", "circle-open") for each in points if each.value == value]
     data = [line, mark(untuned, "untuned", "--muted", "x"), *here]
-    margin = {"l": 8, "r": 32, "t": 24, "b": 8}
+    margin = {"l": 8, "r": 56, "t": 24, "b": 8}
     return figure(data, _HEIGHT_PX, xaxis=x_axis, yaxis=y_axis, margin=margin)

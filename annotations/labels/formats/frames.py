@@ -49,6 +49,8 @@ def read(source: LabelSource) -> LabelFile:
             return LabelFile()
         raise InputError("One label per frame needs a column named 'label', or one column only.")
     rows, columns, first_line = layout
+    if header := next((row for row in source.rows if row.number == first_line - 1), None):
+        warn_of_rivals(header, columns, source.warnings)
     if not rows:
         return LabelFile()
     options = source.options
@@ -111,7 +113,6 @@ def _layout(source: LabelSource) -> tuple[list[Row], Columns, int] | None:
         columns.use_start_as_time()
         numbered = len(filled) == 2 and not row.cells[0]
         if columns.has("label") and (columns.has("time") or len(filled) == 1 or numbered):
-            warn_of_rivals(row, columns, source.warnings)
             return rows[place + 1 :], columns, row.number + 1
     if len(filled) == 1:
         return rows, Columns({"label": min(filled)}), 1

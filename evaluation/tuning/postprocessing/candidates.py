@@ -91,7 +91,7 @@ class Candidates:
         return replace(settings, source=PROBABILITIES, values=values)
 
     def _sweep(self, remedy: str) -> Stage:
-        return lambda now: [now.changed(**{remedy: stop}) for stop in self.stops(remedy, now)]
+        return lambda now: [now.changed("", **{remedy: stop}) for stop in self.stops(remedy, now)]
 
     def _decodings(self, now: Settings) -> list[Settings]:
         costs = self._sweep("switch_cost_s")(now)

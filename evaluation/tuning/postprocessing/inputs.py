@@ -206,7 +206,8 @@ class InputReader:
         if len(names) == len(delivery.pieces) == 1:
             return {names[0]: delivery.pieces[0].prediction}
         matcher = TrialMatcher([(n.rpartition("/")[0], n.rpartition("/")[2]) for n in names])
-        found, sources = {}, {}
+        found = {}
+        sources: dict[str, str] = {}
         for piece in delivery.pieces:
             name = _trial_name(piece.source.removesuffix(f": {piece.recording}"), "")
             if piece.recording or name not in names:

@@ -126,7 +126,8 @@ class Search:
     def _is_safe(self, whole: np.ndarray, without: np.ndarray) -> np.ndarray:
         rise = self.goal.guarded(self._tallies(whole)) - self._untuned[0]
         rises_without = self.goal.guarded(self._tallies(without)) - self._untuned[1]
-        return ((rise + _margin(rises_without, _SHARED_CONFIDENCE)).round(10) <= _SLACK).all(axis=0)
+        worst = rise + _margin(rises_without, _SHARED_CONFIDENCE)
+        return np.asarray((worst.round(10) <= _SLACK).all(axis=0))
 
 
 def _margin(leaving_one_out: Numbers, confidence: float) -> Numbers:

@@ -36,7 +36,7 @@ _S_PER_HOUR = 3600
 _REMEMBERED = 2000
 
 
-def _ratio(part: Numbers, whole: Numbers) -> Numbers:
+def _ratio(part: np.ndarray, whole: Numbers) -> Numbers:
     return part / np.maximum(whole, 1e-9)
 
 

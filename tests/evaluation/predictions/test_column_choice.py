@@ -99,3 +99,9 @@ def test_probabilities_beside_the_labels_are_kept(read):
     kept = read(TABLES["smoothed"][0]).probabilities({}, 4_000_000)
     assert kept.names == ("run", "walk")
     assert kept.values.argmax(axis=1).tolist() == [0, 2, 1, 1]
+
+
+def test_the_one_warning_names_the_column_that_was_read(tmp_path):
+    (tmp_path / "file").write_text(timed(label=TRUE, prediction=SAID))
+    [warning] = read_file(tmp_path / "file", PredictionOptions())[1]
+    assert "read from the column “prediction”" in warning
