@@ -68,6 +68,8 @@ def _with_project_tiers(project: Project, file: LabelFile, chosen: str) -> Label
     """A file's only tier is the project's main one, unless the project knows it by name."""
     if len(file.tiers) != 1:
         return file
+    if not (chosen or file.tiers[0]):
+        return file
     known = {name_key(name) for name in project.tiers.values_list("name", flat=True)}
     tier = chosen or (file.tiers[0] if name_key(file.tiers[0]) in known else "")
     labels, markers = (

@@ -75,8 +75,13 @@ def apply_edit(
 ) -> Revision:
     """Add a revision and bring `track` up to date. An edit sent twice counts once."""
     track.hold()
-    if repeated := track.revisions.filter(edit_id=edit.edit_id).first():
+    if track.head and (repeated := track.revisions.filter(edit_id=edit.edit_id).first()):
         return repeated
+    return _add_revision(track, edit, author, despite_lock)
+
+
+def _add_revision(track: Track, edit: Edit, author: User | None, despite_lock: bool) -> Revision:
+    """The track is held. Before its first revision it has no labels to ask the database about."""
     if track.is_locked and not despite_lock:
         raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
     base = track.head if edit.base is None else edit.base
@@ -94,9 +99,7 @@ def apply_edit(
 
     if edit.done is not None:
         track.finished, track.done_until_us = edit.done.finished, edit.done.until_us
-    activities = _live(track).filter(kind=LabelKind.ACTIVITY)
-    track.labelled_until_us = _last_end_us(activities)
-    track.implied_done_us = _last_end_us(activities.exclude(origin=Origin.MODEL))
+    track.labelled_until_us, track.implied_done_us = _last_ends_us(track, added)
     progress = {each.name: getattr(track, each.name) for each in Progress._meta.fields}
     track.head = number
     # A locked track keeps the time of its review, by which the board tells what came later.
@@ -128,8 +131,17 @@ def _refuse_unseen_alignment(track: Track, edit: Edit) -> None:
             raise ConflictError(f"{stream} was aligned anew after these labels were drawn.")
 
 
-def _last_end_us(labels: QuerySet[Label]) -> int:
-    return labels.order_by("-end_us").values_list("end_us", flat=True).first() or 0
+def _last_ends_us(track: Track, added: list[Label]) -> tuple[int, int]:
+    """Return where the last activity ends, and the last that is not model-labelled."""
+    if not track.head:
+        ends = [(each.end_us, each.origin) for each in added if each.kind == LabelKind.ACTIVITY]
+        by_people = [end_us for end_us, origin in ends if origin != Origin.MODEL]
+        return max(ends, default=(0,))[0], max(by_people, default=0)
+    latest = _live(track).filter(kind=LabelKind.ACTIVITY).order_by("-end_us")
+    end_us, origin = latest.values_list("end_us", "origin").first() or (0, "")
+    if origin != Origin.MODEL:
+        return end_us, end_us
+    return end_us, latest.exclude(origin=origin).values_list("end_us", flat=True).first() or 0
 
 
 def _live(track: Track) -> QuerySet[Label]:
@@ -146,7 +158,11 @@ def _checked_labels(track: Track, edit: Edit, number: int) -> list[Label]:
     labels = edit.add
     limits.LABELS.check(len(labels))
     wanted = {label.activity_id for label in labels if label.kind == LabelKind.ACTIVITY}
-    usable = {pk: _usable_activity(track, pk, edit.restores).pk for pk in wanted}
+    in_use = Activity.objects.filter(tier=track.tier_id, merged_into=None).order_by()
+    present = set(in_use.values_list("pk", flat=True)) if wanted else set()
+    usable = {
+        pk: pk if pk in present else _usable_activity(track, pk, edit.restores).pk for pk in wanted
+    }
     for label in labels:
         shortest_us = 0 if label.kind == LabelKind.MARKER else 1
         if label.start_us < 0 or label.end_us - label.start_us < shortest_us:
@@ -192,7 +208,8 @@ def _usable_activity(track: Track, pk: int | None, restores: bool) -> Activity:
 
 
 def _remove(track: Track, edit: Edit, base: int, number: int) -> int:
-    uids = list(dict.fromkeys(edit.remove))
+    if not (uids := list(dict.fromkeys(edit.remove))):
+        return 0
     unseen = track.revisions.filter(number__gt=base)
     removed = sum(
         batch.exclude(added_in__in=unseen.values("number")).update(removed_in=number)
@@ -207,7 +224,7 @@ def _refuse_reused_uids(track: Track, added: list[Label]) -> None:
     uids = [label.uid for label in added]
     if len(set(uids)) < len(uids):
         raise InputError("Two labels of this edit have the same uid. Give each its own.")
-    if any(batch.exists() for batch in _live_with_uids(track, uids)):
+    if track.head and any(batch.exists() for batch in _live_with_uids(track, uids)):
         raise ConflictError("A label with this uid is already there. Remove it in the same edit.")
 
 
@@ -215,12 +232,13 @@ def _refuse_overlaps(track: Track, added: list[Label]) -> None:
     if not added:
         return
     spans = [(label.start_us, label.end_us, True) for label in added]
-    around = _live(track).filter(
-        kind=added[0].kind,
-        start_us__lt=max(label.end_us for label in added),
-        end_us__gt=min(label.start_us for label in added),
-    )
-    spans += [(start, end, False) for start, end in around.values_list("start_us", "end_us")]
+    if track.head:
+        around = _live(track).filter(
+            kind=added[0].kind,
+            start_us__lt=max(label.end_us for label in added),
+            end_us__gt=min(label.start_us for label in added),
+        )
+        spans += [(start, end, False) for start, end in around.values_list("start_us", "end_us")]
     for (_, end, first_is_new), (start, _, second_is_new) in pairwise(sorted(spans)):
         if start < end and first_is_new and second_is_new:
             raise InputError(f"Two labels of this edit overlap at {start / 1e6:g} s. Trim one.")
@@ -251,10 +269,11 @@ def replace_labels(
 ) -> Revision:
     """Make the track hold just these labels, leaving alone those that it holds already."""
     track.hold()
-    present, wanted = {as_new(label) for label in _live(track)}, set(labels)
+    present, wanted = {as_new(label) for label in (_live(track) if track.head else ())}, set(labels)
     remove = [label.uid for label in present - wanted]
     add = [label for label in labels if label not in present]
-    return apply_edit(track, Edit(add, remove, done, summary, restores=True), author, despite_lock)
+    edit = Edit(add, remove, done, summary, restores=True)
+    return _add_revision(track, edit, author, despite_lock)
 
 
 def restore_revision(track: Track, number: int, author: User) -> Revision:

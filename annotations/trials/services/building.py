@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar, cast
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from annotations.activities.models import Tier
@@ -127,21 +127,22 @@ def checked_name(name: str, what: str) -> str:
 
 def namesake(rows: QuerySet[Named], name: str) -> Named | None:
     """Letter case makes no new subject or trial. SQLite's own `iexact` knows only ASCII."""
-    if exact := rows.filter(name=name).first():
-        return exact
     key = name_key(name)
-    alike = [pk for pk, other in rows.values_list("pk", "name") if name_key(other) == key]
-    return rows.filter(pk__in=alike).first()
+    names = rows.order_by().values_list("name", "pk")
+    alike = sorted((other != name, pk) for other, pk in names if name_key(other) == key)
+    return rows.order_by().get(pk=alike[0][1]) if alike else None
 
 
 def subject_named(project: Project, name: str) -> Subject:
     name = checked_name(name, "subject")
-    return namesake(project.subjects.all(), name) or project.subjects.create(name=name)
+    exact = project.subjects.filter(name=name).first()
+    return exact or namesake(project.subjects.all(), name) or project.subjects.create(name=name)
 
 
 def trial_named(project: Project, subject_name: str, name: str, placed: PlacedFiles) -> Trial:
     """Lock and return the trial, making it if need be."""
-    list(Project.objects.select_for_update().filter(pk=project.pk))
+    if connection.features.has_select_for_update:
+        list(Project.objects.select_for_update().filter(pk=project.pk))
     subject, name = subject_named(project, subject_name), checked_name(name, "trial")
     if found := namesake(subject.trials.all(), name):
         found.refresh_from_db(from_queryset=Trial.objects.select_for_update().order_by())
@@ -157,6 +158,7 @@ def clock_of(trial: Trial) -> TrialClock:
 
 def keep_clock(trial: Trial, clock: TrialClock, user: User | None = None) -> None:
     trial.started_at, trial.zone, trial.clock_zero_us = clock.start, clock.zone, clock.first_us
+    trial.duration_us = trial.duration_us or clock.duration_us
     trial.save()
     set_duration(trial, clock.duration_us, user)
 

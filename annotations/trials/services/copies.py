@@ -40,12 +40,11 @@ def copy_of(stream: Stream) -> Stream | None:
     """Return the project's first other stream with the same samples."""
     if not stream.samples_digest:
         return None
-    same = Stream.objects.filter(
-        samples_digest=stream.samples_digest,
-        trial__project=stream.trial.project_id,
-        trial__deleted_at=None,
-    )
-    return same.exclude(pk=stream.pk).select_related("trial__subject").first()
+    same = Stream.objects.filter(samples_digest=stream.samples_digest)
+    if same.count() < 2:  # Much cheaper than the join, and nearly always so.
+        return None
+    ours = same.filter(trial__project=stream.trial.project_id, trial__deleted_at=None)
+    return ours.exclude(pk=stream.pk).select_related("trial__subject").first()
 
 
 def trials_sharing_samples(project_id: int, trials: Iterable[Trial]) -> list[list[Trial]]:

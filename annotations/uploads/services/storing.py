@@ -86,6 +86,8 @@ class PendingPart(NamedTuple):
     outcome: FileOutcome
     part: TrialPart
     replaces: Sequence[Stream] = ()
+    is_held: bool = False
+    """Whether the trial has this file already."""
 
 
 def fill_trial(
@@ -123,7 +125,8 @@ def _add_files(
     for item in fresh:
         if item.replaces and has_untouched_truth_from(trial, item.replaces):
             item.outcome.entry = replace(item.outcome.entry, replaces_truth=True)
-    Original.streams.through.objects.filter(stream__in=old).delete()
+    if old:
+        Original.streams.through.objects.filter(stream__in=old).delete()
     streams = _add_streams(trial, clock, fresh, placed)
     if not clock.duration_us:
         raise InputError(f"{trial} would have no recording. Send its sensor files too.")
@@ -132,7 +135,7 @@ def _add_files(
     replaced: set[int] = set()
     # A label file comes before a label column, since someone made it on purpose.
     for item in sorted(fresh, key=lambda item: item.outcome.entry.use != Use.LABELS):
-        outcome, part, _ = item
+        outcome, part, *_ = item
         own = [streams[draft.name] for draft in part.streams]
         try:
             if part.labels is not None:
@@ -156,7 +159,7 @@ def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[Pe
     streams = [] if is_new else list(trial.streams.all())
     held, taken = set(stored), {stream.name for stream in streams}
     fresh = []
-    for outcome, part, _ in pending:
+    for outcome, part, *_ in pending:
         entry = outcome.entry
         identity = (outcome.sha256, entry.name[:LONGEST_NAME])
         old = streams_replaced(streams, entry, part, stored.pop(identity, None))
@@ -177,9 +180,9 @@ def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[Pe
             outcome.fail(error)
             continue
         taken.update(names)
-        held.add(identity)
         streams = [stream for stream in streams if stream not in old]
-        fresh.append(PendingPart(outcome, part, old))
+        fresh.append(PendingPart(outcome, part, old, identity in held))
+        held.add(identity)
     return fresh
 
 
@@ -210,12 +213,12 @@ def _add_streams(
             drafts.append(
                 (item, as_successor(draft, old, item.outcome.entry) if old else draft, old)
             )
-    stated_us = clock.duration_us if not trial.streams.exists() else 0
+    stated_us = clock.duration_us if clock.duration_us and not trial.streams.exists() else 0
     placings = clock.place([draft for _, draft, _ in drafts])
     clock.duration_us = stated_us or clock.duration_us
     streams = {}
     for (item, draft, old), (alignment, notes) in zip(drafts, placings, strict=True):
-        outcome, part, _ = item
+        outcome, part, *_ = item
         warnings = [*part.warnings, *notes]
         healths = [text for each in part.streams for text in each.health.get("problems", ())]
         own = [warning for warning in warnings if not warning.endswith(tuple(healths))]
@@ -257,7 +260,7 @@ def _add_labels(
     user: User | None,
     replaced: set[int],
 ) -> None:
-    outcome, part, _ = item
+    outcome, part, *_ = item
     if own:
         file = file.shifted(-own[part.labelled_stream].offset_us)
     file = _in_seconds(file, trial, outcome.warnings)
@@ -288,17 +291,17 @@ def _in_seconds(file: LabelFile, trial: Trial, warnings: list[str]) -> LabelFile
 def _add_original(
     trial: Trial, item: PendingPart, streams: list[Stream], placed: PlacedFiles
 ) -> Original:
-    outcome, part, _ = item
-    original = trial.originals.get_or_create(
-        sha256=outcome.sha256,
-        read_as=outcome.entry.name[:LONGEST_NAME],
-        defaults={
-            "path": outcome.entry.path,
-            "size": outcome.original.stat().st_size,
-            "holds_labels": part.labels is not None,
-            "is_shared": outcome.is_shared,
-        },
-    )[0]
-    original.streams.add(*streams)
+    outcome, part, *_ = item
+    identity = {"sha256": outcome.sha256, "read_as": outcome.entry.name[:LONGEST_NAME]}
+    original = trial.originals.filter(**identity).first() if item.is_held else None
+    original = original or trial.originals.create(
+        **identity,
+        path=outcome.entry.path,
+        size=outcome.original.stat().st_size,
+        holds_labels=part.labels is not None,
+        is_shared=outcome.is_shared,
+    )
+    if streams:
+        original.streams.add(*streams)
     placed.link(outcome.original, trial.folder / original.file)
     return original
