@@ -1,7 +1,8 @@
 """`ensemble` with its defaults through `harweb run`: accuracy, speed and memory on public data.
 
 Each data set's first run starts with an empty cache, and its time includes starting the command and
-storing the results. two-mics is a composite: real sounds and real arm motion, paired artificially.
+storing the results. Beside it stands a random forest on sliding windows, sized to each set's
+events. two-mics is a composite: real sounds and real arm motion, paired artificially.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from annotations.core.time import US_PER_S
 from benchmarks.commands import Finished, data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.trials import crop_and_reorder, labelled_trials
+from evaluation.recognition.parameters import AUTO
 from evaluation.recognition.running.design import Design, Protocol, Split
 from evaluation.recognition.running.direct import run_design
 from evaluation.scoring import Score
@@ -19,57 +21,68 @@ from evaluation.scoring import Score
 if TYPE_CHECKING:
     from evaluation.experiments.models import Experiment
 
-HELD_OUT = {
-    "hapt": ("user04", "user08", "user12", "user16", "user20"),
-    "sports": ("p4", "p8"),
-    "pocket": ("s04", "s08", "s12"),
-    "two-mics": ("s4",),
-}
-"""Every fourth subject by name. No choice in the method's design looked at them."""
-
-MEASURES = {
-    "accuracy": "accuracy",
-    "macro_f1": "macro F1",
-    "serious_error_level": "serious error level",
-}
+REORDERED = {"hapt": ("user04", "user08", "user12", "user16", "user20"), "sports": ("p4", "p8")}
+"""The subjects whose events are cropped and reordered: every fourth by name."""
 
 
 @dataclass(frozen=True)
 class Case:
     data: str
-    how: str
-    options: tuple[str, ...] = ()
-    at_least: tuple[str, float] | None = None
+    folds: int | None
+    least_f1: float
+    forest_s: tuple[float, float]
+    """The forest's window and step."""
+    least_accuracy: float | None = None
     most_serious: float | None = None
+    protocol: str = Protocol.USER_INDEPENDENT
+
+    @property
+    def title(self) -> str:
+        return f"{self.data}, " + (
+            f"{self.folds} folds of subjects" if self.folds else self.protocol
+        )
 
 
-HAPT = Case("hapt", "5 folds of subjects", ("--folds", "5"), ("macro_f1", 90), 6)
+HAPT = Case("hapt", 5, 92.5, (2.5, 1), most_serious=4.7)
 CASES = (
+    Case("up-and-go", 4, 92, (1, 0.2)),
+    Case("gait", 5, 93, (0.3, 0.1)),
+    Case("stereotypy", None, 76, (2, 0.5)),
+    Case("emg", 4, 36, (1, 0.5)),
     HAPT,
-    Case("sports", "user-independent", at_least=("accuracy", 90)),
-    Case("pocket", "4 folds of subjects", ("--folds", "4")),
-    Case("two-mics", "user-independent", most_serious=12),
-    Case("two-mics", "user-dependent", ("--protocol", "user-dependent"), most_serious=2),
+    Case("sports", None, 92, (5, 1), least_accuracy=92),
+    Case("pocket", 4, 94.1, (5, 1), least_accuracy=94.1),
+    Case("two-mics", None, 97, (2, 0.5), most_serious=12),
+    Case("two-mics", None, 97, (2, 0.5), most_serious=2, protocol=Protocol.USER_DEPENDENT),
 )
 
 
 def run() -> Iterator[Measurement]:
-    present = [name for name in HELD_OUT if (SHARED_DATA / f"{name}.zip").exists()]
+    cases = [case for case in CASES if (SHARED_DATA / f"{case.data}.zip").exists()]
+    present = dict.fromkeys(case.data for case in cases)
     with data_folder():
         start_django()
         for name in present:
             harweb("ingest", SHARED_DATA / f"{name}.zip", "--project", name)
-        for case in (case for case in CASES if case.data in present):
+        for case in cases:
             finished = _harweb_run(case)
-            yield from _accuracy(case)
+            yield from _accuracy(case, _last_score(), _forest(case))
             if case is HAPT:
                 yield from _speed(finished)
                 yield _run_after_a_fix(finished)
-        yield from (_reordered(name) for name in ("hapt", "sports") if name in present)
+        yield from (_reordered(name) for name in REORDERED if name in present)
 
 
 def _harweb_run(case: Case) -> Finished:
-    return harweb("run", "--project", case.data, "--method", "ensemble", "--json", *case.options)
+    how = ("--folds", str(case.folds)) if case.folds else ("--protocol", case.protocol)
+    return harweb("run", "--project", case.data, "--method", "ensemble", "--json", *how)
+
+
+def _forest(case: Case) -> Score:
+    window_s, step_s = case.forest_s
+    parameters = {"classifier": "forest", "window_s": window_s, "step_s": step_s}
+    design = Design("windows", parameters, protocol=case.protocol, folds=case.folds)
+    return run_design(design, labelled_trials(case.data))[0].score()
 
 
 def _last_experiment() -> "Experiment":
@@ -78,30 +91,27 @@ def _last_experiment() -> "Experiment":
     return Experiment.objects.latest("pk")
 
 
+def _last_score() -> Score:
+    from evaluation.results.services.storage import load_score
+
+    return load_score(_last_experiment().results.get())
+
+
 def _percent(score: Score, measure: str) -> float:
     return 100 * float(getattr(score, measure))
 
 
-def _accuracy(case: Case) -> Iterator[Measurement]:
-    from evaluation.results.services.storage import load_score
-
-    score = load_score(_last_experiment().results.get())
-    is_held = [trial.split("/")[0] in HELD_OUT[case.data] for trial in score.trials]
-    held, tuned = (
-        score.select(trials=[at for at, each in enumerate(is_held) if each == side])
-        for side in (True, False)
-    )
-    floors = dict([case.at_least] if case.at_least else [])
-    for measure, title in MEASURES.items():
-        yield Measurement(
-            f"{case.data}, {case.how}: {title}",
-            _percent(score, measure),
-            "%",
-            at_least=floors.get(measure),
-            at_most=case.most_serious if measure == "serious_error_level" else None,
-            beside=f"held-out subjects {_percent(held, measure):.1f}%, "
-            f"the others {_percent(tuned, measure):.1f}%",
-        )
+def _accuracy(case: Case, ours: Score, forest: Score) -> Iterator[Measurement]:
+    for measure, title, at_least, at_most in (
+        ("macro_f1", "macro F1", case.least_f1, None),
+        ("accuracy", "accuracy", case.least_accuracy, None),
+        ("serious_error_level", "serious error level", None, case.most_serious),
+    ):
+        beside = f"a forest on {case.forest_s[0]:g} s windows: {_percent(forest, measure):.1f}%"
+        value = _percent(ours, measure)
+        yield Measurement(f"{case.title}: {title}", value, "%", at_least, at_most, beside)
+    lead = _percent(ours, "macro_f1") - _percent(forest, "macro_f1")
+    yield Measurement(f"{case.title}: lead over the forest in macro F1", lead, "points", at_least=0)
 
 
 def _speed(finished: Finished) -> Iterator[Measurement]:
@@ -127,7 +137,7 @@ def _speed(finished: Finished) -> Iterator[Measurement]:
         "hapt: a trained model, from samples to labels on one core",
         1000 / (ms_per_s["features"] + ms_per_s["prediction"]),
         "× real time",
-        at_least=1000,
+        at_least=2000,
         beside=f"with features cached: {1000 / ms_per_s['prediction']:,.0f}×",
     )
 
@@ -162,15 +172,15 @@ def _run_after_a_fix(first: Finished) -> Measurement:
 def _reordered(data: str) -> Measurement:
     """Whether smoothing still pays when the tested events lose their lengths and their order."""
     trials = [
-        crop_and_reorder(*trial, seed) if trial[0].subject in HELD_OUT[data] else trial
+        crop_and_reorder(*trial, seed) if trial[0].subject in REORDERED[data] else trial
         for seed, trial in enumerate(labelled_trials(data))
     ]
-    split = Split(test=HELD_OUT[data])
-    design = Design(protocol=Protocol.FIXED, splits=[split], sweep={"smoothing": [1, 0]})
+    split = Split(test=REORDERED[data])
+    design = Design(protocol=Protocol.FIXED, splits=[split], sweep={"smoothing": [AUTO, 0]})
     runs = run_design(design, trials)
     smoothed, raw = (_percent(each.score(), "serious_error_level") for each in runs)
     return Measurement(
-        f"{data}, held-out subjects' events cropped and reordered: serious error level",
+        f"{data}, some subjects' events cropped and reordered: serious error level",
         smoothed,
         "%",
         at_most=raw,

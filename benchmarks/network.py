@@ -22,7 +22,7 @@ from benchmarks.commands import data_folder, harweb, start_django
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.trials import labelled_trials
 from evaluation.recognition.features.columns import Floats
-from evaluation.recognition.methods.ensemble import network, soft_voting
+from evaluation.recognition.methods.ensemble import network, soft_voting, training
 from evaluation.recognition.methods.ensemble.augmentation import AugmentedRows
 from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.direct import run_design
@@ -105,10 +105,13 @@ def compare(data: str) -> Iterator[Measurement]:
         TemporaryDirectory() as cache,
         threadpool_limits(1),
         mock.patch.object(soft_voting, "Network", _AllNetworks),
+        mock.patch.object(training, "validate", return_value=None),
     ):
         for name in TRAINERS:
             _AllNetworks.chosen = name
-            [found] = run_design(Design(folds=FOLDS[data]), trials, cache=Path(cache))
+            # Equal votes and one smoothing, so that only the network differs.
+            design = Design(parameters={"smoothing": 1}, folds=FOLDS[data])
+            [found] = run_design(design, trials, cache=Path(cache))
             for prediction in Path(cache).glob("predict-*"):
                 prediction.unlink()
             score = found.score()

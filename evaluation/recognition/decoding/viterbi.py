@@ -33,21 +33,32 @@ class Transitions:
             seconds += np.bincount(classes[classes >= 0], minlength=count) * step_s
         return cls(events / seconds)
 
-    def decode(self, probabilities: Floats, step_s: float, smoothing: float) -> Numbers:
-        """Viterbi. A row of NaN favours no class, and `smoothing` scales the cost of a change."""
+    def decode(self, probabilities: Floats, step_s: float, smoothing: float | Floats) -> Numbers:
+        """Viterbi. A row of NaN favours no class, and `smoothing` scales the cost of a change.
+
+        `probabilities` has shape (steps, ..., classes), to decode many sequences at once, and
+        `smoothing` is broadcast against the axes between.
+        """
         ending = np.minimum(self.endings_per_s * step_s, 0.5)
-        staying, others = np.eye(len(ending), dtype=bool), max(len(ending) - 1, 1)
-        moves = smoothing * np.log(np.where(staying, 1 - ending, ending / others))
+        scale = np.asarray(smoothing)[..., None]
+        staying = scale * np.log(1 - ending)
+        leaving = scale * np.log(ending / max(len(ending) - 1, 1))
         evidence = np.nan_to_num(evidence_of(probabilities)) * (_EVIDENCE_PER_S * step_s)
-        origins = np.zeros(evidence.shape, dtype=np.int16)
-        scores, every = evidence[0].astype(np.float64), np.arange(len(moves))
+        scores = evidence[0] + np.zeros_like(staying)
+        # Any class may follow any other, so all changes at one step come from the same class.
+        origins = np.zeros((len(evidence), *scores.shape[:-1]), dtype=np.intp)
+        changed = np.zeros((len(evidence), *scores.shape), dtype=bool)
         for step in range(1, len(evidence)):
-            arrivals = moves + scores
-            origins[step] = best = arrivals.argmax(axis=1)
-            scores = arrivals[every, best] + evidence[step]
-        path = np.full(len(evidence), scores.argmax())
-        for step in range(len(evidence) - 1, 0, -1):
-            path[step - 1] = origins[step, path[step]]
+            left, stayed = scores + leaving, scores + staying
+            origins[step] = left.argmax(axis=-1)
+            best = np.maximum.reduce(left, axis=-1, keepdims=True)
+            changed[step] = best > stayed
+            scores = np.maximum(best, stayed) + evidence[step]
+        path, every = origins, np.indices(scores.shape[:-1], sparse=True)
+        current = scores.argmax(axis=-1)
+        for step in range(len(evidence) - 1, -1, -1):
+            previous = np.where(changed[step, *every, current], origins[step], current)
+            path[step], current = current, previous
         return path
 
 

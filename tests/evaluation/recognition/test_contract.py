@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from annotations.labels.track import Track
-from annotations.signals.channels import Channel
+from annotations.signals.channels import QUANTITIES, Channel, Quantity
 from annotations.signals.recording import Samples, Stream
 from evaluation.demo.workshop.simulate import simulate
 from evaluation.recognition.parameters import Stage, resolve
@@ -131,6 +131,33 @@ def test_gaps_a_missing_class_and_very_short_trials_are_survived(method, monkeyp
             assert np.all(np.diff(np.r_[edges, tested[at][0].duration_us]) >= 0)
             assert {name for _, _, name in track.rows()} <= learnt
     assert read_late == set(), "A stage read a later stage's parameter, so its cache goes stale."
+
+
+def with_every_quantity(pair):
+    """Add a stream of each quantity, so that one more in `Quantity` is tried here too."""
+    recording, truth = pair
+    source = recording.streams[0].samples.values
+    axes_of = {
+        **dict.fromkeys(QUANTITIES[: QUANTITIES.index(Quantity.QUATERNION)], "xyz"),
+        Quantity.QUATERNION: "wxyz",
+        Quantity.EULER_ANGLE: ("roll", "pitch", "yaw"),
+    }
+    added = []
+    for quantity in QUANTITIES:
+        if quantity != Quantity.SOUND:  # The trial has its microphones.
+            axes = axes_of.get(quantity, [""])
+            channels = tuple(Channel(f"{quantity}_{axis}", quantity, axis) for axis in axes)
+            values = source[:, np.arange(len(axes)) % 3]
+            added.append(Stream(quantity, "other", "hip", channels, Samples(values, 100)))
+    return replace(recording, streams=(*recording.streams, *added)), truth
+
+
+def test_every_quantity_is_taken(method):
+    tested, training = ([*map(with_every_quantity, side)] for side in usual_trials())
+
+    present = {c.quantity for stream in tested[0][0].streams for c in stream.channels}
+    assert present == set(QUANTITIES)
+    assert any(answers(run(method, tested, training)))
 
 
 def watch_settings(method, monkeypatch):

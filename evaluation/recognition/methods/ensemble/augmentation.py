@@ -32,6 +32,19 @@ class AugmentedRows:
         groups = self.trials * count + self.classes
         return group_means(self.inputs, groups) - self.centres[np.unique(groups) % count]
 
+    def subset(self, rows: Numbers) -> "AugmentedRows":
+        """A copy of some rows, with their classes numbered anew."""
+        used, nearest = np.unique(self.nearest_jitter[rows], return_inverse=True)
+        classes = np.unique(self.classes[rows], return_inverse=True)[1]
+        return AugmentedRows(
+            self.inputs[rows],
+            classes,
+            self.weights[rows],
+            self.trials[rows],
+            self.jitter[used],
+            nearest,
+        )
+
     def augment(
         self, rows: Numbers, offset_scale: float, jitter_scale: float, random: np.random.Generator
     ) -> Floats:

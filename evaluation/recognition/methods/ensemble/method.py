@@ -10,13 +10,18 @@ from annotations.core.spans import Spans, unite
 from annotations.labels.track import NULL, Track
 from annotations.signals.recording import Recording
 from evaluation.recognition.decoding.viterbi import change_times, evidence_of
+from evaluation.recognition.features.columns import Floats, Numbers
 from evaluation.recognition.method import Example, Features, Method, Observation, Training
-from evaluation.recognition.methods.ensemble.model import EnsembleModel, step_of
+from evaluation.recognition.methods.ensemble.choices import explain, observe_choices
+from evaluation.recognition.methods.ensemble.decoding import Decoding, balance
+from evaluation.recognition.methods.ensemble.frames import frame_table
+from evaluation.recognition.methods.ensemble.inputs import spacing_s, step_times
+from evaluation.recognition.methods.ensemble.model import EnsembleModel
 from evaluation.recognition.methods.ensemble.pictures import draw, observe_fold
-from evaluation.recognition.methods.ensemble.table import feature_table
+from evaluation.recognition.methods.ensemble.table import USUAL_STEP_S, feature_table
 from evaluation.recognition.methods.ensemble.training import train
 from evaluation.recognition.outputs import Bands, Curves, Log, Picture, Prediction
-from evaluation.recognition.parameters import Parameter, Settings, Stage
+from evaluation.recognition.parameters import AUTO, Parameter, Settings, Stage
 from evaluation.recognition.sensors import find_sensors, require_sensors
 
 
@@ -24,11 +29,22 @@ class Ensemble(Method[EnsembleModel]):
     name = "ensemble"
     title = "Ensemble"
     summary = (
-        "The default. Takes any mix of streams and needs no tuning: a linear model, trees and a "
-        "small network vote on every moment, and their votes are smoothed into events."
+        "The default. Takes any mix of streams and fits itself to the study: a linear model, trees "
+        "and a small network vote on every moment, and their votes are smoothed into events."
     )
+    version = 2
     parameters = (
-        Parameter("step_s", 0.4, "Time between decisions.", Stage.FEATURES, 0.04, 10, unit="s"),
+        Parameter(
+            "step_s",
+            AUTO,
+            "Time between decisions. auto takes it, and further windows, from how long the "
+            "training labels last.",
+            Stage.FEATURES,
+            0.04,
+            10,
+            unit="s",
+            sweep=(AUTO, 0.2, 0.4, 0.8),
+        ),
         Parameter(
             "training_steps",
             12_000,
@@ -46,11 +62,13 @@ class Ensemble(Method[EnsembleModel]):
         ),
         Parameter(
             "smoothing",
-            1.0,
-            "The cost of changing class. More gives fewer, longer events; 0 gives the raw votes.",
+            AUTO,
+            "The cost of changing class. More gives fewer, longer events; 0 gives the raw votes. "
+            "auto chooses it, with the weights of votes and classes, on the training subjects.",
             Stage.PREDICT,
             0,
             100,
+            sweep=(AUTO, 0.0, 0.5, 1.0, 2.0),
         ),
     )
 
@@ -60,8 +78,12 @@ class Ensemble(Method[EnsembleModel]):
     def extract(
         self, recording: Recording, settings: Settings, log: Log
     ) -> dict[str, NDArray[Any]]:
-        sensors = find_sensors(recording)
-        return feature_table(sensors, recording.duration_us, settings["step_s"], log)
+        sensors, duration_us = find_sensors(recording), recording.duration_us
+        if settings["step_s"] != AUTO:
+            return feature_table(sensors, duration_us, settings["step_s"], log)
+        with log.timing("frames"):
+            frames = frame_table(sensors, duration_us)
+        return feature_table(sensors, duration_us, USUAL_STEP_S, log) | frames
 
     def fit(
         self, examples: Sequence[Example], settings: Settings, training: Training, log: Log
@@ -71,12 +93,14 @@ class Ensemble(Method[EnsembleModel]):
     def predict(
         self, model: EnsembleModel, features: Features, settings: Settings, log: Log
     ) -> Prediction:
-        curves = _vote(model, features, log)
-        votes = curves.values
+        decoding = model.decoding_for(settings["smoothing"])
+        curves = _vote(model, features, decoding, log)
         with log.timing("decode"):
-            path = model.transitions.decode(votes, step_of(features), settings["smoothing"])
+            balanced = balance(curves.values, model.class_shares, decoding.balance)
+            step_s = spacing_s(curves.times_us, features.duration_us)
+            path = model.transitions.decode(balanced, step_s, decoding.smoothing)
 
-        def track(classes: NDArray[np.intp]) -> Track:
+        def track(classes: Numbers, votes: Floats) -> Track:
             classes = np.where(np.isnan(votes[:, 0]), -1, classes)
             cuts_us, steps = change_times(classes, votes, curves.times_us)
             codes = np.r_[model.codes, NULL][classes[np.r_[0, steps + 1]]]
@@ -84,15 +108,17 @@ class Ensemble(Method[EnsembleModel]):
             times_us = np.r_[0, np.repeat(cuts_us, 2), features.duration_us]
             return Track.from_steps(times_us, codes.repeat(2), model.names, features.duration_us)
 
-        unsmoothed = Bands("Votes before smoothing", track(votes.argmax(axis=1)))
-        return Prediction(track(path), probabilities=curves, lanes=(unsmoothed,))
+        unsmoothed = Bands("Votes before smoothing", track(curves.values.argmax(1), curves.values))
+        return Prediction(track(path, balanced), probabilities=curves, lanes=(unsmoothed,))
 
     def classify(
         self, model: EnsembleModel, features: Features, events: Spans, settings: Settings, log: Log
     ) -> Prediction:
-        curves = _vote(model, features, log)
+        decoding = model.decoding_for(settings["smoothing"])
+        curves = _vote(model, features, decoding, log)
         activities = model.codes != NULL
-        evidence = evidence_of(curves.values[:, activities])
+        balanced = balance(curves.values, model.class_shares, decoding.balance)
+        evidence = evidence_of(balanced[:, activities])
         firsts = np.searchsorted(curves.times_us, events[:, 0]).clip(max=len(evidence) - 1)
         stops = np.maximum(np.searchsorted(curves.times_us, events[:, 1]), firsts + 1)
         codes = np.full(len(events), NULL, dtype=np.int32)
@@ -108,14 +134,15 @@ class Ensemble(Method[EnsembleModel]):
     def observe(
         self, model: EnsembleModel, fold: Observation, settings: Settings
     ) -> dict[str, Any]:
-        return observe_fold(model, fold)
+        return observe_fold(model, fold) | {"choices": observe_choices(model)}
 
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
-        return draw(observed)
+        return [explain([fold["choices"] for fold in observed], settings), *draw(observed)]
 
 
-def _vote(model: EnsembleModel, features: Features, log: Log) -> Curves:
+def _vote(model: EnsembleModel, features: Features, decoding: Decoding, log: Log) -> Curves:
+    times_us = step_times(features, model.resolution)
     with log.timing("classify"):
-        probabilities = model.probabilities(features, log)
+        probabilities = model.probabilities(features, times_us, decoding, log)
     names = tuple("NULL" if code == NULL else model.names[code] for code in model.codes)
-    return Curves("Probabilities", names, np.array(features.arrays["centres_us"]), probabilities)
+    return Curves("Probabilities", names, times_us, probabilities)

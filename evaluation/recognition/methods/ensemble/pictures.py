@@ -8,8 +8,8 @@ import numpy as np
 
 from annotations.labels.track import UNKNOWN
 from evaluation.recognition.method import Observation
-from evaluation.recognition.methods.ensemble.context import context_sources
-from evaluation.recognition.methods.ensemble.model import EnsembleModel, step_of
+from evaluation.recognition.methods.ensemble.inputs import spacing_s
+from evaluation.recognition.methods.ensemble.model import EnsembleModel
 from evaluation.recognition.outputs import Figure, Picture
 from harweb.chart_text import plain
 
@@ -20,10 +20,8 @@ def observe_fold(model: EnsembleModel, fold: Observation) -> dict[str, Any]:
     sensors: defaultdict[str, float] = defaultdict(float)
     families: defaultdict[str, float] = defaultdict(float)
     if model.classifier:
-        shares = np.bincount(
-            context_sources(model.columns), model.classifier.trees.feature_importances_
-        )
-        for column, share in zip(model.columns, shares.tolist(), strict=True):
+        shares = model.classifier.trees.feature_importances_
+        for column, share in zip(model.inputs.sources, shares.tolist(), strict=True):
             sensors[column.sensor] += share
             families[column.family] += share
     # By confidence: seconds, seconds times confidence, and seconds that were right.
@@ -37,7 +35,7 @@ def observe_fold(model: EnsembleModel, fold: Observation) -> dict[str, Any]:
         right = model.codes[curves.values[scored].argmax(axis=1)] == truth[scored]
         bins = np.minimum((confidence * _BINS).astype(int), _BINS - 1)
         sums = [np.bincount(bins, weights, _BINS) for weights in (None, confidence, right)]
-        tally += np.array(sums) * step_of(example.features)
+        tally += np.array(sums) * spacing_s(curves.times_us, example.features.duration_us)
     return {"sensors": dict(sensors), "families": dict(families), "confidence": tally.tolist()}
 
 

@@ -13,6 +13,8 @@ from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import cut_windows
 
 RATE_HZ = 25.0
+FRAME_US = 40_000
+"""The time between samples at that rate."""
 LONG = 64
 SHORT = slice(20, 44)
 
@@ -75,6 +77,17 @@ def read_jittered_signals(
         replace(each, windows=rotations[each.placement] @ each.windows) if each.is_vector else each
         for each in read_signals(sensors, centres_us, _TIME_WARP)
     ]
+
+
+def running_mean(values: Floats, length: int) -> Floats:
+    """Along the last axis, of the values that are there. NaN where a quarter or fewer are."""
+    from scipy.ndimage import correlate1d
+
+    # Summed afresh for each window, so that one absurd sample spoils no later one.
+    present, box = np.isfinite(values), np.ones(length)
+    counts = correlate1d(present.astype(np.float32), box, mode="constant")
+    sums = correlate1d(np.where(present, values, 0), box, mode="constant")
+    return sums / np.where(counts > length / 4, counts, np.nan)
 
 
 def _small_rotations(count: int, random: np.random.Generator) -> Floats:

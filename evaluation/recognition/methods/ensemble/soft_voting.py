@@ -1,5 +1,6 @@
 """Three classifiers that err in different ways, and their joint vote."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,6 +11,8 @@ from evaluation.recognition.features.columns import Floats, Numbers
 from evaluation.recognition.methods.ensemble.augmentation import AugmentedRows, group_means
 from evaluation.recognition.methods.ensemble.network import Network
 from evaluation.recognition.outputs import Log
+
+VOTERS = ("discriminant", "trees", "network")
 
 _LIMIT = 5.0
 _LEAST_BETWEEN_VARIANCE = 0.02
@@ -56,18 +59,22 @@ class SoftVoting:
             network = Network.fit(rows, random)
         return cls(means, scales, feature_weights, discriminant, forest, network)
 
-    def probabilities(self, inputs: Floats) -> Floats:
-        """Each row's probabilities: the geometric mean of the three classifiers'."""
-        inputs = _standardise(inputs.copy(), self.means, self.scales) * self.feature_weights
+    def votes(self, inputs: Floats) -> Floats:
+        """Each classifier's probabilities: shape (voters, rows, classes)."""
+        inputs = _standardise(inputs.copy(), self.means, self.scales)
+        inputs *= self.feature_weights
         weights, intercepts = self.discriminant
-        votes = [
-            softmax((inputs @ weights + intercepts) / _TEMPERATURE),
-            self.trees.predict_proba(inputs),
-            self.network.probabilities(inputs),
-        ]
-        joint = np.exp(np.log(np.array(votes) + _PROBABILITY_FLOOR).mean(axis=0))
-        joint = np.maximum(joint - _PROBABILITY_FLOOR, 1e-6)
-        return joint / joint.sum(axis=1, keepdims=True)
+        linear = softmax((inputs @ weights + intercepts) / _TEMPERATURE)
+        return np.array(
+            [linear, self.trees.predict_proba(inputs), self.network.probabilities(inputs)]
+        )
+
+
+def joint_vote(votes: Floats, weights: Sequence[float]) -> Floats:
+    """The weighted geometric mean over the first axis. The weights sum to 1."""
+    joint = np.exp(np.tensordot(weights, np.log(votes + _PROBABILITY_FLOOR), axes=1))
+    joint = np.maximum(joint - _PROBABILITY_FLOOR, 1e-6)
+    return joint / joint.sum(axis=-1, keepdims=True)
 
 
 def _standardise(inputs: Floats, means: Floats | float, scales: Floats) -> Floats:

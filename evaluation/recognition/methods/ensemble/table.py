@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluation.recognition.features.columns import Described
+from evaluation.recognition.methods.ensemble.fast import describe_fast, is_fast
 from evaluation.recognition.methods.ensemble.motion import describe_motion, describe_vibration
 from evaluation.recognition.methods.ensemble.signals import read_jittered_signals, read_signals
 from evaluation.recognition.methods.ensemble.sound import describe_sound
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.sensors import Sensor
 from evaluation.recognition.windowing import window_centres
+
+USUAL_STEP_S = 0.4
 
 _MOST_VALUES = 125_000_000
 _BATCH_S = 200
@@ -74,6 +77,7 @@ def _describe(sensors: Sequence[Sensor], centres_us: NDArray[np.int64], log: Log
             described |= describe_motion(read_signals(moving, centres_us))
             for sensor in moving:
                 described |= describe_vibration(sensor, centres_us)
+            described |= describe_fast([*filter(is_fast, moving)], centres_us)
     if microphones := [sensor for sensor in sensors if sensor.is_sound]:
         with log.timing("sound features"):
             described |= describe_sound(microphones, centres_us)

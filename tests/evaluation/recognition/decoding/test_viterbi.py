@@ -31,3 +31,12 @@ def test_a_flicker_is_smoothed_away_and_a_lasting_change_is_kept():
     votes = two_classes(*[0.9] * 10, 0.1, *[0.9] * 10, *[0.1] * 10)
     assert changes.decode(votes, 0.4, smoothing=1).tolist() == [0] * 21 + [1] * 10
     assert changes.decode(votes, 0.4, smoothing=0).tolist() == votes.argmax(axis=1).tolist()
+
+
+def test_many_sequences_and_smoothings_at_once_decode_as_each_alone():
+    votes = np.random.default_rng(0).dirichlet(np.ones(3), size=(40, 1, 4))
+    changes, smoothings = Transitions(np.array([0.1, 0.5, 1.0])), np.array([[0.1], [0.6]])
+    together = changes.decode(votes, 0.4, smoothings)
+    for row, at in np.ndindex(2, 4):
+        alone = changes.decode(votes[:, 0, at], 0.4, smoothings[row, 0])
+        assert together[:, row, at].tolist() == alone.tolist()

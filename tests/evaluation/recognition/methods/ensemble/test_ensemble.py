@@ -9,8 +9,7 @@ from annotations.core.spans import unite
 from annotations.labels.track import NULL, Track
 from evaluation.recognition.features.columns import Column
 from evaluation.recognition.method import Observation
-from evaluation.recognition.methods.ensemble import model as model_module
-from evaluation.recognition.methods.ensemble import table, training
+from evaluation.recognition.methods.ensemble import frames, inputs, table, training
 from evaluation.recognition.methods.ensemble.axis_flips import signs
 from evaluation.recognition.outputs import Log
 from harweb.errors import InputError
@@ -63,6 +62,9 @@ def test_finds_the_activities_and_the_pauses_with_probabilities(model):
     "source",
     [
         trials.orientation,
+        trials.euler_angles,
+        trials.armband,
+        trials.counts,
         trials.vibrating_tools,
         trials.microphone,
         trials.two_microphones,
@@ -228,14 +230,17 @@ def test_an_order_that_training_never_saw_is_followed():
 def test_batches_leave_no_seams(model, monkeypatch):
     whole = predict(model, worn(TRUTH)).probabilities.values
     monkeypatch.setattr(table, "_BATCH_S", 14)
-    monkeypatch.setattr(model_module, "_BATCH_STEPS", 37)
+    monkeypatch.setattr(frames, "_BATCH_FRAMES", 333)
+    monkeypatch.setattr(inputs, "_BATCH_STEPS", 37)
     np.testing.assert_allclose(predict(model, worn(TRUTH)).probabilities.values, whole, atol=0.02)
 
 
 def test_a_table_too_large_for_memory_takes_longer_steps(model, monkeypatch):
     monkeypatch.setattr(table, "_MOST_VALUES", 25_000)
+    monkeypatch.setattr(frames, "_MOST_VALUES", 5000)
     coarse = worn(TRUTH)
     assert coarse.features.arrays["values"].size <= 25_000
+    assert coarse.features.arrays["frames"].size <= 5000
     assert accuracy(model, coarse) > 0.85
 
 
@@ -250,7 +255,7 @@ def test_pictures_share_out_the_credit_and_account_for_all_tested_time(model):
     tested = worn(TRUTH)
     observed = METHOD.observe(model, Observation([tested], [predict(model, tested)]), SETTINGS)
     pictures = METHOD.pictures([json.loads(json.dumps(observed, allow_nan=False))], SETTINGS)
-    sensors, _, reliability = (picture.plotly["data"][0] for picture in pictures)
+    sensors, _, reliability = (picture.plotly["data"][0] for picture in pictures[1:])
     assert sorted(sensors["y"]) == ["ankle/acceleration", "wrist/acceleration"]
     assert sum(sensors["x"]) == pytest.approx(1)
     assert sum(reliability["customdata"]) == pytest.approx(TRUTH.duration_us / 1e6)

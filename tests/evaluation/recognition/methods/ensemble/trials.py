@@ -29,7 +29,7 @@ def make_truth(seed, rounds=2):
 
 
 def truth_in_order(order, event_s=EVENT_S):
-    edges = np.arange(len(order) + 1) * event_s * 1_000_000
+    edges = np.arange(len(order) + 1) * round(event_s * 1_000_000)
     rows = [(edges[i], edges[i + 1], ACTIVITIES[c]) for i, c in enumerate(order) if c < 3]
     return Track.from_rows(rows, int(edges[-1]))
 
@@ -82,6 +82,31 @@ def orientation(truth):
     return stream("turns", "orientation", "hip", channels, unit, 50)
 
 
+def euler_angles(truth):
+    times_s, codes, noise = _course(truth, 50)
+    swing = SWINGS[codes] * np.sin(2 * np.pi * PACES_HZ[codes] * times_s)
+    degrees = 50 * (POSTURES[codes] + swing[:, None] / 2 + 0.005 * noise)
+    # The wearer turns steadily, so yaw wraps round.
+    degrees[:, 2] = (20 * times_s + 180) % 360 - 180
+    channels = [Channel(axis, "euler_angle", axis, "deg") for axis in ("roll", "pitch", "yaw")]
+    return stream("angles", "orientation", "hip", channels, degrees, 50)
+
+
+def armband(truth):
+    """EMG: noise far above the rates of the body, whose strength in each channel tells."""
+    times_s, codes, _ = _course(truth, 200)
+    noise = np.random.default_rng(truth.starts_us.sum()).normal(size=(len(codes), 3))
+    carrier = np.sin(2 * np.pi * 70 * times_s)[:, None] * (1 + 0.02 * noise)
+    values = carrier * (1 + np.eye(4, 3)[codes] / 2) + 0.3 * noise
+    return stream("emg", "other", "arm", [Channel(f"emg_{n}") for n in "123"], values, 200)
+
+
+def counts(truth):
+    """An uncalibrated accelerometer: whole numbers about an offset."""
+    source = accelerometer(truth, unit="counts")
+    return with_values(source, np.round(250 + 6 * source.samples.values))
+
+
 def microphone(truth, rate_hz=2000):
     times_s, codes, noise = _course(truth, rate_hz)
     tone = np.sin(2 * np.pi * 250 * PACES_HZ[codes] * times_s) * (codes >= 0)
@@ -114,9 +139,9 @@ def with_values(source, values):
     return replace(source, samples=replace(source.samples, values=values.astype(np.float32)))
 
 
-def example(truth, *streams, name="s/t"):
+def example(truth, *streams, name="s/t", **settings):
     recording = Recording(name, name.split("/")[0], truth.duration_us, streams)
-    arrays = METHOD.extract(recording, SETTINGS, Log())
+    arrays = METHOD.extract(recording, SETTINGS | settings, Log())
     return Example(Features(name, recording.subject, truth.duration_us, arrays), truth)
 
 
