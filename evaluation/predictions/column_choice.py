@@ -77,10 +77,13 @@ class ColumnChooser:
         if LOGITS in options:
             return [PROBABILITIES]  # Reading refuses them, since they may be no classes at all.
         usual = self.columns.places.get("label")
+        # A column that is headed by a class holds its scores, in a form that is not read.
+        answers = set() if usual is None else set(self._cells(usual))
         alike = [
             heading
             for heading, place in self.labels.items()
             if place == usual
+            or name_key(heading) in answers
             or any(self._shares_classes(place, other) for other in self._rivals(place, usual))
         ]
         return [h for h in alike if not self._words(self.labels[h]) & _TRUE] or alike

@@ -158,6 +158,7 @@ function trialChoice(source, trial, { assign }) {
  * Say which column was read as the prediction, and offer the others.
  * @param {Match[]} matches
  * @param {Decisions} decisions
+ * @returns {HTMLElement | false}
  */
 function columnChoice(matches, { answer }) {
   const tables = matches.filter((match) => match.column);

@@ -105,3 +105,8 @@ def test_the_one_warning_names_the_column_that_was_read(tmp_path):
     (tmp_path / "file").write_text(timed(label=TRUE, prediction=SAID))
     [warning] = read_file(tmp_path / "file", PredictionOptions())[1]
     assert "read from the column “prediction”" in warning
+
+
+def test_scores_that_cannot_be_read_do_not_leave_the_truth_to_be_scored(read):
+    with pytest.raises(AmbiguityError, match="Which column"):
+        read(timed(label=TRUE, **scores(SAID, "(0.1)", "(4.2)")))
