@@ -8,7 +8,8 @@ from pathlib import PurePosixPath
 from annotations.core.options import ReadOptions
 from annotations.labels.columns import columns_of
 from annotations.labels.files import FORMATS, SELF_DESCRIBING, plugin_format
-from annotations.labels.formats.intervals import header_of
+from annotations.labels.formats import binary_table, event_log
+from annotations.labels.formats.intervals import elan_tiers, header_of
 from annotations.labels.source import LabelSource
 from annotations.labels.times import is_time
 from annotations.layouts.archives import FoundFile
@@ -127,7 +128,13 @@ def _is_label_table(source: LabelSource, path: str) -> bool:
     if not rows:
         return mentions_labels(path)
     if header := header_of(source):
-        return header[1].has("label") or mentions_labels(path)
+        is_elans = bool(elan_tiers(source.rows[header[0]]))
+        return header[1].has("label") or is_elans or mentions_labels(path)
+    if event_log.matches(source):
+        return True
+    # Columns of ones and zeros may also be switches.
+    if (mentions_labels(path) or "binary" in path.lower()) and binary_table.matches(source):
+        return True
     filled = [[cell for cell in row.cells if cell] for row in rows]
     columns = columns_of(rows[0])
     if len(filled[0]) <= 2 and columns.has("label") and len(columns.places) == len(filled[0]):
