@@ -1,6 +1,6 @@
 """Check what a guess would store. Each doubt is a question for the user."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ from annotations.layouts.paths import (
 )
 from annotations.recipes.column_doubts import column_doubts
 from annotations.recipes.doubt import Doubt, listed
-from annotations.recipes.path_roles import names_activity, path_families
+from annotations.recipes.path_roles import names_activity, names_stream, path_families
 from annotations.signals.channels import Kind
 
 PLACED_BY_USER = "placed"
@@ -41,8 +41,8 @@ def find_doubts(
     plain = [(entry, part) for entry, part in read if "from_app" not in entry.facts]
     trials: dict[tuple[str, str], list[_Member]] = defaultdict(list)
     for entry, part in plain:
-        sensors = (draft for draft in part.streams if draft.kind != Kind.VIDEO)
-        trials[part.subject, part.trial] += [(entry, draft) for draft in sensors]
+        if all(draft.kind != Kind.VIDEO for draft in part.streams):  # A camera's clock is its own.
+            trials[part.subject, part.trial] += [(entry, draft) for draft in part.streams]
     guessed = [e for e in entries if e.use == Use.SENSOR and not e.reader and _is_guessed(e)]
     found = (
         *_unknown_subject(guessed, read),
@@ -91,6 +91,9 @@ def _misplaced_subject(guessed: Sequence[Entry]) -> Iterator[Doubt]:
     if len(activities) > max(len(subjects) / 3, 1):
         question = f"The subjects would be {listed(activities)}. Are those activities?"
         yield Doubt("misplaced subject", question, paths)
+    elif len(subjects) > 1 and all(map(names_stream, subjects)):
+        question = f"The subjects would be {listed(sorted(subjects))}. Are those sensors?"
+        yield Doubt("misplaced subject", question, paths)
     elif len(numbered) > 1:
         question = f"The trials would be {listed(numbered)}. Do those name subjects?"
         yield Doubt("misplaced subject", question, paths)
@@ -127,12 +130,14 @@ def _alike(members: list[_Member]) -> list[list[_Member]]:
 
 def _piled_streams(trials: _Trials) -> Iterator[Doubt]:
     is_one_subject = len({subject for subject, _ in trials}) == 1
+    uses = Counter(draft.name for members in trials.values() for _, draft in members)
     for (subject, trial), members in trials.items():
         is_vague = subject == DEFAULT_SUBJECT or (is_one_subject and not names_subject(subject))
         for group in _alike(members):
             is_placed = any(PLACED_BY_USER in entry.facts for entry, _ in group)
             drafts = [draft for _, draft in group]
-            if not is_placed and _look_separate(drafts, subject, is_vague):
+            are_unique = len(trials) > 1 and all(uses[draft.name] == 1 for draft in drafts)
+            if not is_placed and _look_separate(drafts, subject, is_vague, are_unique):
                 yield Doubt(
                     "piled streams",
                     f"{len(group)} like streams ({listed(draft.name for draft in drafts)}) would "
@@ -141,10 +146,13 @@ def _piled_streams(trials: _Trials) -> Iterator[Doubt]:
                 )
 
 
-def _look_separate(drafts: list[StreamDraft], subject: str, is_vague: bool) -> bool:
+def _look_separate(
+    drafts: list[StreamDraft], subject: str, is_vague: bool, are_unique: bool
+) -> bool:
     """Sensors of one trial are few, run about equally long, and are named as sensors are.
 
-    `is_vague` says that the paths showed no sign of subjects and trials.
+    `is_vague` says that the paths showed no sign of subjects and trials, and `are_unique` that
+    other trials have no streams of these names.
     """
     names, lengths = [draft.name for draft in drafts], [draft.duration_us for draft in drafts]
     if all(map(mentions_subject, names)) and not names_subject(subject):
@@ -156,6 +164,8 @@ def _look_separate(drafts: list[StreamDraft], subject: str, is_vague: bool) -> b
     is_uneven = len(drafts) > 2 and max(lengths) > 1.2 * min(lengths)
     if all(map(is_role, names)):
         return is_uneven and is_vague
+    if is_vague and min(map(len, names)) > 1:
+        return are_unique or len(drafts) > 2
     return is_uneven or len(drafts) >= (4 if is_vague else _MANY_STREAMS)
 
 

@@ -75,6 +75,19 @@ def _unnamed_sensors(entry: Entry, draft: StreamDraft) -> Iterator[Doubt]:
             "stream. Which belong to which sensor?",
             (entry.path,),
         )
+    measures = {(channel.name, channel.quantity) for channel in draft.channels if channel.axis}
+    repeated = [
+        name
+        for name, own in measures
+        if name.endswith(" #3") or (name.endswith(" #2") and (name[:-3], own) in measures)
+    ]
+    if repeated:
+        yield Doubt(
+            UNNAMED_SENSORS,
+            f"{entry.path} repeats the heading “{min(repeated)[:-3]}”, and its columns would be "
+            "one stream. Which belong to which sensor?",
+            (entry.path,),
+        )
 
 
 def _missed_time_columns(read: Sequence[ReadPart]) -> Iterator[Doubt]:

@@ -39,11 +39,17 @@ def split_path(path: str) -> list[list[Mark]]:
     return [*own, split_name(stem(path)), [Mark(name.removeprefix(stem(path)), SEPARATOR)]]
 
 
-def marks_of(path: str, match: PathMatch) -> list[Mark]:
-    """Show how a pattern took a path. A word is cut where a field begins or ends inside it."""
+def marks_of(path: str, match: PathMatch, shared_folders: int = 0) -> list[Mark]:
+    """Show how a pattern took a path. A word is cut where a field begins or ends inside it.
+
+    The first `shared_folders`, which tell no files apart, are not parted into words.
+    """
+    segments = split_path(path)
+    for level, name in enumerate(path.split("/")[:shared_folders]):
+        segments[level] = [Mark(name, FIXED), Mark("/", SEPARATOR)]
     edges = {edge for start, end, _ in match.spans for edge in (start, end)}
     marks, at = [], 0
-    for word in (mark for segment in split_path(path) for mark in segment):
+    for word in (mark for segment in segments for mark in segment):
         end = at + len(word.text)
         for cut in sorted({edge for edge in edges if at < edge < end} | {end}):
             taken = (field or ANY for start, stop, field in match.spans if start <= at < stop)

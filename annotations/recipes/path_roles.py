@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _ACTIVITY = re.compile(
     r"|driv|cook|wave|clap|idle|still|fast|slow|normal|bench|dead|push|pull)"
 )
 _TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d[-.]\d\d[-.]\d\d.*|(?:19|20)\d{6}(?:T\d+)?")
+_DEVICE = re.compile(r"(?i)(?:dev|device|sensor|imu|node)\d+")
 _MOST_STREAMS = 16
 
 
@@ -56,7 +58,7 @@ class PathFamily:
 
 
 def names_activity(text: str) -> bool:
-    return bool(_ACTIVITY.match(text)) and not names_trial(text)
+    return bool(_ACTIVITY.match(text)) and not (names_trial(text) or names_stream(text))
 
 
 def path_families(sizes: Mapping[str, int]) -> list[PathFamily]:
@@ -106,15 +108,16 @@ def _give_roles(slots: list[Slot], log_sizes: np.ndarray) -> None:
     def open_slots() -> list[Slot]:
         return [slot for slot in words if slot.varies and not slot.role]
 
-    numbered = [s for s in words if not s.role and all(map(names_subject, s.distinct))]
+    spelled = _with_prefixes(words)
+    numbered = [s for s in words if not s.role and all(map(names_subject, spelled[s]))]
     if numbered:
         numbered[0].role = "subject"
     for slot in open_slots():
-        if all(map(_names_stream, slot.distinct)):
+        if all(map(names_stream, slot.distinct)) or all(map(_DEVICE.fullmatch, spelled[slot])):
             slot.role = "stream"
         elif 2 * sum(map(names_activity, slot.distinct)) >= len(slot.distinct):
             slot.role = "label"
-        elif all(names_trial(value) or _TIME.fullmatch(value) for value in slot.distinct):
+        elif all(names_trial(value) or _TIME.fullmatch(value) for value in spelled[slot]):
             slot.role = "trial"
     streams = [slot for slot in words if slot.role == "stream"]
     for slot in open_slots():
@@ -128,6 +131,15 @@ def _give_roles(slots: list[Slot], log_sizes: np.ndarray) -> None:
     for slot in open_slots():
         slot.role = "trial"
     _give_constant_roles(words)
+
+
+def _with_prefixes(words: list[Slot]) -> dict[Slot, set[str]]:
+    """Return each slot's values. A number takes the word before it, so that sub_1 is sub1."""
+    spelled = {slot: slot.distinct for slot in words}
+    for before, slot in pairwise(words):
+        if not before.varies and before.values[0].isalpha() and "".join(slot.distinct).isdigit():
+            spelled[slot] = {before.values[0] + value for value in slot.distinct}
+    return spelled
 
 
 def _give_constant_roles(words: list[Slot]) -> None:
@@ -147,7 +159,7 @@ def _give_constant_roles(words: list[Slot]) -> None:
             slot.role = FIXED
 
 
-def _names_stream(text: str) -> bool:
+def names_stream(text: str) -> bool:
     is_named = is_role(text) and not re.fullmatch(r"(?i)(?:raw|data)\d", text)
     return is_named or bool(guess_quantity(text) or guess_placement(text))
 

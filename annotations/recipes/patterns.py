@@ -58,13 +58,16 @@ class PathPattern:
 
         If nothing matches so, they count from its own name, or from a lone folder inside it.
         """
-        levels = zip(*(path.split("/")[:-1] for path in paths), strict=False)
-        shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
-        for skipped_folders in (1, 0, *range(2, shared + 1)):
+        for skipped_folders in (1, 0, *range(2, count_shared_folders(paths) + 1)):
             tried = ((path, self.match(path, skipped_folders)) for path in paths)
             if found := {path: match for path, match in tried if match}:
                 return found
         return {}
+
+
+def count_shared_folders(paths: Iterable[str]) -> int:
+    levels = zip(*(path.split("/")[:-1] for path in paths), strict=False)
+    return len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
 
 
 @lru_cache(256)

@@ -20,6 +20,7 @@ from annotations.uploads.services.ingest_path import (
     dry_run,
     ingest_path,
 )
+from annotations.uploads.signals import ingested
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -87,6 +88,7 @@ class Command(HarwebCommand):
         try:
             report = ingest_path(project, flags["path"], choices, self._note_progress)
             self._print(project, report, flags["json"])
+            ingested.send(Project, project=project, note=self.note)
         except DoubtError as error:
             if flags["json"]:
                 questions = [doubt.question for doubt in error.doubts]

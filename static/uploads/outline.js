@@ -22,10 +22,13 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 export function totals({ trials, is_partial }) {
   const labelled = sum(trials.flatMap((trial) => Object.values(trial.labels)));
   const time = (/** @type {number} */ seconds) => (is_partial ? "over " : "") + duration(seconds);
+  const streams = sum(trials.map((trial) => trial.streams.length));
+  const subjects = new Set(trials.map((trial) => trial.subject)).size;
+  const places = `${counted(subjects, "subject")} · ${counted(trials.length, "trial")}`;
+  if (!streams) return places;
   return [
-    counted(new Set(trials.map((trial) => trial.subject)).size, "subject"),
-    counted(trials.length, "trial"),
-    counted(sum(trials.map((trial) => trial.streams.length)), "stream"),
+    places,
+    counted(streams, "stream"),
     `${time(sum(trials.map((trial) => trial.seconds)))} recorded`,
     labelled ? `${time(labelled)} labelled` : "no labels",
   ].join(" · ");
@@ -41,8 +44,8 @@ function labelBar({ labels, ignored_seconds, seconds }, activities) {
       title: `${name}: ${duration(length)}`,
       style: { width: `${(100 * length) / (seconds || length)}%`, background: colour },
     });
-  const pieces = Object.entries(labels).map(([name, length]) =>
-    piece(name, length, seriesColour(activities.indexOf(name))),
+  const pieces = activities.flatMap((name, place) =>
+    Object.hasOwn(labels, name) ? [piece(name, labels[name], seriesColour(place))] : [],
   );
   if (ignored_seconds) pieces.push(piece("ignored", ignored_seconds));
   return h("div", { class: "label-bar" }, pieces);
@@ -70,7 +73,13 @@ export function outlineView(outline) {
       hasLabels && h("td", null, labelBar(trial, activities)),
     );
   });
-  const headings = ["Subject", "Trial", "Streams", "Length", ...(hasLabels ? ["Labels"] : [])];
+  const headings = [
+    "Subject",
+    "Trial",
+    "Streams",
+    "Length",
+    ...(hasLabels ? ["Label shares"] : []),
+  ];
   const head = headings.map((text) => h("th", { class: text === "Length" ? "number" : "" }, text));
   const legend = activities.slice(0, MOST_ACTIVITIES).map((name, place) => {
     const swatch = h("span", { class: "swatch", style: { background: seriesColour(place) } });

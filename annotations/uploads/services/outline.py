@@ -12,6 +12,7 @@ from annotations.layouts.previews import labels_of_preview
 from annotations.layouts.reading import as_planned
 from annotations.recipes.marks import marks_of
 from annotations.recipes.outline import TrialOutline, outline
+from annotations.recipes.patterns import count_shared_folders
 from annotations.recipes.planning import match_rules
 from annotations.recipes.recipe import Json, Recipe
 from annotations.recipes.study import destinations_among, label_parts
@@ -79,8 +80,11 @@ def _rules(recipe: Recipe, items: Sequence[UploadItem]) -> list[RuleOutline]:
     for number in range(len(recipe.files)):
         own = [item for item in items if item.entry["facts"].get("rule") == number]
         sensors = [item for item in own if item.entry["use"] == Use.SENSOR]
-        example = next((item for item in (*sensors, *own) if str(item) in matched), None)
-        marks = marks_of(str(example), matched[str(example)][1]) if example else []
+        examples = [item for item in sensors or own if str(item) in matched]
+        # A study's first file is often a rest or a test.
+        example = examples[len(examples) // 2] if examples else None
+        shared = count_shared_folders(map(str, examples))
+        marks = marks_of(str(example), matched[str(example)][1], shared) if example else []
         rules.append(
             {
                 "files": len(own),

@@ -4,6 +4,8 @@ import pytest
 
 from annotations.core.options import ReadOptions
 from annotations.recipes.doubt import DoubtError
+from annotations.recipes.marks import pattern_of
+from annotations.recipes.path_roles import path_families
 from tests.annotations.recipes.made_studies import (
     gestures,
     motion,
@@ -52,6 +54,25 @@ def test_a_doubtful_guess_stops_with_a_question_and_stores_nothing(project, inge
     assert not project.trials.exists()
     assert ingest(DOUBTFUL[kind], options=AT_50_HZ, accept_guess=True).doubts
     assert project.trials.exists()
+
+
+@pytest.mark.parametrize(
+    ("files", "question"),
+    [
+        ({f"{d}/acc/{n}.csv": timed() for d in ("phone", "watch") for n in (11, 12)}, "sensors"),
+        ({f"{a}/{a}-{n}.csv": timed() for a in ("comb", "pour") for n in ("f1", "m1")}, "like"),
+        ({"s1/t1/a.csv": table(motion(60, sensors=2), header="ax,ay,az,ax,ay,az")}, "repeats"),
+    ],
+)
+def test_names_that_do_not_fit_their_place_are_asked_about(ingest, files, question):
+    with pytest.raises(DoubtError, match=question):
+        ingest(files, options=AT_50_HZ)
+
+
+def test_a_number_is_marked_by_the_word_before_it():
+    paths = [f"x/jog_{take}/sub_{n}_dev_{d}.csv" for take in (3, 4) for n in (1, 2) for d in (1, 2)]
+    (family,) = path_families(dict.fromkeys(paths, 100))
+    assert pattern_of(family.marks) == "**/*_{trial}/sub_{subject}_dev_{stream}.csv"
 
 
 @pytest.mark.parametrize("kind", SOUND)
