@@ -44,7 +44,10 @@ def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
 
 
 def ticks(names: Sequence[str], positions: Sequence[float] | None = None) -> dict[str, Any]:
-    """Name an axis by position, since Plotly would read names such as "1" as numbers."""
+    """Name an axis by position, since Plotly would read names such as "1" as numbers.
+
+    A page cuts long names short. Static images take them whole from `uncut`, which Plotly ignores.
+    """
     short = [
         name if len(name) <= _LONGEST_TICK else f"{name[: _LONGEST_TICK - 1]}…" for name in names
     ]
@@ -54,7 +57,7 @@ def ticks(names: Sequence[str], positions: Sequence[float] | None = None) -> dic
         "ticklabelstandoff": 6,
         "showgrid": False,
         "ticks": "",
-    }
+    } | ({} if short == list(names) else {"uncut": [plain(name) for name in names]})
 
 
 def _rows_axis(rows: Sequence[Heading]) -> dict[str, Any]:

@@ -29,6 +29,7 @@ FILE_TITLES = {
     "tex": "Table as LaTeX",
     "svg": "Figure as SVG",
     "png": "Figure as PNG",
+    "pdf": "Figure as PDF",
 }
 
 

@@ -1,4 +1,4 @@
-"""A figure as SVG or PNG. Plotly draws only in a browser, so Matplotlib draws the same JSON here.
+"""A figure as SVG, PNG or PDF. Plotly draws only in a browser, so Matplotlib draws its JSON here.
 
 It reads what the reports use: bars, markers and heat maps, on one plot or several side by side.
 """
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Sheet
 
-IMAGE_SUFFIXES = ("svg", "png")
+IMAGE_SUFFIXES = ("svg", "png", "pdf")
 
 _PX_PER_INCH = 96
 _WIDTH_PX = 960
@@ -37,6 +37,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # TrueType, which journals ask for and which stays text.
     "text.color": INK,
     "axes.axisbelow": True,
     "xtick.major.size": 0,
@@ -54,11 +55,12 @@ def static_image(figure: Figure, suffix: str, notes: Sequence[str] = ()) -> byte
 
     lines = [line for note in notes for line in textwrap.wrap(_printable(note), _NOTE_LETTERS)]
     layout = figure["layout"]
-    legend_rows = -(
-        -sum(_is_in_legend(trace, layout) for trace in figure["data"]) // _LEGEND_COLUMNS
-    )
+    names = [_text(trace["name"]) for trace in figure["data"] if _is_in_legend(trace, layout)]
+    legend_rows = -(-len(names) // _legend_columns(names))
     height_px = layout["height"] + _LEGEND_ROW_PX * legend_rows + _NOTE_ROW_PX * len(lines)
-    inches = _WIDTH_PX / _PX_PER_INCH, height_px / _PX_PER_INCH
+    height_px += _uncut_px(layout["xaxis"])
+    width_px = _WIDTH_PX + max(_uncut_px(layout["yaxis"]), _uncut_px(layout["xaxis"]))
+    inches = max(width_px, _width_px(names)) / _PX_PER_INCH, height_px / _PX_PER_INCH
     content = io.BytesIO()
     with _one_at_a_time, matplotlib.rc_context(_STYLE):
         sheet = matplotlib.figure.Figure(inches, layout="constrained")
@@ -67,6 +69,23 @@ def static_image(figure: Figure, suffix: str, notes: Sequence[str] = ()) -> byte
             sheet.suptitle("\n".join(lines), x=0.01, ha="left", size=8)
         sheet.savefig(content, format=suffix, dpi=min(_DPI, _TALLEST_PNG_PX / inches[1]))
     return content.getvalue()
+
+
+def _width_px(names: Sequence[str]) -> int:
+    return _LETTER_PX * max(map(len, names), default=0)
+
+
+def _uncut_px(axis: dict[str, Any]) -> int:
+    """Return the room that an axis's names need beyond what a page gives them."""
+    return max(_width_px(_tick_names(axis)) - _width_px(axis.get("ticktext", ())), 0)
+
+
+def _tick_names(axis: dict[str, Any]) -> list[str]:
+    return [*map(_text, axis.get("uncut", axis.get("ticktext", ())))]
+
+
+def _legend_columns(names: Sequence[str]) -> int:
+    return int(np.clip(_WIDTH_PX // max(_width_px(names), 1), 1, _LEGEND_COLUMNS))
 
 
 def _is_in_legend(trace: Trace, layout: dict[str, Any]) -> bool:
@@ -92,7 +111,7 @@ def _fill(sheet: "Sheet", traces: list[Trace], layout: dict[str, Any]) -> None:
     for suffix, plot in plots.items():
         _dress(plot, layout[f"xaxis{suffix}"], layout)
     if marks:
-        look: dict[str, Any] = {"loc": "outside lower center", "ncols": _LEGEND_COLUMNS}
+        look: dict[str, Any] = {"loc": "outside lower center", "ncols": _legend_columns(names)}
         sheet.legend(marks, names, frameon=False, **look)
 
 
@@ -196,8 +215,8 @@ def _dress(plot: "Axes", x_axis: dict[str, Any], layout: dict[str, Any]) -> None
         _dress_axis(plot.twinx(), "y", layout["yaxis2"])
     if x_axis.get("side") == "top":
         plot.xaxis.tick_top()
-    names = [_text(each) for each in x_axis.get("ticktext", ())]
-    if len(names) * max(map(len, names), default=0) * _LETTER_PX > _WIDTH_PX:
+    names = _tick_names(x_axis)
+    if len(names) * _width_px(names) > _WIDTH_PX:
         plot.set_xticks(x_axis["tickvals"], names, rotation=35, ha="right", rotation_mode="anchor")
     if x_axis.get("zeroline"):
         plot.axvline(0, color=MUTED, linewidth=0.8)
@@ -207,7 +226,7 @@ def _dress_axis(plot: "Axes", name: str, given: dict[str, Any]) -> None:
     axis = getattr(plot, f"{name}axis")
     limits = given.get("range", getattr(plot, f"get_{name}lim")())
     if "tickvals" in given:
-        axis.set_ticks(given["tickvals"], [*map(_text, given["ticktext"])])
+        axis.set_ticks(given["tickvals"], _tick_names(given))
     elif given.get("tickformat", "").endswith("%"):
         axis.set_major_formatter(lambda value, _: f"{100 * value:g}%")
     else:

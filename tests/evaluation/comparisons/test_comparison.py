@@ -234,6 +234,7 @@ def test_a_project_without_results_says_what_to_do(ask):
 
 def test_every_file_downloads(ask, better, worse):
     openings = {"xlsx": b"PK", "tex": b"%", "svg": b"<?xml", "png": b"\x89PNG", "csv": b"\xef\xbb"}
+    openings["pdf"] = b"%PDF"
     for name in FILE_NAMES:
         content = ask("api:comparison-file", better, worse, name=name).getvalue()
         assert content.startswith(openings[name.partition(".")[2]]), name

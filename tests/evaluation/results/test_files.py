@@ -17,6 +17,7 @@ OPENINGS = {
     "tex": b"% Needs",
     "svg": b"<?xml",
     "png": b"\x89PNG",
+    "pdf": b"%PDF",
     "html": b"<!doctype html>",
 }
 
