@@ -15,6 +15,7 @@ FEATURES = (
     "agreement",
     "doubts",
     "stages",
+    "summaries",
     "demo",
 )
 """Their routes and hooks are loaded in this order, which is that of the timeline's buttons."""

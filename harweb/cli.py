@@ -25,6 +25,7 @@ Work
   score     score predicted labels against true ones
   tune      find the post-processing that best mends a model's predictions
   locate    find where each sensor was worn
+  summarise say how much of each activity there was, by trial, subject, day or hour
   export    write a project's recordings and ground truth to a folder
 
 Keep

@@ -1,0 +1,3 @@
+from evaluation.summaries.command import Command
+
+__all__ = ["Command"]

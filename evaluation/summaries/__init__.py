@@ -1,0 +1,1 @@
+"""What happened: time and bouts of each activity, by trial, subject, day and hour."""
