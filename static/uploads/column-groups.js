@@ -6,7 +6,7 @@ import { streamPlot } from "./plots.js";
 
 /** @import {Columns, ColumnKey, Config, EditRecipe, Rule, StreamEntry} from "./types.js" */
 
-const ROLE_TEXTS = { time: "time", labels: "label codes", "": "left out" };
+const ROLE_TEXTS = { time: "time", labels: "label codes", "": "no channel" };
 
 /**
  * @param {StreamEntry[]} streams

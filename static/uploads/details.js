@@ -160,6 +160,12 @@ export function details(item, config, correct) {
     labels: () => labelDetails(item, config, set, change),
     skip: () => [],
   }[entry.use]();
+  /** @type {{subject: string, trial: string}[]} */
+  const streams = item.preview?.streams ?? [];
+  const place = (/** @type {string} */ label, /** @type {"subject" | "trial"} */ part) =>
+    new Set(streams.map((stream) => stream[part])).size > 1
+      ? field(h("input", { ariaLabel: label, disabled: true, value: "by its column" }))
+      : text(label, part);
   const isPlaced = entry.use !== "skip" && entry.subject && !config.trial;
   const controls = h(
     "fieldset",
@@ -168,7 +174,7 @@ export function details(item, config, correct) {
       "div",
       { class: "fields" },
       field(choice("This file is", entry.use, USES, setUse)),
-      isPlaced ? [text("Subject", "subject"), text("Trial", "trial")] : null,
+      isPlaced ? [place("Subject", "subject"), place("Trial", "trial")] : null,
       entry.use === "sensor" && entry.name && text("Stream name", "name"),
     ),
     reading.filter(Boolean),
