@@ -10,6 +10,7 @@ FEATURES = (
     "results",
     "imports",
     "tuning",
+    "saved_models",
     "comparisons",
     "reviews",
     "agreement",

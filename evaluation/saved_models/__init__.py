@@ -1,0 +1,1 @@
+"""Models that are kept: trained once, frozen, and used in the app or anywhere else."""

@@ -1,0 +1,30 @@
+"""How saved models take part in the job ledger, erasure and other pages."""
+
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
+
+from annotations.services.erasure import erasing
+from annotations.trials.models import Trial
+from evaluation.saved_models.models import SavedModel
+from evaluation.saved_models.services.erasure import erase_model, erase_models_trained_on
+from harweb.jobs.kinds import register_job
+from harweb.projects.bin import register_binnable
+from harweb.projects.models import Project
+
+register_binnable(SavedModel, erase_model)
+register_job("saved-model", "evaluation.saved_models.tasks:conduct")
+register_job("saved-model-features", "evaluation.saved_models.tasks:extract_features")
+
+
+@receiver(erasing)
+def _erase_trials(project: Project, trials: list[Trial], **_: Any) -> None:
+    erase_models_trained_on(project, trials)
+
+
+@receiver(pre_delete, sender=SavedModel)
+def _remove_file(instance: SavedModel, **_: Any) -> None:
+    transaction.on_commit(partial(instance.path.unlink, missing_ok=True))
