@@ -109,7 +109,9 @@ MIDDLEWARE = [
     "harweb.hosting.logs.RequestLog",
     "django.middleware.security.SecurityMiddleware",
     "harweb.web.middleware.ContentSecurityPolicy",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "harweb.web.delivery.static_files",
+    "harweb.web.delivery.compress_replies",
+    "harweb.web.delivery.preload_modules",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -161,8 +163,12 @@ TEMPLATES = [
     }
 ]
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_assets / "static", ("plotly", _plotly / "package_data")]
-WHITENOISE_USE_FINDERS = True
+OWN_STATIC_DIR = _assets / "static"
+STATICFILES_DIRS = [OWN_STATIC_DIR, ("plotly", _plotly / "package_data")]
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "harweb.web.assets.VersionedStorage"},
+}
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

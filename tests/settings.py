@@ -27,4 +27,3 @@ PASSWORD_HASHERS = [
     "django.contrib.auth.hashers.PBKDF2PasswordHasher",
 ]
 WORKERS = 0  # commands run their jobs in the test's own process
-WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file

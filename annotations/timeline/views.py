@@ -1,11 +1,8 @@
 """The timeline: all streams of a trial on one axis, and the track to label."""
 
-from functools import cache
-from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.contrib.staticfiles import finders
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.templatetags.static import static
@@ -28,8 +25,6 @@ from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role
 from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
-
-_SCRIPTS = "timeline"
 
 
 @require_GET
@@ -75,7 +70,6 @@ def timeline(request: HttpRequest, pk: int) -> HttpResponse:
         "tracks": tracks.tracks_to_choose_from(user, trial, tier),
         "links": links,
         "data": data,
-        "modules": _modules(),
     }
     return render(request, "timeline/page.html", context)
 
@@ -122,11 +116,3 @@ def _stream(stream: Stream) -> dict[str, Any]:
         "groups": channel_groups(stream),
         "media": reverse("api:stream-media", args=[stream.pk]) if is_playable(stream) else None,
     }
-
-
-@cache
-def _modules() -> list[str]:
-    """The page names every module, so that they load at once and not import by import."""
-    folder = Path(str(finders.find(_SCRIPTS)))
-    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.js"))
-    return [f"{_SCRIPTS}/{name}" for name in names if name != "types.js"]
