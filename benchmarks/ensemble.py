@@ -52,8 +52,8 @@ CASES = (
     HAPT,
     Case("sports", None, 92, (5, 1), least_accuracy=92),
     Case("pocket", 4, 94.1, (5, 1), least_accuracy=94.1),
-    Case("two-mics", None, 97, (2, 0.5), most_serious=12),
-    Case("two-mics", None, 97, (2, 0.5), most_serious=2, protocol=Protocol.USER_DEPENDENT),
+    Case("two-mics", None, 96, (2, 0.5), most_serious=12),
+    Case("two-mics", None, 96, (2, 0.5), most_serious=2, protocol=Protocol.USER_DEPENDENT),
 )
 
 

@@ -109,8 +109,8 @@ def compare(data: str) -> Iterator[Measurement]:
     ):
         for name in TRAINERS:
             _AllNetworks.chosen = name
-            # Equal votes and one smoothing, so that only the network differs.
-            design = Design(parameters={"smoothing": 1}, folds=FOLDS[data])
+            # Nothing is left to choose, so that only the network differs.
+            design = Design(parameters={"step_s": 0.4, "smoothing": 1}, folds=FOLDS[data])
             [found] = run_design(design, trials, cache=Path(cache))
             for prediction in Path(cache).glob("predict-*"):
                 prediction.unlink()

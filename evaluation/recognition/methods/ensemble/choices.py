@@ -46,11 +46,13 @@ def _resolution_rows(folds: Folds, settings: Settings) -> Iterator[Row]:
     why = f"The briefest activity, {briefest}, typically lasts {typical} s."
     yield "Step", _tally([f"{fold['step_s']:g} s" for fold in folds]), why if briefest else ""
     shortest = [fold["shortest_window_s"] for fold in folds]
-    yield (
-        "Windows",
-        _tally([f"{each:g} to {LONGEST_WINDOW * each:g} s" for each in shortest]),
-        f"Several fit inside such an event. Windows of {_FIXED_WINDOWS} are always used too.",
-    )
+    why = "Shorter windows are added where an activity lasts under 2 s."
+    yield "Windows", _tally([*map(_windows, shortest)]), why
+
+
+def _windows(shortest_s: float) -> str:
+    added = f", and {shortest_s:g} to {LONGEST_WINDOW * shortest_s:g} s"
+    return _FIXED_WINDOWS + (added if shortest_s else "")
 
 
 def _decoding_rows(folds: Folds, settings: Settings) -> Iterator[Row]:
@@ -74,7 +76,7 @@ def _decoding_rows(folds: Folds, settings: Settings) -> Iterator[Row]:
 
 def _grounds(folds: Folds) -> str:
     if not (validated := [fold for fold in folds if fold["held_out"]]):
-        return "The usual value for this step: there were too few labels to validate another."
+        return "The usual value for such events. There were too few labels to validate another."
     held_out = " or ".join(sorted({fold["held_out"] for fold in validated}))
     chosen, plain = (
         mean(fold[key] for fold in validated) for key in ("macro_f1", "plain_macro_f1")

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from annotations.signals.channels import Quantity
 from evaluation.recognition.features.columns import Column, Described, Floats
-from evaluation.recognition.features.resampling import read
 from evaluation.recognition.methods.ensemble.signals import FRAME_US, LONG, RATE_HZ, running_mean
 from evaluation.recognition.sensors import Sensor
 
@@ -46,8 +45,10 @@ def envelope(sensor: Sensor, start_us: int, count: int) -> Floats:
 
 def _ripples(sensor: Sensor, start_us: int, count: int) -> Floats:
     """Shape (axes, frames, samples), each frame less its mean, which removes what is slow."""
-    length = round(min(sensor.rate_hz, _HIGHEST_RATE_HZ) / RATE_HZ)
-    frames = read(sensor, start_us, count * length, length * RATE_HZ).T.reshape(-1, count, length)
+    length = round(np.clip(sensor.rate_hz, _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ) / RATE_HZ)
+    # Unfiltered, since aliasing keeps the power of what lies above the highest rate.
+    samples = sensor.stream.resample(start_us, count * length, length * RATE_HZ, sensor.columns)
+    frames = samples.T.reshape(-1, count, length)
     return frames - frames.mean(axis=2, keepdims=True)
 
 

@@ -53,7 +53,7 @@ def _describe(sensors: Sequence[Sensor], start_us: int, count: int) -> Described
     start_us, count = start_us - margin * FRAME_US, count + 2 * margin
     described = _describe_motion([each for each in sensors if not each.is_sound], start_us, count)
     for sensor in sensors:
-        if is_fast(sensor) or (sensor.is_sound and sensor.rate_hz >= 100):
+        if is_fast(sensor) or sensor.is_sound:
             described[Column(sensor.key, "envelope")] = envelope(sensor, start_us, count)
     return {column: values[margin:-margin] for column, values in described.items()}
 

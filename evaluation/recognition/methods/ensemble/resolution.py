@@ -10,7 +10,8 @@ from annotations.core.time import US_PER_S
 from annotations.labels.track import UNKNOWN, Track
 
 # For events that last at least so long: the step, and the shortest window. All in seconds.
-_LADDER = ((2.0, 0.4, 0.4), (1.2, 0.2, 0.2), (0.6, 0.08, 0.16), (0.0, 0.04, 0.04))
+# Long events gain nothing from more windows than the feature table's.
+_LADDER = ((2.0, 0.4, 0.0), (1.2, 0.2, 0.2), (0.6, 0.08, 0.16), (0.0, 0.04, 0.04))
 _FEWEST_EVENTS = 3
 """A stray label or two do not set the pace."""
 
@@ -19,6 +20,7 @@ _FEWEST_EVENTS = 3
 class Resolution:
     step_s: float
     shortest_window_s: float
+    """0 if no short windows are called for."""
     activity: str
     """The briefest, which decides. Empty if nothing is labelled."""
     event_s: float

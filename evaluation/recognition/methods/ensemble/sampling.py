@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,7 @@ _ADAPTED_WEIGHT = 3.0
 class TrialSteps:
     features: Features
     times_us: NDArray[np.int64]
-    classes: Numbers
+    classes: NDArray[np.signedinteger[Any]]
     """Negative in unknown time."""
 
 

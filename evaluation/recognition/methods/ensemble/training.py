@@ -63,7 +63,7 @@ def train(
         if any(flips):
             values = sample.values(columns, flips)
             flip_detector = FlipDetector.fit(values, sample.classes, columns)
-        windows = _short_windows(examples, sample, flips, resolution) if resolution else None
+        windows = _short_windows(examples, sample, flips, resolution)
         inputs = Inputs(columns, Imputer.fit(values), windows)
         rows = sample.augmented_rows(inputs, flips)
     with log.timing("validate"):
@@ -100,12 +100,12 @@ def _labelled_steps(
     codes = np.setdiff1d(np.concatenate([[UNKNOWN], *map(np.unique, found)]), UNKNOWN)
     if not len(codes):
         raise InputError("No labelled time has sensor data to learn from. Label some first.")
-    return codes.astype(np.int32), [
-        TrialSteps(
-            example.features, times_us, np.where(own == UNKNOWN, -1, codes.searchsorted(own))
-        )
-        for example, times_us, own in zip(examples, times, found, strict=True)
-    ]
+    # Small numbers, for a day at the finest step has two million of them.
+    classes = (
+        np.where(own == UNKNOWN, -1, codes.searchsorted(own)).astype(np.int16) for own in found
+    )
+    features = (example.features for example in examples)
+    return codes.astype(np.int32), list(map(TrialSteps, features, times, classes))
 
 
 def _step_codes(
@@ -132,8 +132,10 @@ def _short_windows(
     examples: Sequence[Example],
     sample: StepSample,
     flips: Sequence[AxisFlips],
-    resolution: Resolution,
+    resolution: Resolution | None,
 ) -> ShortWindows | None:
+    if not (resolution and resolution.shortest_window_s):
+        return None
     columns = _columns(examples, "frame_columns")
     frames = sample.frames(columns, flips)
     if not len(useful := _useful_features(frames, sample.classes, _MOST_FRAME_COLUMNS)):

@@ -10,7 +10,7 @@ from annotations.labels.track import Track
 from evaluation.recognition.decoding.viterbi import Transitions
 from evaluation.recognition.method import Observation
 from evaluation.recognition.methods.ensemble import frames, inputs, validation
-from evaluation.recognition.methods.ensemble.decoding import choose_decoding, usual_decoding
+from evaluation.recognition.methods.ensemble.decoding import Decoding, choose_decoding
 from evaluation.recognition.methods.ensemble.resolution import choose_resolution
 from evaluation.recognition.methods.ensemble.sampling import TrialSteps
 from evaluation.recognition.methods.ensemble.validation import Validation
@@ -110,7 +110,7 @@ def test_one_label_of_each_activity_gets_the_usual_decoding():
     truth = truth_in_order([0, 1, 2])
     once = example(truth, accelerometer(truth))
     model = fit([once])
-    assert model.choice.decoding == usual_decoding(0.4)
+    assert model.choice.decoding == Decoding(smoothing=1, balance=0.25)
     assert "too few labels" in explained(model, once)["Smoothing"][1]
 
 
@@ -135,10 +135,10 @@ def test_a_rare_activity_that_never_wins_the_vote_is_favoured():
     assert chosen_for(truth, *[truth * 0.3 + 0.01] * 3).balance == 0.5
 
 
-def test_the_one_voter_that_is_right_gets_most_weight():
+def test_the_discriminant_leads_where_it_alone_is_right():
     truth = np.tile(np.repeat([0, 1], 20), 5)
     right, wrong = truth * 0.8 + 0.1, np.roll(truth, 8) * 0.8 + 0.1
-    assert chosen_for(truth, wrong, right, wrong).vote_weights[1] > 0.5
+    assert chosen_for(truth, right, wrong, wrong).vote_weights[0] > 0.5
 
 
 def test_validation_keeps_rare_events_and_weighs_what_it_leaves_out():
