@@ -34,6 +34,10 @@ class ConflictError(InputError):
     """The request was sound, but the thing has moved on or is locked. The API answers 409."""
 
 
+class DamageError(ConflictError):
+    """A file in the data folder is missing, cut short or changed."""
+
+
 class Answer(TypedDict):
     label: str
     send: dict[str, object]

@@ -11,6 +11,7 @@ A store is a folder of little-endian arrays:
 import json
 import math
 import mmap
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -34,7 +35,7 @@ from annotations.signals.recording import Samples
 from annotations.signals.steps import Times, Timing
 from annotations.signals.summary import ChannelSummary, Summariser
 from annotations.signals.window import Window, read_window
-from harweb.errors import InputError
+from harweb.errors import DamageError, InputError
 from harweb.files import atomic_folder, start_flushing
 
 VERSION = 1
@@ -91,6 +92,31 @@ class Store:
 
 def open_store(folder: Path) -> Store:
     """Map a store's arrays. No sample is read."""
+    try:
+        return _open_store(folder)
+    except InputError:
+        raise
+    except FileNotFoundError as error:
+        raise DamageError(f"{Path(error.filename).name} is missing.", file=str(folder)) from None
+    except (ValueError, LookupError, TypeError) as error:
+        raise DamageError(f"{_MANIFEST} cannot be read.", file=str(folder)) from error
+
+
+def check_pyramid(store: Store) -> None:
+    """Read every sample, and raise unless they still give the stored least and greatest values."""
+    builder, width = PyramidBuilder(store.triples), len(store.channels)
+    checked = [0] * len(store.levels)
+    for values, _ in store.pieces():
+        for level, extremes in builder.add(values):
+            first = checked[level - 1]
+            checked[level - 1] = stop = first + len(extremes[0])
+            for found, stored in zip(extremes, store.levels[level - 1], strict=True):
+                # Magnitudes are left out: another machine may round them differently.
+                if not np.array_equal(found[:, :width], stored[first:stop, :width], equal_nan=True):
+                    raise DamageError("Some values have changed.", file=str(store.folder))
+
+
+def _open_store(folder: Path) -> Store:
     manifest: StoreManifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
     if manifest["version"] > VERSION:
         raise InputError(
@@ -251,5 +277,7 @@ def _map(path: Path, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
         return np.empty(shape, dtype)
     # np.memmap would also resolve the path, a call to the system for each folder in it.
     with path.open("rb", buffering=0) as file:
+        if os.fstat(file.fileno()).st_size < math.prod(shape) * np.dtype(dtype).itemsize:
+            raise DamageError(f"{path.name} is cut short.", file=str(path.parent))
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     return np.frombuffer(mapped, dtype, math.prod(shape)).reshape(shape)

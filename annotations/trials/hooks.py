@@ -5,10 +5,13 @@ from django.http import HttpRequest
 
 from annotations.services.erasure import erase_all_trials, erase_trial
 from annotations.trials.models import Trial
+from annotations.trials.services.damage import damage_in_trials
 from annotations.trials.services.media import CONVERT_VIDEO
 from annotations.trials.services.overview import hides_comments
+from annotations.trials.services.rebuilding import REBUILD_SAMPLES
 from annotations.trials.services.rereading import READ_AGAIN, remove_sent_file
 from harweb.comments.services import register_target
+from harweb.hosting.damage import register_check
 from harweb.jobs.kinds import UPLOADS, register_job
 from harweb.jobs.ledger import job_ended
 from harweb.jobs.models import Job
@@ -19,6 +22,8 @@ from harweb.web.slots import register_panel, register_tab
 
 register_job(CONVERT_VIDEO, "annotations.trials.tasks:convert", urgent=True)
 register_job(READ_AGAIN, "annotations.trials.tasks:read_again", UPLOADS, announced=False)
+register_job(REBUILD_SAMPLES, "annotations.trials.tasks:rebuild", UPLOADS, announced=False)
+register_check(damage_in_trials)
 
 
 def _bin_button(request: HttpRequest, trial: Trial) -> dict[str, Any]:

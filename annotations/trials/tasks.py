@@ -1,10 +1,12 @@
-"""The jobs that convert a video for browsers, and that read a stream again."""
+"""The jobs that convert a video for browsers, read a stream again, and rebuild its samples."""
 
 import uuid
 from typing import cast
 
 from annotations.trials.models import Stream
+from annotations.trials.services.damage import rebuild_samples
 from annotations.trials.services.media import ConversionArguments
+from annotations.trials.services.rebuilding import RebuildArguments
 from annotations.trials.services.rereading import RereadArguments, entry_for
 from annotations.uploads.models import Original
 from annotations.uploads.services.ingest import Ingest
@@ -38,3 +40,9 @@ def read_again(attempt: Attempt) -> None:
     [outcome] = ingest.run([entry], {entry.path: location})
     if outcome.error:
         raise outcome.error
+
+
+def rebuild(attempt: Attempt) -> None:
+    arguments = cast(RebuildArguments, attempt.arguments)
+    if stream := Stream.objects.filter(**arguments).first():
+        rebuild_samples(stream, lambda share: attempt.report(share, "Reading the original"))

@@ -1,4 +1,4 @@
-"""How results take part in erasure and the timeline."""
+"""How results take part in erasure, `harweb verify` and the timeline."""
 
 import shutil
 from functools import partial
@@ -12,14 +12,18 @@ from django.urls import reverse
 from annotations.services.erasure import erasing
 from annotations.timeline_extensions import Extension, Page, register
 from annotations.trials.models import Trial
+from evaluation.results.damage import damage_in_results
 from evaluation.results.models import Result
 from evaluation.results.services.storage import erase_from_results
 from evaluation.results.views import result_under
 from evaluation.scoring.terms import ERROR_PARTS
+from harweb.hosting.damage import register_check
 from harweb.projects.access import has_role
 from harweb.projects.models import Project
 from harweb.roles import Role
 from harweb.web.requests import user_of
+
+register_check(damage_in_results)
 
 
 @receiver(erasing)

@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypedDict
+from zipfile import BadZipFile
 
 import numpy as np
 
 from annotations.labels.track import Track
 from evaluation.scoring.result import Score
 from evaluation.scoring.tables import Events, Segments, TruthEvents
-from harweb.errors import InputError
+from harweb.errors import DamageError, InputError
 from harweb.files import atomic_folder
 
 FORMAT_VERSION = 1
@@ -66,9 +68,25 @@ def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> N
         (partial / "result.json").write_text(json.dumps(manifest))
 
 
+@contextmanager
+def _naming_damage() -> Iterator[None]:
+    """Each array is read through the zip's checksum, so a changed byte is found too."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (FileNotFoundError, BadZipFile, EOFError, ValueError, LookupError, TypeError) as error:
+        state = "missing from the data folder" if isinstance(error, OSError) else "damaged"
+        raise DamageError(
+            f"This result's files are {state}. Restore a backup, or run or import the experiment "
+            "again and delete this one."
+        ) from error
+
+
+@_naming_damage()
 def read_score(folder: Path, trials: tuple[str, ...]) -> Score:
     classes = tuple(_manifest(folder)["classes"])
-    with np.load(folder / "score.npz", allow_pickle=False) as stored:
+    with (folder / "score.npz").open("rb") as file, np.load(file, allow_pickle=False) as stored:
         tables = {
             name: table(**{each.name: stored[f"{name}.{each.name}"] for each in fields(table)})
             for name, table in _TABLES.items()
@@ -78,9 +96,9 @@ def read_score(folder: Path, trials: tuple[str, ...]) -> Score:
 
 
 def read_predictions(folder: Path) -> Iterator[Track]:
-    described = _manifest(folder)["predictions"]
-    with np.load(folder / "predictions.npz", allow_pickle=False) as stored:
-        arrays = dict(stored)
+    with _naming_damage(), (folder / "predictions.npz").open("rb") as file:
+        described = _manifest(folder)["predictions"]
+        arrays = dict(np.load(file, allow_pickle=False))
     for position, track in enumerate(described):
         own = {
             name: arrays[name][slice(*arrays[f"{name}.edges"][position : position + 2])]
@@ -90,13 +108,7 @@ def read_predictions(folder: Path) -> Iterator[Track]:
 
 
 def _manifest(folder: Path) -> ArchiveManifest:
-    try:
-        manifest: ArchiveManifest = json.loads((folder / "result.json").read_text())
-    except FileNotFoundError:
-        raise InputError(
-            "This result's files are missing from the data folder. Restore a backup, or run the "
-            "experiment again."
-        ) from None
+    manifest: ArchiveManifest = json.loads((folder / "result.json").read_text())
     if manifest["version"] > FORMAT_VERSION:
         raise InputError(
             f"This result is stored in format {manifest['version']}, and this harweb reads up to "

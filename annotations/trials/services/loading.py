@@ -19,12 +19,17 @@ from annotations.signals.store import Store, open_store
 from annotations.tracks.models import Label, LabelKind, Track
 from annotations.tracks.services.revisions import labels_at
 from annotations.trials.models import Stream, Trial
+from annotations.trials.services.rebuilding import ask_for_rebuild
+from harweb.errors import DamageError
 
 _COLUMNS = ("kind", "start_us", "end_us", "activity__name")
 
 
 def store_of(stream: Stream) -> Store:
-    return open_store(stream.trial.folder / stream.store)
+    try:
+        return open_store(stream.trial.folder / stream.store)
+    except DamageError as error:
+        raise ask_for_rebuild(stream) from error
 
 
 def open_stream(stream: Stream) -> recording.Stream:
@@ -65,7 +70,10 @@ def _sampled(stream: Stream) -> Spans:
     has_whole_channel = len(stream.health.get("missing", ())) < len(stream.channels)
     if stream.health.get("gaps") == 0 and has_whole_channel:
         return unite([0, stream.duration_us])
-    return _sampled_in(stream.trial.folder / stream.store)
+    try:
+        return _sampled_in(stream.trial.folder / stream.store)
+    except DamageError as error:
+        raise ask_for_rebuild(stream) from error
 
 
 @lru_cache(maxsize=1024)

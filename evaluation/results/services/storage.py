@@ -21,6 +21,7 @@ from evaluation.results.services.sampled_time import digest_for, sampled_for, tr
 from evaluation.scoring import Score, pool, score_tracks
 from evaluation.scoring.archive import read_predictions, read_score, write_archive
 from harweb.accounts.models import User
+from harweb.errors import DamageError
 
 PARENT_GROUPING = "parent"
 """The grouping of activities within which a substitution is a minor error."""
@@ -130,7 +131,10 @@ def unpredicted_trials(result: Result) -> list[ScoredTrial]:
 
 def load_score(result: Result, trials: Sequence[ScoredTrial] | None = None) -> Score:
     """Return the score, whose trials are named subject/trial. `trials` saves a query."""
-    return _read_score(result.folder, tuple(map(str, trials or scored_trials(result))))
+    try:
+        return _read_score(result.folder, tuple(map(str, trials or scored_trials(result))))
+    except DamageError as error:
+        raise DamageError(error.problem, file=str(result)) from error
 
 
 def load_prediction(result: Result, trial_id: int) -> Track | None:

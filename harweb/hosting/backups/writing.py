@@ -7,6 +7,7 @@ and what has arrived meanwhile is copied right after it.
 
 import os
 import shutil
+import zlib
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
@@ -20,6 +21,9 @@ from harweb.hosting.backups.tables import dump_table, snapshot
 from harweb.storage import data_path
 
 _SNAPSHOTS = 10
+_SAMPLES = (".f32", ".i64")
+"""They hardly shrink, and take long to."""
+_PROBE_BYTES = 1 << 15
 
 
 def write_backup(target: Path, with_files: bool = True) -> Manifest:
@@ -78,10 +82,16 @@ class _Copier:
                 while member in self._taken:  # a file that is still being uploaded has grown
                     member += "~"
                 self._taken.add(member)
-                # Samples hardly shrink, and take long to.
-                self._archive.compression = ZIP_STORED if name.endswith(".npy") else ZIP_DEFLATED
+                shrinks = not name.endswith(_SAMPLES) and _shrinks(source.fileno(), status.st_size)
+                self._archive.compression = ZIP_DEFLATED if shrinks else ZIP_STORED
                 with self._archive.open(member, "w", force_zip64=True) as copy:
-                    shutil.copyfileobj(source, copy)
+                    shutil.copyfileobj(source, copy, 1 << 20)
                 self._archive.compression = ZIP_DEFLATED
                 self._members[content] = member
             return self._members[content]
+
+
+def _shrinks(descriptor: int, size: int) -> bool:
+    """Originals are kept with no suffix, so try a piece: text halves, and sound or video do not."""
+    piece = os.pread(descriptor, _PROBE_BYTES, size // 2)
+    return len(zlib.compress(piece, 1)) < 0.6 * len(piece)

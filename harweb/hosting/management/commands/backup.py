@@ -8,6 +8,7 @@ from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.hosting import schema
 from harweb.hosting.backups.writing import write_backup
+from harweb.hosting.damage import find_damage
 from harweb.hosting.upgrade import data_in_use
 from harweb.storage import data_path
 
@@ -23,9 +24,18 @@ class Command(HarwebCommand):
     def handle(self, *, file: Path, **_: Any) -> None:
         with data_in_use(upgrade=False):
             _refuse_wrong_folder()
+            is_current = schema.applied_migrations() == schema.known_migrations()
+            damaged = list(find_damage(thorough=False)) if is_current else []
+            if damaged and file.is_file():  # It may hold the last good copy.
+                self.note(f"{file} is left as it is, since the data is damaged.")
+                file = file.with_stem(f"{file.stem}-damaged")
             manifest = write_backup(file)
         size = filesizeformat(file.stat().st_size)
         self.stdout.write(f"Wrote {manifest.summary} from {data_path()} to {file} ({size}).")
+        for damage in damaged:
+            self.note(str(damage))
+        if damaged:
+            raise InputError(f"It holds {len(damaged)} damaged thing(s). Run `harweb verify`.")
 
 
 def _refuse_wrong_folder() -> None:
