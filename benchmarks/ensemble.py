@@ -80,7 +80,7 @@ def _harweb_run(case: Case) -> Finished:
 
 def _forest(case: Case) -> Score:
     window_s, step_s = case.forest_s
-    parameters = {"classifier": "forest", "window_s": window_s, "step_s": step_s}
+    parameters = {"classifier": "forest", "trees": 40, "window_s": window_s, "step_s": step_s}
     design = Design("windows", parameters, protocol=case.protocol, folds=case.folds)
     return run_design(design, labelled_trials(case.data))[0].score()
 
