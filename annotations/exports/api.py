@@ -1,19 +1,21 @@
-"""Files out: originals, label files, and whole projects."""
+"""Files out: originals, label files, samples, and whole projects."""
 
 from dataclasses import fields
 from typing import Any
 
-from django.http import FileResponse
-from drf_spectacular.utils import extend_schema
+from django.http import FileResponse, Http404, StreamingHttpResponse
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.activities.services import tier_asked_for
 from annotations.core.options import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
-from annotations.exports.services import downloads, trial_files
+from annotations.exports import serializers as shapes
+from annotations.exports.services import downloads, recordings, trial_files
 from annotations.exports.windows import LABELS, Windowing
 from annotations.labels.files import FORMATS
-from annotations.trials.models import Trial
+from annotations.trials.models import Stream, Trial
 from annotations.uploads.models import Original
 from harweb.jobs.models import Job
 from harweb.jobs.serializers import JobSerializer
@@ -76,18 +78,62 @@ class LabelFileDownload(SendsFiles, OfOne):
         return attachment(content, name)
 
 
-def _selectors(help_text: str) -> serializers.ListField:
-    selector = serializers.CharField(max_length=1000)
-    return serializers.ListField(child=selector, default=list, help_text=help_text)
+class SampleRows(OfOne):
+    queryset = Stream.objects.select_related("trial")
+
+    @extend_schema(parameters=[shapes.StretchQuery], responses=shapes.StoredSamplesSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """How a stream's samples are stored, and which rows a stretch of the trial holds."""
+        stream = self.get_object()
+        stretch = validated(shapes.StretchQuery, request.query_params)
+        described = recordings.describe_samples(self.user, stream, **stretch)
+        return Response(shapes.StoredSamplesSerializer(described).data)
 
 
-class ProjectExportSerializer(serializers.Serializer[Any]):
+class SampleFile(SendsFiles, OfOne):
+    queryset = Stream.objects.select_related("trial")
+
+    @extend_schema(
+        operation_id="streams_samples_file_retrieve",
+        parameters=[
+            OpenApiParameter("name", str, "path", enum=[*recordings.ARRAYS]),
+            shapes.RowsQuery,
+        ],
+        responses=FILE,
+    )
+    def get(self, request: Request, pk: int, name: str) -> StreamingHttpResponse:
+        """Rows exactly as stored: float32 of shape (samples, channels), or int64 microseconds."""
+        stream = self.get_object()
+        if name not in recordings.ARRAYS:
+            raise Http404
+        rows = validated(shapes.RowsQuery, request.query_params)
+        size, blocks = recordings.npy_of(self.user, stream, name, **rows)
+        headers = {"Content-Length": size, "Content-Disposition": f'attachment; filename="{name}"'}
+        return StreamingHttpResponse(blocks, "application/octet-stream", headers=headers)
+
+
+class Recordings(InProject):
+    role_to_change = Role.VIEWER
+    pagination_class = None
+
+    @extend_schema(
+        request=shapes.TrialSelectionSerializer,
+        responses=shapes.StoredRecordingSerializer(many=True),
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """The chosen trials with their ground truth and their streams' samples. Nothing changes."""
+        asked = validated(shapes.TrialSelectionSerializer, request.data)
+        tier = tier_asked_for(self.project, asked.get("tier"))
+        found = recordings.recordings_of(self.user, tier, asked["trials"], asked["without"])
+        return Response(shapes.StoredRecordingSerializer(found, many=True).data)
+
+
+class ProjectExportSerializer(shapes.TrialSelectionSerializer):
     format = serializers.ChoiceField(
         list(downloads.FORMATS),
         default=downloads.FOLDER,
         help_text="`folder` is a zip of the whole project; the others are labelled windows.",
     )
-    tier = IdField(required=False)
     window_s = serializers.FloatField(default=Windowing.window_s, **_LENGTH)
     step_s = serializers.FloatField(default=Windowing.step_s, **_LENGTH)
     rate_hz = serializers.FloatField(default=None, allow_null=True, **_RATE)
@@ -95,8 +141,6 @@ class ProjectExportSerializer(serializers.Serializer[Any]):
     unlabelled = serializers.BooleanField(
         default=False, help_text="Keep the windows that touch time with no label. Their `y` is -1."
     )
-    trials = _selectors("Use only these: SUBJECT, SUBJECT/TRIAL, s1* or ATTRIBUTE=VALUE.")
-    without = _selectors("Leave these out.")
 
 
 class ExportSummarySerializer(serializers.Serializer[Any]):

@@ -101,12 +101,12 @@ class WindowExport:
         sizes = (windowing.window_s * self.rate_hz, windowing.step_s * self.rate_hz)
         if not (self.rate_hz > 0 and all(0.5 < size < 2**40 for size in sizes)):
             raise InputError(f"Window and step must each hold a sample at {self.rate_hz:g} Hz.")
-        self.length, self._step = map(round, sizes)
+        self.length, self.step = map(round, sizes)
         if self.length * len(self.channels) > _LARGEST_WINDOW_VALUES:
             raise InputError("One such window is too large. Shorten it, or lower the rate.")
         sampled = [recording.sampled() for recording, _ in trials]
         steps = sum(int(np.diff(spans).sum()) for spans in sampled) * self.rate_hz / US_PER_S
-        values = round(steps / self._step) * self.length * len(self.channels)
+        values = round(steps / self.step) * self.length * len(self.channels)
         limits.UNPACKED_BYTES.check(4 * max(values, round(steps)))
         self._batches = [
             batch
@@ -116,9 +116,10 @@ class WindowExport:
         if not self._batches:
             time = "recorded" if windowing.unlabelled else "labelled"
             raise InputError(f"No window fits inside the {time} time. Make the window shorter.")
+        self._firsts = np.cumsum([0, *(len(batch.starts) for batch in self._batches)])
 
     def __len__(self) -> int:
-        return sum(len(batch.starts) for batch in self._batches)
+        return int(self._firsts[-1])
 
     @property
     def left_out(self) -> list[str]:
@@ -132,9 +133,14 @@ class WindowExport:
         for whole in self._batches:
             most = size or len(whole.starts)
             for first in range(0, len(whole.starts), most):
-                part = slice(first, first + most)
-                batch = whole._replace(starts=whole.starts[part], codes=whole.codes[part])
-                yield Windows(self._values(batch), self._targets(batch), **self._about(batch))
+                yield self._read(whole, slice(first, first + most))
+
+    def window(self, index: int) -> Windows:
+        """Return one window, by its place among all, reading only its own samples."""
+        index = range(len(self))[index]
+        at = int(np.searchsorted(self._firsts, index, side="right")) - 1
+        first = index - int(self._firsts[at])
+        return self._read(self._batches[at], slice(first, first + 1))
 
     def descriptions(self) -> Iterator[dict[str, NDArray[Any]]]:
         """Yield each batch's `subject`, `trial`, `start_s` and `label`, reading no samples."""
@@ -181,17 +187,21 @@ class WindowExport:
 
     def _starts(self, sampled: Spans) -> Iterator[NDArray[np.int64]]:
         """Windows keep to one grid from the trial's zero, whatever gaps lie between."""
-        size = max(_BATCH_VALUES // (max(self.length, self._step) * len(self.channels)), 1)
+        size = max(_BATCH_VALUES // (max(self.length, self.step) * len(self.channels)), 1)
         for start, end in (sampled * self.rate_hz / US_PER_S).tolist():
-            earliest = math.ceil(start / self._step - 1e-6) * self._step
+            earliest = math.ceil(start / self.step - 1e-6) * self.step
             stop = int(end + 1e-6) - self.length + 1
-            for first in range(earliest, stop, size * self._step):
-                yield np.arange(first, min(first + size * self._step, stop), self._step)
+            for first in range(earliest, stop, size * self.step):
+                yield np.arange(first, min(first + size * self.step, stop), self.step)
 
     def _sample_codes(self, track: Track, starts: NDArray[np.int64]) -> NDArray[np.int32]:
         middles = (starts[:, None] + np.arange(self.length) + 0.5) * (US_PER_S / self.rate_hz)
         codes = track.codes_at(middles, self.classes[1:])
         return np.where(codes == UNKNOWN, NO_LABEL, codes - NULL).astype(np.int32)
+
+    def _read(self, whole: _Batch, part: slice) -> Windows:
+        batch = whole._replace(starts=whole.starts[part], codes=whole.codes[part])
+        return Windows(self._values(batch), self._targets(batch), **self._about(batch))
 
     def _targets(self, batch: _Batch) -> NDArray[np.int32]:
         if self.windowing.labels == "sample":

@@ -92,23 +92,35 @@ class Experiments(mixins.ListModelMixin, InProject):
 
 
 class CheckDesign(InProject):
-    @extend_schema(request=NewExperimentSerializer, responses=shapes.ExperimentCheckSerializer)
+    @extend_schema(
+        parameters=[shapes.CheckQuery],
+        request=NewExperimentSerializer,
+        responses=shapes.ExperimentCheckSerializer,
+    )
     def post(self, request: Request, pk: int) -> Response:
         """Say what an experiment would do, or why it would be refused. Nothing is queued."""
         try:
             asked: Asked = validated(NewExperimentSerializer, request.data)
             tier = _tier(self.project, asked)
-            plan = check_experiment(tier, asked.design, self.user, asked.as_of).plan
+            checked = check_experiment(tier, asked.design, self.user, asked.as_of)
         except InputError as error:
             nothing = dict.fromkeys(("trials", "tested", "folds", "runs"), 0)
             return Response({"problem": str(error), "warnings": [], **nothing})
-        counts = {
+        plan, ids = checked.plan, [trial.pk for trial in checked.trials]
+        reply: dict[str, Any] = {
+            "problem": None,
+            "warnings": plan.warnings,
             "trials": len(plan.used),
             "tested": len({at for fold in plan.folds for at in fold.test}),
             "folds": len(plan.folds),
             "runs": len(plan.points),
         }
-        return Response({"problem": None, "warnings": plan.warnings, **counts})
+        if validated(shapes.CheckQuery, request.query_params)["splits"]:
+            reply["splits"] = [
+                {"train": [ids[at] for at in fold.train], "test": [ids[at] for at in fold.test]}
+                for fold in plan.folds
+            ]
+        return Response(reply)
 
 
 class OfExperiment(OfOne):

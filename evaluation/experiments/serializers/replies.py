@@ -16,6 +16,15 @@ from harweb.jobs.models import State
 from harweb.web.fields import IdField, PersonField
 
 
+class CheckQuery(serializers.Serializer[Any]):
+    splits = serializers.BooleanField(default=False, help_text="List each fold's trials.")
+
+
+class FoldSerializer(serializers.Serializer[Any]):
+    train = serializers.ListField(child=serializers.IntegerField(), help_text="Ids of trials.")
+    test = serializers.ListField(child=serializers.IntegerField())
+
+
 class ExperimentCheckSerializer(serializers.Serializer[Any]):
     problem = serializers.CharField(allow_null=True, help_text="Why it would be refused.")
     warnings = serializers.ListField(child=serializers.CharField())
@@ -23,6 +32,7 @@ class ExperimentCheckSerializer(serializers.Serializer[Any]):
     tested = serializers.IntegerField(help_text="How many of the trials would be predicted.")
     folds = serializers.IntegerField()
     runs = serializers.IntegerField()
+    splits = FoldSerializer(many=True, required=False, help_text="If they were asked for.")
 
 
 class ApplyExperimentSerializer(serializers.Serializer[Any]):

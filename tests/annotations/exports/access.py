@@ -6,5 +6,7 @@ ROWS = [
     *reads(VIEWER, "originals/{label_original}/file/", "exports/{export}/file/", hidden=True),
     *reads(VIEWER, "exports/{export}/", "trials/{trial}/label-file/", hidden=True),
     *reads(VIEWER, "trials/{trial}/label-file/?track={submitted}", hidden=True),
+    *reads(VIEWER, "streams/{wrist_acc}/samples/", "streams/{wrist_acc}/samples/values.npy"),
+    api(VIEWER, "POST projects/{project}/recordings/", {"tier": "{tier}"}, hidden=True),
     api(VIEWER, "POST projects/{project}/exports/", {"tier": "{tier}"}, hidden=True),
 ]
