@@ -6,6 +6,8 @@ A function that takes a user acts for them and checks their role. None is a comm
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any, TypedDict
 
 from django.db import transaction
@@ -14,10 +16,12 @@ from django.db.models import Count, F, QuerySet, Sum
 from annotations.activities.models import Activity, Tier, TierFields
 from annotations.core.names import NULL_KEYS, name_key
 from annotations.services.tracks import without_hidden
-from annotations.tracks.models import Label, Track
-from annotations.tracks.services.revisions import Edit, apply_edit, as_new
+from annotations.tracks.models import Label, Track, is_live
+from annotations.tracks.services.revisions import Edit, WrittenEdit, all_as_new, write_edit
+from annotations.tracks.services.writing import writing
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.jobs.turns import Turns
 from harweb.projects.access import fetch_among, require
 from harweb.projects.audit import record
 from harweb.projects.models import Project
@@ -189,7 +193,7 @@ def update_activity(
 
 
 def live_labels(activity: Activity) -> QuerySet[Label]:
-    return activity.labels.filter(removed_in=None)
+    return activity.labels.filter(is_live())
 
 
 class Usage(TypedDict):
@@ -206,7 +210,7 @@ def visible_usage(user: User, tier: Tier) -> dict[int, Usage]:
 
 def usage(tracks: QuerySet[Track]) -> dict[int, Usage]:
     """Return, by activity id, how much each is used in these tracks."""
-    labels = Label.objects.filter(track__in=tracks.order_by(), removed_in=None)
+    labels = Label.objects.filter(is_live(), track__in=tracks.order_by())
     totals = labels.values("activity").annotate(
         labels=Count("id"),
         trials=Count("track__trial", distinct=True),
@@ -219,21 +223,30 @@ def usage(tracks: QuerySet[Track]) -> dict[int, Usage]:
     }
 
 
-@transaction.atomic
 def retire_activity(activity: Activity, user: User, into: Activity | None = None) -> None:
     """Merge an activity into another, or delete it with its labels. Each track gets a revision."""
     _require_reviewer(user, activity.tier)
-    _lock(activity.tier)
     if into == activity:
         raise InputError("An activity cannot be merged into itself. Choose another.")
     action = f"merged {activity} into {into}" if into else f"deleted the activity {activity}"
-    for track in Track.objects.filter(pk__in=live_labels(activity).values("track")):
-        labels = list(live_labels(activity).filter(track=track))
-        renamed = [as_new(label, activity_id=into.pk) for label in labels] if into else []
-        edit = Edit(
-            renamed, [label.uid for label in labels], summary=action[0].upper() + action[1:]
-        )
-        apply_edit(track, edit, user, despite_lock=True)
-    activity.archived, activity.merged_into = True, into
-    activity.save()
-    record(activity.tier.project, user, action)
+    using = Track.objects.filter(pk__in=live_labels(activity).values("track")).order_by("pk")
+    summary, turns = action[0].upper() + action[1:], Turns()
+
+    def write(track: Track, writers: ExitStack) -> WrittenEdit:
+        writer = writers.enter_context(writing(track, ahead=True, turns=turns))
+        labels = all_as_new(live_labels(activity).filter(track=track).order_by("uid"))
+        renamed = [replace(label, activity_id=into.pk) for label in labels] if into else []
+        edit = Edit(renamed, [label.uid for label in labels], summary=summary)
+        return write_edit(writer, edit, user, despite_lock=True)
+
+    with ExitStack() as writers:
+        written = [write(track, writers) for track in using.all()]
+        with transaction.atomic(), ExitStack() as late_writers:
+            _lock(activity.tier)
+            for each in written:
+                each.publish()
+            for track in using.all():  # It was given to a label meanwhile.
+                write(track, late_writers).publish()
+            activity.archived, activity.merged_into = True, into
+            activity.save()
+            record(activity.tier.project, user, action)

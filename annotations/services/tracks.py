@@ -1,6 +1,7 @@
 """Which tracks a person sees and edits: the access rule, plus blind assignments."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -9,7 +10,8 @@ from django.http import Http404
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Track, TrackState
-from annotations.tracks.services.revisions import Done, NewLabel, replace_labels
+from annotations.tracks.services.revisions import Done, NewLabel, replacement, write_edit
+from annotations.tracks.services.writing import Writer, writing
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.projects.access import fetch, has_role, require
@@ -80,10 +82,10 @@ def _labeller_id(track: Track) -> int | None:
     if track.assignee_id or track.is_truth:
         return track.assignee_id
     first = track.revisions.last()
-    return first.author_id if first and first.summary != _import_summary(track.name) else None
+    return first.author_id if first and first.summary != import_summary(track.name) else None
 
 
-def _import_summary(name: str) -> str:
+def import_summary(name: str) -> str:
     return f"Imported {name}"[:200]
 
 
@@ -143,9 +145,29 @@ def import_track(
     done: Done | None = None,
 ) -> Track:
     """Keep imported labels: as the ground truth if there is none yet, or else beside it."""
-    track = truth_track(trial, tier)
-    track.hold()
-    if track.head or track.is_locked:
-        track = Track.objects.create(trial=trial, tier=tier, name=name[:200])
-    replace_labels(track, labels, done or Done(finished=True), author, _import_summary(name))
-    return track
+    with writing_import(trial, tier, name) as writer:
+        edit = replacement(writer.track, labels, done or Done(finished=True), import_summary(name))
+        return write_edit(writer, edit, author).publish().track
+
+
+@contextmanager
+def writing_import(trial: Trial, tier: Tier, name: str, replaces: bool = False) -> Iterator[Writer]:
+    """Yield the writer of the track that an imported file's labels go to."""
+    with writing(truth_track(trial, tier), ahead=True) as writer:
+        if replaces or not (writer.track.head or writer.track.is_locked):
+            yield writer
+            return
+    with writing_beside(trial, tier, name) as writer:
+        yield writer
+
+
+@contextmanager
+def writing_beside(trial: Trial, tier: Tier, name: str) -> Iterator[Writer]:
+    """Yield the writer of a new track, which is listed from its first revision on."""
+    track = Track.objects.create(trial=trial, tier=tier, name=name[:200])
+    try:
+        with writing(track, ahead=True) as writer:
+            yield writer
+    finally:
+        if not transaction.get_connection().in_atomic_block:
+            Track.objects.filter(pk=track.pk, head=0).delete()

@@ -69,6 +69,10 @@ class Track(Progress):
     assignee = models.ForeignKey(User, models.PROTECT, null=True, related_name="assignments")
     blind = models.BooleanField(default=False)
     changed_at = models.DateTimeField(auto_now=True)
+    claim = models.CharField(max_length=250, blank=True, default="")
+    """Names whoever is writing a large revision ahead of `head`."""
+    claimed_at = models.DateTimeField(null=True)
+    """When they last wrote."""
 
     class Meta:
         ordering = ["-is_truth", "id"]
@@ -122,8 +126,17 @@ class Revision(Progress):
         return f"Revision {self.number}"
 
 
+def is_live(label: str = "", head: str = "track__head") -> Q:
+    """Match the labels of each track's newest revision. `label` is the lookup that leads to one."""
+    stays = Q((f"{label}removed_in", None)) | Q((f"{label}removed_in__gt", F(head)))
+    return stays & Q((f"{label}added_in__lte", F(head)))
+
+
 class Label(models.Model):
-    """One version of a label, alive from the revision that added it to the one that removed it."""
+    """One version of a label, alive from the revision that added it to the one that removed it.
+
+    Either may lie ahead of the track's head, and not count yet: read with `is_live` or `labels_at`.
+    """
 
     track = models.ForeignKey(Track, models.CASCADE, related_name="labels", db_index=False)
     uid = models.CharField(max_length=64)

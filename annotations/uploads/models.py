@@ -34,6 +34,8 @@ class Original(ProjectPart):
     sha256 = models.CharField(max_length=64, db_index=True)
     size = models.BigIntegerField()
     holds_labels = models.BooleanField(default=False)
+    awaits_labels = models.BooleanField(default=False)
+    """Its streams are stored, and its many labels are not yet. Sending it again adds those."""
     is_shared = models.BooleanField(default=False)
     is_erased = models.BooleanField(default=False)
     """It was shared with a trial that has been erased, and went with it."""

@@ -1,6 +1,7 @@
 """Turn label files into tracks, and tracks into label files."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -19,9 +20,16 @@ from annotations.labels.overlap import resolve_overlaps
 from annotations.layouts.entry import Entry
 from annotations.layouts.label_codes import IGNORED
 from annotations.layouts.synchronisation import epoch_us
-from annotations.services.tracks import import_track, truth_track
+from annotations.services.tracks import import_summary, writing_beside, writing_import
 from annotations.tracks.models import LabelKind, Origin, Track
-from annotations.tracks.services.revisions import Done, NewLabel, labels_at, replace_labels
+from annotations.tracks.services.revisions import (
+    Done,
+    NewLabel,
+    labels_at,
+    new_id,
+    replacement,
+    write_edit,
+)
 from annotations.trials.models import Trial
 from annotations.trials.services.length import keep_past_end, within
 from harweb.accounts.models import User
@@ -38,23 +46,36 @@ def import_labels(
     user: User | None,
     warnings: list[str],
     replaced: set[int],
+    committing: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> None:
     """Make a track for each tier of a file that is already on the trial's clock.
 
     `replaced` gathers the tiers whose truth this batch of files has replaced: the first file wins.
+    Call it in a transaction, or give it one as `committing`: all tiers are published in that.
     """
     project = trial.project
     file = _with_project_tiers(project, file, entry.tier)
     tier_of = _tier_by_activity(project) if entry.overlap == "tiers" else {}
     file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=tier_of)))
-    tracks = []
-    for name in sorted(file.tiers or [entry.tier], key=bool):
-        tier = tier_named(project, name, create=True)
-        labels = list(_new_labels(tier, file.only(tier=name), entry.facts))
-        replaces = entry.replaces_truth and tier.pk not in replaced
-        track = _store_track(trial, tier, within(labels, trial.duration_us), entry, user, replaces)
-        keep_past_end(track, labels, trial.duration_us)
-        tracks.append(track)
+    file_name, written = entry.path.rpartition("/")[2], []
+    with ExitStack() as writers:
+        for tier, rows in _by_tier(project, file, entry.tier):
+            labels = list(_new_labels(tier, rows, entry.facts))
+            kept = within(labels, trial.duration_us)
+            replaces = entry.replaces_truth and tier.pk not in replaced
+            is_second = any(each.writer.track.tier_id == tier.pk for each, _ in written)
+            writer = writers.enter_context(
+                writing_beside(trial, tier, file_name)
+                if is_second
+                else writing_import(trial, tier, file_name, replaces)
+            )
+            edit = replacement(writer.track, kept, _done(kept, entry), import_summary(file_name))
+            past_end = [label for label in labels if label.end_us > trial.duration_us]
+            written.append((write_edit(writer, edit, user), past_end))
+        with committing():
+            for each, past_end in written:
+                keep_past_end(each.publish().track, past_end, trial.duration_us)
+    tracks = [each.writer.track for each, _ in written]
     if entry.replaces_truth:
         replaced.update(track.tier_id for track in tracks)
     if not all(track.is_truth for track in tracks):
@@ -62,6 +83,11 @@ def import_labels(
             f"{trial} already has a ground truth, so these labels lie beside it. To replace it, "
             "import them on the trial's page or with --replace-labels."
         )
+
+
+def _by_tier(project: Project, file: LabelFile, chosen: str) -> list[tuple[Tier, LabelFile]]:
+    names = sorted(file.tiers or [chosen], key=bool)
+    return [(tier_named(project, name, create=True), file.only(tier=name)) for name in names]
 
 
 def _with_project_tiers(project: Project, file: LabelFile, chosen: str) -> LabelFile:
@@ -101,9 +127,12 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
     activities = ensure_activities(tier, names)
     by_model = unite([span[:2] for span in _spans_us(facts.get("model_labelled", []))])
     are_by_model = contains(by_model, [label.start_us for label in file.labels])
-    for label, is_by_model in zip(file.labels, are_by_model, strict=True):
+    # Rising uids are added at one end of their index, where random ones would rewrite all of it.
+    prefix = new_id()[:24]
+    for number, (label, is_by_model) in enumerate(zip(file.labels, are_by_model, strict=True)):
         origin = Origin.MODEL if is_by_model or label.by_model else Origin.IMPORT
-        yield NewLabel(label.start_us, label.end_us, activities[label.name].pk, origin=origin)
+        activity, uid = activities[label.name], f"{prefix}{number:08x}"
+        yield NewLabel(label.start_us, label.end_us, activity.pk, origin=origin, uid=uid)
     markers = [marker[:3] for marker in file.markers] + _spans_us(facts.get("markers", []))
     others = {LabelKind.MARKER: markers, LabelKind.IGNORED: ignored}
     for kind, spans in others.items():
@@ -111,29 +140,12 @@ def _new_labels(tier: Tier, file: LabelFile, facts: Mapping[str, Any]) -> Iterat
             yield NewLabel(start_us, end_us, kind=kind, origin=Origin.IMPORT, text=text)
 
 
-def _store_track(
-    trial: Trial,
-    tier: Tier,
-    labels: list[NewLabel],
-    entry: Entry,
-    user: User | None,
-    replaces: bool,
-) -> Track:
-    name = entry.path.rpartition("/")[2]
-    done = Done(finished=True)
+def _done(labels: list[NewLabel], entry: Entry) -> Done:
     if "done_until_s" in entry.facts:
-        done = Done(until_us=max(to_us(entry.facts["done_until_s"]), 0))
-    elif (
-        labels
-        and all(label.kind == LabelKind.MARKER for label in labels)
-        and "file" not in entry.facts
-    ):
-        done = Done()  # A few moments say nothing about the time between them.
-    if not replaces:
-        return import_track(trial, tier, labels, name, user, done)
-    track = truth_track(trial, tier)
-    replace_labels(track, labels, done, user, f"Imported {name}")
-    return track
+        return Done(until_us=max(to_us(entry.facts["done_until_s"]), 0))
+    if labels and all(e.kind == LabelKind.MARKER for e in labels) and "file" not in entry.facts:
+        return Done()  # A few moments say nothing about the time between them.
+    return Done(finished=True)
 
 
 def label_file_of(trial: Trial, tracks: Iterable[Track]) -> LabelFile:

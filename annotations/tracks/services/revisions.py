@@ -5,23 +5,24 @@ edit is checked by the services that call these: `editing`, approval, merging an
 """
 
 import uuid
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
-from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db import connection
+from django.db.models import F, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from annotations.activities.models import Activity
 from annotations.signals.recording import Alignment
-from annotations.tracks.models import Label, LabelKind, Origin, Progress, Revision, Track
+from annotations.tracks.models import Label, LabelKind, Origin, Progress, Revision, Track, is_live
+from annotations.tracks.services.writing import BATCH, Writer, writing
 from harweb import limits
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 
-_BATCH = 5_000
+T = TypeVar("T")
 
 
 def new_id() -> str:
@@ -69,53 +70,90 @@ class Edit:
     """Whether it brings an old version back, and with it activities that were deleted since."""
 
 
-@transaction.atomic
 def apply_edit(
     track: Track, edit: Edit, author: User | None, despite_lock: bool = False
 ) -> Revision:
     """Add a revision and bring `track` up to date. An edit sent twice counts once."""
-    track.hold()
-    if track.head and (repeated := track.revisions.filter(edit_id=edit.edit_id).first()):
-        return repeated
-    return _add_revision(track, edit, author, despite_lock)
+    with writing(track, ahead=len(edit.add) + len(edit.remove) > BATCH) as writer:
+        if track.head and (repeated := track.revisions.filter(edit_id=edit.edit_id).first()):
+            return repeated
+        return write_edit(writer, edit, author, despite_lock).publish()
 
 
-def _add_revision(track: Track, edit: Edit, author: User | None, despite_lock: bool) -> Revision:
-    """The track is held. Before its first revision it has no labels to ask the database about."""
-    if track.is_locked and not despite_lock:
-        raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
+@dataclass(frozen=True)
+class WrittenEdit:
+    """Its rows are in place, and count once it is published, within its writer's block."""
+
+    writer: Writer
+    revision: Revision
+    activity_ids: set[int]
+    despite_lock: bool
+
+    def publish(self) -> Revision:
+        track, revision = self.writer.track, self.revision
+        with self.writer.step():
+            if self.writer.claim:
+                self._refuse_if_overtaken()
+                self.writer.release()
+            progress = [each.name for each in Progress._meta.fields]
+            for name in progress:
+                setattr(track, name, getattr(revision, name))
+            track.head = revision.number
+            # A locked track keeps the time of its review, by which the board tells what came later.
+            stamp = [] if track.is_locked else ["changed_at"]
+            track.save(update_fields=["head", *progress, *stamp])
+            revision.save()
+        return revision
+
+    def _refuse_if_overtaken(self) -> None:
+        """A claim keeps other edits out, but neither a review nor a change of the activities."""
+        self.writer.track.hold()
+        _refuse_if_locked(self.writer.track, self.despite_lock)
+        if gone := Activity.with_archived.filter(pk__in=self.activity_ids, archived=True).first():
+            raise ConflictError(f"The activity {gone} was merged or deleted meanwhile. Try again.")
+
+
+def write_edit(
+    writer: Writer, edit: Edit, author: User | None, despite_lock: bool = False
+) -> WrittenEdit:
+    """Before its first revision a track has no labels to ask the database about."""
+    track = writer.track
+    _refuse_if_locked(track, despite_lock)
     base = track.head if edit.base is None else edit.base
     if base > track.head:
         raise ConflictError(f"This track has no revision {base}. Load it again.")
     _refuse_unseen_done(track, edit)
     _refuse_unseen_alignment(track, edit)
-    number = track.head + 1
-    added = _checked_labels(track, edit, number)
-    removed = _remove(track, edit, base, number)
+    added = _checked_labels(track, edit)
+    removed = _remove(writer, edit, base)
     _refuse_reused_uids(track, added)
     for kind in (LabelKind.ACTIVITY, LabelKind.IGNORED):
         _refuse_overlaps(track, [label for label in added if label.kind == kind])
-    Label.objects.bulk_create(added, batch_size=_BATCH)
+    _insert(writer, added)
 
-    if edit.done is not None:
-        track.finished, track.done_until_us = edit.done.finished, edit.done.until_us
-    track.labelled_until_us, track.implied_done_us = _last_ends_us(track, added)
-    progress = {each.name: getattr(track, each.name) for each in Progress._meta.fields}
-    track.head = number
-    # A locked track keeps the time of its review, by which the board tells what came later.
-    stamp = [] if track.is_locked else ["changed_at"]
-    track.save(update_fields=["head", *progress, *stamp])
-    return Revision.objects.create(
+    done = edit.done or Done.of(track)
+    labelled_until_us, implied_done_us = _last_ends_us(track, added)
+    revision = Revision(
         track=track,
-        number=number,
+        number=track.head + 1,
         base=base,
         edit_id=edit.edit_id,
         author=author,
         summary=edit.summary[:200],
         added=len(added),
         removed=removed,
-        **progress,
+        finished=done.finished,
+        done_until_us=done.until_us,
+        labelled_until_us=labelled_until_us,
+        implied_done_us=implied_done_us,
     )
+    activity_ids = {label.activity_id for label in added if label.activity_id}
+    return WrittenEdit(writer, revision, activity_ids, despite_lock)
+
+
+def _refuse_if_locked(track: Track, despite_lock: bool) -> None:
+    if track.is_locked and not despite_lock:
+        raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
 
 
 def _refuse_unseen_done(track: Track, edit: Edit) -> None:
@@ -131,7 +169,7 @@ def _refuse_unseen_alignment(track: Track, edit: Edit) -> None:
             raise ConflictError(f"{stream} was aligned anew after these labels were drawn.")
 
 
-def _last_ends_us(track: Track, added: list[Label]) -> tuple[int, int]:
+def _last_ends_us(track: Track, added: list[NewLabel]) -> tuple[int, int]:
     """Return where the last activity ends, and the last that is not model-labelled."""
     if not track.head:
         ends = [(each.end_us, each.origin) for each in added if each.kind == LabelKind.ACTIVITY]
@@ -145,16 +183,19 @@ def _last_ends_us(track: Track, added: list[Label]) -> tuple[int, int]:
 
 
 def _live(track: Track) -> QuerySet[Label]:
+    """As its writer sees them: with what is written ahead."""
     return Label.objects.filter(track=track, removed_in=None)
 
 
-def _live_with_uids(track: Track, uids: Sequence[str]) -> list[QuerySet[Label]]:
-    """In batches, since a query takes only so many values."""
-    starts = range(0, len(uids), _BATCH)
-    return [_live(track).filter(uid__in=uids[start : start + _BATCH]) for start in starts]
+def _batches(rows: Sequence[T]) -> Iterator[Sequence[T]]:
+    return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
 
 
-def _checked_labels(track: Track, edit: Edit, number: int) -> list[Label]:
+def _live_with_uids(track: Track, uids: Sequence[str]) -> Iterator[QuerySet[Label]]:
+    return (_live(track).filter(uid__in=batch) for batch in _batches(uids))
+
+
+def _checked_labels(track: Track, edit: Edit) -> list[NewLabel]:
     labels = edit.add
     limits.LABELS.check(len(labels))
     wanted = {label.activity_id for label in labels if label.kind == LabelKind.ACTIVITY}
@@ -170,20 +211,32 @@ def _checked_labels(track: Track, edit: Edit, number: int) -> list[Label]:
                 f"A label cannot run from {label.start_us / 1e6:g} s to {label.end_us / 1e6:g} s. "
                 "It starts at zero or later, and ends after it starts."
             )
+    ids = (usable[e.activity_id] if e.kind == LabelKind.ACTIVITY else None for e in labels)
     return [
-        Label(
-            track=track,
-            uid=label.uid,
-            kind=label.kind,
-            start_us=label.start_us,
-            end_us=label.end_us,
-            activity_id=usable[label.activity_id] if label.kind == LabelKind.ACTIVITY else None,
-            origin=label.origin,
-            text=label.text,
-            added_in=number,
-        )
-        for label in labels
+        label if label.activity_id == pk else replace(label, activity_id=pk)
+        for label, pk in zip(labels, ids, strict=True)
     ]
+
+
+def _insert(writer: Writer, labels: list[NewLabel]) -> None:
+    """In plain SQL: making a model of each row takes several times as long as storing it."""
+    statement = (
+        f"INSERT INTO {Label._meta.db_table} "
+        "(track_id, added_in, uid, text, kind, origin, start_us, end_us, activity_id) "
+        "VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s)"
+    )
+    place = writer.track.pk, writer.track.head + 1
+    for batch in _batches(labels):
+        rows = [
+            (
+                *place,
+                *(label.uid, label.text, str(label.kind), str(label.origin)),
+                *(int(label.start_us), int(label.end_us), label.activity_id),
+            )
+            for label in batch
+        ]
+        with writer.step(), connection.cursor() as cursor:
+            cursor.executemany(statement, rows)
 
 
 def _usable_activity(track: Track, pk: int | None, restores: bool) -> Activity:
@@ -207,20 +260,21 @@ def _usable_activity(track: Track, pk: int | None, restores: bool) -> Activity:
     return activity
 
 
-def _remove(track: Track, edit: Edit, base: int, number: int) -> int:
+def _remove(writer: Writer, edit: Edit, base: int) -> int:
     if not (uids := list(dict.fromkeys(edit.remove))):
         return 0
-    unseen = track.revisions.filter(number__gt=base)
-    removed = sum(
-        batch.exclude(added_in__in=unseen.values("number")).update(removed_in=number)
-        for batch in _live_with_uids(track, uids)
-    )
+    track, removed = writer.track, 0
+    for batch in _live_with_uids(track, uids):
+        with writer.step():
+            # The `+ 0` keeps SQLite from going through the track by its index on `added_in`.
+            seen = batch.alias(since=F("added_in") + 0).filter(since__lte=base)
+            removed += seen.update(removed_in=track.head + 1)
     if removed < len(uids):
         raise ConflictError("Someone else has changed or deleted a label that this edit changes.")
     return removed
 
 
-def _refuse_reused_uids(track: Track, added: list[Label]) -> None:
+def _refuse_reused_uids(track: Track, added: list[NewLabel]) -> None:
     uids = [label.uid for label in added]
     if len(set(uids)) < len(uids):
         raise InputError("Two labels of this edit have the same uid. Give each its own.")
@@ -228,7 +282,7 @@ def _refuse_reused_uids(track: Track, added: list[Label]) -> None:
         raise ConflictError("A label with this uid is already there. Remove it in the same edit.")
 
 
-def _refuse_overlaps(track: Track, added: list[Label]) -> None:
+def _refuse_overlaps(track: Track, added: list[NewLabel]) -> None:
     if not added:
         return
     spans = [(label.start_us, label.end_us, True) for label in added]
@@ -258,7 +312,20 @@ def as_new(label: Label, **changes: Any) -> NewLabel:
     return NewLabel(**values | changes)
 
 
-@transaction.atomic
+def all_as_new(labels: QuerySet[Label]) -> list[NewLabel]:
+    return [NewLabel(*row) for row in labels.values_list(*(each.name for each in fields(NewLabel)))]
+
+
+def replacement(track: Track, labels: Sequence[NewLabel], done: Done, summary: str) -> Edit:
+    """Return the edit that leaves just these labels, for the track's writer."""
+    if not track.head:
+        return Edit(labels, (), done, summary, restores=True)
+    present, wanted = set(all_as_new(_live(track))), set(labels)
+    remove = sorted(label.uid for label in present - wanted)
+    add = [label for label in labels if label not in present]
+    return Edit(add, remove, done, summary, restores=True)
+
+
 def replace_labels(
     track: Track,
     labels: Sequence[NewLabel],
@@ -268,16 +335,14 @@ def replace_labels(
     despite_lock: bool = False,
 ) -> Revision:
     """Make the track hold just these labels, leaving alone those that it holds already."""
-    track.hold()
-    present, wanted = {as_new(label) for label in (_live(track) if track.head else ())}, set(labels)
-    remove = [label.uid for label in present - wanted]
-    add = [label for label in labels if label not in present]
-    edit = Edit(add, remove, done, summary, restores=True)
-    return _add_revision(track, edit, author, despite_lock)
+    present = Label.objects.filter(is_live(), track=track)
+    with writing(track, ahead=len(labels) + present[: BATCH + 1].count() > BATCH) as writer:
+        edit = replacement(track, labels, done, summary)
+        return write_edit(writer, edit, author, despite_lock).publish()
 
 
 def restore_revision(track: Track, number: int, author: User) -> Revision:
     """Bring an old state back as a new revision."""
     done = Done.of(get_object_or_404(track.revisions, number=number)) if number else Done()
-    labels = [as_new(label) for label in labels_at(track, number)]
+    labels = all_as_new(labels_at(track, number))
     return replace_labels(track, labels, done, author, f"Restored revision {number}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.db.models import F, Max
 
-from annotations.tracks.models import Label, LabelKind, Track
+from annotations.tracks.models import Label, LabelKind, Track, is_live
 from annotations.tracks.services.revisions import (
     Done,
     Edit,
@@ -25,7 +25,7 @@ _GREW = "The trial grew past the finished time"
 def fit_duration(trial: Trial, user: User | None) -> None:
     """End the trial with its last stream, but never cut a label off."""
     ends = [float(each.alignment.to_trial(each.duration_us)) for each in trial.streams.all()]
-    labels = Label.objects.filter(track__trial=trial, removed_in=None)
+    labels = Label.objects.filter(is_live(), track__trial=trial)
     labelled_us = labels.aggregate(last=Max("end_us"))["last"] or 0
     set_duration(trial, max(round(max(ends)), min(labelled_us, trial.duration_us)), user)
 

@@ -1,6 +1,7 @@
 """Files in, trials out. A bad file is named, and the good ones beside it still arrive.
 
 All files are read first, outside the database. Each trial is then stored in one transaction.
+Labels that are too many for that follow it, each file's whole or not at all.
 """
 
 import hashlib
@@ -26,6 +27,8 @@ from annotations.uploads.services.storing import ONLY_PART, FileOutcome, Pending
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing
+from harweb.jobs import broker
+from harweb.jobs.turns import Turns
 from harweb.projects.audit import record
 from harweb.projects.models import Project
 from harweb.storage import data_path
@@ -145,12 +148,15 @@ class Ingest:
             self._pending[part.subject, part.trial].append(PendingPart(outcome, part))
 
     def _store(self) -> None:
+        # With no server running, nobody is waiting to save.
+        turn = Turns().turn if len(self._pending) > 1 and broker.is_reachable() else nullcontext
         for number, (name, pending) in enumerate(self._pending.items()):
             share = _READING_SHARE + (1 - _READING_SHARE) * number / len(self._pending)
             self.report(share, f"Storing trial {number + 1} of {len(self._pending)}")
             try:
-                with placing() as placed, self.committing():
-                    fill_trial(self.project, name, pending, self.user, placed)
+                with turn(), placing() as placed, self.committing():
+                    waiting = fill_trial(self.project, name, pending, self.user, placed)
+                waiting.store(self.committing)
             except InputError as error:
                 for item in pending:
                     item.outcome.fail(error)

@@ -1,7 +1,7 @@
 """Add to one trial what was read for it: streams, then labels, each with its original."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -19,7 +19,9 @@ from annotations.layouts.drafts import StreamDraft, TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.synchronisation import TrialClock
 from annotations.signals.channels import Kind
+from annotations.tracks.models import Label, is_live
 from annotations.tracks.services.label_files import import_labels
+from annotations.tracks.services.writing import BATCH
 from annotations.trials.models import Stream, StreamReading, Trial
 from annotations.trials.services.building import (
     LONGEST_NAME,
@@ -28,6 +30,7 @@ from annotations.trials.services.building import (
     checked_name,
     clock_of,
     keep_clock,
+    placing,
     trial_named,
 )
 from annotations.trials.services.copies import copy_of
@@ -90,26 +93,62 @@ class PendingPart(NamedTuple):
     """Whether the trial has this file already."""
 
 
+Committing = Callable[[], AbstractContextManager[object]]
+
+
+@dataclass
+class WaitingLabels:
+    """Too many for their trial's transaction. Each file's follow it, whole, in their own."""
+
+    trial: Trial
+    clock: TrialClock
+    user: User | None
+    files: list[tuple[PendingPart, list[Stream]]] = field(default_factory=list)
+    """Each with the streams that came from it."""
+
+    def store(self, committing: Committing) -> None:
+        replaced: set[int] = set()
+        for item, own in self.files:
+            self._store_file(item, own, replaced, committing)
+
+    def _store_file(
+        self, item: PendingPart, own: list[Stream], replaced: set[int], committing: Committing
+    ) -> None:
+        @contextmanager
+        def with_its_original() -> Iterator[None]:
+            with placing() as placed, committing():
+                yield
+                original = _add_original(self.trial, item._replace(is_held=True), [], placed)
+                self.trial.originals.filter(pk=original.pk).update(awaits_labels=False)
+
+        arguments = self.trial, self.clock, item, own, self.user, replaced
+        if _try_labels(*arguments, with_its_original) and self.trial not in item.outcome.added_to:
+            item.outcome.added_to.append(self.trial)
+
+
 def fill_trial(
     project: Project,
     name: TrialName,
     pending: Sequence[PendingPart],
     user: User | None,
     placed: PlacedFiles,
-) -> None:
+) -> WaitingLabels:
+    """In a transaction, after which the caller stores what is returned."""
     trial = trial_named(project, *name, placed)
-    fresh = _without_duplicates(trial, pending)
+    fresh, resumed = _without_duplicates(trial, pending)
     if not fresh and trial.duration_us:
-        return
+        return WaitingLabels(trial, clock_of(trial), user, resumed)
     if not trial.duration_us:
         _apply_manifest(trial, fresh)
     old = [stream for item in fresh for stream in item.replaces]
     with dropping_unused_files(trial, old) if old else nullcontext():
-        _add_files(trial, fresh, old, user, placed)
+        waiting = _add_files(trial, fresh, old, user, placed)
+    waiting.files[:0] = resumed
     if old:
         fit_duration(trial, user)
     if any(item.part.streams for item in fresh):
         streams_stored.send(Trial, trial=trial, user=user)
+    return waiting
 
 
 def _add_files(
@@ -118,7 +157,7 @@ def _add_files(
     old: Sequence[Stream],
     user: User | None,
     placed: PlacedFiles,
-) -> None:
+) -> WaitingLabels:
     clock = clock_of(trial)
     if old and len(old) == trial.streams.count():
         clock = clock.for_new_streams([draft for item in fresh for draft in item.part.streams])
@@ -133,38 +172,61 @@ def _add_files(
     keep_clock(trial, clock, user)
 
     replaced: set[int] = set()
+    waiting = WaitingLabels(trial, clock, user)
+    are_many = _are_many(trial, fresh)
     # A label file comes before a label column, since someone made it on purpose.
     for item in sorted(fresh, key=lambda item: item.outcome.entry.use != Use.LABELS):
         outcome, part, *_ = item
         own = [streams[draft.name] for draft in part.streams]
-        try:
-            if part.labels is not None:
-                with transaction.atomic():
-                    _add_labels(trial, clock, item, part.labels, own, user, replaced)
-        except InputError as error:
-            if not own:
-                outcome.fail(error)
+        waits = are_many and part.labels is not None
+        if waits:
+            waiting.files.append((item, own))
+        if part.labels is not None:
+            is_added = not waits and _try_labels(trial, clock, item, own, user, replaced)
+            if not (is_added or own):
                 continue
-            outcome.warnings.append(f"Its label column was left out. {error.problem}")
         original = _add_original(trial, item, own, placed)
+        if waits:
+            trial.originals.filter(pk=original.pk).update(awaits_labels=True)
         for draft, stream in zip(part.streams, own, strict=True):
             make_playable(stream, original, draft.video, user)
         outcome.added_to.append(trial)
+    return waiting
 
 
-def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[PendingPart]:
-    """Leave out files that the trial has, and refuse those that would take a stream's name."""
+def _are_many(trial: Trial, fresh: Sequence[PendingPart]) -> bool:
+    """Count the labels that come and those that they may replace."""
+    files = [item.part.labels for item in fresh if item.part.labels is not None]
+    count = sum(len(file.labels) + len(file.markers) for file in files)
+    if any(item.outcome.entry.replaces_truth for item in fresh):
+        truths = Label.objects.filter(is_live(), track__trial=trial, track__is_truth=True)
+        count += truths[: BATCH + 1].count()
+    return count > BATCH
+
+
+def _without_duplicates(
+    trial: Trial, pending: Sequence[PendingPart]
+) -> tuple[list[PendingPart], list[tuple[PendingPart, list[Stream]]]]:
+    """Leave out files that the trial has, and refuse those that would take a stream's name.
+
+    Also return the files whose labels an interrupted ingest left out, each with its streams.
+    """
     is_new = not trial.duration_us
     stored = {} if is_new else {(o.sha256, o.read_as): o for o in trial.originals.all()}
     streams = [] if is_new else list(trial.streams.all())
     held, taken = set(stored), {stream.name for stream in streams}
-    fresh = []
+    fresh, resumed = [], []
     for outcome, part, *_ in pending:
         entry = outcome.entry
         identity = (outcome.sha256, entry.name[:LONGEST_NAME])
-        old = streams_replaced(streams, entry, part, stored.pop(identity, None))
+        original = stored.pop(identity, None)
+        old = streams_replaced(streams, entry, part, original)
         if identity in held and not old and not (entry.replaces_truth and not part.streams):
             outcome.found_in.append(trial)
+            if original and original.awaits_labels and part.labels is not None:
+                own = list(original.streams.order_by("pk"))
+                if len(own) == len(part.streams):
+                    resumed.append((PendingPart(outcome, part), own))
             continue
         try:
             pairs = successors(old, part.streams)
@@ -183,7 +245,7 @@ def _without_duplicates(trial: Trial, pending: Sequence[PendingPart]) -> list[Pe
         streams = [stream for stream in streams if stream not in old]
         fresh.append(PendingPart(outcome, part, old, identity in held))
         held.add(identity)
-    return fresh
+    return fresh, resumed
 
 
 def _apply_manifest(trial: Trial, pending: Sequence[PendingPart]) -> None:
@@ -251,23 +313,34 @@ def _reading(item: PendingPart, draft: StreamDraft, offset_us: int) -> StreamRea
     }
 
 
-def _add_labels(
+def _try_labels(
     trial: Trial,
     clock: TrialClock,
     item: PendingPart,
-    file: LabelFile,
     own: list[Stream],
     user: User | None,
     replaced: set[int],
-) -> None:
+    committing: Committing | None = None,
+) -> bool:
+    """Return whether they were added: with no `committing`, as part of the open transaction."""
     outcome, part, *_ = item
-    if own:
-        file = file.shifted(-own[part.labelled_stream].offset_us)
-    file = _in_seconds(file, trial, outcome.warnings)
+    assert part.labels is not None
+    file = part.labels.shifted(-own[part.labelled_stream].offset_us) if own else part.labels
     is_exact = bool(own) or "file" in outcome.entry.facts
     labels_clock = replace(clock, first_us=None) if is_exact else clock
-    fitted = labels_clock.fit(file, outcome.warnings, open_ended=True)
-    import_labels(trial, fitted, outcome.entry, user, outcome.warnings, replaced)
+    try:
+        with nullcontext() if committing else transaction.atomic():
+            file = _in_seconds(file, trial, outcome.warnings)
+            file = labels_clock.fit(file, outcome.warnings, open_ended=True)
+            last_step = committing or nullcontext
+            import_labels(trial, file, outcome.entry, user, outcome.warnings, replaced, last_step)
+    except InputError as error:
+        if own:
+            outcome.warnings.append(f"Its label column was left out. {error.problem}")
+        else:
+            outcome.fail(error)
+        return False
+    return True
 
 
 def _in_seconds(file: LabelFile, trial: Trial, warnings: list[str]) -> LabelFile:
