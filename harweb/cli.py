@@ -24,6 +24,8 @@ Work
   run       train and test a recogniser on a project
   score     score predicted labels against true ones
   tune      find the post-processing that best mends a model's predictions
+  train     train a model on a project, and keep it
+  predict   find the activities in recordings, with a model file
   locate    find where each sensor was worn
   summarise say how much of each activity there was, by trial, subject, day or hour
   export    write a project's recordings and ground truth to a folder
@@ -31,11 +33,13 @@ Work
 Keep
   backup    write everything to one archive
   restore   fill an empty data folder from an archive
+  verify    check the data folder, and repair what can be
 
 `harweb COMMAND --help` lists a command's options. All state lives under HARWEB_DATA_DIR."""
 
 _WITHOUT_DJANGO = {
     "inspect": "annotations.uploads.inspect_command:main",
+    "predict": "evaluation.saved_models.predict_command:main",
     "score": "evaluation.results.score_command:main",
     "tune": "evaluation.tuning.command:main",
 }

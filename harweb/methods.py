@@ -43,6 +43,7 @@ from evaluation.recognition.windowing import (
     window_centres,
     window_codes,
 )
+from evaluation.saved_models.portable.saveable import Saveable
 from harweb.errors import InputError
 
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "Quantity",
     "Recording",
     "Samples",
+    "Saveable",
     "Sensor",
     "Settings",
     "Spans",

@@ -11,13 +11,17 @@ from annotations.services.erasure import erasing
 from annotations.trials.models import Trial
 from evaluation.saved_models.models import SavedModel
 from evaluation.saved_models.services.erasure import erase_model, erase_models_trained_on
+from evaluation.saved_models.views import keep_button
 from harweb.jobs.kinds import register_job
 from harweb.projects.bin import register_binnable
 from harweb.projects.models import Project
+from harweb.web.slots import register_panel, register_tab
 
 register_binnable(SavedModel, erase_model)
 register_job("saved-model", "evaluation.saved_models.tasks:conduct")
 register_job("saved-model-features", "evaluation.saved_models.tasks:extract_features")
+register_tab("Models", "models", order=45)
+register_panel("result.actions", "saved_models/keep_button.html", keep_button, order=2)
 
 
 @receiver(erasing)

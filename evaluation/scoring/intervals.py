@@ -71,6 +71,8 @@ def _columns(given: Any) -> Sequence[Any]:
     items = given if isinstance(given, list | tuple) else list(given)
     if not items:
         return (), (), ()
+    if getattr(items[0], "_fields", ())[:3] == _COLUMNS:  # Such as a model's events.
+        return [[row[column] for row in items] for column in range(3)]
     if _holds_columns(items):
         return items
     if set(map(len, items)) != {3} or isinstance(items[0], str):

@@ -1,12 +1,14 @@
 """The model card: all that a model file says about its model, as plain JSON."""
 
-import math
+import json
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields, is_dataclass
 from types import UnionType
 from typing import Any, Self, get_args, get_origin, get_type_hints
 
 from annotations.signals.channels import Channel
+
+_LARGEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Validation:
     """Each part of the breakdown of all time."""
     activities: Mapping[str, Mapping[str, float | None]]
     """Each one's `precision`, `recall` and `f1`."""
+    chosen_on_test_data: bool = False
+    """Whether the result is one point of a sweep, or was tuned by hand."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,10 @@ class Card:
     seed: int = 0
     variant: str = ""
     """Which of the method's answers it gives, such as a fusion. Empty for the main one."""
+    drop: tuple[str, ...] = ()
+    """Activities whose time it did not learn from."""
+    merge: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Each of its classes that stands for several activities."""
     tuning: Mapping[str, Any] | None = None
     validation: Validation | None = None
     method_version: int = 1
@@ -84,6 +92,8 @@ class Card:
     @classmethod
     def from_json(cls, given: Any) -> Self:
         """Raise ValueError, naming the place, for a value of the wrong type."""
+        if b"\\u0000" in json.dumps(given, ensure_ascii=False, allow_nan=False).encode():
+            raise ValueError("its card holds a null character")
         return _typed(cls, given, "card")
 
 
@@ -106,9 +116,9 @@ def _typed(wanted: Any, given: Any, place: str) -> Any:
                 if each.name in given or each.default is each.default_factory is MISSING
             }
         )
-    if wanted is float and type(given) in (int, float) and math.isfinite(given):
+    if wanted is float and type(given) in (int, float) and abs(given) < _LARGEST:
         return float(given)
-    if wanted is str and isinstance(given, str) and "\0" not in given:
+    if wanted is str and isinstance(given, str):
         return str(given)
     if wanted in (int, bool) and type(given) is wanted:
         return given

@@ -61,14 +61,14 @@ def confidences_of(track: Track, prediction: Prediction) -> NDArray[np.float64]:
     lanes = (each for each in prediction.lanes if each.title == _SIMILARITIES)
     curves = prediction.probabilities or next(lanes, None)
     if isinstance(curves, Curves) and (steps := probabilities_of(curves, track.duration_us)):
-        return _mean_over_events(track, steps)
+        return mean_over_events(track, steps)
     votes = [Probabilities.of_track(each) for each in prediction.variants.values()]
     if not votes:
         return np.full(len(track), np.nan)
-    return np.mean([_mean_over_events(track, each) for each in votes], axis=0)
+    return np.mean([mean_over_events(track, each) for each in votes], axis=0)
 
 
-def _mean_over_events(track: Track, steps: Probabilities) -> NDArray[np.float64]:
+def mean_over_events(track: Track, steps: Probabilities) -> NDArray[np.float64]:
     means, lengths_us = np.zeros(len(track)), np.diff(steps.edges_us)
     for code, name in enumerate(track.names):
         if name in steps.names:

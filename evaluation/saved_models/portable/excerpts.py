@@ -1,7 +1,9 @@
 """Predict a recording a stretch at a time, and join the answers."""
 
+import mmap
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +33,22 @@ def excerpt(recording: Recording, start_us: int, end_us: int) -> Recording:
 
     streams = tuple(map(cut, recording.streams))
     return replace(recording, duration_us=end_us - start_us, streams=streams)
+
+
+def has_samples(recording: Recording) -> bool:
+    return any(len(stream.samples) for stream in recording.streams)
+
+
+def release(recording: Recording) -> None:
+    """Give back the memory of mapped samples that were read. They are read again if needed."""
+    for stream in recording.streams:
+        for array in (stream.samples.values, stream.samples.times_us):
+            owner: Any = array
+            while isinstance(owner, np.ndarray):
+                owner = owner.base
+            is_mapped = isinstance(owner, memoryview) and isinstance(owner.obj, mmap.mmap)
+            if is_mapped and owner.readonly and hasattr(mmap, "MADV_DONTNEED"):
+                owner.obj.madvise(mmap.MADV_DONTNEED)
 
 
 def placed(found: Predicted, zero_us: int, start_us: int, end_us: int) -> Predicted:

@@ -1,5 +1,6 @@
 """`harweb.load_model`, and the model that it returns."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from annotations.core.time import US_PER_S
 from annotations.signals.recording import Recording, Samples, Stream
+from annotations.trial_selection import listing
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import resolve
 from evaluation.recognition.registry import get_method, method_names
@@ -18,9 +20,12 @@ from evaluation.recognition.running.options import parameters_of
 from evaluation.saved_models.portable.archive import read_archive, refusing_damage, write_archive
 from evaluation.saved_models.portable.card import Card
 from evaluation.saved_models.portable.encoding import decode, encode
-from evaluation.saved_models.portable.events import Predicted
+from evaluation.saved_models.portable.events import Event, Predicted
+from evaluation.saved_models.portable.paths import AnyPath, recordings_at
 from evaluation.saved_models.portable.predictor import Predictor
+from evaluation.saved_models.portable.samples import Collector, Rates
 from evaluation.saved_models.portable.saveable import Saveable, require_saveable
+from evaluation.saved_models.portable.streaming import LiveModel
 from harweb.errors import InputError
 
 Extras = Mapping[str, Mapping[str, NDArray[Any]]]
@@ -49,6 +54,66 @@ class TrainedModel:
 
     def __repr__(self) -> str:
         return f"<{self.card}: {self.card.method}, finding {', '.join(self.card.activities)}>"
+
+    def predict(
+        self,
+        source: Any,
+        *,
+        rate_hz: Rates = None,
+        units: Mapping[str, str] | None = None,
+        recipe: AnyPath | None = None,
+        allow_missing: bool = False,
+    ) -> list[Event]:
+        """Return one recording's events, as rows of (start, end, label, confidence) in seconds.
+
+        Args:
+            source: a file, folder or zip that holds one trial; or samples by stream name, each an
+                array of shape (samples, channels) or a data frame, which may have a `time` column.
+            rate_hz: of samples with no times, for all or by stream. By default, training's.
+            units: by quantity or by stream, as {"acceleration": "g"}. By default, training's.
+            recipe: the path of a recipe that says how to read the files.
+            allow_missing: warn of a sensor that is missing, in place of raising InputError.
+        """
+        if not isinstance(source, str | PathLike):
+            collector = Collector(self.card, rate_hz, units)
+            collector.add(source)
+            recording = collector.recording("The recording")
+            return self._events(recording, allow_missing, collector.log.warnings)
+        if rate_hz or units:
+            raise InputError("rate_hz and units describe arrays. For files, give a recipe.")
+        with recordings_at(source, recipe) as recordings:
+            if len(recordings) > 1:
+                raise InputError(
+                    f"It holds several trials: {listing(each.name for each in recordings)}. Give "
+                    "one of them, or use predict_trials.",
+                    file=str(source),
+                )
+            return self._events(recordings[0], allow_missing)
+
+    def predict_trials(
+        self, path: AnyPath, *, recipe: AnyPath | None = None, allow_missing: bool = False
+    ) -> dict[str, list[Event]]:
+        """Like `predict`, for every trial at a path. Returns their events by "subject/trial"."""
+        with recordings_at(path, recipe) as recordings:
+            return {each.name: self._events(each, allow_missing) for each in recordings}
+
+    def stream(
+        self,
+        rate_hz: Rates = None,
+        *,
+        units: Mapping[str, str] | None = None,
+        allow_missing: bool = False,
+    ) -> LiveModel:
+        """Start to predict samples as they come. The arguments are as for `predict`."""
+        return LiveModel(self._predictor, rate_hz, units, allow_missing)
+
+    def _events(
+        self, recording: Recording, allow_missing: bool, warned: Sequence[str] = ()
+    ) -> list[Event]:
+        found = self.predict_recording(recording, allow_missing)
+        for warning in (*warned, *found.warnings):
+            warnings.warn(warning, stacklevel=3)
+        return found.events()
 
     def predict_recording(self, recording: Recording, allow_missing: bool = False) -> Predicted:
         """Predict a `harweb.methods.Recording`, and return arrays with times in microseconds."""

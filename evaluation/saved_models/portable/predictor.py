@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from annotations.core.spans import intersect, unite
 from annotations.core.time import US_PER_S
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Features
@@ -14,7 +13,7 @@ from evaluation.recognition.running.cropping import cropped
 from evaluation.recognition.running.sampled_only import SampledOnly, splice_of
 from evaluation.saved_models.portable.card import Card
 from evaluation.saved_models.portable.events import Predicted, confidences_of, probabilities_of
-from evaluation.saved_models.portable.excerpts import excerpt, joined, placed
+from evaluation.saved_models.portable.excerpts import excerpt, has_samples, joined, placed, release
 from evaluation.saved_models.portable.matching import as_trained, check_sensors
 from evaluation.saved_models.portable.saveable import is_built_in
 from evaluation.tuning.postprocessing import pipeline
@@ -47,14 +46,15 @@ class Predictor:
         # A plug-in is promised whole trials.
         if recording.duration_us <= BLOCK_US or not is_built_in(self.method.method):
             return self.answer(self.features(recording, log), log)
-        parts, sampled = [], recording.sampled()
+        parts = []
         for start_us in range(0, recording.duration_us, BLOCK_US):
             end_us = min(start_us + BLOCK_US, recording.duration_us)
-            if len(intersect(sampled, unite([start_us, end_us]))):
-                zero_us = max(start_us - MARGIN_US, 0)
-                block = excerpt(recording, zero_us, min(end_us + MARGIN_US, recording.duration_us))
+            zero_us = max(start_us - MARGIN_US, 0)
+            block = excerpt(recording, zero_us, min(end_us + MARGIN_US, recording.duration_us))
+            if has_samples(block):
                 found = self.answer(self.features(block, log), log)
                 parts.append(placed(found, zero_us, start_us, end_us))
+            release(recording)
         return joined(parts, recording.duration_us)
 
     def features(self, recording: Recording, log: Log) -> Features:

@@ -19,9 +19,9 @@ def require_ready(saved: SavedModel) -> None:
 
 
 def model_named(project: Project, text: str) -> SavedModel:
-    """Take "kitchen v2", or "kitchen" for its newest version."""
+    """Take "kitchen v2" or "kitchen@2", or "kitchen" for its newest version."""
     ready = list(project.saved_models.filter(is_ready=True).order_by("-version"))
-    for spelling in (str, lambda saved: saved.name):
+    for spelling in (str, lambda saved: f"{saved.name}@{saved.version}", lambda saved: saved.name):
         for saved in ready:
             if spelling(saved).casefold() == text.strip().casefold():
                 return saved

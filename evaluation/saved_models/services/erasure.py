@@ -22,17 +22,17 @@ def erase_models_trained_on(project: Project, trials: Sequence[Trial]) -> None:
     erased = {trial.pk for trial in trials}
     for saved in models:
         if erased.intersection(trained_trials(saved).values_list("pk", flat=True)):
-            _delete(saved)
+            delete_model(saved)
             record(project, None, f"erased the model {saved}, which had learnt from erased trials")
 
 
 @transaction.atomic
 def erase_model(saved: SavedModel, user: User) -> None:
-    _delete(saved)
+    delete_model(saved)
     record(saved.project, user, f"erased the model {saved} from the bin")
 
 
-def _delete(saved: SavedModel) -> None:
+def delete_model(saved: SavedModel) -> None:
     jobs = Job.objects.filter(about=key_of(saved))
     for job in jobs.filter(parent=None):
         ledger.cancel(job)

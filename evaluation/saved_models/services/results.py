@@ -30,6 +30,7 @@ def card_from(result: Result) -> Card:
     names = (
         {name: each.name for name, each in activities_of(tuning.source).items()} if tuning else {}
     )
+    is_picked = bool(run.swept and not run.is_nested) or bool(tuning and not tuning.goal)
     return Card(
         experiment.name,
         1,
@@ -37,8 +38,8 @@ def card_from(result: Result) -> Card:
         design.settings(),
         design.seed,
         variant,
-        renamed_tuning(tuning.settings if tuning else None, names),
-        validation_of(result),
+        tuning=renamed_tuning(tuning.settings if tuning else None, names),
+        validation=_validation(result, is_picked),
     )
 
 
@@ -69,7 +70,7 @@ def renamed_tuning(
     return {**tuning, "activities": own}
 
 
-def validation_of(result: Result) -> Validation | None:
+def _validation(result: Result, chosen_on_test_data: bool) -> Validation | None:
     if not result.duration_us:
         return None
     score, experiment = load_score(result), result.experiment
@@ -87,4 +88,5 @@ def validation_of(result: Result) -> Validation | None:
             name: {measure: own[measure] for measure in ("precision", "recall", "f1")}
             for name, own in ratios.items()
         },
+        chosen_on_test_data,
     )

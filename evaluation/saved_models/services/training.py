@@ -72,14 +72,20 @@ def trials_of(result: Result) -> list[Trial]:
 
 
 def keep_result(
-    result: Result, name: str, user: User, trials: Sequence[Trial] | None = None
+    result: Result,
+    name: str,
+    user: User | None,
+    trials: Sequence[Trial] | None = None,
+    *,
+    local: bool = False,
 ) -> SavedModel:
     """Train as the result's run did, with its tuning, by default on all of its trials."""
-    require_result(user, result, Role.REVIEWER)
+    if user:
+        require_result(user, result, Role.REVIEWER)
     card, design = card_from(result), design_for_today(result.experiment)
     saved = SavedModel(tier=result.experiment.tier, name=name, source=result, created_by=user)
     chosen = trials_of(result) if trials is None else trials
-    return _start(saved, card, ClassMapping(design.drop, design.merge), chosen)
+    return _start(saved, card, ClassMapping(design.drop, design.merge), chosen, local)
 
 
 def train_model(
@@ -98,7 +104,8 @@ def train_new_version(
 ) -> SavedModel:
     """Train in the same way on today's labels, by default of every labelled trial."""
     old = previous.card
-    card = Card(old.name, 1, old.method, old.settings, old.seed, old.variant, old.tuning)
+    settings = Design(old.method, old.settings, seed=old.seed).settings()
+    card = Card(old.name, 1, old.method, settings, old.seed, old.variant)
     names = todays_names(previous)
     saved = SavedModel(
         tier=previous.tier,
@@ -138,6 +145,8 @@ def _start(
     revisions = {(t, n): pk for t, n, pk in heads.values_list("track__trial", "number", "pk")}
     saved.project, saved.activities = tier.project, snapshot_activities(tier)
     saved.classes = {"drop": [*classes.drop], "merge": {k: [*v] for k, v in classes.merge.items()}}
+    merge = {into: tuple(names) for into, names in classes.merge.items()}
+    card = replace(card, drop=tuple(classes.drop), merge=merge)
     with transaction.atomic():
         saved.name, saved.version = next_version(tier.project, saved.name)
         card = replace(card, name=saved.name, version=saved.version, warnings=tuple(warnings))
@@ -153,7 +162,7 @@ def _start(
             )
             for trial, (number, _) in labelled.items()
         )
-        queue_training(saved, user, local)
+        _queue(saved, user, local)
         record(tier.project, user, f"kept the model {saved}", saved)
     return saved
 
@@ -201,7 +210,16 @@ def next_version(project: Project, name: str) -> tuple[str, int]:
     return name, 1
 
 
-def queue_training(saved: SavedModel, user: User | None, local: bool = False) -> None:
+@transaction.atomic
+def resume_training(saved: SavedModel, user: User) -> None:
+    """Try again, on the same snapshot, after a failure or a cancellation."""
+    require(user, saved.project_id, Role.REVIEWER)
+    saved = SavedModel.objects.select_for_update().get(pk=saved.pk)
+    if not (saved.is_ready or (saved.job and saved.job.is_unfinished)):
+        _queue(saved, user)
+
+
+def _queue(saved: SavedModel, user: User | None, local: bool = False) -> None:
     saved.job = ledger.start_job(
         "saved-model",
         f"Training {saved}",

@@ -1,8 +1,9 @@
 """Loading a project's saved model, and predicting with it."""
 
 from collections import defaultdict
+from typing import IO
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from annotations.activities.models import Activity
 from annotations.labels.track import Track
@@ -14,15 +15,19 @@ from evaluation.saved_models.models import SavedModel
 from evaluation.saved_models.portable.events import Predicted
 from evaluation.saved_models.portable.model import TrainedModel, read_model
 from evaluation.saved_models.services.access import require_ready
-from harweb.errors import InputError
+from harweb.errors import ConflictError
+
+
+def open_file(saved: SavedModel) -> IO[bytes]:
+    require_ready(saved)
+    if not saved.path.is_file():
+        raise ConflictError(f"The file of {saved} is gone. Restore it from a backup.")
+    return saved.path.open("rb")
 
 
 def load(saved: SavedModel) -> TrainedModel:
     """Read its file. For many trials, do so once."""
-    require_ready(saved)
-    if not saved.path.is_file():
-        raise InputError(f"The file of {saved} is gone. Restore it from a backup.")
-    with saved.path.open("rb") as file:
+    with open_file(saved) as file:
         return read_model(file, str(saved), is_trusted=True)
 
 
@@ -59,3 +64,8 @@ def trained_trials(saved: SavedModel) -> QuerySet[Trial]:
     digests = {digest for trial in saved.card.trials for digest in trial.digests}
     is_seen = Q(pk__in=saved.trials.values("trial")) | Q(streams__samples_digest__in=digests)
     return Trial.with_binned.filter(is_seen, project=saved.project_id).distinct()
+
+
+def relabelled_trials(saved: SavedModel) -> int:
+    """Count the training trials whose labels have been edited since."""
+    return saved.trials.filter(revision__number__lt=F("revision__track__head")).count()

@@ -1,0 +1,3 @@
+from evaluation.saved_models.command import Command
+
+__all__ = ["Command"]
