@@ -16,8 +16,10 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Score",
+    "TrainedModel",
     "Tuned",
     "apply_tuning",
+    "load_model",
     "make_scorer",
     "mcnemar_test",
     "paired_test",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Editors and type checkers read the imports. Python loads each on first use, to start quickly.
 if TYPE_CHECKING:
+    from evaluation.saved_models.portable.model import TrainedModel, load_model
     from evaluation.scoring import make_scorer, pool, score, score_frames
     from evaluation.scoring.result import Score
     from evaluation.scoring.statistics import mcnemar_test, paired_test, spread
@@ -39,8 +42,10 @@ else:
     _HOMES = {
         "InputError": "harweb.errors",
         "Score": "evaluation.scoring.result",
+        "TrainedModel": "evaluation.saved_models.portable.model",
         "Tuned": "evaluation.tuning.postprocessing.tuned",
         "apply_tuning": "evaluation.tuning.postprocessing.tuned",
+        "load_model": "evaluation.saved_models.portable.model",
         "make_scorer": "evaluation.scoring",
         "mcnemar_test": "evaluation.scoring.statistics",
         "paired_test": "evaluation.scoring.statistics",
