@@ -5,6 +5,7 @@ from harweb import forwarding  # noqa: F401
 FEATURES = (
     "suggestions",
     "segmentation",
+    "gallery",
     "experiments",
     "placement",
     "results",

@@ -15,9 +15,12 @@ const MOUSE = [
   ["Alt+wheel", "Scale a lane"],
 ];
 
-/** @param {{key: string | string[], does: string, group: string}[]} bindings */
-export function showHelp(bindings) {
-  const rows = [...bindings, ...MOUSE.map(([key, does]) => ({ key, does, group: "Mouse" }))];
+/**
+ * @param {{key: string | string[], does: string, group: string}[]} bindings
+ * @param {string[][]} mouse Each gesture, and what it does.
+ */
+export function showHelp(bindings, mouse = MOUSE) {
+  const rows = [...bindings, ...mouse.map(([key, does]) => ({ key, does, group: "Mouse" }))];
   const sections = [...new Set(rows.map(({ group }) => group))].map((title) => {
     const entries = rows
       .filter(({ group }) => group === title)

@@ -1,0 +1,1 @@
+"""Labels, suggestions and hits as a grid of small plots, judged by the screenful."""
