@@ -1,1 +1,1 @@
-"""Labels that a model proposes on the timeline."""
+"""Labels that a model or a search proposes on the timeline."""

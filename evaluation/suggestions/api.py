@@ -39,8 +39,13 @@ class SuggestSerializer(serializers.Serializer[Any]):
 
 
 class RestoredSuggestionSerializer(StretchQuery):
-    activity = IdField(source="activity_id")
-    confidence = serializers.FloatField(min_value=0, max_value=1)
+    activity = IdField(source="activity_id", allow_null=True)
+    confidence = serializers.FloatField(min_value=0, max_value=1, allow_null=True)
+    search = IdField(source="search_id", required=False, help_text="If it is a hit of that search.")
+
+
+class RejectSerializer(StretchQuery):
+    search = IdField(required=False, help_text="Reject this search's hits, and no others.")
 
 
 class RestoreSuggestionsSerializer(serializers.Serializer[Any]):
@@ -71,19 +76,19 @@ class TrackSuggestions(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
-        """Drop all suggestions, the rejected ones too."""
+        """Drop all of a model's suggestions, the rejected ones too."""
         user = user_of(request)
         services.clear_suggestions(fetch_track_to_assist(user, pk), user)
         return Response(status=204)
 
 
 class Reject(APIView):
-    @extend_schema(request=StretchQuery, responses={204: None})
+    @extend_schema(request=RejectSerializer, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """Reject what is suggested within a range, so that it is not proposed again."""
         user = user_of(request)
         track = fetch_track_to_assist(user, pk)
-        services.reject(track, user=user, **validated(StretchQuery, request.data))
+        services.reject(track, user=user, **validated(RejectSerializer, request.data))
         return Response(status=204)
 
 

@@ -18,7 +18,7 @@ from annotations.services.tracks import (
 from annotations.tracks.models import Track
 from annotations.trials.services.loading import truth_tracks
 from evaluation.experiments.track_features import TrackRevision
-from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.models import Search, Suggestion
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.jobs.ledger import start_job
@@ -70,12 +70,13 @@ def last_job(track: Track) -> Job | None:
     return jobs.filter(arguments__track=track.pk).first()
 
 
-def suggestions_of(track: Track) -> QuerySet[Suggestion]:
-    return Suggestion.objects.filter(track=track)
+def suggestions_of(track: Track, search: int | None = None) -> QuerySet[Suggestion]:
+    """Return a model's suggestions, or else the hits of the search with this id."""
+    return Suggestion.objects.filter(track=track, search=search)
 
 
-def open_suggestions(track: Track) -> QuerySet[Suggestion]:
-    return suggestions_of(track).filter(rejected=False, activity__archived=False)
+def open_suggestions(track: Track, search: int | None = None) -> QuerySet[Suggestion]:
+    return suggestions_of(track, search).filter(rejected=False).exclude(activity__archived=True)
 
 
 @transaction.atomic
@@ -117,7 +118,7 @@ def _other_labelled(track: Track, user: User) -> list[tuple[int, int]]:
 def refill(track: Track, found: list[Suggestion]) -> None:
     """Replace the open suggestions. One whose middle was rejected as the same activity is not."""
     suggestions_of(track).filter(rejected=False).delete()
-    rejected: defaultdict[int, list[Suggestion]] = defaultdict(list)
+    rejected: defaultdict[int | None, list[Suggestion]] = defaultdict(list)
     for old in suggestions_of(track):
         rejected[old.activity_id].append(old)
 
@@ -130,10 +131,16 @@ def refill(track: Track, found: list[Suggestion]) -> None:
 
 
 @transaction.atomic
-def reject(track: Track, start_us: int, end_us: int, user: User) -> None:
-    """Reject what is suggested within a range. What reaches beyond it stays open there."""
+def reject(track: Track, start_us: int, end_us: int, user: User, search: int | None = None) -> None:
+    """Reject what is suggested within a range. What reaches beyond it stays open there.
+
+    Given a search's id, reject its hits instead. A hit is one event, and so is rejected whole.
+    """
     _require_assistance(user, track)
     track.hold()
+    if search:
+        _hits_in(track, search, start_us, end_us, user).update(rejected=True)
+        return
     met = suggestions_of(track).filter(rejected=False, start_us__lt=end_us, end_us__gt=start_us)
     parts = [
         Suggestion(
@@ -156,17 +163,28 @@ def reject(track: Track, start_us: int, end_us: int, user: User) -> None:
     Suggestion.objects.bulk_create(parts)
 
 
+def _hits_in(
+    track: Track, search: int, start_us: int, end_us: int, user: User
+) -> QuerySet[Suggestion]:
+    own = suggestions_of(track, search).filter(search__author=user)
+    return own.filter(start_us__lt=end_us, end_us__gt=start_us)
+
+
 @transaction.atomic
 def restore(track: Track, suggestions: list[Suggestion], user: User) -> None:
     """Undo a rejection: these are open again, in place of what is left of them."""
     _require_assistance(user, track)
     track.hold()
-    ordered = sorted(suggestions, key=lambda one: one.start_us)
+    for hit in suggestions:
+        if hit.search_id:
+            _hits_in(track, hit.search_id, hit.start_us, hit.end_us, user).update(rejected=False)
+    ordered = sorted((one for one in suggestions if not one.search_id), key=lambda s: s.start_us)
     if any(first.end_us > second.start_us for first, second in pairwise(ordered)):
         raise InputError("Two of these suggestions overlap. Trim one.")
-    fetch_among(
-        Activity.with_archived.filter(tier=track.tier), list({one.activity_id for one in ordered})
-    )
+    activities = [one.activity_id for one in ordered if one.activity_id]
+    if len(activities) < len(ordered):
+        raise InputError("Give each suggestion its activity.")
+    fetch_among(Activity.with_archived.filter(tier=track.tier), activities)
 
     def is_replaced(old: Suggestion) -> bool:
         first = bisect_right(ordered, old.start_us, key=lambda new: new.end_us)
@@ -187,3 +205,4 @@ def clear_suggestions(track: Track, user: User) -> None:
 def erase_suggestions(project: Project) -> None:
     """Any of them may come from a model that learnt from a trial that is being erased."""
     Suggestion.objects.filter(track__trial__project=project, rejected=False).delete()
+    Search.objects.filter(track__trial__project=project).delete()

@@ -1,0 +1,3 @@
+from evaluation.similar.command import Command
+
+__all__ = ["Command"]

@@ -1,0 +1,1 @@
+"""Label one event, and find the rest."""

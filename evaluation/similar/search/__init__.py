@@ -1,0 +1,1 @@
+"""Query by example over recordings. `query.find_similar` is the way in."""
