@@ -12,7 +12,7 @@ from annotations.activities.models import Activity, Tier
 from annotations.core.spans import Spans, unite
 from annotations.core.time import US_PER_S
 from annotations.services.tracks import blind_trial_ids, may_edit, without_hidden
-from annotations.tracks.models import Label, LabelKind, Track, TrackState
+from annotations.tracks.models import Label, LabelKind, Track, TrackState, is_live
 from evaluation.suggestions.models import Suggestion
 from harweb.accounts.models import User
 from harweb.projects.access import require
@@ -56,7 +56,7 @@ def labels_of(user: User, activity: Activity, track: Track | None = None) -> Eve
     chosen = usual_tracks(user, activity.tier)
     if track:
         chosen[track.trial_id] = track.pk
-    labels = Label.objects.filter(activity=activity, removed_in=None)
+    labels = Label.objects.filter(is_live(), activity=activity)
     rows = labels.values_list("track", "start_us", "end_us")
     return _in_order(((*row, activity.pk, np.nan) for row in rows), list(chosen.values()))
 
@@ -85,7 +85,7 @@ def open_parts(user: User, tier: Tier, suggestions: QuerySet[Suggestion]) -> Eve
 
 
 def labelled_time(tracks: list[int]) -> dict[int, Spans]:
-    labels = Label.objects.filter(track__in=tracks, removed_in=None, kind=LabelKind.ACTIVITY)
+    labels = Label.objects.filter(is_live(), track__in=tracks, kind=LabelKind.ACTIVITY)
     spans = defaultdict(list)
     for track, *span in labels.values_list("track", "start_us", "end_us"):
         spans[track].append(span)

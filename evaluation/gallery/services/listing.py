@@ -16,7 +16,7 @@ from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind
 from annotations.timeline.services.playback import is_playable
 from annotations.timeline.services.tracks import read_only_reason
-from annotations.tracks.models import Label, LabelKind, Origin, Track
+from annotations.tracks.models import Label, LabelKind, Origin, Track, is_live
 from annotations.trials.models import Stream
 from evaluation.gallery.services import plots
 from evaluation.gallery.services.events import Events, labels_of, open_parts
@@ -143,11 +143,11 @@ def _labels_around(shown: Events, stretches: Sequence[Stretch]) -> dict[int, lis
     """Return, by track, the labels that any of its plots shows."""
     around = defaultdict(list)
     within = [
-        Q(track=track, removed_in=None, end_us__gt=stretch.from_us, start_us__lt=stretch.to_us)
+        Q(track=track, end_us__gt=stretch.from_us, start_us__lt=stretch.to_us)
         for track, stretch in zip(shown["track"].tolist(), stretches, strict=True)
     ]
     if within:
-        for label in Label.objects.filter(reduce(or_, within), kind=LabelKind.ACTIVITY):
+        for label in Label.objects.filter(is_live(), reduce(or_, within), kind=LabelKind.ACTIVITY):
             around[label.track_id].append(label)
     return around
 
