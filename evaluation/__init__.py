@@ -4,6 +4,7 @@ from harweb import forwarding  # noqa: F401
 
 FEATURES = (
     "suggestions",
+    "similar",
     "segmentation",
     "gallery",
     "experiments",

@@ -21,6 +21,7 @@ Start
 Work
   inspect   show how a sensor file would be read
   ingest    add a folder or zip of recordings to a project
+  similar   find the like of one stretch of a trial
   run       train and test a recogniser on a project
   score     score predicted labels against true ones
   tune      find the post-processing that best mends a model's predictions
