@@ -46,7 +46,7 @@ class Transitions:
         evidence = np.nan_to_num(evidence_of(probabilities)) * (_EVIDENCE_PER_S * step_s)
         scores = evidence[0] + np.zeros_like(staying)
         # Any class may follow any other, so all changes at one step come from the same class.
-        origins = np.zeros((len(evidence), *scores.shape[:-1]), dtype=np.intp)
+        origins = np.zeros((len(evidence), *scores.shape[:-1]), dtype=np.int16)
         changed = np.zeros((len(evidence), *scores.shape), dtype=bool)
         for step in range(1, len(evidence)):
             left, stayed = scores + leaving, scores + staying
@@ -54,11 +54,12 @@ class Transitions:
             best = np.maximum.reduce(left, axis=-1, keepdims=True)
             changed[step] = best > stayed
             scores = np.maximum(best, stayed) + evidence[step]
-        path, every = origins, np.indices(scores.shape[:-1], sparse=True)
-        current = scores.argmax(axis=-1)
+        previous = np.where(changed, origins[..., None], np.arange(len(ending), dtype=np.int16))
+        path = np.empty(origins.shape, dtype=np.intp)
+        current, every = scores.argmax(axis=-1), np.indices(scores.shape[:-1], sparse=True)
         for step in range(len(evidence) - 1, -1, -1):
-            previous = np.where(changed[step, *every, current], origins[step], current)
-            path[step], current = current, previous
+            path[step] = current
+            current = previous[step, *every, current]
         return path
 
 
