@@ -19,6 +19,7 @@ class GalleryQuery(serializers.Serializer[Any]):
     show = serializers.ChoiceField(Show.values, default=Show.LABELS.value)
     activity = IdField(required=False, help_text="Needed for labels.")
     track = IdField(required=False, help_text="Only this track's.")
+    search = IdField(required=False, help_text="Show its hits. By default, your latest search's.")
     sort = serializers.ChoiceField(
         Sort.values,
         default=Sort.SCORE.value,
@@ -61,6 +62,7 @@ class GalleryPlotSerializer(serializers.Serializer[Any]):
 
 class GalleryTileSerializer(GalleryEventSerializer):
     track = serializers.IntegerField()
+    activity = IdField(allow_null=True, help_text="Null for the hits of an unlabelled example.")
     score = serializers.FloatField(allow_null=True, help_text="Oddness, confidence or similarity.")
     origin = serializers.ChoiceField(Origin.values)
     shown = GallerySpanSerializer(help_text="The time that its plots span.")
@@ -130,8 +132,9 @@ class GalleryDecisionsSerializer(serializers.Serializer[Any]):
         child=GalleryDecisionSerializer(),
         max_length=PAGE_SIZES[-1],
         default=list,
-        help_text="Hits too. What is accepted is model-labelled, and fills only unlabelled time.",
+        help_text="What is accepted is model-labelled, and fills only unlabelled time.",
     )
+    search = IdField(required=False, help_text="If the suggestions are its hits.")
 
 
 class GalleryUndoneSerializer(serializers.Serializer[Any]):

@@ -7,13 +7,18 @@ from django.views.decorators.http import require_GET
 
 from annotations.activities.models import Activity
 from annotations.activities.services import tier_asked_for
+from annotations.core.time import US_PER_S
 from annotations.services.tracks import fetch_track
 from annotations.timeline.serializers import ShownActivitySerializer
 from annotations.timeline_extensions import Extension, Page
 from evaluation.gallery.services.choosing import fetch_gallery, shows_of, what_awaits
-from evaluation.gallery.services.listing import PAGE_SIZES, Show
+from evaluation.gallery.services.listing import PAGE_SIZES, Gallery, Show
 from evaluation.gallery.services.plots import MOST_LANES
+from evaluation.similar.services import job_of
+from evaluation.suggestions.models import Search
+from evaluation.suggestions.searches import fetch_search
 from harweb.projects.access import fetch_among, fetch_project
+from harweb.projects.models import Project
 from harweb.web.requests import id_parameter, user_of
 
 
@@ -22,20 +27,9 @@ from harweb.web.requests import id_parameter, user_of
 def gallery(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     project = fetch_project(user, pk)
-    activity = None
-    if asked := id_parameter(request, "activity"):
-        [activity] = fetch_among(Activity.with_archived.filter(tier__project=project), [asked])
-    tier = activity.tier if activity else tier_asked_for(project, id_parameter(request, "tier"))
-    while activity and activity.archived:
-        activity = activity.merged_into
+    chosen = _asked_for(request, project)
+    tier = chosen.tier
     activities = list(tier.activities.all())
-    shows = shows_of(user, tier)
-    show = request.GET["show"] if request.GET.get("show") in shows else Show.LABELS
-    if show == Show.LABELS and activities:
-        activity = activity or activities[0]
-    chosen = fetch_gallery(
-        user, tier, show, activity.pk if activity else None, id_parameter(request, "track")
-    )
     data = {
         "user": f"{user.pk}-{project.created_at:%Y%m%d%H%M%S}",
         "url": reverse("api:gallery", args=[tier.pk]),
@@ -49,12 +43,37 @@ def gallery(request: HttpRequest, pk: int) -> HttpResponse:
         "tier": tier,
         "tiers": project.tiers.all(),
         "gallery": chosen,
-        "shows": shows,
+        "shows": shows_of(user, tier),
+        "job": job_of(chosen.search) if chosen.search else None,
+        "example_url": _example_url(chosen.search) if chosen.search else "",
         "activities": activities,
         "page_sizes": PAGE_SIZES,
         "data": data,
     }
     return render(request, "gallery/page.html", context)
+
+
+def _example_url(search: Search) -> str:
+    mark = f"{search.start_us / US_PER_S},{search.end_us / US_PER_S}"
+    return f"{search.track.get_absolute_url()}&mark={mark}"
+
+
+def _asked_for(request: HttpRequest, project: Project) -> Gallery:
+    """An old link may name an activity that has gone, and then shows its heir or another."""
+    user, activity = user_of(request), None
+    if asked := id_parameter(request, "search"):
+        tier = tier_asked_for(project, fetch_search(user, asked).track.tier_id)
+        return fetch_gallery(user, tier, Show.HITS, search=asked)
+    if asked := id_parameter(request, "activity"):
+        [activity] = fetch_among(Activity.with_archived.filter(tier__project=project), [asked])
+    tier = activity.tier if activity else tier_asked_for(project, id_parameter(request, "tier"))
+    while activity and activity.archived:
+        activity = activity.merged_into
+    show = request.GET["show"] if request.GET.get("show") in shows_of(user, tier) else Show.LABELS
+    if show == Show.LABELS:
+        activity = activity or tier.activities.first()
+    track = id_parameter(request, "track")
+    return fetch_gallery(user, tier, show, activity.pk if activity else None, track)
 
 
 @require_GET

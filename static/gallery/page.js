@@ -139,9 +139,14 @@ class Gallery {
   #apply() {
     const tiles = this.#decided();
     if (!tiles.length) return;
+    const { search, activity } = this.#setting.query;
+    if (search && !activity) {
+      find("[data-api] [name=activity]").focus();
+      return toast("Choose the activity to accept these as.");
+    }
     const decisions = tiles.map((tile) => this.#decisionOn(tile));
     return this.#send(async () => {
-      const body = { [this.#ofLabels ? "labels" : "suggestions"]: decisions };
+      const body = { [this.#ofLabels ? "labels" : "suggestions"]: decisions, search };
       const { id } = await api("POST", this.#setting.url, body);
       const events = tiles.map(({ event }) => event);
       this.#marks.sent(id, events);

@@ -74,7 +74,7 @@ export class Tile {
     this.element.classList.toggle("changed", isChanged && !mark.struck);
     const name = this.#activity(mark).name;
     const notes = [
-      mark.activity !== activity && name,
+      mark.activity !== (activity ?? null) && name,
       show === "labels" && event.origin === "model" && "model-labelled",
       /locked/.test(track.read_only_reason) && "locked",
     ];

@@ -54,7 +54,7 @@
  * @typedef {object} Setting What the page was opened for.
  * @property {string} user
  * @property {string} url
- * @property {{show: "labels" | "suggestions" | "hits", activity?: number, track?: number}} query
+ * @property {{show: "labels" | "suggestions" | "hits", activity?: number, track?: number, search?: number}} query
  * @property {Activity[]} activities
  * @property {number} most_lanes
  */

@@ -23,6 +23,7 @@ from evaluation.gallery.models import GalleryEdit, GalleryEditPart
 from evaluation.gallery.services.events import SLIVER_US, gaps_in, labelled_time
 from evaluation.suggestions import services as suggesting
 from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.searches import Cover, fetch_search
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
 from harweb.projects.access import fetch_among, require
@@ -30,7 +31,7 @@ from harweb.roles import Role
 
 UNDO_WITHIN = timedelta(days=1)
 
-_SUGGESTION_FIELDS = ("start_us", "end_us", "activity_id", "confidence")
+_SUGGESTION_FIELDS = ("start_us", "end_us", "activity_id", "confidence", "search_id")
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,19 @@ class Decision:
 
 @transaction.atomic
 def apply(
-    user: User, tier: Tier, labels: Sequence[Decision], suggestions: Sequence[Decision]
+    user: User,
+    tier: Tier,
+    labels: Sequence[Decision],
+    suggestions: Sequence[Decision],
+    search: int | None = None,
 ) -> GalleryEdit:
-    """Change or delete labels, and accept or reject suggestions: all of them, or none."""
+    """Change or delete labels, and accept or reject suggestions: all of them, or none.
+
+    With the id of a search, the suggestions are its hits.
+    """
     require(user, tier.project_id, Role.ANNOTATOR)
+    if search:
+        fetch_search(user, search)
     if bool(labels) == bool(suggestions):
         raise InputError("Send decisions on labels or on suggestions, and not on both.")
     named = {each.listed.activity_id for each in labels or suggestions}
@@ -65,13 +75,18 @@ def apply(
     for decision in labels or suggestions:
         by_track[decision.track].append(decision)
     GalleryEdit.objects.filter(created_at__lt=timezone.now() - UNDO_WITHIN).delete()
-    edit = GalleryEdit.objects.create(tier=tier, author=user, summary=_summary(labels, suggestions))
+    edit = GalleryEdit.objects.create(
+        tier=tier, author=user, summary=_summary(labels, suggestions, search)
+    )
     # Always in one order, so that two such steps cannot wait for each other.
     for pk in sorted(by_track):
         track = _hold(user, tier, pk)
         part = GalleryEditPart(edit=edit, track=track)
         try:
-            (_edit_labels if labels else _settle_suggestions)(part, by_track[pk], user)
+            if labels:
+                _edit_labels(part, by_track[pk], user)
+            else:
+                _settle_suggestions(part, by_track[pk], user, search)
         except InputError as error:
             raise type(error)(f"{track.trial}: {error} Nothing was changed.") from None
         part.save()
@@ -90,10 +105,11 @@ def _hold(user: User, tier: Tier, pk: int) -> Track:
     return track
 
 
-def _summary(labels: Sequence[Decision], suggestions: Sequence[Decision]) -> str:
-    noun, keep, drop = (
-        ("label", "change", "delete") if labels else ("suggestion", "accept", "reject")
-    )
+def _summary(
+    labels: Sequence[Decision], suggestions: Sequence[Decision], search: int | None = None
+) -> str:
+    noun = "label" if labels else "hit" if search else "suggestion"
+    keep, drop = ("change", "delete") if labels else ("accept", "reject")
     struck = sum(each.wanted is None for each in labels or suggestions)
     kept = len(labels or suggestions) - struck
     done = " and ".join(
@@ -133,13 +149,15 @@ def _changed_meanwhile(noun: str, decision: Decision) -> ConflictError:
     return ConflictError(f"The {noun} at {at_s:g} s has been changed since it was shown.")
 
 
-def _settle_suggestions(part: GalleryEditPart, decisions: Sequence[Decision], user: User) -> None:
+def _settle_suggestions(
+    part: GalleryEditPart, decisions: Sequence[Decision], user: User, search: int | None
+) -> None:
     track = suggesting.fetch_track_to_assist(user, part.track_id)
     taken = labelled_time([track.pk])[track.pk]
     add: list[NewLabel] = []
     for decision in decisions:
         listed, wanted = decision.listed, decision.wanted
-        behind = suggesting.open_suggestions(track).filter(
+        behind = suggesting.open_suggestions(track, search).filter(
             start_us__lte=listed.start_us, end_us__gte=listed.end_us, activity=listed.activity_id
         )
         if not (rows := list(behind.values(*_SUGGESTION_FIELDS))):
@@ -148,20 +166,23 @@ def _settle_suggestions(part: GalleryEditPart, decisions: Sequence[Decision], us
             gaps = gaps_in(taken, wanted.start_us, wanted.end_us)
             add += [NewLabel(*gap, wanted.activity_id, origin=Origin.MODEL) for gap in gaps]
             taken = unite(np.vstack([taken, [[wanted.start_us, wanted.end_us]]]))
-        for start_us, end_us in _left_out(decision):
+        for start_us, end_us in _left_out(decision, is_hit=bool(search)):
             if not any(_lies_in(listed, old) for old in part.suggestions):
                 part.suggestions.append(dict(rows[0]))
-            suggesting.reject(track, start_us, end_us, user)
+            suggesting.reject(track, start_us, end_us, user, search)
     accepted = [decision for decision in decisions if decision.wanted]
-    _commit(part, Edit(add), decisions, _summary([], accepted), user)
+    _commit(part, Edit(add), decisions, _summary([], accepted, search), user)
 
 
-def _left_out(decision: Decision) -> list[tuple[int, int]]:
+def _left_out(decision: Decision, is_hit: bool) -> list[tuple[int, int]]:
     """Return what is struck out, or was cut off by an edge and would else be offered again."""
     listed, wanted = decision.listed, decision.wanted
     if wanted is None:
         return [(listed.start_us, listed.end_us)]
     cut_off = gaps_in(unite([wanted.start_us, wanted.end_us]), listed.start_us, listed.end_us)
+    if is_hit:
+        share = 1 - sum(b - a for a, b in cut_off) / (listed.end_us - listed.start_us)
+        return [] if Cover(share, wanted.activity_id).is_settled else cut_off
     return [(start_us, end_us) for start_us, end_us in cut_off if end_us - start_us >= SLIVER_US]
 
 

@@ -13,7 +13,8 @@ from annotations.core.spans import Spans, unite
 from annotations.core.time import US_PER_S
 from annotations.services.tracks import blind_trial_ids, may_edit, without_hidden
 from annotations.tracks.models import Label, LabelKind, Track, TrackState, is_live
-from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.models import Search, Suggestion
+from evaluation.suggestions.searches import ranked_hits
 from harweb.accounts.models import User
 from harweb.projects.access import require
 from harweb.roles import Role
@@ -28,7 +29,10 @@ EVENT = np.dtype(
         ("score", np.float64),
     ]
 )
-"""The score is a label's oddness, a suggestion's confidence or a hit's similarity."""
+"""The score is a label's oddness, a suggestion's confidence or a hit's similarity, or else NaN.
+
+The activity is 0 for the hits of an example that has no label.
+"""
 
 SLIVER_US = US_PER_S
 """As on the timeline: less than this, left beside a label, is no event."""
@@ -61,7 +65,7 @@ def labels_of(user: User, activity: Activity, track: Track | None = None) -> Eve
     return _in_order(((*row, activity.pk, np.nan) for row in rows), list(chosen.values()))
 
 
-def assisted_tracks(user: User, tier: Tier, suggestions: QuerySet[Suggestion]) -> list[int]:
+def _assisted_tracks(user: User, tier: Tier, suggestions: QuerySet[Suggestion]) -> list[int]:
     """Return the tracks of these suggestions in which the user could accept one."""
     require(user, tier.project_id, Role.ANNOTATOR)
     tracks = visible_tracks(user, tier).exclude(trial__in=blind_trial_ids(user, tier.project_id))
@@ -71,17 +75,27 @@ def assisted_tracks(user: User, tier: Tier, suggestions: QuerySet[Suggestion]) -
 
 def open_parts(user: User, tier: Tier, suggestions: QuerySet[Suggestion]) -> Events:
     """Return what no label covers of these suggestions, by subject, trial and time."""
-    tracks = assisted_tracks(user, tier, suggestions)
+    tracks = _assisted_tracks(user, tier, suggestions)
     labelled = labelled_time(tracks)
     rows = suggestions.filter(track__in=tracks, rejected=False, activity__archived=False)
     fields = ("track", "start_us", "end_us", "activity", "confidence")
     parts = (
-        (track, first_us, stop_us, activity, confidence)
+        (track, first_us, stop_us, activity, np.nan if confidence is None else confidence)
         for track, start_us, end_us, activity, confidence in rows.values_list(*fields)
         for first_us, stop_us in gaps_in(labelled[track], start_us, end_us)
         if stop_us - first_us >= min(SLIVER_US, end_us - start_us)
     )
     return _in_order(parts, tracks)
+
+
+def hits_of(user: User, search: Search) -> Events:
+    """Return the open hits by subject, trial and time, scored by the verdicts so far."""
+    hits = (
+        (hit.track_id, hit.start_us, hit.end_us, hit.activity_id or 0, hit.confidence)
+        for hit in ranked_hits(search, user)
+    )
+    tracks = visible_tracks(user, search.track.tier)
+    return _in_order(hits, list(tracks.values_list("pk", flat=True)))
 
 
 def labelled_time(tracks: list[int]) -> dict[int, Spans]:

@@ -19,10 +19,10 @@ from annotations.timeline.services.tracks import read_only_reason
 from annotations.tracks.models import Label, LabelKind, Origin, Track, is_live
 from annotations.trials.models import Stream
 from evaluation.gallery.services import plots
-from evaluation.gallery.services.events import Events, labels_of, open_parts
+from evaluation.gallery.services.events import Events, hits_of, labels_of, open_parts
 from evaluation.gallery.services.plots import Plotter, Stretch
 from evaluation.gallery.services.ranking import oddness_of
-from evaluation.suggestions.models import Suggestion
+from evaluation.suggestions.models import Search, Suggestion
 from harweb.accounts.models import User
 from harweb.errors import InputError
 
@@ -33,6 +33,7 @@ _SAMPLED_FOR_LANES = 8
 class Show(TextChoices):
     LABELS = "labels"
     SUGGESTIONS = "suggestions"
+    HITS = "hits"
 
 
 class Sort(TextChoices):
@@ -49,19 +50,22 @@ class Gallery:
     show: str
     activity: Activity | None = None
     track: Track | None = None
+    search: Search | None = None
 
     @property
     def query(self) -> dict[str, str | int]:
         """What names it in an address."""
-        named = {"activity": self.activity, "track": self.track}
+        named = {"activity": self.activity, "track": self.track, "search": self.search}
         return {"show": self.show, **{name: each.pk for name, each in named.items() if each}}
 
     def events(self, scored: bool) -> Events:
         """Return them by subject, trial and time. Labels get their oddness only if `scored`."""
-        if self.show == Show.LABELS:
+        if self.search:
+            events = hits_of(self.user, self.search)
+        elif self.show == Show.LABELS:
             events = self._labels(scored)
         else:
-            rows = Suggestion.objects.filter(track__tier=self.tier)
+            rows = Suggestion.objects.filter(track__tier=self.tier, search=None)
             rows = rows.filter(activity=self.activity) if self.activity else rows
             events = open_parts(self.user, self.tier, rows)
         return events[events["track"] == self.track.pk] if self.track else events
@@ -81,7 +85,9 @@ def page_of(
     """A page beyond the last gives the last. Lanes that no trial here has give the default."""
     events = gallery.events(scored=sort == Sort.SCORE)
     page = max(min(page, -(-len(events) // count)), 1)
-    shown = _sorted(events, sort)[(page - 1) * count :][:count]
+    of_labels = gallery.show == Show.LABELS
+    needs_ranking = of_labels and sort == Sort.SCORE and bool(np.isnan(events["score"]).any())
+    shown = _sorted(events, sort, needs_ranking)[(page - 1) * count :][:count]
     sample = events[:: max(-(-len(events) // _SAMPLED_FOR_LANES), 1)]
     tracks = Track.objects.select_related("trial__subject", "assignee")
     by_id = tracks.prefetch_related("trial__streams").in_bulk(
@@ -100,7 +106,7 @@ def page_of(
     return {
         "total": len(events),
         "page": page,
-        "needs_ranking": sort == Sort.SCORE and bool(np.isnan(events["score"]).any()),
+        "needs_ranking": needs_ranking,
         "common_length": common_us / US_PER_S,
         "lanes_offered": list(offered),
         "lanes": [legend for legend, _ in drawn],
@@ -114,13 +120,13 @@ def page_of(
     }
 
 
-def _sorted(events: Events, sort: str) -> Events:
+def _sorted(events: Events, sort: str, needs_ranking: bool) -> Events:
     lengths_us = events["end_us"] - events["start_us"]
-    if sort == Sort.SUBJECT or not len(events):
+    if sort == Sort.SUBJECT:
         return events
     if sort != Sort.SCORE:
         keys = lengths_us if sort == Sort.SHORTEST else -lengths_us
-    elif np.isnan(events["score"]).any():
+    elif needs_ranking:
         # Until a job has ranked them, an unusual length is all that is known.
         keys = -np.abs(np.log(lengths_us / np.median(lengths_us)))
     else:
@@ -161,10 +167,10 @@ def _event(event: tuple[Any, ...], stretch: Stretch, around: Sequence[Label]) ->
     met = [
         each for each in around if each.end_us > stretch.from_us and each.start_us < stretch.to_us
     ]
-    own = next((each for each in met if each.start_us == start_us), None)
+    own = next((each for each in met if (each.start_us, each.end_us) == (start_us, end_us)), None)
     return _span(start_us, end_us) | {
         "track": track,
-        "activity": activity,
+        "activity": activity or None,
         "score": None if np.isnan(score) else score,
         "origin": own.origin if own else Origin.MODEL,
         "shown": _span(stretch.from_us, stretch.to_us),

@@ -225,6 +225,32 @@ def test_a_suggestion_rejected_in_another_tab_is_not_accepted(gallery, begun):
     assert gallery.send(suggestions=[kept(event)]).status_code == 409
 
 
+def test_hits_are_their_authors_and_settle_apart_from_a_models_suggestions(
+    gallery, begun, reviewer, project
+):
+    example = {"start": 2, "end": 4, "within": "project"}
+    search = gallery.client.post(f"/api/v1/tracks/{begun[0].pk}/searches/", example).data["id"]
+    run_jobs()
+    page = gallery.page(show="hits")
+    hits = page["events"]
+    assert [each["score"] for each in hits] == sorted(each["score"] for each in hits)[::-1]
+    assert {each["track"] for each in hits[:10]} == {track.pk for track in begun}
+    assert len(gallery.events(show="suggestions")) == 6
+    led_to = gallery.client.get(f"/tracks/{begun[1].pk}/gallery/", follow=True)
+    assert led_to.context["data"]["query"]["search"] == search
+
+    decisions = [struck(hits[0]), kept(hits[1]), kept(hits[2], end=hits[2]["start"] + 0.5)]
+    other = Gallery(client_of(reviewer), project)
+    assert other.client.get(other.url, {"search": search}).status_code == 404
+    assert other.send(suggestions=decisions, search=search).status_code == 404
+    reply = gallery.send(suggestions=decisions, search=search)
+    assert reply.data["summary"] == "Accept 2 and reject 1 hit"
+    assert gallery.page(show="hits")["total"] == page["total"] - 3
+    assert not any(track.suggestions.filter(search=None, rejected=True) for track in begun)
+    gallery.undo()
+    assert gallery.page(show="hits")["events"] == hits
+
+
 def test_a_blind_labeller_gets_their_own_labels_and_no_suggestions(begun, annotator, project):
     own = labelled_by(annotator, begun[0].trial, [(15, 17, "walk")], blind=True)
     suggest(own, (20, 22, "walk"))
