@@ -4,11 +4,13 @@ import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from harweb import reader_process
 from harweb.accounts.services import create_user
 from harweb.projects.services import create_project
 from tests.factories import client_of, make_member, make_trial
 
 pytest_plugins = ["tests.browsers"]
+reader_process.is_enabled = False
 
 hypothesis_settings.register_profile(
     "seeded",

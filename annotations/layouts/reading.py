@@ -21,6 +21,7 @@ from annotations.signals.readers import read_file
 from annotations.signals.reading import Reading, ReadStream
 from annotations.signals.recording import Alignment
 from annotations.signals.sidecars import Sidecar
+from harweb.reader_process import isolated
 
 _SENSOR_READERS = {"pamap2": pamap2.read, "exported": stream_files.read_stream}
 _LABEL_READERS = {
@@ -30,6 +31,7 @@ _LABEL_READERS = {
 }
 
 
+@isolated
 def read_label_entry(location: Path, entry: Entry, zone: str = "") -> LabelFile:
     """`zone` is that of the recording, for dates that name none."""
     if entry.reader in _LABEL_READERS:
@@ -52,6 +54,7 @@ def as_planned(file: LabelFile, entry: Entry) -> LabelFile:
     return replace(file, labels=labels, markers=markers)
 
 
+@isolated
 def read_sensor_entry(
     location: Path, entry: Entry, folder: Path, progress: Callable[[float], None] | None = None
 ) -> list[TrialPart]:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from django.conf import settings
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -39,6 +40,7 @@ from harweb import limits
 from harweb.errors import ConflictError
 from harweb.projects.access import fetch_among
 from harweb.projects.api.base import InProject, OfOne
+from harweb.reader_process import reader_process
 from harweb.roles import Role
 from harweb.web.requests import validated
 
@@ -171,7 +173,9 @@ class Columns(_OfUpload):
         item = review.fetch_item(self.user, pk)
         if item.status in STORED_STATUSES:
             raise ConflictError("It is already stored. See it on its trial's page.")
-        return Response(describe_columns(item.upload.folder / item.location, Entry(**item.entry)))
+        with reader_process(settings.JOB_MEMORY_MB):
+            columns = describe_columns(item.upload.folder / item.location, Entry(**item.entry))
+        return Response(columns)
 
 
 class Outline(_OfUpload):

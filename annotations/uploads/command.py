@@ -2,6 +2,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandParser
 from django.template.defaultfilters import pluralize
 
@@ -25,6 +26,7 @@ from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.projects.models import Project
 from harweb.projects.services import project_named
+from harweb.reader_process import reader_process
 
 _NOTE_EVERY_S = 2.0
 _CHOICES = (
@@ -73,10 +75,11 @@ class Command(HarwebCommand):
         named = {name: flags[name] for name in _CHOICES}
         recipe = flags["recipe"] and load_recipe(Path(flags["recipe"]))
         choices = IngestOptions(options_from_flags(flags), recipe=recipe, **named)
-        if flags["dry_run"]:
-            report: Report = dry_run(_existing(flags["project"]), flags["path"], choices)
-        else:
-            report = self._ingest(choices, flags)
+        with reader_process(settings.JOB_MEMORY_MB):
+            if flags["dry_run"]:
+                report: Report = dry_run(_existing(flags["project"]), flags["path"], choices)
+            else:
+                report = self._ingest(choices, flags)
         if isinstance(report, DryRun):
             self._print_dry_run(report, flags["json"])
         _refuse_if_incomplete(report, flags["path"])

@@ -23,6 +23,7 @@ from evaluation.predictions.tables import read_table, with_probabilities
 from evaluation.scoring.classes import factorise
 from harweb import limits
 from harweb.errors import InputError, failing_alone
+from harweb.reader_process import isolated
 
 _NOT_PLAIN_TABLES = ("elan", "praat", "boris", "boris-project", "label-studio", "event-log")
 _FRACTIONS_UNDER_A_HEADER = re.compile(r".+\n(?:[\d.]+(?:[,;\t][01]\.\d+(?:e-\d+)?){4,}\r?\n){2}")
@@ -94,6 +95,7 @@ def read_files(files: Iterable[FoundFile], reading: PredictionOptions, root: str
     return delivery
 
 
+@isolated
 def read_file(
     location: Path, reading: PredictionOptions
 ) -> tuple[dict[str, ImportedPrediction], list[str]]:

@@ -5,6 +5,7 @@ import time
 from contextlib import nullcontext
 from pkgutil import resolve_name
 
+from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from harweb.errors import DISK_FULL, InputError, is_disk_full
@@ -13,6 +14,7 @@ from harweb.jobs.attempt import Attempt, Superseded
 from harweb.jobs.kinds import Steps, kinds
 from harweb.jobs.models import Job
 from harweb.jobs.watchdog import watched
+from harweb.reader_process import reader_process
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +39,8 @@ def execute_next(queue: str, root_id: int | None = None, expendable: bool = Fals
 def _execute(job: Job) -> None:
     began = time.monotonic()
     try:
-        outcome = resolve_name(kinds[job.kind].handler)(Attempt(job))
+        with reader_process(settings.JOB_MEMORY_MB):
+            outcome = resolve_name(kinds[job.kind].handler)(Attempt(job))
         if isinstance(outcome, Steps):
             ledger.wait_for(job, outcome)
         else:

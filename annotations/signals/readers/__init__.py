@@ -29,6 +29,7 @@ from annotations.signals.store import open_store
 from harweb import limits
 from harweb.errors import InputError
 from harweb.files import atomic_folder
+from harweb.reader_process import isolated
 
 READERS = {
     "text": (".csv", ".tsv", ".txt", ".dat", ".log", ".tab", ".asc"),
@@ -84,6 +85,7 @@ def _as_plugin(found: Any) -> ReaderPlugin:
 READER_PLUGINS = Registry("harweb.readers", _as_plugin)
 
 
+@isolated
 def read_file(
     path: Path,
     folder: Path,
@@ -152,6 +154,7 @@ def with_plots(reading: Reading) -> dict[str, Any]:
     return understood
 
 
+@isolated
 def shape_key(path: Path, *, name: str = "") -> str:
     """Return `Reading.shape` without reading on, or "" for a file that cannot be made out."""
     try:
@@ -162,6 +165,14 @@ def shape_key(path: Path, *, name: str = "") -> str:
             return str(reader.shape(source))
     except InputError:
         return ""
+
+
+def refuse_if_too_large(path: Path, name: str) -> None:
+    """Say by its size alone what its reader would."""
+    size = path.stat().st_size
+    limits.UPLOAD_BYTES.check(size, name)
+    if _reader_by_name(name) == "records" and not reader_plugin_for(name):
+        limits.JSON_BYTES.check(size, name)
 
 
 def is_media(name: str) -> bool:

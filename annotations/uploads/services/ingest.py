@@ -20,6 +20,7 @@ from annotations.layouts.drafts import ReadPart, TrialPart
 from annotations.layouts.entry import Entry, Use
 from annotations.layouts.joining import join_parts
 from annotations.layouts.reading import read_label_entry, read_sensor_entry
+from annotations.signals.readers import refuse_if_too_large
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
 from annotations.trials.services.copies import fill_in_digests
 from annotations.uploads.models import Original
@@ -88,10 +89,11 @@ class Ingest:
 
                 progress(0)
                 before += size
-                kept = beside.submit(_keep_original, location, scratch / f"original-{number}")
                 with _recording_error(outcome):
+                    refuse_if_too_large(location, outcome.entry.path)
+                    kept = beside.submit(_keep_original, location, scratch / f"original-{number}")
                     folder = scratch / f"stores-{number}"
-                    parts = read_sensor_entry(location, outcome.entry, folder, progress)
+                    parts = read_sensor_entry(location, outcome.entry, folder, progress=progress)
                     outcome.original, outcome.sha256 = kept.result()
                     self._queue(outcome, parts)
 

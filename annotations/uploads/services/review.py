@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 
 from annotations.core.options import ReadOptions
@@ -19,7 +20,8 @@ from annotations.uploads.services.planning import HOW_IT_IS_READ, with_changes
 from annotations.uploads.stored import entry_fields
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.projects.access import fetch, fetch_among
+from harweb.projects.access import fetch, fetch_among, require
+from harweb.reader_process import reader_process
 from harweb.roles import Role
 
 INHERITED = "inherited"
@@ -36,16 +38,44 @@ def fetch_item(user: User, pk: int) -> UploadItem:
     return item
 
 
-@transaction.atomic
 def correct_items(
     upload: Upload, ids: list[int], changes: Mapping[str, Any], user: User | None = None
 ) -> None:
     """Change entries. How a file is read also changes for the others of its shape."""
-    lifecycle.lock_in_review(upload, user)
+    if user:
+        require(user, upload.project_id, Role.REVIEWER)
     changes = dict(changes)
     if "options" in changes:
         changes["options"] = ReadOptions.from_json(changes["options"]).to_json()
-    chosen = fetch_among(upload.items.all(), ids)
+    # The files are read first, so that nobody waits to save meanwhile.
+    unstored = upload.items.filter(pk__in=ids).exclude(status__in=STORED_STATUSES)
+    with reader_process(settings.JOB_MEMORY_MB):
+        stated = {item.pk: _stated_by_file(item, changes) for item in unstored}
+    with transaction.atomic():
+        lifecycle.lock_in_review(upload, user)
+        _correct(upload, fetch_among(upload.items.all(), ids), changes, stated)
+
+
+def _touched(before: Entry, after: Entry) -> set[str]:
+    keys = before.options.keys() | after.options.keys()
+    return {key for key in keys if before.options.get(key) != after.options.get(key)}
+
+
+def _stated_by_file(item: UploadItem, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the file says itself about the options that are being set."""
+    before = Entry(**item.entry)
+    after = with_changes(before, changes)
+    keys = _touched(before, after) & after.options.keys()
+    location = item.upload.folder / item.location
+    return stated_by(after, location, keys) if before.use == after.use else {}
+
+
+def _correct(
+    upload: Upload,
+    chosen: list[UploadItem],
+    changes: dict[str, Any],
+    stated: Mapping[int, Mapping[str, Any]],
+) -> None:
     if stored := next((item for item in chosen if item.status in STORED_STATUSES), None):
         raise ConflictError("It is already stored. Edit it on its trial's page.", file=str(stored))
 
@@ -53,8 +83,7 @@ def correct_items(
     for item in chosen:
         before = Entry(**item.entry)
         after = with_changes(before, changes)
-        keys = before.options.keys() | after.options.keys()
-        touched = {key for key in keys if before.options.get(key) != after.options.get(key)}
+        touched = _touched(before, after)
         said = item.changes.get("options", {}).keys() | touched
         own_options = {key: value for key, value in after.options.items() if key in said}
         item.entry, item.changes = entry_fields(after), item.changes | changes
@@ -64,12 +93,14 @@ def correct_items(
         if reads_anew or (before != after and item.preview and item.status == ItemStatus.PROBLEM):
             to_read.add(item.pk)
         if reads_anew and before.use == after.use:
-            to_read |= _propagate(upload, item, before, touched)
+            to_read |= _propagate(upload, item, before, touched, stated.get(item.pk, {}))
     if to_read:
         lifecycle.read_again(upload, to_read)
 
 
-def _propagate(upload: Upload, item: UploadItem, before: Entry, touched: set[str]) -> set[int]:
+def _propagate(
+    upload: Upload, item: UploadItem, before: Entry, touched: set[str], stated: Mapping[str, Any]
+) -> set[int]:
     """Give a correction to other files of its shape, and return those that it changed."""
     after = Entry(**item.entry)
     # Leaving out a column that cannot be read mends this file. Good files keep theirs.
@@ -78,7 +109,6 @@ def _propagate(upload: Upload, item: UploadItem, before: Entry, touched: set[str
     if mends:
         item.entry["facts"][MENDED] = True
         item.save()
-    stated = stated_by(after, upload.folder / item.location, touched & after.options.keys())
     if item.shape and touched - mends:
         remember_from(upload, item.shape, after, touched - mends, stated)
     changed = set()
