@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from django.db import connection
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from annotations.activities.models import Activity
@@ -191,8 +191,10 @@ def _batches(rows: Sequence[T]) -> Iterator[Sequence[T]]:
     return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
 
 
-def _live_with_uids(track: Track, uids: Sequence[str]) -> Iterator[QuerySet[Label]]:
-    return (_live(track).filter(uid__in=batch) for batch in _batches(uids))
+def _live_with_uids(track: Track, uids: Sequence[str]) -> Iterator[list[tuple[int, int]]]:
+    """Yield their ids and `added_in`. Unordered, SQLite would go through the whole track."""
+    in_order = _live(track).order_by("uid").values_list("pk", "added_in")
+    return (list(in_order.filter(uid__in=batch)) for batch in _batches(uids))
 
 
 def _checked_labels(track: Track, edit: Edit) -> list[NewLabel]:
@@ -265,9 +267,8 @@ def _remove(writer: Writer, edit: Edit, base: int) -> int:
         return 0
     track, removed = writer.track, 0
     for batch in _live_with_uids(track, uids):
+        seen = Label.objects.filter(pk__in=[pk for pk, added_in in batch if added_in <= base])
         with writer.step():
-            # The `+ 0` keeps SQLite from going through the track by its index on `added_in`.
-            seen = batch.alias(since=F("added_in") + 0).filter(since__lte=base)
             removed += seen.update(removed_in=track.head + 1)
     if removed < len(uids):
         raise ConflictError("Someone else has changed or deleted a label that this edit changes.")
@@ -278,7 +279,7 @@ def _refuse_reused_uids(track: Track, added: list[NewLabel]) -> None:
     uids = [label.uid for label in added]
     if len(set(uids)) < len(uids):
         raise InputError("Two labels of this edit have the same uid. Give each its own.")
-    if track.head and any(batch.exists() for batch in _live_with_uids(track, uids)):
+    if track.head and any(_live_with_uids(track, uids)):
         raise ConflictError("A label with this uid is already there. Remove it in the same edit.")
 
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from annotations.activities.services import live_labels, main_tier, retire_activity, usage
@@ -110,6 +111,16 @@ def test_a_refused_edit_leaves_nothing_behind(track):
         apply_edit(track, Edit(new_labels(track.tier, OTHERS * 2), uids), None)
     assert (as_read(), Label.objects.filter(removed_in=None).count()) == (before, MANY)
     assert Track.objects.get().claim == ""
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL keeps statistics")
+@pytest.mark.parametrize("count", [1, 2000])
+def test_labels_are_found_by_uid_without_going_through_the_track(track, monkeypatch, count):
+    monkeypatch.setattr(revisions, "BATCH", count)
+    with CaptureQueriesContext(connection) as queries:
+        list(revisions._live_with_uids(track, [str(number) for number in range(count)]))
+    plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[0]['sql']}").fetchall()
+    assert "one_live_version" in str(plan)
 
 
 def written_ahead(writer):
