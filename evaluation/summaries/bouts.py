@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import polars as pl
 
 from evaluation.summaries.clock import DAY_US, HOUR_US, periods_of
 from evaluation.summaries.diary import Diary, State
 
+if TYPE_CHECKING:
+    import polars as pl
+
 _COLUMNS = {
-    **dict.fromkeys(("trial", "state", "start_us", "end_us", "bout_us", "wall_us"), pl.Int64),
-    **dict.fromkeys(("dated", "repeated"), pl.Boolean),
-    "confidence": pl.Float64,
+    **dict.fromkeys(("trial", "state", "start_us", "end_us", "bout_us", "wall_us"), int),
+    **dict.fromkeys(("dated", "repeated"), bool),
+    "confidence": float,
 }
 
 
@@ -26,12 +29,14 @@ class Bouts:
         found = {state for diary in self.diaries for state in diary.states}
         return sorted(found, key=lambda state: state.order)
 
-    def pieces(self, period_us: int | None = None) -> pl.DataFrame:
+    def pieces(self, period_us: int | None = None) -> "pl.DataFrame":
         """Return a row for each part of a bout that lies in one period of its trial's clock.
 
         `trial` and `state` are positions. `bout_us` is the whole bout's length on its first
         piece, and null on the others. `day` and `hour` are null where there is no date.
         """
+        import polars as pl
+
         position = {state: at for at, state in enumerate(self.states)}
         parts = [_pieces(at, diary, position, period_us) for at, diary in enumerate(self.diaries)]
         columns = {

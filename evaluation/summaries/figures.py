@@ -1,10 +1,9 @@
 """The diary chart and the chart of totals. A bar's `customdata` is TRIAL:START:END, in seconds."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from annotations.core.time import US_PER_S
 from evaluation.reports import palette
@@ -15,6 +14,9 @@ from evaluation.summaries.diary import Kind, State
 from evaluation.summaries.totals import Group, Moment
 from harweb.chart_text import plain
 
+if TYPE_CHECKING:
+    import polars as pl
+
 MOST_BARS_A_ROW = 480
 _ROW_PX = 24
 _FRAME_PX = 76
@@ -24,12 +26,14 @@ _TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 8
 
 class DiaryRow(NamedTuple):
     title: str
-    pieces: pl.DataFrame
+    pieces: "pl.DataFrame"
     """With `x_us`: the time of day, or of the trial where it has no date."""
 
 
 def diary_rows(bouts: Bouts) -> list[DiaryRow]:
     """A row is one subject's day, or a trial with no date. An hour that comes twice has its own."""
+    import polars as pl
+
     trials = [diary.trial for diary in bouts.diaries]
     order = {name: at for at, name in enumerate(dict.fromkeys(each.subject for each in trials))}
     pieces = bouts.pieces(DAY_US)
@@ -41,7 +45,7 @@ def diary_rows(bouts: Bouts) -> list[DiaryRow]:
         x_us=pl.col("wall_us") - pl.col("day").fill_null(0) * DAY_US,
     ).sort(*keys, "x_us", nulls_last=True)
 
-    def title(own: pl.DataFrame) -> str:
+    def title(own: "pl.DataFrame") -> str:
         first = own.row(0, named=True)
         trial = trials[first["trial"]]
         if first["day"] is None:
@@ -53,6 +57,8 @@ def diary_rows(bouts: Bouts) -> list[DiaryRow]:
 
 
 def diary_figure(bouts: Bouts, rows: Sequence[DiaryRow], colours: Mapping[str, str]) -> Figure:
+    import polars as pl
+
     ends = pl.col("x_us") + pl.col("end_us") - pl.col("start_us")
     low_us = min((row.pieces["x_us"][0] for row in rows), default=0)
     high_us = max((row.pieces.select(ends.max()).item() for row in rows), default=US_PER_S)
@@ -85,8 +91,10 @@ def totals_figure(groups: Sequence[Group], colours: Mapping[str, str]) -> Figure
     return bars.figure([group.title for group in groups], {"range": [0, 1], "tickformat": ".0%"})
 
 
-def _thinned(pieces: pl.DataFrame, slot_us: int) -> pl.DataFrame:
+def _thinned(pieces: "pl.DataFrame", slot_us: int) -> "pl.DataFrame":
     """Where bouts are too many to draw, give each slot of a trial to what fills most of it."""
+    import polars as pl
+
     if len(pieces) <= MOST_BARS_A_ROW:
         return pieces
     length = pl.col("end_us") - pl.col("start_us")

@@ -1,14 +1,15 @@
 """Time, share, bouts and bout lengths of each activity, in groups of trials or of time."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-import polars as pl
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from annotations.core.time import US_PER_S
 from evaluation.summaries.bouts import Bouts
 from evaluation.summaries.clock import DAY_US, HOUR_US, date_of
 from evaluation.summaries.diary import State, TrialFacts
+
+if TYPE_CHECKING:
+    import polars as pl
 
 GROUPINGS = ("trial", "subject", "day", "hour")
 ATTRIBUTE = "attribute:"
@@ -80,6 +81,8 @@ def seconds(time_us: float | None) -> float | None:
 
 def summarise(bouts: Bouts, by: str) -> list[Group]:
     """Groups come in the order of their first trials, and then of time."""
+    import polars as pl
+
     trials = [diary.trial for diary in bouts.diaries]
     own_keys = [tuple(_keys_of(trial, by).items()) for trial in trials]
     distinct = list(dict.fromkeys(own_keys))
@@ -109,7 +112,9 @@ def _keys_of(trial: TrialFacts, by: str) -> Keys:
     return {"subject": trial.subject}
 
 
-def _totals(pieces: pl.DataFrame, keys: list[str]) -> list[dict[str, Any]]:
+def _totals(pieces: "pl.DataFrame", keys: list[str]) -> list[dict[str, Any]]:
+    import polars as pl
+
     length, bout, confidence = pl.col("length"), pl.col("bout_us"), pl.col("confidence")
     rated_us = (length * confidence.is_not_null()).sum()
     return (
