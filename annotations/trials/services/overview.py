@@ -3,7 +3,7 @@
 from django.db.models import Count, Prefetch, Q, QuerySet
 
 from annotations.services.tracks import is_blind, visible_tracks, without_hidden
-from annotations.tracks.models import LabelKind, Track
+from annotations.tracks.models import LabelKind, Track, is_live
 from annotations.trials.models import Stream, Trial
 from annotations.uploads.models import Original
 from harweb.accounts.models import User
@@ -42,7 +42,7 @@ def with_summaries(user: User, trials: QuerySet[Trial]) -> QuerySet[Trial]:
 def listed_tracks(user: User, trial: Trial) -> QuerySet[Track]:
     """Return the tracks that are begun or assigned, each with its `count` of labels."""
     require(user, trial.project_id, Role.VIEWER)
-    live = Q(labels__removed_in=None, labels__kind=LabelKind.ACTIVITY)
+    live = is_live("labels__", "head") & Q(labels__kind=LabelKind.ACTIVITY)
     tracks = visible_tracks(user, trial).filter(Q(head__gt=0) | Q(assignee__isnull=False))
     counted = tracks.select_related("tier", "assignee").annotate(count=Count("labels", filter=live))
     return counted.order_by("tier", "-is_truth", "id")
