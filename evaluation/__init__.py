@@ -18,6 +18,7 @@ FEATURES = (
     "agreement",
     "doubts",
     "stages",
+    "arrivals",
     "summaries",
     "demo",
 )

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_GET
 from annotations.core.time import US_PER_S
 from annotations.labels.files import FORMATS
 from annotations.signals.channels import QUANTITIES, SENSOR_KINDS
+from annotations.trial_list_extensions import Order, columns_for
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services import overview
 from annotations.trials.services.editing import start_text
@@ -23,6 +24,10 @@ from harweb.projects.audit import key_of
 from harweb.web.pagination import page_of
 from harweb.web.requests import user_of
 
+_ORDERS: dict[str, tuple[str, Order]] = {
+    "newest": ("Newest first", lambda trials: trials.order_by("-pk"))
+}
+
 
 @require_GET
 def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
@@ -30,7 +35,12 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
     project = fetch_project(user, pk)
     words, labelling = request.GET.get("q", ""), request.GET.get("labelling", "")
     trials = overview.search_trials(user, project, words, labelling)
+    columns = columns_for(user, project)
+    orders = _ORDERS | {name: order for column in columns for name, order in column.orders.items()}
+    if chosen := orders.get(request.GET.get("order", "")):
+        trials = chosen[1](trials)
     page = page_of(request, overview.with_summaries(user, trials))
+    cells = [(column.template, column.cells(list(page))) for column in columns]
     rows = [
         {
             "trial": trial,
@@ -38,6 +48,7 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
             if trial.truths
             else 0,
             "problems": sum(len(each.health.get("problems", ())) for each in trial.streams.all()),
+            "cells": [(template, own.get(trial.pk)) for template, own in cells],
         }
         for trial in page
     ]
@@ -45,6 +56,9 @@ def trial_list(request: HttpRequest, pk: int) -> HttpResponse:
         "project": project,
         "page": page,
         "rows": rows,
+        "columns": columns,
+        "orders": {name: title for name, (title, _) in orders.items()},
+        "form": next((column.form for column in columns if column.form), ""),
         "total_us": trials.aggregate(total=Sum("duration_us"))["total"],
         "filtered": bool(words or labelling),
         "labelling_choices": overview.LABELLING,

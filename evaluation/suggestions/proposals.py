@@ -30,11 +30,11 @@ def propose(predicted: Track, probabilities: Curves, taken: Spans, done_us: int)
     """
     return [
         Proposal(start_us, end_us, name, _confidence(probabilities, name, start_us, end_us))
-        for start_us, end_us, name in _free_parts(predicted, taken, done_us)
+        for start_us, end_us, name in free_parts(predicted, taken, done_us)
     ]
 
 
-def _free_parts(predicted: Track, taken: Spans, done_us: int) -> Iterator[tuple[int, int, str]]:
+def free_parts(predicted: Track, taken: Spans, done_us: int) -> Iterator[tuple[int, int, str]]:
     edges = taken.ravel()
     for start_us, end_us, name in predicted.rows():
         first = np.searchsorted(edges, start_us, side="right")

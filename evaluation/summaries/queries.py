@@ -10,15 +10,16 @@ from evaluation.results.queries import read_query
 from evaluation.results.services.access import fetch_results
 from evaluation.summaries.services import Summary
 from harweb.accounts.models import User
+from harweb.projects.access import fetch_among
 from harweb.projects.models import Project
 from harweb.web.fields import IdField
 
 
 class SummaryQuery(serializers.Serializer[Any]):
     of = serializers.RegexField(
-        r"^(truth|result:[0-9]{1,18})$",
+        r"^(truth|(model|result):[0-9]{1,18})$",
         default="truth",
-        help_text="truth, or the predictions of result:ID.",
+        help_text="truth, or the predictions of model:ID or result:ID.",
     )
     tier = IdField(required=False, help_text="Of the ground truth. By default the first.")
     by = serializers.CharField(
@@ -41,5 +42,8 @@ def summary_asked_for(user: User, project: Project, query: QueryDict) -> Summary
     only = [*filter(None, asked["trials"])]
     if kind == "truth":
         return Summary(tier_asked_for(project, asked.get("tier")), user, None, asked["by"], only)
+    if kind == "model":
+        (saved,) = fetch_among(project.saved_models.filter(is_ready=True), [int(pk)], project)
+        return Summary(saved.tier, user, saved, asked["by"], only)
     (result,) = fetch_results(user, project, [int(pk)])
     return Summary(result.experiment.tier, user, result, asked["by"], only)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from django.db.models import prefetch_related_objects
 
 from annotations.activities.models import Tier
@@ -13,6 +14,7 @@ from annotations.services.tracks import blind_trial_ids
 from annotations.trial_selection import listing, select
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import load_tracks, sampled_spans, truth_tracks
+from evaluation.arrivals.services.storage import Activities, load_events, predictions_in
 from evaluation.experiments.services.snapshots import no_labels
 from evaluation.reports.figures import Figure
 from evaluation.reports.grid import Grid, counted
@@ -20,7 +22,9 @@ from evaluation.reports.static_images import IMAGE_SUFFIXES, static_image
 from evaluation.reports.table_files import TABLE_SUFFIXES, Notes, table_file
 from evaluation.results.models import Result
 from evaluation.results.services.access import require_result
-from evaluation.results.services.rescoring import todays_outcomes
+from evaluation.saved_models.models import SavedModel
+from evaluation.saved_models.portable.events import Predicted
+from evaluation.saved_models.services.using import trained_trials
 from evaluation.summaries import figures, tables
 from evaluation.summaries.bouts import Bouts
 from evaluation.summaries.diary import Diary, Kind, TrialFacts, diary_of
@@ -43,7 +47,7 @@ _MOST_XLSX_ROWS = 1_048_575
 class Summary:
     tier: Tier
     user: User | None
-    source: Result | None = None
+    source: SavedModel | Result | None = None
     """Whose predictions to summarise, in place of the ground truth."""
     by: str = "trial"
     only: Sequence[str] = ()
@@ -52,7 +56,7 @@ class Summary:
     def __post_init__(self) -> None:
         if self.user:
             require(self.user, self.tier.project_id, Role.VIEWER)
-            if self.source:
+            if isinstance(self.source, Result):
                 require_result(self.user, self.source, Role.VIEWER)
         if self.by not in self.groupings:
             raise InputError(
@@ -104,7 +108,20 @@ class Summary:
             "Left out, since you label them blind": len(self._hidden),
             "With no date, and so in no day or hour": undated * (self.by in ("day", "hour")),
         }
+        if isinstance(self.source, SavedModel):
+            trained = set(trained_trials(self.source)).intersection(self.trials)
+            failed = self.source.predictions.filter(trial__in=self.trials).exclude(error="")
+            counts["Trained on, so that the model repeats their labels"] = len(trained)
+            counts["Could not be predicted"] = failed.count()
         return [f"{what}: {counted(count, 'trial')}." for what, count in counts.items() if count]
+
+    @property
+    def unpredicted(self) -> list[Trial]:
+        """The trials that the saved model has yet to try."""
+        if not isinstance(self.source, SavedModel):
+            return []
+        tried = set(self.source.predictions.filter(requests=0).values_list("trial", flat=True))
+        return [trial for trial in self.trials if trial.pk not in tried]
 
     def to_json(self) -> list[dict[str, Any]]:
         return [row for group in self.groups for row in group.to_json()]
@@ -153,17 +170,22 @@ class Summary:
         return [*map(diary, self.trials)]
 
     def _predicted(self) -> list[Diary]:
-        assert self.source
-        found = {each.trial_id: each.prediction for each in todays_outcomes(self.source)}
+        found, nothing = self._predictions(), Predicted(no_labels(0), np.empty(0))
 
         def diary(trial: Trial) -> Diary:
-            track = found.get(trial.pk)
-            track = no_labels(0) if track is None else track
-            return diary_of(
-                _facts(trial), track, sampled_spans(trial), track.duration_us, Kind.NOT_PREDICTED
-            )
+            own, facts = found.get(trial.pk, nothing), _facts(trial)
+            sampled, end_us = sampled_spans(trial), own.track.duration_us
+            return diary_of(facts, own.track, sampled, end_us, Kind.NOT_PREDICTED, own.confidences)
 
         return [*map(diary, self.trials)]
+
+    def _predictions(self) -> dict[int, Predicted]:
+        if isinstance(self.source, Result):
+            return predictions_in(self.source, self.trials)
+        assert self.source
+        activities = Activities(self.tier.pk)
+        rows = self.source.predictions.filter(trial__in=self.trials, requests=0, error="")
+        return {row.trial_id: load_events(row, activities) for row in rows}
 
 
 def _facts(trial: Trial) -> TrialFacts:

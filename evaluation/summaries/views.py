@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_GET
 
+from evaluation.arrivals.services.predicting import unfinished_jobs
 from evaluation.experiments.views.charts import Chart
 from evaluation.reports.grid import show
 from evaluation.reports.static_images import IMAGE_SUFFIXES
@@ -47,8 +48,15 @@ def _sources(shown: Summary) -> dict[str, str]:
     assert shown.user
     results = newest_results(visible_results(shown.user, shown.tier.project)).filter(variant="")
     newest = results.select_related("experiment").order_by("-pk")[:_MOST_RESULTS]
-    listed = [*newest, *filter(None, [shown.source])]
-    return {"truth": "Ground truth"} | {f"result:{each.pk}": f"Result: {each}" for each in listed}
+    listed = [*newest, shown.source] if isinstance(shown.source, Result) else newest
+    models = shown.tier.project.saved_models.filter(is_ready=True).only(
+        "name", "version", "project"
+    )
+    return (
+        {"truth": "Ground truth"}
+        | {f"model:{each.pk}": f"Model: {each}" for each in models}
+        | {f"result:{each.pk}": f"Result: {each}" for each in listed}
+    )
 
 
 def _findings(request: HttpRequest, shown: Summary) -> dict[str, Any]:
@@ -56,6 +64,8 @@ def _findings(request: HttpRequest, shown: Summary) -> dict[str, Any]:
     groups = Paginator(shown.groups, ROWS_A_FIGURE).get_page(request.GET.get("page"))
     under = f"&result={shown.source.pk}" if isinstance(shown.source, Result) else ""
     return {
+        "unpredicted": (unpredicted := [trial.pk for trial in shown.unpredicted]),
+        "job": unfinished_jobs(shown.tier.project_id).first() if unpredicted else None,
         "days": days,
         "page": groups,
         "diary": Chart("Diary", "", shown.diary_figure(list(days)), has_legend=True),

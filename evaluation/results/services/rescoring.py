@@ -9,6 +9,7 @@ from annotations.activities.models import Activity, Tier
 from annotations.core.names import name_key
 from annotations.labels.track import Track
 from annotations.tracks.models import Revision
+from annotations.trials.models import Trial
 from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
 from evaluation.experiments.models import Experiment
 from evaluation.experiments.services.snapshots import as_scored, no_labels, todays_names
@@ -60,10 +61,11 @@ def rescore(result: Result, user: User | None) -> Result:
     return next(each for each in current_results(experiment) if each.variant == result.variant)
 
 
-def todays_truths(tier: Tier) -> dict[int, tuple[int | None, Track]]:
+def todays_truths(tier: Tier, only: Trial | None = None) -> dict[int, tuple[int | None, Track]]:
     """Return each trial's ground truth and the id of its revision, by the trial's id."""
-    loaded = load_tracks(truth_tracks(tier))
-    rows = Revision.objects.filter(track__in=truth_tracks(tier).order_by()).order_by()
+    tracks = truth_tracks(tier).filter(trial=only) if only else truth_tracks(tier)
+    loaded = load_tracks(tracks)
+    rows = Revision.objects.filter(track__in=tracks.order_by()).order_by()
     revisions = {(track, n): pk for track, n, pk in rows.values_list("track", "number", "pk")}
     return {t.trial_id: (revisions.get((t.pk, t.head)), labels) for t, labels in loaded}
 
@@ -77,7 +79,9 @@ def _outcomes(result: Result, truths: dict[int, tuple[int | None, Track]]) -> li
     experiment, outcomes = result.experiment, []
     known = Activity.with_archived.filter(tier=experiment.tier_id).in_bulk()
     merged = {each.name: successor(pk, known).name for pk, each in known.items() if each.archived}
-    in_classes = None if experiment.is_imported else as_scored(experiment, result.variant)
+    # A saved model's test has no folds, like an import, but it has a protocol and its own classes.
+    has_classes = experiment.protocol or not experiment.is_imported
+    in_classes = as_scored(experiment, result.variant) if has_classes else None
     merged_away = _not_in_use(merged, experiment.tier)
     for row, prediction in _predictions(result, known):
         revision, truth = truths.get(row.trial_id, (None, no_labels(0)))

@@ -1,0 +1,1 @@
+"""New trials: predicted on arrival, ordered by need of attention, and scored once labelled."""

@@ -1,0 +1,1 @@
+"""Which trials need a look, and why. This package knows neither Django nor Celery."""
