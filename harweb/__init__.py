@@ -14,11 +14,13 @@ from harweb import forwarding  # noqa: F401
 
 __version__ = "0.1.0"
 __all__ = [
+    "ApiError",
     "InputError",
     "Score",
     "TrainedModel",
     "Tuned",
     "apply_tuning",
+    "connect",
     "load_model",
     "make_scorer",
     "mcnemar_test",
@@ -37,14 +39,17 @@ if TYPE_CHECKING:
     from evaluation.scoring.result import Score
     from evaluation.scoring.statistics import mcnemar_test, paired_test, spread
     from evaluation.tuning.postprocessing.tuned import Tuned, apply_tuning, tune
+    from harweb.client import ApiError, connect
     from harweb.errors import InputError
 else:
     _HOMES = {
+        "ApiError": "harweb.client",
         "InputError": "harweb.errors",
         "Score": "evaluation.scoring.result",
         "TrainedModel": "evaluation.saved_models.portable.model",
         "Tuned": "evaluation.tuning.postprocessing.tuned",
         "apply_tuning": "evaluation.tuning.postprocessing.tuned",
+        "connect": "harweb.client",
         "load_model": "evaluation.saved_models.portable.model",
         "make_scorer": "evaluation.scoring",
         "mcnemar_test": "evaluation.scoring.statistics",

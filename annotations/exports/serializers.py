@@ -68,7 +68,7 @@ class StoredSamplesSerializer(serializers.Serializer[Any]):
     stop = serializers.IntegerField(help_text="The row after its last.")
 
 
-class StoredRecordingSerializer(serializers.Serializer[StoredRecording]):
+class StoredRecordingSerializer(serializers.Serializer[Any]):
     trial = serializers.IntegerField(source="trial.pk")
     name = serializers.CharField(source="trial", help_text="SUBJECT/TRIAL.")
     subject = serializers.CharField(source="trial.subject.name")

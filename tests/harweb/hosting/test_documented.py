@@ -13,6 +13,7 @@ def variables_read():
         path
         for app in ("harweb", "annotations", "evaluation")
         for path in (ROOT / app).rglob("*.py")
+        if not path.is_relative_to(ROOT / "harweb" / "client")  # it runs on the user's computer
     )
     return {name for path in sources for name in re.findall(r'"(HARWEB_\w+)"', path.read_text())}
 
