@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from annotations.services.erasure import erasing
 from annotations.timeline_extensions import Extension, Page, register
+from evaluation.suggestions.searches import current_search
 from evaluation.suggestions.services import SUGGEST, erase_suggestions, is_offered
 from harweb.jobs.kinds import register_job
 from harweb.projects.models import Project
@@ -19,8 +20,13 @@ register_job(SUGGEST, "evaluation.suggestions.tasks:suggest", urgent=True, annou
 def _suggestions(page: Page) -> Extension | None:
     if not (page.track and page.can_be_assisted and is_offered(user_of(page.request), page.track)):
         return None
-    url = reverse("api:suggestions", args=[page.track.pk])
-    return Extension("suggestions/suggestions.js", {"url": url})
+    search = current_search(user_of(page.request), page.track)
+    config = {
+        "url": reverse("api:suggestions", args=[page.track.pk]),
+        "searches": reverse("api:searches", args=[page.track.pk]),
+        "search": search and reverse("api:search", args=[search.pk]),
+    }
+    return Extension("suggestions/suggestions.js", config)
 
 
 @receiver(erasing)

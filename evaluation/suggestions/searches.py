@@ -69,7 +69,9 @@ def current_search(user: User, track: Track) -> Search | None:
     search = own.filter(track__trial__deleted_at=None).exclude(activity__archived=True).last()
     if not search or search.track.trial_id in blind_trial_ids(user, track.trial.project_id):
         return None
-    return search if search.track_id == track.pk or search.hits.filter(track=track) else None
+    return (
+        search if search.track_id == track.pk or search.hits.filter(track=track).exists() else None
+    )
 
 
 def ranked_hits(

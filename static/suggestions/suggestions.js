@@ -1,18 +1,18 @@
-/** Labels that a model proposes, in a lane of their own. They only ever fill unlabelled time. */
+/** Labels that a model or a search proposes, in one lane. They only ever fill unlabelled time. */
 
 import { doneUntil } from "../timeline/editing/labels.js";
-import { Work } from "../timeline/job-progress.js";
-import { byStart, clipped, gapsIn, overlapping, spanAt } from "../timeline/spans.js";
+import { byStart, clipped, gapsIn, overlapping, spanAt, united } from "../timeline/spans.js";
 import { openMenu } from "../timeline/view/menu.js";
 import { api } from "../web/api.js";
 import { h } from "../web/dom.js";
 import { counted } from "../web/words.js";
+import { Sources } from "./sources.js";
 
-/** @import {Job} from "../web/jobs.js" */
+/** @import {Search} from "../similar/search.js" */
 /** @import {LaneHandle, TimelineApi} from "../timeline/api.js" */
 /** @import {Span} from "../timeline/types.js" */
-/** @typedef {Span & {activity: number, confidence: number}} Suggestion */
-/** @typedef {{job: Job | null, warnings: string[], suggestions: Suggestion[]}} Answer */
+/** @typedef {Span & {activity: number | null, confidence: number | null}} Suggestion */
+/** @typedef {{url: string, searches: string, search: string | null}} Config */
 
 const GROUP = "Suggestions";
 /** Less than this, left beside a person's label, is a difference over an edge and no event. */
@@ -20,140 +20,142 @@ const SLIVER_S = 1;
 const SURE_FROM = 0.9;
 const ADVICE = "Shift+Y accepts, Shift+R rejects, an activity's key overrules, Space plays.";
 
+/** @param {Span} span */
+const lengthOf = ({ start, end }) => end - start;
+
 class Suggestions {
-  /** @type {Suggestion[]} */
-  #all = [];
   /** @type {Suggestion[]} The parts that no label covers. */
   #open = [];
+  /** @type {Search | undefined} The search whose hits the lane shows, in place of the model's. */
+  #search;
   /** @type {LaneHandle | undefined} */
   #lane;
-  /** @type {Suggestion | undefined} The one that "Least certain" last went to. */
+  /** @type {Suggestion | undefined} The one that `;` last went to. */
   #visited;
   #count = h("span", { class: "muted", role: "status" });
-  #sent = Promise.resolve();
+  #elsewhere = h("a", { title: "Go to the best hit in another trial" });
   #timeline;
   #url;
-  #work;
-  #ask;
   #choices;
+  #clear;
 
   /**
    * @param {TimelineApi} timeline
-   * @param {string} url
+   * @param {Config} config
    */
-  constructor(timeline, url) {
+  constructor(timeline, config) {
     this.#timeline = timeline;
-    this.#url = url;
-    this.#work = new Work(timeline);
-    const sources = [
-      { label: "Learn from the whole project", run: () => this.#start("project") },
-      { label: "Learn from this trial alone", run: () => this.#start("trial") },
-    ];
-    this.#ask = timeline.addButton({
-      label: "Suggest labels",
-      title: "Train a model on what is labelled so far, and let it propose the rest",
-      run: () => openMenu(this.#ask, [sources]),
-    });
-    timeline.toolbar.append(this.#work.element, this.#count);
+    this.#url = config.url;
+    this.sources = new Sources(timeline, config);
+    timeline.toolbar.append(this.#count, this.#elsewhere);
     this.#choices = this.#addChoices();
+    this.#clear = timeline.addButton({
+      label: "Clear hits",
+      title: "End this search. What you accepted stays",
+      run: () => this.sources.endSearch(),
+    });
     timeline.on("labels", () => this.#show());
+    this.sources.changed.on(() => this.#show());
+    this.sources.answered.on(() => this.#announce());
     this.#show();
   }
 
-  async load() {
-    /** @type {Answer} */
-    const { job, suggestions } = await api("GET", this.#url);
-    this.#take(suggestions);
-    if (job && !job.ended_at) this.#follow(job);
-  }
-
   #addChoices() {
-    const all = () =>
-      openMenu(buttons[3], [
-        [
-          { label: "Accept all", run: () => this.#fill(this.#open) },
-          { label: `Accept all from ${100 * SURE_FROM}%`, run: () => this.#acceptSure() },
-          { label: "Reject all", run: () => this.#rejectAll() },
-        ],
-      ]);
+    const all = () => {
+      const acceptAll = { label: "Accept all", run: () => this.#fill(this.#open) };
+      const ofHits = [{ label: "Accept down to the selected", run: () => this.#acceptBetter() }];
+      const ofModel = [
+        { label: `Accept all from ${100 * SURE_FROM}%`, run: () => this.#acceptSure() },
+        { label: "Reject all", run: () => this.#rejectAll() },
+      ];
+      openMenu(buttons[3], [[acceptAll, ...(this.#search ? ofHits : ofModel)]]);
+    };
     /** @type {HTMLButtonElement[]} */
     const buttons = [
       { label: "Accept", title: "Accept the selected", key: "Shift+Y", run: () => this.#accept() },
       { label: "Reject", title: "Reject the selected", key: "Shift+R", run: () => this.#reject() },
       {
         label: "Least certain",
-        title: "Go to the least certain",
+        title: "Go to the least certain suggestion, or the most similar hit",
         key: ";",
-        run: () => this.#leastCertain(),
+        run: () => this.#step(),
       },
       { label: "All…", title: "Accept or reject all suggestions", run: all },
     ].map((choice) => this.#timeline.addButton({ ...choice, group: GROUP }));
     return buttons;
   }
 
-  /** @param {"trial" | "project"} learn_from */
-  async #start(learn_from) {
-    this.#ask.disabled = true;
-    await Promise.all([this.#timeline.saved(), this.#sent]);
-    const job = await this.#work.attempt(api("POST", this.#url, { learn_from }));
-    this.#ask.disabled = false;
-    if (job) await this.#follow(job);
+  #announce() {
+    const { search, model } = this.sources;
+    this.#visited = undefined;
+    if (!search) {
+      const outcome = this.#open.length
+        ? "Click a suggestion to accept or reject it."
+        : "The model found nothing to add.";
+      this.#timeline.notify([...model.warnings, outcome].join(" "));
+    } else if (!this.#search || !this.#open.length) {
+      this.#timeline.notify("Nothing like it was found in this trial's unlabelled time.");
+    } else if (search.ranking.activity) this.#step();
+    else this.#timeline.notify("Press the example's activity key, then ; for the best hit.");
   }
 
-  /** @param {Job} job */
-  async #follow(job) {
-    this.#ask.disabled = true;
-    const done = await this.#work.follow(job);
-    /** @type {Answer | false} */
-    const answer = done && (await this.#work.attempt(api("GET", this.#url)));
-    this.#ask.disabled = false;
-    if (!answer) return;
-    this.#take(answer.suggestions);
-    const outcome = this.#open.length
-      ? "Click a suggestion to accept or reject it."
-      : "The model found nothing to add.";
-    this.#timeline.notify([...answer.warnings, outcome].join(" "));
-  }
-
-  /** @param {Suggestion[]} suggestions */
-  #take(suggestions) {
-    this.#all = suggestions;
-    this.#show();
+  /**
+   * @param {Suggestion[]} suggestions
+   * @param {(length: number) => number} least How much of one must be free.
+   */
+  #uncovered(suggestions, least) {
+    const labels = this.#timeline.labels();
+    return suggestions.flatMap((one) =>
+      gapsIn(labels, one)
+        .filter((gap) => lengthOf(gap) >= least(lengthOf(one)))
+        .map((gap) => ({ ...one, ...gap })),
+    );
   }
 
   #show() {
-    const labels = this.#timeline.labels();
-    this.#open = this.#all.flatMap((one) =>
-      gapsIn(labels, one)
-        .filter(({ start, end }) => end - start >= Math.min(SLIVER_S, one.end - one.start))
-        .map((gap) => ({ ...one, ...gap })),
-    );
+    const { search, model } = this.sources;
+    const proposed = this.#uncovered(model.all, (length) => Math.min(SLIVER_S, length));
+    const hits = this.#uncovered(search?.all ?? [], (length) => length / 2);
+    this.#search = hits.length || !proposed.length ? search : undefined;
+    this.#open = this.#search ? hits : proposed;
+    this.#draw();
+
+    for (const control of [this.#count, ...this.#choices]) control.hidden = !this.#open.length;
+    this.#choices[2].textContent = this.#search ? "Most similar" : "Least certain";
+    this.#clear.hidden = !search;
+    const done = doneUntil(this.#timeline.layers(), this.#timeline.trial.duration);
+    const passed = this.#open.filter(({ end }) => end <= done).length;
+    const warning = passed ? `, ${passed} in done time and so NULL until accepted` : "";
+    const noun = this.#search ? "hit" : "suggestion";
+    this.#count.textContent = counted(this.#open.length, noun) + warning;
+    const others = search?.elsewhere ?? [];
+    this.#elsewhere.hidden = !others.length;
+    this.#elsewhere.textContent = `${others.length} in other trials`;
+    if (others[0])
+      this.#elsewhere.href = `${others[0].url}&mark=${others[0].start},${others[0].end}`;
+  }
+
+  #draw() {
     const names = new Map(this.#timeline.tier.activities.map(({ id, name }) => [id, name]));
-    const bands = this.#open.map((one) => ({
-      ...one,
-      label: `${names.get(one.activity) ?? ""} ${Math.floor(one.confidence * 100)}%`,
-      strength: one.confidence,
-      detail: "model-labelled",
-    }));
-    if (bands.length) {
-      const lane = {
-        id: "suggestions",
-        title: GROUP,
-        badge: "model-labelled",
-        advice: ADVICE,
-        bands,
-      };
-      this.#lane ??= this.#timeline.addBands(lane);
-      this.#lane.update({ bands });
-    } else {
+    const bands = this.#open.map(({ start, end, activity, confidence }) => {
+      const percent = confidence === null ? "" : `${Math.floor(confidence * 100)}%`;
+      const label = `${names.get(activity ?? 0) ?? ""} ${percent}`.trim();
+      return { start, end, activity, label, strength: confidence ?? 1, detail: "model-labelled" };
+    });
+    if (!bands.length) {
       this.#lane?.remove();
       this.#lane = undefined;
+      return;
     }
-    for (const control of [this.#count, ...this.#choices]) control.hidden = !bands.length;
-    const done = doneUntil(this.#timeline.layers(), this.#timeline.trial.duration);
-    const passed = bands.filter(({ end }) => end <= done).length;
-    const warning = passed ? `, ${passed} in done time and so NULL until accepted` : "";
-    this.#count.textContent = counted(bands.length, "suggestion") + warning;
+    const lane = {
+      id: "suggestions",
+      title: GROUP,
+      badge: "model-labelled",
+      advice: ADVICE,
+      bands,
+    };
+    this.#lane ??= this.#timeline.addBands(lane);
+    this.#lane.update({ bands, title: this.#search ? "Similar" : GROUP });
   }
 
   /** The selection, or else the suggestion at the playhead. */
@@ -169,23 +171,47 @@ class Suggestions {
     if (range && this.#fill(clipped(this.#open, range))) this.#goOn(range);
   }
 
+  /** @param {number} least */
+  #from(least) {
+    return this.#open.filter(({ confidence }) => (confidence ?? 0) >= least);
+  }
+
   #acceptSure() {
-    const sure = this.#open.filter(({ confidence }) => confidence >= SURE_FROM);
+    const sure = this.#from(SURE_FROM);
     if (sure.length) this.#fill(sure);
     else this.#timeline.notify("The model is not that sure of any.");
   }
 
+  #acceptBetter() {
+    const range = this.#chosen();
+    if (!range) return;
+    const scores = overlapping(this.#open, range).map(({ confidence }) => confidence ?? 0);
+    if (this.#fill(this.#from(Math.min(...scores)))) this.#goOn(range);
+  }
+
   /** @param {Suggestion[]} accepted */
   #fill(accepted) {
-    const pieces = accepted.map((one) => ({ ...one, origin: "model" }));
+    const pieces = accepted.flatMap(({ start, end, activity }) =>
+      activity ? [{ start, end, activity, origin: "model" }] : [],
+    );
+    if (pieces.length < accepted.length) {
+      const example = this.#search?.example;
+      if (example) this.#timeline.reveal(example.start, example.end);
+      const where = example ? "It is selected" : `It is in ${this.#search?.ranking.trial}`;
+      this.#timeline.notify(`The example has no activity yet. ${where}: press its activity's key.`);
+      return false;
+    }
     return this.#timeline.fill(pieces, `Accept ${counted(pieces.length, "suggestion")}`);
   }
 
   #reject() {
     const range = this.#chosen();
     if (!range) return;
-    const { start, end } = range;
-    this.#dismiss({ start, end }, () => api("POST", `${this.#url}reject/`, { start, end }));
+    const search = this.#search;
+    // A hit is one event, and is rejected whole.
+    const [{ start, end }] = united([range, ...overlapping(search?.all ?? [], range)]);
+    const body = { start, end, search: search?.id };
+    this.#dismiss({ start, end }, () => api("POST", `${this.#url}reject/`, body));
     this.#goOn(range);
   }
 
@@ -200,49 +226,43 @@ class Suggestions {
    */
   #dismiss(range, request) {
     const summary = `Reject ${counted(overlapping(this.#open, range).length, "suggestion")}`;
+    const source = this.#search ?? this.sources.model;
+    const search = this.#search?.id;
     /** @type {Suggestion[]} */
     let met = [];
     const redo = () => {
-      met = overlapping(this.#all, range);
-      const left = this.#all.flatMap((one) =>
+      met = overlapping(source.all, range);
+      source.all = source.all.flatMap((one) =>
         gapsIn([range], one).map((gap) => ({ ...one, ...gap })),
       );
-      this.#change(left, request);
+      this.sources.send(request);
     };
     const undo = () => {
-      const suggestions = met;
-      const others = this.#all.filter((one) => !overlapping(suggestions, one).length);
-      const restore = () => api("POST", `${this.#url}restore/`, { suggestions });
-      this.#change([...others, ...suggestions].sort(byStart), restore);
-      if (suggestions.length === 1) this.#timeline.reveal(met[0].start, met[0].end);
+      const suggestions = met.map((one) => ({ ...one, search }));
+      const others = source.all.filter((one) => !overlapping(met, one).length);
+      source.all = [...others, ...met].sort(byStart);
+      this.sources.send(() => api("POST", `${this.#url}restore/`, { suggestions }));
+      if (met.length === 1) this.#timeline.reveal(met[0].start, met[0].end);
     };
     redo();
     this.#timeline.addUndoStep({ summary, undo, redo });
   }
 
-  /**
-   * It shows at once, so that the next key already meets it. Requests go out in order.
-   * @param {Suggestion[]} suggestions
-   * @param {() => Promise<unknown>} request
-   */
-  #change(suggestions, request) {
-    this.#take(suggestions);
-    this.#sent = this.#sent.then(async () => {
-      if ((await this.#work.attempt(request())) === false) await this.#work.attempt(this.load());
-    });
-  }
-
-  /** @param {Span} settled Select the next, by time or by doubt, so that keys alone review all. */
+  /** @param {Span} settled Select the next, by time or by rank, so that keys alone review all. */
   #goOn(settled) {
     const next = this.#open.find(({ start }) => start >= settled.end);
-    if (this.#open.length && settled.start === this.#visited?.start) this.#leastCertain();
+    const byRank = this.#search || settled.start === this.#visited?.start;
+    if (this.#open.length && byRank) this.#step();
     else if (next) this.#timeline.reveal(next.start, next.end);
     else this.#timeline.select(null);
   }
 
-  /** Pressed again, it goes on to the next least certain. */
-  #leastCertain() {
-    const ranked = [...this.#open].sort((a, b) => a.confidence - b.confidence);
+  /** To the most similar hit, or the least certain suggestion. Pressed again, to the next. */
+  #step() {
+    const order = this.#search ? -1 : 1;
+    const ranked = this.#open.toSorted(
+      (a, b) => order * ((a.confidence ?? 2) - (b.confidence ?? 2)),
+    );
     const stillThere = this.#timeline.selection?.start === this.#visited?.start;
     const at = stillThere ? ranked.findIndex(({ start }) => start === this.#visited?.start) : -1;
     this.#visited = ranked[(at + 1) % ranked.length];
@@ -250,7 +270,7 @@ class Suggestions {
   }
 }
 
-/** @type {(timeline: TimelineApi, config: {url: string}) => Promise<void>} */
-export default function setUp(timeline, { url }) {
-  return new Suggestions(timeline, url).load();
+/** @type {(timeline: TimelineApi, config: Config) => Promise<void>} */
+export default function setUp(timeline, config) {
+  return new Suggestions(timeline, config).sources.load();
 }

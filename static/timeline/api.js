@@ -37,6 +37,7 @@ export class TimelineApi {
     this.trial = timeline.data.trial;
     this.tier = timeline.data.tier;
     this.track = timeline.data.track;
+    this.streams = timeline.data.streams;
     this.notify = timeline.notify;
   }
 

@@ -7,6 +7,7 @@ from evaluation.similar.search.frames import Floats
 
 _NOISE = 0.3
 _BANDWIDTH = 0.5
+"""Of the median squared distance from the example."""
 _MOST_VERDICTS = 500
 
 
