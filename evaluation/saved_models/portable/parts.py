@@ -1,7 +1,7 @@
 """The only classes that a model file can name.
 
 The names here, and the fields of these classes, are the file format. A class may move, and may
-gain a field whose default does what it did before. Saved files hold later releases to that.
+gain a field whose default does what it did before. `tests/releases/models` checks that.
 """
 
 from collections.abc import Mapping

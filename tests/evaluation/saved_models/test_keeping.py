@@ -8,6 +8,7 @@ from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
 from annotations.trials.services.loading import load_track, open_recording, truth_tracks
 from evaluation.recognition.outputs import Log
+from evaluation.saved_models.damage import damage_in_models
 from evaluation.saved_models.models import SavedModel
 from evaluation.saved_models.portable.model import load_model
 from evaluation.saved_models.services import using
@@ -185,3 +186,13 @@ def test_the_command_trains_keeps_and_saves(project, trials, tmp_path, capsys):
     with pytest.raises(InputError, match="Choose from: kitchen v1"):
         model_named(project, "kitchen v2")
     assert SavedModel.with_binned.count() == 1
+
+
+def test_a_damaged_or_lost_file_is_found(run, keep, as_owner):
+    saved = keep(run())
+    assert not list(damage_in_models(thorough=True))
+    saved.path.write_bytes(saved.path.read_bytes()[:-40])
+    assert len(list(damage_in_models(thorough=True))) == 1
+    saved.path.unlink()
+    assert len(list(damage_in_models(thorough=False))) == 1
+    assert "is gone" in as_owner.get(f"/api/v1/models/{saved.pk}/file/").json()["detail"]
