@@ -22,7 +22,7 @@ from harweb.errors import InputError
 
 BLOCK_US = 2 * 3600 * US_PER_S
 """A longer recording is predicted in blocks, so that its length does not decide the memory."""
-MARGIN_US = 300 * US_PER_S
+MARGIN_US = 60 * US_PER_S
 """What is read on each side of a block."""
 
 
