@@ -146,7 +146,14 @@ export function legendOf({ lanes, common_length, events }) {
       "span",
       {},
       h("b", {}, name.replace(/\/(?!.*\/)/, " ")),
-      channels.map((channel, at) => h("span", { style: { color: css(series(at)) } }, channel)),
+      channels.map((channel, at) =>
+        h(
+          "span",
+          {},
+          h("span", { class: "swatch", style: { background: css(series(at)) } }),
+          channel,
+        ),
+      ),
       `${figure(low)} to ${figure(high)} ${unit}`,
     ),
   );

@@ -72,7 +72,7 @@ export class Grid {
     for (const [at, tile] of this.tiles.entries()) {
       tile.show(this.#marks.of(tile.event));
       tile.element.tabIndex = at === this.#at ? 0 : -1;
-      tile.element.ariaSelected = String(at === this.#at);
+      tile.element.ariaCurrent = String(at === this.#at);
     }
     this.#changed();
   }

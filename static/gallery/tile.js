@@ -54,7 +54,7 @@ export class Tile {
     const caption = [this.link, this.#length, score && h("b", { title }, score)];
     this.element = h(
       "div",
-      { class: "tile", role: "option", tabIndex: -1, title: track.read_only_reason },
+      { class: "tile", role: "listitem", tabIndex: -1, title: track.read_only_reason },
       this.picture,
       this.plot,
       h("div", { class: "caption" }, caption),

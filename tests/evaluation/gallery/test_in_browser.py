@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from annotations.activities.services import main_tier
 from annotations.services.tracks import truth_track
-from tests.annotations.timeline.driver import give_hotkeys
+from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
 from tests.evaluation.gallery.test_api import SAT_IN_THE_THIRD, WALKS, label, rows
 from tests.factories import make_trial
 from tests.filmed_trial import make_filmed_trial
@@ -25,6 +25,42 @@ def tiles_of(page, count):
 def press(page, *keys):
     for key in keys:
         page.keyboard.press(key)
+
+
+def test_label_one_find_the_rest_strike_one_out_accept_reload_and_undo(page, project):
+    events = [(2, 4, "walk"), (8, 10, "walk"), (13, 16, "sit"), (20, 22, "walk")]
+    trials = [make_trial(project, name, None, signal=events) for name in ("s1/t1", "s1/t2")]
+    tracks = [truth_track(trial, main_tier(project)) for trial in trials]
+    timeline = TimelinePage(page, trials[0])
+    timeline.drag(2, 4)
+    timeline.press("w")
+    timeline.button("in this trial…").click()
+    page.get_by_role("menuitemcheckbox", name="In this subject").click()
+    timeline.click(3, "labels")
+    timeline.press("*")
+    expect(timeline.lane("suggestions")).to_be_visible()
+    timeline.press("#")
+
+    # The five other walks come first. The third goes, and so does all that follows the fifth.
+    save = page.locator("#apply")
+    expect(page.locator("#tiles[aria-busy=false] .tile").first).to_be_focused()
+    hits = page.locator(".tile").count()
+    press(page, "ArrowRight", "ArrowRight", "Delete", "ArrowRight", "ArrowRight", "Shift+Delete")
+    expect(save).to_have_text(f"accept 4, reject {hits - 4}")
+    press(page, "Shift+Y")
+    expect(page.get_by_text("No hits are left")).to_be_visible()
+    walks = [pytest.approx(event[:2], abs=0.3) for event in events if event[2] == "walk"]
+    labelled = [row for track in tracks for row in rows(track)]
+    assert [row[3] for row in labelled] == ["person", *["model"] * 4]
+    assert all(row[:2] in walks and row[2] == "walk" for row in labelled)
+    assert [track.done_us(10**9) for track in tracks] == [pytest.approx(4e6, abs=5e4), 0]
+
+    page.reload()
+    expect(page.get_by_role("button", name="Undo: Accept 4 and reject")).to_be_enabled()
+    press(page, "Control+z")
+    tiles_of(page, hits)
+    expect(save).to_have_text(f"accept 4, reject {hits - 4}")
+    assert [len(rows(track)) for track in tracks] == [1, 0]
 
 
 def test_a_reviewer_mends_the_odd_label_drags_an_edge_and_plays_a_video(page, project, tmp_path):
