@@ -13,6 +13,8 @@ for _name in ("DATABASE_URL", "REDIS_URL"):
 for _name in ("EMAIL_URL", "HARWEB_URL"):
     os.environ.pop(_name, None)
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright runs an event loop beside the test
+# As in a worker. Threads that spin for a busy core make a small fit many times slower.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 from harweb.settings import *  # noqa: E402, F403
 from harweb.settings import DATA_DIR, DATABASES  # noqa: E402
