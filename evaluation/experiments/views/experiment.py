@@ -24,7 +24,8 @@ from evaluation.reports.sweeps import Point
 from evaluation.results.models import Result
 from evaluation.results.services.exploring import Explorer
 from evaluation.results.services.staleness import changes_since
-from evaluation.results.services.sweeps import points_of
+from evaluation.results.services.storage import current_results
+from evaluation.results.services.sweeps import damage_of, points_of
 from harweb.errors import InputError
 from harweb.web.requests import id_parameter, user_of
 
@@ -45,6 +46,7 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
     own = [point for point in points if run is None or point.run_id in (run.pk, None)]
     main = next((point for point in own if point.is_main), None)
     result = experiment.results.filter(variant=run.name if run else "").last()
+    damaged = filter(None, map(damage_of, current_results(experiment)))
     context = {
         "project": experiment.project,
         "tab": "experiments",
@@ -54,7 +56,7 @@ def experiment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "main": main,
         "result": result,
         "changes": changes_since(result) if result else None,
-        "warnings": [*experiment.warnings, *(run.warnings if run else ())],
+        "warnings": [*damaged, *experiment.warnings, *(run.warnings if run else ())],
         "failures": [run.failure for run in runs if run.error],
         "sweep": sweep,
         "nested": nested,

@@ -25,6 +25,7 @@ from evaluation.results.services.sampled_time import (
 )
 from evaluation.results.services.storage import ScoredTrial, new_names
 from evaluation.scoring.archive import read_score
+from harweb.errors import DamageError
 
 
 @dataclass(frozen=True)
@@ -185,7 +186,10 @@ def _resampled(
     changed = tuple(
         (r.trial, digests[r.trial]) for r in rows if r.streams_digest != digests[r.trial]
     )
-    return _scoring_other_time(result.folder, result.pk, changed) if changed else []
+    try:
+        return _scoring_other_time(result.folder, result.pk, changed) if changed else []
+    except DamageError:  # Its own page says so, and a list of results must still open.
+        return []
 
 
 @lru_cache(maxsize=1024)

@@ -8,11 +8,14 @@ from evaluation.reports.sweeps import Point, measures_of
 from evaluation.results.models import Result
 from evaluation.results.services.storage import current_results
 from evaluation.scoring.archive import read_score
+from harweb.errors import DamageError
 
 
 def points_of(experiment: Experiment) -> list[Point]:
     """Return the newest results, in the order of the runs and of each run's variants."""
-    results = {result.variant: result for result in current_results(experiment)}
+    results = {
+        result.variant: result for result in current_results(experiment) if not damage_of(result)
+    }
     points = [
         _point(results.pop(each["result"]), run, each["name"])
         for run in experiment.runs.defer("pictures", "predictions")
@@ -20,6 +23,15 @@ def points_of(experiment: Experiment) -> list[Point]:
         if each["result"] in results
     ]
     return points + [_point(result, None, variant) for variant, result in results.items()]
+
+
+def damage_of(result: Result) -> str:
+    """Say why it has no point, if its files cannot be read."""
+    try:
+        _measures(result.folder)
+    except DamageError as error:
+        return f"{result}: {error}"
+    return ""
 
 
 def _point(result: Result, run: Run | None, variant: str) -> Point:

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.urls import reverse
 
 from annotations.core.options import ReadOptions
 from annotations.trials.models import Stream
@@ -148,13 +149,17 @@ def test_verify_names_a_damaged_result(result, name, mishap, capsys):
     )
 
 
-def test_a_damaged_result_is_named_on_its_page(client, owner, result):
+def test_a_damaged_result_is_named_and_spoils_no_other_page(client, owner, project, result):
     cut_short(result.folder / "score.npz")
     client.force_login(owner)
     page = client.get(result.get_absolute_url())
     assert page.status_code == 409
     assert "Demo recogniser" in page.text
     assert "Restore a backup" in page.text
+    assert client.get(reverse("experiments", args=[project.pk])).status_code == 200
+    experiment = client.get(result.experiment.get_absolute_url())
+    assert experiment.status_code == 200
+    assert "files are damaged" in experiment.text
 
 
 def test_backup_reports_damage_and_keeps_the_earlier_archive(store, tmp_path, capsys):
