@@ -4,8 +4,11 @@ import os
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
+from harweb.hosting.pool import share_connections
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "harweb.settings")
 application = get_wsgi_application()
+share_connections()
 # Import every view now, so that the first visitor does not wait for it.
 get_resolver().reverse_dict  # noqa: B018
 gc.freeze()  # or each full collection would hold up requests while it walks all modules

@@ -76,11 +76,11 @@ class Running:
         return self
 
     def family(self, word=""):
-        """Return the command's process and its descendants, or those with a word in their line."""
+        """Return the command's process and its descendants, or those with a word in their name."""
         found = []
         for process in (self.process, *self.process.children(recursive=True)):
             with suppress(psutil.NoSuchProcess):
-                if word in " ".join(process.cmdline()):
+                if word in process.name():
                     found.append(process)
         return found
 

@@ -8,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 import psutil
+import psycopg
 import pytest
 
 from harweb.celery import app, take_job
 from harweb.data_folder import broker_socket
+from harweb.hosting.pool import MOST_CONNECTIONS
 from tests.harweb.hosting import mishaps
 from tests.remote_study import SECONDS, RemoteStudy, study_zip
 from tests.servers import ROOT, RefusalError, Server, kill, wait_until
@@ -140,7 +142,7 @@ def test_a_web_server_killed_in_mid_save_loses_no_acknowledged_edit(lab):
     with ThreadPoolExecutor() as background:
         cut_off = background.submit(lab.study.mark, track, "unanswered")
         lab.paused_at("save")
-        kill(*lab.server.family("granian"))
+        kill(*lab.server.family("web server"))
         assert isinstance(cut_off.exception(), OSError | http.client.HTTPException)
     wait_until(lab.server.answers, "the web server to be back")
     assert lab.study.marks(track) == acknowledged
@@ -230,3 +232,25 @@ def test_a_job_past_its_memory_or_time_limit_fails_and_the_worker_goes_on(open_l
     assert "time limit of 25 s" in study.ended(job)["error"]
     study.finish(study.start_experiment())
     assert "starting it again" not in lab.server.log.read_text()
+
+
+@pytest.mark.services
+def test_many_requests_at_once_share_a_bounded_pool_of_connections(open_lab):
+    lab = open_lab("services", workers=0)
+    with (
+        psycopg.connect(lab.postgres.url, autocommit=True) as own,
+        ThreadPoolExecutor(30) as people,
+    ):
+        others = (
+            "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        )
+
+        def count(which=""):
+            return own.execute(f"SELECT count(*) {others} {which}").fetchone()[0]
+
+        with psycopg.connect(lab.postgres.url) as holding:
+            holding.execute("LOCK TABLE projects_project")
+            replies = [people.submit(lab.study.api, "GET", "projects/") for _ in range(30)]
+            wait_until(lambda: count("AND wait_event_type = 'Lock'") >= MOST_CONNECTIONS, "a queue")
+        assert all(reply.result() for reply in replies)
+        assert count() <= MOST_CONNECTIONS + 2  # the sweeper's, and the one that is closing

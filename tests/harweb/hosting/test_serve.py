@@ -1,7 +1,9 @@
 import http.client
+import os
 import re
 import signal
 import socket
+import sys
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -10,7 +12,7 @@ import pytest
 import redis
 
 from harweb.data_folder import broker_socket
-from tests.servers import Server, free_port, harweb, has_ended, kill, wait_until
+from tests.servers import Server, free_port, harweb, has_ended, kill, run_command, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +61,27 @@ def test_workers_keep_saying_that_they_are_alive(server):
     wait_until(server.answers, "the workers' next heartbeat")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere each process loads its own")
+def test_its_processes_share_most_of_their_memory_and_none_of_its_locks(server):
+    children = [each for each in server.family()[1:] if "valkey" not in each.name()]
+    sizes = [child.memory_full_info() for child in children]
+    assert sum(size.uss for size in sizes) < 0.5 * sum(size.rss for size in sizes)
+    held = {Path(file.path).name for child in children for file in child.open_files()}
+    assert not held & {"serve.lock", "use.lock"}
+
+
+def test_starting_loads_no_large_library_that_only_some_jobs_need(tmp_path):
+    """With polars loaded, no process could be forked."""
+    script = "import sys, harweb.wsgi; print(*sys.modules)"
+    environment = os.environ | {
+        "HARWEB_DATA_DIR": str(tmp_path),
+        "DJANGO_SETTINGS_MODULE": "harweb.settings",
+    }
+    loaded = set(run_command([sys.executable, "-c", script], environment).stdout.split())
+    assert "django" in loaded
+    assert not loaded & {"polars", "sklearn", "matplotlib", "av", "h5py"}
+
+
 def test_a_second_server_on_the_same_data_is_told_of_the_first(server):
     done = server.harweb("serve", "--port", free_port())
     assert done.returncode == 1
@@ -78,10 +101,10 @@ def test_a_port_in_use_gets_one_clear_line(server):
 def test_dead_children_are_started_again_and_sigterm_stops_them_all(tmp_path):
     with Server(tmp_path / "data") as server:
         children = server.process.children()
-        assert len(children) == 4
+        assert len(children) == 5
         kill(*children)
         wait_until(server.answers, "the broker, the web server and the workers to be back")
-        assert len(server.process.children()) == 4
+        assert len(server.process.children()) == 5
         server.log.write_text("")  # what the killed ones' own children had to say
         assert_stops_everything(server, signal.SIGTERM)
 

@@ -53,14 +53,14 @@ class Command(HarwebCommand):
             "Stop it, or set HARWEB_DATA_DIR to another folder."
         )
         with folder_lock("serve", refusal=busy):
-            os.environ.setdefault("HARWEB_LOG_LEVEL", "INFO" if no_link else "WARNING")
+            processes.log_by_default("INFO" if no_link else "WARNING")
             remember_address(_address(host, port))
             first_page = reverse("compare", args=[_demo_project_id()]) if demo else ""
-            greet = partial(_when_listening, host, port, partial(self._greet, no_link, first_page))
+            greet = partial(self._say, _greeting(no_link, first_page))
             web = processes.web_server(host, port, self._network_environment(host))
             processes.run(
                 [web, *processes.workers(workers)],
-                beside=[greet],
+                beside=[partial(_when_listening, host, port, greet)],
                 needed_by_all=processes.embedded_broker(),
             )
 
@@ -74,17 +74,22 @@ class Command(HarwebCommand):
         )
         return {"HARWEB_ALLOWED_HOSTS": os.environ.get("HARWEB_ALLOWED_HOSTS") or "*"}
 
-    def _greet(self, no_link: bool, first_page: str) -> None:
-        self.stdout.write(f"harweb is running, with its data in {settings.DATA_DIR}")
-        if no_link:
-            self.stdout.write("`harweb user NAME --admin` prints a sign-in link.")
-        elif (admin := first_admin()).has_usable_password():
-            self.stdout.write(f"Sign in at {absolute_url('/')}")
-        else:
-            self.stdout.write(f"Open this link to sign in as {admin.username}; it works once:\n\n")
-            then = f"&next={first_page}" if first_page else ""
-            self.stdout.write(f"    {sign_in_url(admin)}{then}\n\n")
+    def _say(self, text: str) -> None:
+        self.stdout.write(text)
         self.stdout.flush()
+
+
+def _greeting(no_link: bool, first_page: str) -> str:
+    running = f"harweb is running, with its data in {settings.DATA_DIR}\n"
+    if no_link:
+        return f"{running}`harweb user NAME --admin` prints a sign-in link."
+    if (admin := first_admin()).has_usable_password():
+        return f"{running}Sign in at {absolute_url('/')}"
+    then = f"&next={first_page}" if first_page else ""
+    return (
+        f"{running}Open this link to sign in as {admin.username}; it works once:\n\n"
+        f"    {sign_in_url(admin)}{then}\n\n"
+    )
 
 
 def _free_address(host: str, port: int) -> tuple[str, int]:

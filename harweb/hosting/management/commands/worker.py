@@ -1,4 +1,3 @@
-import os
 from typing import Any
 
 from django.conf import settings
@@ -26,7 +25,7 @@ class Command(HarwebCommand):
             if not any(identity.is_here(worker.name) for worker in broker.live_workers()):
                 raise InputError("No worker on this machine answers.")
             return
-        os.environ.setdefault("HARWEB_LOG_LEVEL", "INFO")
+        processes.log_by_default("INFO")
         if not broker.is_reachable():
             way_out = "Check REDIS_URL" if settings.REDIS_URL else "Start `harweb serve`"
             self.note(f"The broker does not answer yet, so the worker waits for it. {way_out}.")
