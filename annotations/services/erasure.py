@@ -14,6 +14,7 @@ from harweb.accounts.models import User
 from harweb.comments.services import delete_threads, delete_threads_naming
 from harweb.erasure import erasure
 from harweb.jobs import ledger
+from harweb.jobs.builds import BUILD
 from harweb.jobs.models import UNFINISHED, Job
 from harweb.projects.access import require
 from harweb.projects.audit import erase_mentions, key_of, record
@@ -99,6 +100,7 @@ def _erase_names(project: Project, erased: list[str]) -> None:
 def _erase_jobs(project: Project, trials: list[Trial]) -> None:
     """A step's title and result may name any trial, and so may the reason for a failure."""
     project.jobs.exclude(parent=None).delete()
+    project.jobs.filter(kind=BUILD).delete()
     own = project.jobs.filter(about__in=[key_of(trial) for trial in trials])
     failed = project.jobs.exclude(error="")
     naming = [job for job in failed if any(str(trial) in job.error for trial in trials)]

@@ -68,7 +68,7 @@ class _OfUpload(OfOne):
 
 
 class Uploads(_InProject, generics.ListAPIView[Upload]):
-    queryset = Upload.objects.select_related("job")
+    queryset = Upload.objects.filter(for_import=False).select_related("job")
     serializer_class = UploadSummarySerializer
 
     @extend_schema(request=NewUploadSerializer, responses={201: UploadSerializer})
@@ -76,7 +76,7 @@ class Uploads(_InProject, generics.ListAPIView[Upload]):
         """Announce files. The same list again returns the unfinished upload, to resume it."""
         asked = validated(NewUploadSerializer, request.data)
         upload = lifecycle.begin_upload(
-            self.project, self.user, asked["files"], self.trial_of(asked)
+            self.project, self.user, asked["files"], self.trial_of(asked), asked["for_import"]
         )
         return _answer(upload, 201)
 

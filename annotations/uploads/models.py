@@ -70,6 +70,8 @@ class Upload(ProjectPart):
     trial = models.ForeignKey(Trial, models.CASCADE, null=True, related_name="+")
     """The trial that all its files are added to, if it was sent from one."""
     state = models.CharField(max_length=10, choices=UploadState, default=UploadState.RECEIVING)
+    for_import = models.BooleanField(default=False)
+    """Its files are a model's predictions. They only arrive, and wait to be imported."""
     fingerprint = models.CharField(max_length=64)
     """Of its list of files, by which a broken upload is found again."""
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")

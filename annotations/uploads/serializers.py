@@ -27,6 +27,9 @@ class AnnouncedFileSerializer(serializers.Serializer[Any]):
 class NewUploadSerializer(serializers.Serializer[Any]):
     files = serializers.ListField(child=AnnouncedFileSerializer(), min_length=1)
     trial = IdField(required=False, allow_null=True, help_text="Add all the files to this trial.")
+    for_import = serializers.BooleanField(
+        default=False, help_text="They are predictions, for `upload` of `prediction-files/`."
+    )
 
 
 class WholeUploadSerializer(serializers.Serializer[Any]):

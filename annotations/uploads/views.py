@@ -24,11 +24,11 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     target = (
         fetch_among(project.trials.all(), [trial_id])[0] if trial_id else current and current.trial
     )
-    unfinished = project.uploads.exclude(state=UploadState.DONE).select_related("sender")
+    unfinished = project.uploads.filter(for_import=False).exclude(state=UploadState.DONE)
     context = {
         "project": project,
         "target": target,
-        "unfinished": unfinished.annotate(file_count=Count("files"))[:10],
+        "unfinished": unfinished.select_related("sender").annotate(file_count=Count("files"))[:10],
         "recipe": recipe_of(project),
         "corrections": project.corrections.all(),
         "largest_bytes": limits.UPLOAD_BYTES.value,

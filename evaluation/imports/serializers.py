@@ -177,8 +177,10 @@ class PredictionFilesSerializer(_ImportSerializer):
     files = serializers.ListField(
         child=serializers.FileField(allow_empty_file=True),
         allow_empty=False,
+        required=False,
         help_text="Files, or a zip or tar of a folder.",
     )
+    upload = IdField(required=False, help_text="In place of `files`: one sent with `for_import`.")
     column = _text(
         "The heading of the prediction in a table, or `probabilities` or `logits` for the columns "
         "of the classes.",
@@ -192,6 +194,11 @@ class PredictionFilesSerializer(_ImportSerializer):
     zone = _text("Of clock times that name none.")
     encoding = _text()
     sheet = _text()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("files" in attrs) == ("upload" in attrs):
+            raise serializers.ValidationError({"files": ["Give either these or an upload."]})
+        return attrs
 
 
 class ImportMatchSerializer(serializers.Serializer[Any]):

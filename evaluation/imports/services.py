@@ -1,7 +1,7 @@
 """Making an experiment of what someone's own model predicted.
 
 Predictions are kept in results and probabilities in trials' folders. Erasure empties both.
-No file stays, and no file's name: those may name a subject.
+No file stays, and a file's name only for a day with its job: those may name a subject.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -44,6 +44,7 @@ from evaluation.results.services.storage import Outcome, save_result
 from harweb import __version__, limits
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
+from harweb.jobs.builds import Report
 from harweb.projects.access import require
 from harweb.projects.audit import record
 from harweb.roles import Role
@@ -67,22 +68,42 @@ class ImportOptions:
     """Whether to score a trial that has no prediction as NULL throughout."""
 
 
+def _no_progress(share: float, message: str) -> None:
+    pass
+
+
+def upload_paths(uploads: Sequence[UploadedFile]) -> list[str]:
+    paths = [clean_path(upload.name or "") for upload in uploads]
+    if len(set(paths)) < len(paths):
+        raise InputError("Two of the files have the same name. Send their folders as a zip.")
+    return paths
+
+
 def read_uploads(
     tier: Tier, uploads: Sequence[UploadedFile], reading: PredictionOptions
 ) -> Delivery:
     """Read files and archives, and keep nothing of them."""
     limits.UPLOAD_BYTES.check(sum(upload.size or 0 for upload in uploads))
-    paths = [clean_path(upload.name or "") for upload in uploads]
-    if len(set(paths)) < len(paths):
-        raise InputError("Two of the files have the same name. Send their folders as a zip.")
     with _scratch(tier) as folder:
-        files = [FoundFile(path, scratch_location(folder, path)) for path in paths]
+        files = [FoundFile(path, scratch_location(folder, path)) for path in upload_paths(uploads)]
         for upload, file in zip(uploads, files, strict=True):
             with file.location.open("wb") as copy:
                 copy.writelines(upload.chunks())
+        return read_sent_files(tier, files, reading)
+
+
+def read_sent_files(
+    tier: Tier, sent: Sequence[FoundFile], reading: PredictionOptions, report: Report = _no_progress
+) -> Delivery:
+    def reported(files: list[FoundFile]) -> Iterator[FoundFile]:
+        for number, file in enumerate(files):
+            report(number / len(files) / 2, f"Reading file {number + 1} of {len(files)}")
+            yield file
+
+    with _scratch(tier) as folder:
         unpacker = Unpacker(folder)
-        root = f"{archive_stem(paths[0])}/" if len(paths) == 1 else ""
-        delivery = read_files(unpacker.expand(files), reading, root)
+        root = f"{archive_stem(sent[0].path)}/" if len(sent) == 1 else ""
+        delivery = read_files(reported(unpacker.expand(sent)), reading, root)
     delivery.problems += unpacker.problems
     return delivery
 
@@ -157,8 +178,8 @@ class Import:
         defaults = self.review.default_thresholds
         return list(dict.fromkeys(self.choices.thresholds)) or defaults if defaults else []
 
-    def save(self, user: User) -> Experiment:
-        """Score at each threshold, in one short transaction each, so that others can go on."""
+    def save(self, user: User, report: Report = _no_progress) -> Experiment:
+        """Score at each threshold, and store each in a short transaction, so that others go on."""
         require(user, self.tier.project_id, Role.REVIEWER)
         self.review.refuse_if_unready()
         outcomes = self._outcomes()
@@ -169,17 +190,16 @@ class Import:
         experiment = self._experiment(user)
         try:
             self._keep_probabilities(experiment)
-            for point, own in zip(points, outcomes, strict=True):
-                with transaction.atomic():
-                    _hold(covered)
-                    name = point_name(point)
-                    variants = [StoredVariant(name="", result=name)]
-                    Run.objects.create(
-                        experiment=experiment, swept=dict(point), name=name, variants=variants
-                    )
-                    save_result(experiment, own, name, user)
+            for number, (point, own) in enumerate(zip(points, outcomes, strict=True)):
+                report((1 + number / len(points)) / 2, f"Scoring {number + 1} of {len(points)}")
+                name = point_name(point)
+                variants = [StoredVariant(name="", result=name)]
+                run = Run(experiment=experiment, swept=dict(point), name=name, variants=variants)
+                save_result(experiment, own, name, user, storing=_storing(run, covered))
         except BaseException:
             experiment.delete()
+            with transaction.atomic():
+                _hold(covered)  # If an erasure made the scoring fail, say that.
             raise
         record(self.tier.project, user, f"imported the predictions {experiment}", experiment)
         return experiment
@@ -247,6 +267,14 @@ class Import:
             "Imported with a warning": (len(others), "file"),
         }
         return [f"{what}: {counted(*count)}." for what, count in counts.items() if count[0]]
+
+
+@contextmanager
+def _storing(run: Run, trial_ids: set[int]) -> Iterator[None]:
+    with transaction.atomic():
+        _hold(trial_ids)
+        run.save()
+        yield
 
 
 def _hold(trial_ids: set[int]) -> None:

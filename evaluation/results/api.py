@@ -12,6 +12,7 @@ from evaluation.experiments.serializers.design import ExperimentRecordSerializer
 from evaluation.experiments.services.records import record_of
 from evaluation.reports.listing import listing
 from evaluation.results import serializers as shapes
+from evaluation.results.builds import PREDICTIONS, file_build
 from evaluation.results.models import Result
 from evaluation.results.queries import (
     FileQuery,
@@ -24,12 +25,13 @@ from evaluation.results.queries import (
 )
 from evaluation.results.services.access import fetch_result, visible_results
 from evaluation.results.services.exploring import Explorer, Filters
-from evaluation.results.services.files import FILE_NAMES, predictions_csv, result_file
+from evaluation.results.services.files import FILE_NAMES
 from evaluation.results.services.rescoring import rescore
 from evaluation.results.services.staleness import changes_of
 from evaluation.results.services.summaries import score_summary, trial_outcome
+from harweb.jobs.builds import FILE_OR_JOB, building, prefers_job
 from harweb.projects.api.base import InProject, OfOne
-from harweb.web.downloads import FILE, SendsFiles, attachment
+from harweb.web.downloads import SendsFiles, attachment
 from harweb.web.requests import user_of
 
 
@@ -98,29 +100,30 @@ class ResultTrialDetail(OfResult):
 class ResultFile(SendsFiles, OfResult):
     @extend_schema(
         parameters=[OpenApiParameter("name", str, "path", enum=FILE_NAMES), FileQuery],
-        responses=FILE,
+        responses=FILE_OR_JOB,
     )
+    @building
     def get(self, request: Request, pk: int, name: str) -> FileResponse:
         """Download a section's tables or figure, the whole report, or the list behind a number."""
         result = self.get_object()
         if name not in FILE_NAMES:
             raise Http404
         asked = read_query(FileQuery, request.query_params)
-        view = {key: str(value) for key, value in asked.items()}
-        content = result_file(
-            Explorer(result), name, filters_in(asked), view, selection_in(asked), asked["order"]
-        )
+        build = file_build(self.user, result, name, request.query_params)
+        content = build.content(prefers_job(request))
         return attachment(content, _file_name(result, name, filters_in(asked)))
 
 
 class PredictionsFile(SendsFiles):
-    @extend_schema(parameters=[FilterQuery], responses=FILE)
+    @extend_schema(parameters=[FilterQuery], responses=FILE_OR_JOB)
+    @building
     def get(self, request: Request, pk: int) -> FileResponse:
         """Download a result's predictions, as CSV."""
         result = fetch_result(user_of(request), pk)
         filters = filters_in(read_query(FilterQuery, request.query_params))
-        content = predictions_csv(result, filters).encode()
-        return attachment(content, _file_name(result, "predictions.csv", filters))
+        build = file_build(user_of(request), result, PREDICTIONS, request.query_params)
+        content = build.content(prefers_job(request))
+        return attachment(content, _file_name(result, PREDICTIONS, filters))
 
 
 class RecordFile(OfResult):

@@ -19,6 +19,7 @@ from evaluation.results.queries import read_query
 from evaluation.results.services.access import fetch_result
 from evaluation.scoring import Score
 from evaluation.scoring.terms import ERROR_PARTS
+from evaluation.tuning.builds import have_searched
 from evaluation.tuning.curve_figure import curve_figure
 from evaluation.tuning.postprocessing.goals import GOALS, Goal
 from evaluation.tuning.postprocessing.settings import REMEDIES, Settings
@@ -33,6 +34,7 @@ from evaluation.tuning.services.loading import (
     untuned,
 )
 from evaluation.tuning.services.trying import Proposal
+from harweb.jobs.builds import building, prefers_job
 from harweb.web.requests import user_of
 
 
@@ -74,10 +76,13 @@ def tune_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _proposal(request: HttpRequest, pk: int) -> tuple[Proposal, dict[str, Any]]:
     result, asked = fetch_result(user_of(request), pk), read_query(TuningQuery, request.GET)
-    return proposal_for(result, asked), asked
+    proposal = proposal_for(result, asked)
+    have_searched(proposal, user_of(request), prefers_job(request))
+    return proposal, asked
 
 
 @require_GET
+@building
 def outcome_part(request: HttpRequest, pk: int) -> HttpResponse:
     """Return before beside after."""
     proposal, _ = _proposal(request, pk)
@@ -124,6 +129,7 @@ class _Unlinked(Markup):
 
 
 @require_GET
+@building
 def curve_part(request: HttpRequest, pk: int) -> HttpResponse:
     proposal, asked = _proposal(request, pk)
     remedy, activity = asked.get("curve", "switch_cost_s"), asked.get("curve_activity", "")

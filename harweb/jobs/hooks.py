@@ -3,7 +3,8 @@ from typing import Any
 from django.dispatch import receiver
 
 from harweb.jobs import ledger
-from harweb.jobs.kinds import kinds
+from harweb.jobs.builds import BUILD
+from harweb.jobs.kinds import UPLOADS, kinds, register_job
 from harweb.jobs.ledger import job_ended
 from harweb.jobs.models import UNFINISHED, Job, State
 from harweb.projects.audit import key_of
@@ -12,6 +13,7 @@ from harweb.projects.notifications import notify
 from harweb.web.slots import register_tab
 
 register_tab("Jobs", "jobs", order=80, in_menu=True)
+register_job(BUILD, "harweb.jobs.tasks:build", UPLOADS, urgent=True, announced=False)
 
 
 @receiver(job_ended)

@@ -29,8 +29,9 @@ def start_job(
     project: Project | None = None,
     user: User | None = None,
     link: str = "",
-    about: Model | None = None,
+    about: Model | str | None = None,
     local: bool = False,
+    queue: str = "",
 ) -> Job:
     """Queue a job. A local one is left for `run_locally`, and needs no broker."""
     job = Job.objects.create(
@@ -40,8 +41,8 @@ def start_job(
         project=project,
         started_by=user,
         link=link,
-        about=f"{about._meta.model_name}:{about.pk}" if about else "",
-        queue=LOCAL if local else kinds[kind].queue,
+        about=f"{about._meta.model_name}:{about.pk}" if isinstance(about, Model) else about or "",
+        queue=LOCAL if local else queue or kinds[kind].queue,
         urgent=kinds[kind].urgent,
         beat_at=timezone.now(),
     )

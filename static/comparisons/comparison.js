@@ -1,5 +1,6 @@
 /** The comparison. Filters and switches change the URL, and the page follows it in place. */
 
+import { buildDownloads } from "../jobs/builds.js";
 import { drawFigures, dropFigures } from "../results/charts.js";
 import { showFilters } from "../results/filters.js";
 import { failureNotice, fetchPart } from "../results/parts.js";
@@ -70,5 +71,6 @@ main.addEventListener("pick", (event) => {
 
 addEventListener("popstate", () => location.search !== shownQuery && followUrl());
 
+buildDownloads();
 refreshFilters();
 drawFigures();

@@ -1,12 +1,14 @@
-/** Importing predictions. The files stay in the browser, and go with each check and the import. */
+/** Importing predictions. The files are sent once, and jobs check and import them. */
 
+import { OR_JOB, stateOf } from "../jobs/builds.js";
 import { dropped, picked } from "../uploads/choosing.js";
+import { sendChunks } from "../uploads/sending.js";
 import { api, messageOf } from "../web/api.js";
 import { find, h, pageData } from "../web/dom.js";
 import { formValues } from "../web/forms.js";
+import { followJob } from "../web/jobs.js";
 import { counted } from "../web/words.js";
 import { reviewOf } from "./review.js";
-import { tar } from "./tar.js";
 
 /** @import {Chosen} from "../uploads/types.js" */
 /** @import {Decisions, Reply} from "./review.js" */
@@ -23,6 +25,8 @@ const field = (name) => /** @type {HTMLInputElement} */ (form.elements.namedItem
 /** @type {Chosen[]} */
 let chosen = [];
 let asking = new AbortController();
+/** The upload of the chosen files, from the moment that it is announced. @type {number | null} */
+let uploadId = null;
 
 /** @type {Decisions} */
 const decisions = {
@@ -47,6 +51,56 @@ const decisions = {
   },
 };
 
+/**
+ * Send what the server lacks of the chosen files, which after the first check is nothing.
+ * @param {AbortSignal} signal
+ */
+async function sendFiles(signal) {
+  const sending = chosen;
+  const files = sending.map(({ path, file }) => ({
+    path,
+    size: file.size,
+    modified: file.lastModified,
+  }));
+  const upload = await api("POST", form.dataset.uploads ?? "", { files, for_import: true });
+  if (sending !== chosen) discard(upload.id);
+  else uploadId = upload.id;
+  signal.throwIfAborted();
+  /** @type {Parameters<typeof sendChunks>[2]} */
+  const onProgress = (sent, total, isBroken) => {
+    const text = isBroken ? "The connection is broken; it goes on by itself." : "Sending…";
+    if (sent < total && !signal.aborted) say(text, true, sent / total);
+  };
+  await sendChunks(upload, sending, onProgress, signal);
+}
+
+/** What is not discarded here, the server discards after some days. @param {number | null} id */
+function discard(id) {
+  if (id) api("DELETE", `/api/v1/uploads/${id}/`, undefined, { keepalive: true }).catch(() => {});
+}
+
+/**
+ * @param {boolean} isDryRun
+ * @param {AbortSignal} signal
+ * @returns {Promise<Reply>}
+ */
+async function ask(isDryRun, signal) {
+  await sendFiles(signal);
+  signal.throwIfAborted();
+  say(isDryRun ? "Reading the files…" : "Scoring…", true);
+  const body = request(isDryRun);
+  // The import goes on if the page is left, and discards the upload itself.
+  if (!isDryRun) uploadId = null;
+  const headers = { ...OR_JOB, "Idempotency-Key": `${Date.now()}-${Math.random()}` };
+  for (;;) {
+    const answer = await api("POST", form.action, body, { signal, headers });
+    if ("matches" in answer) return answer;
+    await followJob(answer.id, (job) => {
+      if (!signal.aborted) say(`${stateOf(job)}…`, true, job.progress);
+    });
+  }
+}
+
 /** @param {boolean} isDryRun */
 function request(isDryRun) {
   const { parameters, thresholds, ...plain } = formValues(form);
@@ -60,19 +114,21 @@ function request(isDryRun) {
   body.append("trials", JSON.stringify(Object.fromEntries(decisions.trials)));
   body.append("missing_is_null", String(decisions.missingIsNull));
   body.append("dry_run", String(isDryRun));
-  const [{ path, file }] = chosen;
-  if (chosen.length === 1 && path === file.name) body.append("files", file);
-  else body.append("files", tar(chosen), "predictions.tar");
+  body.append("upload", String(uploadId));
   return body;
 }
 
 /**
  * @param {string} text
  * @param {boolean} [isWorking]
+ * @param {number} [share] of the work that is done, if known
  */
-function say(text, isWorking = false) {
+function say(text, isWorking = false, share = 0) {
   find("#status small").textContent = text;
-  find("#status progress").hidden = !isWorking;
+  const bar = find("#status progress");
+  bar.hidden = !isWorking;
+  if (share) bar.setAttribute("value", String(share));
+  else bar.removeAttribute("value");
   review.ariaBusy = String(isWorking);
 }
 
@@ -86,9 +142,9 @@ async function send(isDryRun) {
   const { signal } = asking;
   submit.disabled = true;
   form.querySelector("[role=alert]")?.remove();
-  say(isDryRun ? "Reading the files…" : "Scoring…", true);
+  say("Sending…", true);
   try {
-    return await api("POST", form.action, request(isDryRun), { signal });
+    return await ask(isDryRun, signal);
   } catch (error) {
     if (signal.aborted) return null;
     say("");
@@ -111,10 +167,21 @@ async function check() {
     say(matched ? `Ready to score ${counted(matched, "trial")}.` : "No file matches a trial yet.");
 }
 
+/** @type {(some: Chosen[], others: Chosen[]) => boolean} */
+function isSame(some, others) {
+  const [a, b] = [some, others].map((files) =>
+    JSON.stringify(files.map(({ path, file }) => [path, file.size, file.lastModified])),
+  );
+  return a === b;
+}
+
 /** @param {Chosen[]} files */
 function choose(files) {
   if (!files.length) return;
-  chosen = files;
+  if (!isSame(files, chosen)) {
+    discard(uploadId);
+    [chosen, uploadId] = [files, null];
+  }
   decisions.trials.clear();
   decisions.classes.clear();
   field("column").value = "";
@@ -153,3 +220,4 @@ form.addEventListener("submit", async (event) => {
   const made = await send(false);
   if (made) location.assign(made.url);
 });
+addEventListener("pagehide", () => discard(uploadId));

@@ -3,6 +3,7 @@
  * changed are fetched again. A part sends a bubbling "partloaded" event once it is in place.
  */
 
+import { buildDownloads } from "../jobs/builds.js";
 import { find, pageData } from "../web/dom.js";
 import { drawFigures, dropFigures } from "./charts.js";
 import { showFilters } from "./filters.js";
@@ -209,3 +210,4 @@ addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 followUrl();
 markPicked();
 drawFigures();
+buildDownloads();

@@ -1,5 +1,6 @@
 /** Fetching a part of a page anew. */
 
+import { fetchBuilt } from "../jobs/builds.js";
 import { messageOf } from "../web/api.js";
 import { h } from "../web/dom.js";
 
@@ -23,7 +24,7 @@ export function failureNotice(error, retry) {
  * @returns {Promise<DocumentFragment>}
  */
 export async function fetchPart(address, signal) {
-  const response = await fetch(address, { signal });
+  const response = await fetchBuilt(address, signal);
   const isRefused = response.redirected || (!response.ok && response.status < 500);
   // The whole page can say what is wrong, or ask to sign in again.
   if (isRefused) location.reload();

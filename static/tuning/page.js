@@ -1,5 +1,6 @@
 /** Tuning a result. The address holds the goal, and any settings that were moved by hand. */
 
+import { fetchBuilt, stateOf } from "../jobs/builds.js";
 import { drawFigures, dropFigures } from "../results/charts.js";
 import { api, messageOf } from "../web/api.js";
 import { find, pageData, toast } from "../web/dom.js";
@@ -53,7 +54,11 @@ function loader(part, asked, show) {
     if (isLoading) return;
     isLoading = true;
     try {
-      const response = await fetch(`${part.dataset.url}?${queryOf(asked())}`);
+      const response = await fetchBuilt(
+        `${part.dataset.url}?${queryOf(asked())}`,
+        undefined,
+        showJob,
+      );
       const html = await response.text();
       if (!response.ok || response.redirected) throw new Error(await problemWith(asked()));
       show(html, !isOvertaken);
@@ -83,9 +88,16 @@ function say(text, isError = false) {
   status.hidden = !text;
   status.classList.toggle("error", isError);
   find("span", status).textContent = text;
+  find("progress", status).removeAttribute("value");
   find("progress", status).hidden = isError;
   find(".outcomes").ariaBusy = String(Boolean(text) && !isError);
   sliders.disabled = Boolean(text) && !isError;
+}
+
+/** @param {import("../web/jobs.js").Job} job */
+function showJob(job) {
+  say(`${stateOf(job)}…`);
+  if (job.progress) find("progress", status).setAttribute("value", String(job.progress));
 }
 
 /** Figures of other settings must not stay on show. @param {string} text */

@@ -32,9 +32,9 @@ async function untilItArrives(request, onBreak) {
  * @param {Chosen[]} chosen in the announced order
  * @param {(sent: number, total: number, isBroken: boolean) => void} onProgress in bytes
  * @param {AbortSignal} signal
- * @returns {Promise<Upload>} once the server is reading it
+ * @returns {Promise<() => void>} what to call if the connection breaks later
  */
-export async function send(upload, chosen, onProgress, signal) {
+export async function sendChunks(upload, chosen, onProgress, signal) {
   const address = `/api/v1/uploads/${upload.id}`;
   const total = upload.files.reduce((sum, file) => sum + file.size, 0);
   let sent = upload.files.reduce((sum, file) => sum + file.received, 0);
@@ -58,5 +58,19 @@ export async function send(upload, chosen, onProgress, signal) {
 
   onProgress(sent, total, false);
   await Promise.all(Array.from({ length: FILES_AT_ONCE }, sendFiles));
-  return untilItArrives(() => api("POST", `${address}/read/`, undefined, { signal }), onBreak);
+  return onBreak;
+}
+
+/**
+ * Send the chunks, and resolve once the server is reading them.
+ * @param {Upload} upload
+ * @param {Chosen[]} chosen
+ * @param {Parameters<typeof sendChunks>[2]} onProgress
+ * @param {AbortSignal} signal
+ * @returns {Promise<Upload>}
+ */
+export async function send(upload, chosen, onProgress, signal) {
+  const onBreak = await sendChunks(upload, chosen, onProgress, signal);
+  const address = `/api/v1/uploads/${upload.id}/read/`;
+  return untilItArrives(() => api("POST", address, undefined, { signal }), onBreak);
 }

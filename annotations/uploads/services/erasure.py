@@ -40,7 +40,7 @@ def discard_uploads_of(project: Project, trials: Sequence[Trial]) -> None:
         )
         paths = upload.files.values_list("path", flat=True)
         concerned |= any(subjects.intersection(_names_in(path)) for path in paths)
-        if concerned or upload.trial_id in ids:
+        if concerned or upload.for_import or upload.trial_id in ids:
             discard_upload(upload)
 
 

@@ -11,8 +11,9 @@ import hashlib
 import json
 import os
 import shutil
-import time
-from collections.abc import Iterable, Mapping, Sequence
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from typing import Any, Literal
@@ -21,7 +22,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 
-from annotations.layouts.archives import clean_path
+from annotations.layouts.archives import FoundFile, clean_path
 from annotations.recipes.toml import parse_recipe
 from annotations.trials.models import Trial
 from annotations.uploads.models import Upload, UploadFile, UploadState
@@ -32,7 +33,7 @@ from harweb.accounts.models import User
 from harweb.errors import DISK_FULL, ConflictError, InputError
 from harweb.jobs import ledger
 from harweb.jobs.models import Job
-from harweb.projects.access import require
+from harweb.projects.access import fetch_among, require
 from harweb.projects.audit import erase_mentions, key_of
 from harweb.projects.models import Project
 from harweb.roles import Role
@@ -43,7 +44,11 @@ KEPT_FOR = timedelta(days=7)
 
 
 def begin_upload(
-    project: Project, user: User, files: Sequence[Mapping[str, Any]], trial: Trial | None = None
+    project: Project,
+    user: User,
+    files: Sequence[Mapping[str, Any]],
+    trial: Trial | None = None,
+    for_import: bool = False,
 ) -> Upload:
     """Announce files by path and size. The same list again resumes the unfinished upload."""
     require(user, project, Role.REVIEWER)
@@ -58,6 +63,7 @@ def begin_upload(
 
     fingerprint = hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()
     same = {"project": project, "sender": user, "trial": trial, "fingerprint": fingerprint}
+    same["for_import"] = for_import
     if interrupted := Upload.objects.filter(**same, state=UploadState.RECEIVING).first():
         return interrupted
     if size > shutil.disk_usage(data_path()).free:
@@ -82,14 +88,52 @@ def upload_at_once(
     """Take whole files, and store them with no review, unless their layout is in doubt."""
     if recipe:
         parse_recipe(recipe)
-    sent_at = time.time()
-    announced = [{"path": file.name, "size": file.size, "modified": sent_at} for file in files]
-    upload = begin_upload(project, user, announced, trial)
-    for file, content in zip(upload.files.all(), files, strict=True):
-        receive_chunk(file, 0, content.chunks(), user)
+    upload = begin_upload(project, user, _announced(files), trial)
+    _receive_whole(upload, files, user)
     Upload.objects.filter(pk=upload.pk).update(recipe=recipe)
     start_reading(upload, then_store=True, user=user, confirmed=confirmed)
     return upload
+
+
+def _announced(files: Sequence["UploadedFile[Any]"]) -> list[dict[str, Any]]:
+    once = uuid.uuid4().hex  # No other request resumes it.
+    return [{"path": file.name, "size": file.size, "modified": once} for file in files]
+
+
+def _receive_whole(upload: Upload, files: Sequence["UploadedFile[Any]"], user: User) -> None:
+    for file, content in zip(upload.files.all(), files, strict=True):
+        receive_chunk(file, 0, content.chunks(), user)
+
+
+@contextmanager
+def holding_for_import(
+    project: Project, user: User, files: Sequence["UploadedFile[Any]"]
+) -> Iterator[Upload]:
+    """Keep a request's files where a worker finds them, until the block ends."""
+    upload = begin_upload(project, user, _announced(files), for_import=True)
+    try:
+        _receive_whole(upload, files, user)
+        yield upload
+    finally:
+        discard_upload(upload)
+        shutil.rmtree(upload.folder, ignore_errors=True)  # Whatever becomes of a transaction.
+
+
+def files_for_import(project: Project, pk: int) -> tuple[Upload, list[FoundFile]]:
+    [upload] = fetch_among(project.uploads.filter(for_import=True), [pk])
+    _require_complete(upload)
+    files = [FoundFile(file.path, file.location) for file in upload.files.all()]
+    for _, location in files:
+        location.parent.mkdir(parents=True, exist_ok=True)
+        location.touch()  # An empty file has no chunk.
+    return upload, files
+
+
+def _require_complete(upload: Upload) -> None:
+    for file in upload.files.all():
+        if file.received < file.size:
+            problem = f"{file.received} of {file.size} bytes have arrived. Send the rest first."
+            raise ConflictError(problem, file=file.path)
 
 
 def _require_reviewer(user: User | None, upload: Upload) -> None:
@@ -145,10 +189,9 @@ def start_reading(
     _lock(upload)
     if upload.state != UploadState.RECEIVING:
         return
-    for file in upload.files.all():
-        if file.received < file.size:
-            problem = f"{file.received} of {file.size} bytes have arrived. Send the rest first."
-            raise ConflictError(problem, file=file.path)
+    if upload.for_import:
+        raise ConflictError("These files were sent as predictions. Import them instead.")
+    _require_complete(upload)
     _start(
         upload,
         UploadState.READING,

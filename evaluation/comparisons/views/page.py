@@ -1,11 +1,14 @@
 """The page that puts results side by side."""
 
+import json
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.views.decorators.http import require_GET
 
+from evaluation.comparisons.builds import comparison_build, read_comparison
 from evaluation.comparisons.serializers import ScopeQuery, ids_field
 from evaluation.comparisons.services.comparing import Comparison, leads_of, newest_to_compare
 from evaluation.comparisons.services.overview import Overview, overview
@@ -15,6 +18,8 @@ from evaluation.results.models import Result
 from evaluation.results.queries import ListQuery, filters_in, read_query, selection_in
 from evaluation.results.services.access import fetch_results
 from evaluation.results.views import filter_menus
+from harweb.accounts.models import User
+from harweb.jobs.builds import BUILD, Report, StillBuildingError, building, prefers_job
 from harweb.jobs.models import UNFINISHED
 from harweb.projects.access import fetch_project
 from harweb.web.requests import id_parameter, user_of
@@ -26,6 +31,7 @@ class _PageQuery(ScopeQuery):
 
 
 @require_GET
+@building
 def compare_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     project = fetch_project(user, pk)
@@ -35,12 +41,38 @@ def compare_page(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"project": project, "tab": "experiments"}
     jobs = [each.job for each in coming]
     if not results:
-        jobs = jobs or list(project.jobs.filter(parent=None, state__in=UNFINISHED).reverse())
+        jobs = jobs or list(
+            project.jobs.filter(parent=None, state__in=UNFINISHED).exclude(kind=BUILD).reverse()
+        )
         return render(request, "comparisons/compare.html", context | {"jobs": jobs})
     comparison = Comparison(results, filters_in(asked), asked["shared"])
     page = ComparisonPage(comparison, known, _spelled_out(request.GET, results))
-    context |= {"jobs": jobs, "page": page, "menus": _menus(comparison)}
+    current = {each.pk for entry in known.entries for each in entry.results}
+    inputs = known.baseline and known.baseline.pk, [each.pk in current for each in results]
+    build = comparison_build(project, user, results, page.query, _parts, inputs, reader=user.pk)
+    try:
+        parts = json.loads(build.content(or_job=True))
+    except StillBuildingError as unfinished:
+        if prefers_job(request):
+            raise
+        return render(request, "comparisons/compare.html", context | {"jobs": [unfinished.job]})
+    context |= {"jobs": jobs, "page": page, "parts": parts}
     return render(request, "comparisons/compare.html", context)
+
+
+def _parts(report: Report, results: list[int], query: str, reader: int) -> bytes:
+    """Return all of the page that needs the scores, as JSON."""
+    comparison = read_comparison(report, results, query)
+    known = overview(comparison.results[0].experiment.project, User.objects.get(pk=reader))
+    page = ComparisonPage(comparison, known, QueryDict(query))
+    parts = {
+        "has_pairs": bool(page.compared.pairs),
+        "has_time": bool(page.compared.has_time),
+        "menus": _menus(comparison),
+        "standings": render_to_string("comparisons/standings.html", {"page": page}),
+        "report": render_to_string("comparisons/report.html", {"page": page}),
+    }
+    return json.dumps(parts).encode()
 
 
 def _leads(known: Overview, asked: dict[str, Any]) -> tuple[list[Result], list[Experiment]]:

@@ -3,6 +3,7 @@
 import shutil
 import uuid
 from collections.abc import Container, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import islice
@@ -55,8 +56,12 @@ def save_result(
     variant: str = "",
     user: User | None = None,
     rescored_from: Result | None = None,
+    storing: AbstractContextManager[object] | None = None,
 ) -> Result:
-    """Score and keep the predictions. Time in which no stream has samples is left out."""
+    """Score and keep the predictions. Time in which no stream has samples is left out.
+
+    `storing` is entered after the scoring, for a caller whose own rows go with the result's.
+    """
     outcomes = list(outcomes)
     trials = trials_with_streams(outcome.trial_id for outcome in outcomes)
     predicted = [(o, o.prediction) for o in outcomes if o.prediction is not None]
@@ -73,8 +78,10 @@ def save_result(
         rescored_from=rescored_from,
         created_by=user,
     )
-    _store(result, score, [prediction for _, prediction in predicted])
-    with transaction.atomic():
+    with ExitStack() as stack:
+        stack.enter_context(storing or nullcontext())
+        _store(result, score, [prediction for _, prediction in predicted])
+        stack.enter_context(transaction.atomic())
         result.save()
         ResultTrial.objects.bulk_create(
             ResultTrial(

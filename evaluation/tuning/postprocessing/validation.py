@@ -1,6 +1,6 @@
 """Tune honestly: each subject is scored with the settings that were chosen on the others."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -82,7 +82,12 @@ class Tuner:
         made = {each: self.pipeline.tracks(each) for each in set(settings)}
         return [made[each][position] for position, each in enumerate(settings)]
 
-    def choose(self, goal: Goal, folds: int | None = None) -> Choice:
+    def choose(
+        self,
+        goal: Goal,
+        folds: int | None = None,
+        report: Callable[[float, str], None] | None = None,
+    ) -> Choice:
         scorer = self.scorer
         goal = self._spelt_as_predicted(goal)
         if self._count == 1:
@@ -92,6 +97,9 @@ class Tuner:
         everyone = range(self._count)
 
         def search(left_out: int | None) -> Settings:
+            if report:
+                done = folds if left_out is None else left_out
+                report(done / (folds + 1), f"Trying settings, round {done + 1} of {folds + 1}")
             groups = [group for group in everyone if group % folds != left_out]
             return Search(scorer, self.candidates, goal, groups).run()
 

@@ -1,5 +1,6 @@
 """Searching for settings, and trying some by hand. Nothing is stored but in the cache."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -47,10 +48,14 @@ class Proposal:
             helps = bool(self.goal.loss(after) < self.goal.loss(before))
             verdict = BY_HAND + self.goal.outcome(after)
             return Choice(self.by_hand, (self.by_hand,) * len(tuner.trials), helps, verdict)
+        return self.search(lambda share, message: None)
+
+    def search(self, report: Callable[[float, str], None]) -> Choice:
+        tuner = self.tuner
         inputs = [trial.name for trial in tuner.trials], tuner.pipeline.has_probabilities
         key = digest(__version__, self.result.key.hex, inputs, self.goal.to_json(), self.folds)
         cache = stage_cache(self.result.experiment.project_id)
-        return cache.value(f"tuning-{key}", partial(tuner.choose, self.goal, self.folds))
+        return cache.value(f"tuning-{key}", partial(tuner.choose, self.goal, self.folds, report))
 
     @property
     def before(self) -> Score:
