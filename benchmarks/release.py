@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,7 +41,8 @@ class Version:
     def run(self, *arguments: str | Path) -> tuple[float, float]:
         """Return a command's seconds of processor time, its workers' included, and on the clock."""
         began, used = time.perf_counter(), _used_by_children()
-        done = harweb(self.data_dir, *arguments, program=self._program, **self._environment)
+        with redirect_stdout(sys.stderr):
+            done = harweb(self.data_dir, *arguments, program=self._program, **self._environment)
         done.check_returncode()
         return _used_by_children() - used, time.perf_counter() - began
 

@@ -1,23 +1,22 @@
 """Run a job and its steps in a command's own processes: the same ledger, with no broker."""
 
-import os
-import subprocess
-import sys
 import time
 from collections.abc import Callable
+from functools import partial
+from multiprocessing.process import BaseProcess
 
 from django.conf import settings
 from django.utils import timezone
 
 from harweb.errors import InputError
-from harweb.jobs import ledger
+from harweb.jobs import ledger, local_worker
 from harweb.jobs.execution import execute_next
+from harweb.jobs.forking import start_process
 from harweb.jobs.kinds import LOCAL
 from harweb.jobs.models import Job, State
 from harweb.jobs.sweeper import recover
-from harweb.jobs.threads import thread_caps
 
-_LOOK_EVERY_S = 0.2
+_LOOK_EVERY_S = 0.1
 _BEAT_EVERY_S = 2.0
 
 
@@ -42,12 +41,8 @@ def run_locally(
     return job
 
 
-def _start_process(job: Job) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", "harweb.jobs.local_worker", str(job.pk)]
-    # In a session of its own, so that Ctrl-C reaches only the command, which then ends it.
-    return subprocess.Popen(
-        command, env=os.environ | thread_caps(), stdout=2, start_new_session=True
-    )
+def _start_process(job: Job) -> BaseProcess:
+    return start_process("worker", partial(local_worker.main, job.pk))
 
 
 def _run_in_pool(job: Job, count: int, note: Callable[[str], None]) -> None:
@@ -58,7 +53,7 @@ def _run_in_pool(job: Job, count: int, note: Callable[[str], None]) -> None:
             time.sleep(_LOOK_EVERY_S)
             job.refresh_from_db()
             for place, process in enumerate(pool):
-                if job.is_unfinished and process.poll() is not None:
+                if job.is_unfinished and not process.is_alive():
                     _recover_after(process, job)
                     pool[place] = _start_process(job)
             if time.monotonic() - beaten >= _BEAT_EVERY_S:
@@ -70,12 +65,12 @@ def _run_in_pool(job: Job, count: int, note: Callable[[str], None]) -> None:
     finally:
         for process in pool:
             process.kill()
-            process.wait()
+            process.join()
 
 
-def _recover_after(process: subprocess.Popen[bytes], job: Job) -> None:
+def _recover_after(process: BaseProcess, job: Job) -> None:
     running = ledger.family_of(job.pk).filter(state=State.RUNNING)
     if lost := running.filter(worker__endswith=f":{process.pid}").first():
         recover(lost)
-    elif process.returncode > 0:
+    elif (process.exitcode or 0) > 0:
         ledger.cancel(job, "A worker process could not start; its message is above.")
