@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from decimal import Decimal
 
 from annotations.core.names import name_key
 from annotations.labels.label import Label, LabelFile
@@ -10,13 +11,14 @@ from annotations.labels.label import Label, LabelFile
 IGNORED = "(ignored)"
 """The name of a label that is no activity: its time is neither trained on nor scored."""
 
-_NUMBER = re.compile(r"([+-]?\d{1,18})(?:\.0*)?")
+_NUMBER = re.compile(r"[+-]?\d{1,18}(\.\d{0,30})?([eE][+-]?\d{1,2})?")
 
 
 def code_key(code: str) -> str:
-    """1, 01 and 1.0 are one code."""
-    number = _NUMBER.fullmatch(code.strip())
-    return str(int(number[1])) if number else name_key(code)
+    """1, 01, 1.0 and NumPy's 1.000e+00 are one code."""
+    if _NUMBER.fullmatch(code.strip()) and (number := Decimal(code)) == int(number):
+        return str(int(number))
+    return name_key(code)
 
 
 def name_of(code: str, codes: Mapping[str, str]) -> str:

@@ -42,9 +42,9 @@ def as_schema(method: Method[Any]) -> dict[str, Any]:
 
 def _schema(parameter: Parameter) -> dict[str, Any]:
     kind = JSON_TYPES[parameter.kind]
+    either = [{"type": kind}, {"type": "string", "enum": [AUTO]}]
     schema = {
-        "type": [kind, "string"] if parameter.is_automatic else kind,
-        "pattern": f"^{AUTO}$" if parameter.is_automatic else None,
+        **({"oneOf": either} if parameter.is_automatic else {"type": kind}),
         "default": parameter.default,
         "description": parameter.help,
         "minimum": parameter.minimum,
