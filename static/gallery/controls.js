@@ -157,5 +157,11 @@ export function legendOf({ lanes, common_length, events }) {
       `${figure(low)} to ${figure(high)} ${unit}`,
     ),
   );
-  return events.length ? [...keys, h("span", {}, `↔ ${length(common_length)}`)] : [];
+  if (events.length) keys.push(h("span", {}, `↔ ${length(common_length)}`));
+  if (events.some(({ origin }) => origin === "model")) {
+    keys.push(
+      h("span", {}, h("span", {}, h("span", { class: "swatch by-model" }), "model-labelled")),
+    );
+  }
+  return keys;
 }

@@ -35,6 +35,7 @@ export class Tile {
     this.#setting = setting;
     this.#activities = new Map(setting.activities.map((each) => [each.id, each]));
     this.picture = this.#picture();
+    this.#span.classList.toggle("by-model", event.origin === "model");
     this.link = h("a", { tabIndex: -1, title: "Open on the timeline (Enter)" });
     this.link.append(h("span", {}, track.trial), ` ${clock(event.start)}`);
     const edges = track.read_only_reason ? [] : ["start", "end"];
@@ -64,7 +65,7 @@ export class Tile {
   /** @param {Mark} mark */
   show(mark) {
     const { event, track } = this;
-    const { show, activity } = this.#setting.query;
+    const { activity } = this.#setting.query;
     const isChanged = ["start", "end", "activity"].some(
       (name) => Reflect.get(mark, name) !== Reflect.get(event, name),
     );
@@ -75,12 +76,13 @@ export class Tile {
     const name = this.#activity(mark).name;
     const notes = [
       mark.activity !== (activity ?? null) && name,
-      show === "labels" && event.origin === "model" && "model-labelled",
+      event.plots.every((plot) => !plot) && "has none of these lanes",
       /locked/.test(track.read_only_reason) && "locked",
     ];
     const verdict = mark.struck ? "struck out" : notes.filter(Boolean).join(", ");
     this.#verdict.textContent = verdict;
     const said = [`${track.trial} at ${clock(mark.start)}`, this.#length.textContent, verdict];
+    if (event.origin === "model") said.push("model-labelled");
     this.element.ariaLabel = said.filter(Boolean).join(", ");
     this.link.href = `${track.url}&mark=${event.start},${event.end}`;
   }
