@@ -41,11 +41,11 @@ def test_label_one_find_the_rest_strike_one_out_accept_reload_and_undo(page, pro
     expect(timeline.lane("suggestions")).to_be_visible()
     timeline.press("#")
 
-    # The five other walks come first. The third goes, and so does all that follows the fifth.
+    # The five other walks come first. The fifth is struck out, with any weaker hit after it.
     save = page.locator("#apply")
     expect(page.locator("#tiles[aria-busy=false] .tile").first).to_be_focused()
     hits = page.locator(".tile").count()
-    press(page, "ArrowRight", "ArrowRight", "Delete", "ArrowRight", "ArrowRight", "Shift+Delete")
+    press(page, *["ArrowRight"] * 4, "Shift+Delete")
     expect(save).to_have_text(f"accept 4, reject {hits - 4}")
     press(page, "Shift+Y")
     expect(page.get_by_text("No hits are left")).to_be_visible()
