@@ -28,6 +28,7 @@ from tests.servers import Api, RefusalError, Server, wait_until
 IDLE_S, BUSY_S = 10, 25
 PAN_EVERY_S, PANS_A_SAVE, PIXELS = 0.5, 4, 1024
 MOST_PANS = 200
+LABEL_S = 1 / 128
 LISTS = {
     "the first page": "/projects/{}/",
     "the last page": "/projects/{}/?page=200",
@@ -43,12 +44,17 @@ LISTS = {
 class Annotator:
     seat: Seat
     api: Api
+    place: int = 0
+    """Among those who share its track. Each labels time of their own."""
     saved: list[str] = field(default_factory=list)
     errors: int = 0
 
     def work(self, seconds: float) -> list[tuple[str, float]]:
         """Return the method and the ms of each request."""
-        chance, until = random.Random(self.seat.track), time.monotonic() + seconds
+        chance, until = (
+            random.Random(self.seat.track + ANNOTATORS * self.place),
+            time.monotonic() + seconds,
+        )
         times = []
         for pan in range(MOST_PANS):
             time.sleep(chance.uniform(0, 2 * PAN_EVERY_S))
@@ -65,8 +71,14 @@ class Annotator:
 
     def _save(self) -> tuple[str, float]:
         errors, start = self.errors, LABELLED_S + 2 * (len(self.saved) + self.errors)
-        uid = f"at-{start}"
-        label = {"uid": uid, "start": start, "end": start + 1, "activity": self.seat.activity}
+        start_s = start + self.place * LABEL_S
+        uid = f"at-{start_s}"
+        label = {
+            "uid": uid,
+            "start": start_s,
+            "end": start_s + LABEL_S / 2,
+            "activity": self.seat.activity,
+        }
         took = self._timed("POST", f"tracks/{self.seat.track}/edits/", {"add": [label]})
         if self.errors == errors:
             self.saved.append(uid)
