@@ -112,7 +112,7 @@ class _Reader:
         try:
             return line.recv()
         except (EOFError, OSError):
-            code = process.wait()
+            code = process.wait() or 0
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         raise ReaderError(
             f"Its reader stopped ({how}). The file may be damaged, or too large for the server's "

@@ -38,7 +38,7 @@ from harweb.web.downloads import FILE
 P = ParamSpec("P")
 Report = Callable[[float, str], None]
 
-FILE_OR_JOB = {**FILE, 202: JobSerializer}
+FILE_OR_JOB: dict[Any, Any] = {202: JobSerializer, **FILE}
 """For `@extend_schema(responses=…)`."""
 BUILD = "build"
 KEPT_FOR = timedelta(days=1)
@@ -132,8 +132,15 @@ class Build:
             job = self.project.jobs.filter(about=self._about).first()
             if job and (job.is_unfinished or _has_just_failed(job) or self._kept() is not None):
                 return job
-            where = {"project": self.project, "user": self.user, "about": self._about}
-            return ledger.start_job(BUILD, self.title, self._call, queue=queue, **where)
+            return ledger.start_job(
+                BUILD,
+                self.title,
+                self._call,
+                project=self.project,
+                user=self.user,
+                about=self._about,
+                queue=queue,
+            )
 
     def _wait_for(self, job: Job, or_job: bool) -> bytes:
         began = asked = served = time.monotonic()

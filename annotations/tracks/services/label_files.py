@@ -25,6 +25,7 @@ from annotations.tracks.models import LabelKind, Origin, Track
 from annotations.tracks.services.revisions import (
     Done,
     NewLabel,
+    WrittenEdit,
     labels_at,
     new_id,
     replacement,
@@ -57,7 +58,8 @@ def import_labels(
     file = _with_project_tiers(project, file, entry.tier)
     tier_of = _tier_by_activity(project) if entry.overlap == "tiers" else {}
     file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=tier_of)))
-    file_name, written = entry.path.rpartition("/")[2], []
+    file_name = entry.path.rpartition("/")[2]
+    written: list[tuple[WrittenEdit, list[NewLabel]]] = []
     with ExitStack() as writers:
         for tier, rows in _by_tier(project, file, entry.tier):
             labels = list(_new_labels(tier, rows, entry.facts))

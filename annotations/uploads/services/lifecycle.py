@@ -63,13 +63,13 @@ def begin_upload(
 
     fingerprint = hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()
     same = {"project": project, "sender": user, "trial": trial, "fingerprint": fingerprint}
-    same["for_import"] = for_import
-    if interrupted := Upload.objects.filter(**same, state=UploadState.RECEIVING).first():
+    receiving = Upload.objects.filter(state=UploadState.RECEIVING, for_import=for_import)
+    if interrupted := receiving.filter(**same).first():
         return interrupted
     if size > shutil.disk_usage(data_path()).free:
         raise InputError(DISK_FULL)
     with transaction.atomic():
-        upload = Upload.objects.create(**same)
+        upload = Upload.objects.create(**same, for_import=for_import)
         UploadFile.objects.bulk_create(
             UploadFile(upload=upload, number=number, path=path, size=file["size"])
             for number, (path, file) in enumerate(zip(paths, files, strict=True))

@@ -55,7 +55,8 @@ def compare_page(request: HttpRequest, pk: int) -> HttpResponse:
     except StillBuildingError as unfinished:
         if prefers_job(request):
             raise
-        return render(request, "comparisons/compare.html", context | {"jobs": [unfinished.job]})
+        context |= {"jobs": [unfinished.job], "is_comparing": True}
+        return render(request, "comparisons/compare.html", context)
     context |= {"jobs": jobs, "page": page, "parts": parts}
     return render(request, "comparisons/compare.html", context)
 
