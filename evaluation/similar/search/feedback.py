@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from evaluation.similar.search.frames import Floats
 
 _NOISE = 0.3
-_BANDWIDTH = 0.5
+_BANDWIDTH = 0.75
 """Of the median squared distance from the example."""
 _MOST_VERDICTS = 500
 

@@ -22,6 +22,7 @@ _MOST_POINTS = 24
 _SOUND_FROM_HZ = 1000
 _SPECTRUM_S = 0.016
 _MOST_SPECTRA = 6
+_SPECTRA_AT_ONCE = 512
 _SOUND_BUDGET = 60_000_000
 """Samples of a microphone to transform in one trial. A longer one gets fewer spectra a frame."""
 _BANDS = 10
@@ -127,14 +128,17 @@ def _levels(microphone: Sensor, rows: NDArray[np.int64], like: Sensor) -> Floats
 
     sound = microphone.stream.samples.values[:, microphone.columns[0]]
     length = min(_spectrum_length(microphone), len(sound))
-    pieces = sliding_window_view(sound, length)[np.clip(rows - length // 2, 0, len(sound) - length)]
-    pieces *= (np.hanning(length) / length).astype(np.float32)
-    # The first two bins hold the microphone's offset.
-    power = np.square(np.abs(rfft(pieces)[..., 2:]))
     top_hz = min(like.rate_hz / 2, _HIGHEST_HZ)
     edges_hz = top_hz * np.linspace(0.15, 1, _BANDS + 1) ** 2
     bands = np.digitize(np.fft.rfftfreq(length, 1 / microphone.rate_hz)[2:], edges_hz[1:])
     members = np.equal.outer(bands, np.arange(_BANDS)).astype(np.float32)
-    levels = np.log(power.reshape(rows.size, -1) @ members + _SILENCE)
+    firsts = np.clip(rows.ravel() - length // 2, 0, len(sound) - length)
+    every, taper = sliding_window_view(sound, length), (np.hanning(length) / length).astype("f4")
+    levels = np.empty((len(firsts), _BANDS), np.float32)
+    for at in range(0, len(firsts), _SPECTRA_AT_ONCE):
+        block = slice(at, at + _SPECTRA_AT_ONCE)
+        # The first two bins hold the microphone's offset.
+        power = np.square(np.abs(rfft(every[firsts[block]] * taper)[:, 2:]))
+        levels[block] = np.log(power @ members + _SILENCE)
     levels[:, ~members.any(axis=0)] = np.nan
     return levels.reshape(*rows.shape, _BANDS)

@@ -5,7 +5,7 @@ example has, the more texture counts.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,10 @@ from evaluation.similar.search.shape import ShapeMatcher, speed_cost
 from evaluation.similar.search.texture import TextureMatcher
 from harweb.errors import InputError
 
-_LEAST_SAMPLES = 3
+_LEAST_SAMPLES, _SHORTEST_US = 3, 100_000
+"""A briefer example is widened to this."""
+_OVERHANG_US = US_PER_S
+"""A label may end this far past its trial."""
 _TEXTURE_FROM_US = US_PER_S
 """A briefer example has no room for a rhythm."""
 _SLOW_SHARES = (0.3, 0.6, 0.85)
@@ -34,7 +37,7 @@ _SPEED_WEIGHTS = (0.5, 1.0, 1.0)
 _BREVITY_COST = 0.2
 """For each halving of the example's length, since a brief stretch more easily matches by chance."""
 _LEAST_CANDIDATES = 1000
-_CANDIDATES_PER_HIT = 6
+_CANDIDATES_PER_HIT = 4
 _DIMENSIONS = 24
 
 
@@ -52,8 +55,7 @@ class Searcher:
     """Finds the like of one example. It knows no labels."""
 
     def __init__(self, query: Query) -> None:
-        _check(query)
-        self._query = query
+        self._query = query = _searchable(query)
         self._example = candidates(query.start_us, query.end_us, 1)
         self._shape = ShapeMatcher(query)
         if not self._shape.has_samples:
@@ -119,20 +121,25 @@ class Searcher:
         return np.concatenate(pools)
 
 
-def _check(query: Query) -> None:
+def _searchable(query: Query) -> Query:
     name, duration_us = query.recording.name, query.recording.duration_us
     if not query.sensors:
         raise InputError(f"{name} has no sensor data to search. Add a stream to it.")
-    if not 0 <= query.start_us < query.end_us <= duration_us:
+    end_us = min(query.end_us, duration_us)
+    if not 0 <= query.start_us < end_us or query.end_us > duration_us + _OVERHANG_US:
         raise InputError(
             f"The example must end after it starts, and lie within {name}, which runs from 0 to "
             f"{duration_us / US_PER_S:g} s."
         )
-    if query.length_us < _LEAST_SAMPLES * query.period_us:
-        least_s = _LEAST_SAMPLES * query.period_us / US_PER_S
-        raise InputError(f"The example holds too few samples. Make it {least_s:.2g} s or longer.")
+    least_us = max(_LEAST_SAMPLES * query.period_us, _SHORTEST_US)
+    more_us = max(round((least_us - (end_us - query.start_us)) / 2), 0)
+    start_us, end_us = max(query.start_us - more_us, 0), min(end_us + more_us, duration_us)
+    return replace(query, start_us=start_us, end_us=end_us)
 
 
 def _principal_components(rows: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(rows @ rows.T)
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1][:, :_DIMENSIONS]
+    """A randomised SVD (Halko et al. 2011), since a whole one would outlast the search."""
+    probes = np.random.default_rng(0).normal(size=(len(rows), 2 * _DIMENSIONS))
+    basis = np.linalg.qr(rows @ (rows.T @ probes))[0]
+    vectors, values, _ = np.linalg.svd(basis.T @ rows, full_matrices=False)
+    return (basis @ vectors * values)[:, :_DIMENSIONS]

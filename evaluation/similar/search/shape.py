@@ -13,10 +13,10 @@ from annotations.signals.recording import Recording
 from evaluation.similar.search.candidates import Candidates, Query, best, candidates
 from evaluation.similar.search.frames import Floats, FrameReader, mean_of_present
 
-_SCAN_FRAMES = 12
-"""In the example, when scanning."""
 _LENGTHS = (6, 7, 8, 10, 12, 14, 17, 20, 24)
-"""In frames: from twice the example's speed to half of it."""
+"""Of the example when scanning, in frames: from twice its speed to half of it."""
+_COARSE_LENGTHS, _COARSE_FROM_EXAMPLES = (4, 6, 8, 11, 16), 80_000
+"""For a trial that is this many times as long as the example."""
 _FRAMES = 16
 """In any stretch, when judging."""
 _CONTEXT = 0.25
@@ -27,7 +27,8 @@ _SPREAD_WEIGHT = 2.0
 _OFFSET_WEIGHT = 0.3
 """A posture or a strap shifts a whole signal, so its level counts for less than its course."""
 _SPEED_COST = 0.1
-_CAP = 4
+"""Of twice or half the example's length."""
+_MOST_DOUBLINGS = 2
 _BLOCK = 8192
 _BACKGROUND_FRAMES = 2000
 _PARTS = 6
@@ -38,7 +39,9 @@ _STILL = 0.02
 class ShapeMatcher:
     def __init__(self, query: Query) -> None:
         self._query = query
-        self._step_us = query.length_us / _SCAN_FRAMES
+        is_long = query.recording.duration_us > _COARSE_FROM_EXAMPLES * query.length_us
+        self._lengths = np.array(_COARSE_LENGTHS if is_long else _LENGTHS)
+        self._step_us = query.length_us / float(np.median(self._lengths))
         self._reader = FrameReader(query.sensors, self._step_us, query.recording.duration_us)
         self._centre, self._scale = self._standardisation()
         example = self._example(_FRAMES)
@@ -66,19 +69,20 @@ class ShapeMatcher:
     def propose(self, recording: Recording, count: int) -> Candidates:
         from scipy.fft import next_fast_len, rfft
 
-        templates = [_bridged(self._example(length)[:, self._usable]) for length in _LENGTHS]
+        templates = [_bridged(self._example(length)[:, self._usable]) for length in self._lengths]
         margin, total = len(templates[-1]), int(recording.duration_us / self._step_us) + 1
         size = min(next_fast_len(total + 2 * margin, real=True), _BLOCK)
         spectra = [rfft((one - one.mean(axis=0)).T, size).conj() for one in templates]
+        ratios = (self._lengths[:, None] * self._step_us / self._query.length_us).astype(np.float32)
         found = []
         for first in range(0, total, size - 2 * margin):
             starts_us = (first - margin + np.arange(size)) * self._step_us
             frames = self._frames(recording, starts_us, self._step_us)[:, self._usable]
             costs = _sliding_costs(frames, templates, spectra, margin)
-            costs += speed_cost(np.array(_LENGTHS, np.float32)[:, None] / _SCAN_FRAMES)
+            costs += speed_cost(ratios)
             lowest = np.pad(costs.min(axis=0), 1, constant_values=np.inf)
             middles = np.flatnonzero((lowest[1:-1] < lowest[:-2]) & (lowest[1:-1] <= lowest[2:]))
-            lengths = np.array(_LENGTHS)[costs[:, middles].argmin(axis=0)]
+            lengths = self._lengths[costs[:, middles].argmin(axis=0)]
             begins_us = starts_us[margin + middles - lengths // 2]
             ends_us = begins_us + lengths * self._step_us
             found.append(candidates(begins_us, ends_us, -lowest[middles + 1]))
@@ -149,7 +153,7 @@ def _bridged(frames: Floats) -> Floats:
 
 def speed_cost(ratios: Floats) -> Floats:
     """Of lengths over the example's. It stops growing, so that a bout may have any length."""
-    return _SPEED_COST * np.minimum(np.log2(ratios) ** 2, _CAP)
+    return _SPEED_COST * np.minimum(np.abs(np.log2(ratios)), _MOST_DOUBLINGS) ** 2
 
 
 def _relative(course: Floats, offset: Floats, energy: Floats) -> Floats:

@@ -28,8 +28,7 @@ _LEVELS = np.linspace(0.05, 0.95, 19)
 _FLANK_WEIGHT = 0.7
 _CONTRAST_WEIGHT = 0.45
 _FLOOR = 0.01
-_SHARP = 1.0
-_LDA = 0.5
+"""Of a sensor's usual power. It is added to all powers, so that noise at rest says nothing."""
 _RIDGE = 0.5
 
 
@@ -73,12 +72,7 @@ class TextureMatcher:
         anywhere_us = self._spread_over(0, recording.duration_us, _BACKGROUND_WINDOWS)
         means, variances = self._read(recording, np.r_[inside_us, anywhere_us], self._window)
         self._level = np.nan_to_num(mean_of_present(means, (0, 1)))
-        power = mean_of_present(
-            variances + (means - mean_of_present(means, 1)[:, None]) ** 2, (0, 1)
-        )
-        owners = self._reader.owners
-        power = (np.bincount(owners, np.nan_to_num(power)) / np.bincount(owners))[owners]
-        self._floor = (_FLOOR * power + (1e-4 * self._level) ** 2 + 1e-20).astype(np.float32)
+        self._floor = self._noise_floor(means, variances)
 
         windows = self._features(means, variances)[:, 0]
         example = windows[:_EXAMPLE_WINDOWS]
@@ -91,11 +85,7 @@ class TextureMatcher:
         if self.has_samples:
             background = np.nan_to_num(self._standardised(windows[_EXAMPLE_WINDOWS:]))
             self._unrelated = max(float(np.mean(background**2)), 1.0)
-            away = background.mean(axis=0)
-            covariance = np.atleast_2d(np.cov(background.T))
-            ridge = _RIDGE * np.trace(covariance) / len(away) + 1e-6
-            direction = np.linalg.solve(covariance + ridge * np.eye(len(away)), away)
-            self._direction = (direction / max(direction @ away, 1e-6)).astype(np.float32)
+            self._direction = _discriminant(background)
 
     @property
     def has_samples(self) -> bool:
@@ -117,12 +107,20 @@ class TextureMatcher:
         windows = self._features(*self._read(recording, starts_us.ravel(), self._window))
         return mean_of_present(self._standardised(windows).reshape(*starts_us.shape, -1), 0)
 
+    def _noise_floor(self, means: Floats, variances: Floats) -> Floats:
+        swings = means - mean_of_present(means, 1)[:, None]
+        power = np.nan_to_num(mean_of_present(variances + swings**2, (0, 1)))
+        owners = self._reader.owners
+        shared = (np.bincount(owners, power) / np.bincount(owners))[owners]
+        return (_FLOOR * shared + (1e-4 * self._level) ** 2 + 1e-20).astype(np.float32)
+
     def _closeness(self, windows: Floats) -> Floats:
+        """By distance from the example, and along what best tells it from the trial at large."""
         missing = np.isnan(windows).mean(axis=1)
         windows = np.nan_to_num(windows)
         distance = np.mean(windows**2, axis=1) / self._unrelated + missing / 2
         along = np.maximum(windows @ self._direction + missing / 2, 0)
-        return np.where(missing < 1, np.exp(-_SHARP * ((1 - _LDA) * distance + _LDA * along)), 0)
+        return np.where(missing < 1, np.exp(-(distance + along) / 2), 0)
 
     def _spread_over(self, start_us: NDArray | int, end_us: NDArray | int, count: int) -> Floats:
         """Return the starts of windows that evenly cover a stretch, or each of many."""
@@ -160,6 +158,16 @@ class TextureMatcher:
         correlation = together / (np.sqrt(slow[..., one]) * np.sqrt(slow[..., other]))
         powers = np.log(slow), np.log(fast), np.log(medium / slow)
         return np.concatenate([level * np.sqrt(_FLOOR / floor), *powers, correlation], axis=-1)
+
+
+def _discriminant(background: Floats) -> Floats:
+    """Linear discriminant analysis: the example, at the origin, scores 0 and the background 1."""
+    away = background.mean(axis=0)
+    covariance = np.atleast_2d(np.cov(background.T))
+    ridge = _RIDGE * np.trace(covariance) / len(away) + 1e-6
+    direction = np.linalg.solve(covariance + ridge * np.eye(len(away)), away)
+    # In a trial that is all of the example's kind, the direction is chance and must stay short.
+    return (direction / max(direction @ away, 0.5)).astype(np.float32)
 
 
 def _moving_mean(frames: Floats, window: int) -> Floats:

@@ -132,6 +132,12 @@ def test_a_quaternion_matches_whichever_sign_it_has():
     assert sorted(found(recording, GESTURES[0], 3)) == about(GESTURES[1:], 0.4)
 
 
+def test_the_coarse_scan_of_a_very_long_trial_finds_the_same_gestures(monkeypatch):
+    monkeypatch.setattr(shape, "_COARSE_FROM_EXAMPLES", 10)
+    hits = found(recording_of(stream_of(gestures())), GESTURES[0], 3)
+    assert sorted(hits) == about(GESTURES[1:], 0.4)
+
+
 def test_reading_in_blocks_changes_nothing(monkeypatch):
     recording = recording_of(stream_of(rhythms()))
     whole = found(recording, BOUTS[0], 3)
@@ -144,13 +150,19 @@ def test_reading_in_blocks_changes_nothing(monkeypatch):
     ("span", "message"),
     [
         ((7, 5), "end after it starts"),
-        ((59, 61), "from 0 to 60 s"),
-        ((5, 5.02), "0.06 s or longer"),
+        ((59, 62), "from 0 to 60 s"),
     ],
 )
 def test_an_example_that_cannot_be_searched_for_is_refused(span, message):
     with pytest.raises(InputError, match=message):
         found(recording_of(stream_of(gestures())), span, 1)
+
+
+@pytest.mark.parametrize("span", [(0, 0.001), (6, 6.02), (58, 60.5), (0, 60)])
+def test_any_label_can_be_an_example(span):
+    hits = found(recording_of(stream_of(gestures())), span, 5)
+    assert len(hits) == (0 if span == (0, 60) else 5)
+    assert all(end <= span[0] or start >= span[1] for start, end in hits)
 
 
 def test_a_verdict_moves_the_hits_that_are_like_it():
