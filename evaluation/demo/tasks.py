@@ -10,3 +10,15 @@ def load(attempt: Attempt) -> None:
     services.load_trials(project, attempt.report)
     with attempt.committing():
         services.start_experiments(project, attempt.job.started_by)
+
+
+def keep_model(attempt: Attempt) -> None:
+    project, user = attempt.job.project, attempt.job.started_by
+    if project and user:
+        with attempt.committing():
+            services.keep_model(project, user)
+
+
+def add_new_subject(attempt: Attempt) -> None:
+    assert attempt.job.project is not None
+    services.add_new_subject(attempt.job.project)

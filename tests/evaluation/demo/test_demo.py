@@ -3,6 +3,8 @@ import pytest
 from annotations.activities.services import groups_of, main_tier
 from annotations.trials.models import Trial
 from annotations.trials.services.loading import truth_tracks
+from evaluation.arrivals.services.access import offered_predictions
+from evaluation.arrivals.services.predicting import current_model
 from evaluation.demo import services
 from harweb.jobs.execution import execute_next
 from harweb.jobs.kinds import RUNS
@@ -20,12 +22,12 @@ def queue_demo(project, owner):
     return start_job("demo", "Loading the demo", project=project, user=owner)
 
 
-def test_the_demo_loads_the_workshop_and_gives_three_results_to_compare(project, owner):
+def test_the_demo_loads_the_workshop_compares_three_results_and_meets_a_new_subject(project, owner):
     queue_demo(project, owner)
     run_jobs()
 
     tier = main_tier(project)
-    assert project.trials.count() == 3
+    assert project.trials.count() == 5
     assert truth_tracks(tier).filter(head__gt=0).count() == 2
     assert all("Simulated" in trial.notes for trial in project.trials.all())
     activities = list(tier.activities.all())
@@ -34,6 +36,11 @@ def test_the_demo_loads_the_workshop_and_gives_three_results_to_compare(project,
     assert set(groups_of(tier)["sound category"].values()) == {"handheld", "machine", "quiet"}
     scored = project.experiments.filter(results__variant="").values_list("method", flat=True)
     assert sorted(scored) == ["ensemble", "sliding-fusion", "two-mic"]
+    assert str(current_model(project)) == "workshop v1"
+    first, *others = offered_predictions(owner, project)
+    assert str(first.trial) == "simulated-6/trial-2"
+    assert "looks like" in first.reasons[0]
+    assert [each.trial.tracks.get().suggestions.exists() for each in others] == [True, True]
 
 
 def test_a_load_that_broke_off_is_finished_and_nothing_comes_twice(project, owner, monkeypatch):
