@@ -48,8 +48,8 @@ def build_world(name, scratch):
 
 
 def _add_trials(world, scratch):
-    for subject in ("demo-a", "demo-b"):
-        labels = f"start,end,label\n{SECRET_START},9,walk\n9,19,sit\n"
+    for subject, start in (("demo-a", SECRET_START), ("demo-b", 2.5)):
+        labels = f"start,end,label\n{start},9,walk\n9,19,sit\n"
         folder = write_files(scratch / subject / "t1", {"labels.csv": labels})
         write_motion(folder / "wrist_acc.csv", SECONDS)
         write_motion(folder / "ankle_acc.csv", SECONDS, early_s=0.5)
