@@ -43,7 +43,7 @@ def streamed(model: TrainedModel, recordings: list[Recording]) -> Measurement:
         rate_hz, count = recording.streams[0].samples.rate_hz, max(map(len, samples.values()))
         live, events, first, began = model.stream(rate_hz), [], 0, time.process_time()
         while first < count:
-            stop = first + int(random.integers(1, _LONGEST_PIECE_S * rate_hz))
+            stop = first + int(random.integers(1, round(_LONGEST_PIECE_S * rate_hz)))
             events += live.push({name: own[first:stop] for name, own in samples.items()})
             first = stop
         events += live.close()

@@ -15,7 +15,6 @@ from evaluation.recognition.running.design import Design
 from evaluation.results.services.access import fetch_results
 from evaluation.saved_models import serializers as shapes
 from evaluation.saved_models.models import SavedModel
-from evaluation.saved_models.portable.archive import SUFFIX
 from evaluation.saved_models.services import training
 from evaluation.saved_models.services.access import fetch_model
 from evaluation.saved_models.services.importing import import_model
@@ -103,4 +102,4 @@ class ModelFile(SendsFiles):
     def get(self, request: Request, pk: int) -> FileResponse:
         """Download a model as one file, for `harweb predict` and `harweb.load_model`."""
         saved = fetch_model(user_of(request), pk)
-        return attachment(open_file(saved), f"{saved.name}-v{saved.version}{SUFFIX}")
+        return attachment(open_file(saved), saved.file_name)

@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 
 from django.db import models
 from django.urls import reverse
+from django.utils.text import slugify
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Revision
@@ -18,6 +19,7 @@ from harweb.projects.models import Binnable, Project
 from harweb.storage import data_path
 
 LONGEST_NAME = 100
+SUFFIX = ".harweb"
 
 
 class ClassChoices(TypedDict, total=False):
@@ -25,6 +27,10 @@ class ClassChoices(TypedDict, total=False):
 
     drop: list[str]
     merge: dict[str, list[str]]
+
+
+def class_choices(card: Card) -> ClassChoices:
+    return {"drop": [*card.drop], "merge": {into: [*names] for into, names in card.merge.items()}}
 
 
 def models_folder(project_id: int) -> Path:
@@ -75,8 +81,13 @@ class SavedModel(Binnable):
         return Card.from_json(self.description)
 
     @property
+    def file_name(self) -> str:
+        """Of its download. It is safe to paste into a command."""
+        return f"{slugify(self.name, allow_unicode=True) or 'model'}-v{self.version}{SUFFIX}"
+
+    @property
     def path(self) -> Path:
-        return models_folder(self.project_id) / f"{self.key.hex}.harweb"
+        return models_folder(self.project_id) / f"{self.key.hex}{SUFFIX}"
 
 
 class SavedModelTrial(models.Model):

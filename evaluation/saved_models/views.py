@@ -17,7 +17,6 @@ from evaluation.reports.palette import token
 from evaluation.results.models import Result
 from evaluation.results.services.access import fetch_result, visible_results
 from evaluation.saved_models.models import SavedModel
-from evaluation.saved_models.portable.archive import SUFFIX
 from evaluation.saved_models.portable.card import Card, Validation
 from evaluation.saved_models.portable.streaming import STREAMING_METHODS
 from evaluation.saved_models.services.access import fetch_model
@@ -64,7 +63,6 @@ def model_card(request: HttpRequest, pk: int) -> HttpResponse:
             for name, seconds in card.activities.items()
         ],
         "breakdown": _breakdown(card.validation),
-        "file_name": f"{saved.name}-v{saved.version}{SUFFIX}",
         "can_stream": card.method in STREAMING_METHODS,
         **_recipe(card),
     }
@@ -86,7 +84,9 @@ def _recipe(card: Card) -> dict[str, Any]:
 def _subjects(saved: SavedModel) -> list[tuple[str, list[dict[str, Any]]]]:
     """Its trials by subject: the project's under today's names, or those that its file names."""
     rows = saved.trials.select_related("trial__subject")
-    trials = [(row.trial.subject.name, row.trial.name, row.trial) for row in rows] or [
+    trials: list[tuple[str, str, Trial | None]]
+    trials = [(row.trial.subject.name, row.trial.name, row.trial) for row in rows]
+    trials = trials or [
         (each.subject, each.name.removeprefix(f"{each.subject}/"), None)
         for each in saved.card.trials
     ]

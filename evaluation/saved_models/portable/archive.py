@@ -17,7 +17,6 @@ from harweb.errors import InputError
 from harweb.files import atomic_file
 from harweb.limits import GIB, JSON_BYTES, Limit
 
-SUFFIX = ".harweb"
 FORMAT, FORMAT_VERSION = "harweb model", 1
 MODEL_BYTES = Limit("HARWEB_MAX_MODEL_BYTES", 2 * GIB, "unpacked bytes of a model")
 

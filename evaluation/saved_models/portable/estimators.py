@@ -54,7 +54,8 @@ class Forest:
 
         children = np.column_stack([joined("children_left"), joined("children_right")])
         splits = children[:, 0] >= 0
-        numbers = np.where(splits, np.cumsum(splits) - 1, -np.cumsum(~splits)).astype(np.int32)
+        splits_so_far, leaves_so_far = np.cumsum([splits, ~splits], axis=1, dtype=np.int32)
+        numbers = np.where(splits, splits_so_far - 1, -leaves_so_far)
         return cls(
             numbers[firsts],
             numbers[(children + np.repeat(firsts, sizes)[:, None])[splits]],

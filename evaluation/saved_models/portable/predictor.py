@@ -7,7 +7,10 @@ from typing import Any
 from annotations.core.time import US_PER_S
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Features
+from evaluation.recognition.methods.ensemble.model import EnsembleModel
+from evaluation.recognition.methods.ensemble.table import USUAL_STEP_S
 from evaluation.recognition.outputs import Log
+from evaluation.recognition.parameters import AUTO
 from evaluation.recognition.registry import get_method
 from evaluation.recognition.running.cropping import cropped
 from evaluation.recognition.running.sampled_only import SampledOnly, splice_of
@@ -58,7 +61,12 @@ class Predictor:
         return joined(parts, recording.duration_us)
 
     def features(self, recording: Recording, log: Log) -> Features:
-        arrays = self.method.extract(recording, self.card.settings, log)
+        settings = self.card.settings
+        is_plain = isinstance(self.fitted, EnsembleModel) and not self.fitted.inputs.short_windows
+        if is_plain and settings["step_s"] == AUTO:
+            # Training chose no short windows, which spares their frames.
+            settings = {**settings, "step_s": USUAL_STEP_S}
+        arrays = self.method.extract(recording, settings, log)
         return Features(recording.name, recording.subject, recording.duration_us, arrays)
 
     def answer(self, features: Features, log: Log) -> Predicted:

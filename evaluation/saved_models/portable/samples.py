@@ -73,8 +73,7 @@ class _Buffer:
         return int(self.count * US_PER_S / (self.rate_hz or self.trained.rate_hz))
 
     def stream(self, zero_us: int, units: Mapping[str, str], log: Log) -> Stream:
-        for pieces in (self.values, self.times_us):
-            pieces[:] = [np.concatenate(pieces)] if len(pieces) > 1 else pieces
+        self.values, self.times_us = _as_one(self.values), _as_one(self.times_us)
         [values], trained = self.values, self.trained
         self.with_units = self.with_units or with_units(self.channels, values, trained, units, log)
         if self.times_us:
@@ -90,8 +89,9 @@ class _Buffer:
 
     def drop(self, count: int) -> None:
         """Forget the first samples of those that `stream` gave, but never the last."""
-        for pieces in (self.values, self.times_us):
-            pieces[:] = [each[min(count, len(each) - 1) :].copy() for each in pieces]
+        first = min(count, len(self.values[0]) - 1)
+        self.values = [each[first:].copy() for each in self.values]
+        self.times_us = [each[first:].copy() for each in self.times_us]
 
 
 class Collector:
@@ -157,6 +157,10 @@ class Collector:
             buffer.drop(
                 max(stream.samples.count_before(time_us - stream.alignment.offset_us) - 1, 0)
             )
+
+
+def _as_one(pieces: list[NDArray[Any]]) -> list[NDArray[Any]]:
+    return [np.concatenate(pieces)] if len(pieces) > 1 else pieces
 
 
 def _is_frame(given: Any) -> bool:

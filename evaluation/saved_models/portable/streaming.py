@@ -23,7 +23,7 @@ from harweb.errors import InputError
 
 STREAMING_METHODS = ("ensemble", "windows", "svd")
 
-_ENSEMBLE_AHEAD_S, _ENSEMBLE_BEHIND_S, _ENSEMBLE_HOP_S = 16.0, 40.0, 4.0
+_ENSEMBLE_AHEAD_S, _ENSEMBLE_BEHIND_S, _ENSEMBLE_HOP_S = 8.0, 24.0, 2.0
 """Its features reach 6.3 s, and Viterbi decoding needs the rest to make up its mind."""
 _FILTER_S = 0.5
 _LONGEST_STRIDE_US = 600 * US_PER_S

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from annotations.activities.models import Tier
 from annotations.trials.services.copies import fill_in_digests
-from evaluation.saved_models.models import LONGEST_NAME, SavedModel
+from evaluation.saved_models.models import LONGEST_NAME, SavedModel, class_choices
 from evaluation.saved_models.portable.card import Card
 from evaluation.saved_models.portable.model import read_model
 from evaluation.saved_models.services.training import model_ready, next_version, snapshot_activities
@@ -28,10 +28,7 @@ def import_model(
     saved = SavedModel(
         project=tier.project,
         tier=tier,
-        classes={
-            "drop": [*model.card.drop],
-            "merge": {k: [*v] for k, v in model.card.merge.items()},
-        },
+        classes=class_choices(model.card),
         activities=snapshot_activities(tier),
         is_imported=True,
         is_ready=True,

@@ -28,7 +28,7 @@ from evaluation.recognition.running.protocols import Candidate, natural_order
 from evaluation.recognition.sensors import require_sensors
 from evaluation.results.models import Result
 from evaluation.results.services.access import require_result
-from evaluation.saved_models.models import LONGEST_NAME, SavedModel, SavedModelTrial
+from evaluation.saved_models.models import LONGEST_NAME, SavedModel, SavedModelTrial, class_choices
 from evaluation.saved_models.portable.card import Card
 from evaluation.saved_models.portable.saveable import require_saveable
 from evaluation.saved_models.services.results import card_from, renamed_tuning
@@ -144,13 +144,12 @@ def _start(
     heads = made.filter(number__in={number for number, _ in labelled.values()})
     revisions = {(t, n): pk for t, n, pk in heads.values_list("track__trial", "number", "pk")}
     saved.project, saved.activities = tier.project, snapshot_activities(tier)
-    saved.classes = {"drop": [*classes.drop], "merge": {k: [*v] for k, v in classes.merge.items()}}
     merge = {into: tuple(names) for into, names in classes.merge.items()}
     card = replace(card, drop=tuple(classes.drop), merge=merge)
     with transaction.atomic():
         saved.name, saved.version = next_version(tier.project, saved.name)
         card = replace(card, name=saved.name, version=saved.version, warnings=tuple(warnings))
-        saved.description = card.to_json()
+        saved.description, saved.classes = card.to_json(), class_choices(card)
         saved.save()
         SavedModelTrial.objects.bulk_create(
             SavedModelTrial(
