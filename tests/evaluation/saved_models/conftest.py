@@ -3,7 +3,8 @@ import pytest
 from annotations.activities.services import main_tier
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
-from tests.factories import make_trial, run_jobs
+from harweb.jobs.local import run_locally
+from tests.factories import make_trial
 
 QUICK = {"classifier": "lda", "window_s": 1, "step_s": 0.5}
 
@@ -16,8 +17,9 @@ def trials(project):
 @pytest.fixture
 def run(project, trials):
     def run(**choices):
-        experiment = start_experiment(main_tier(project), Design("windows", QUICK, **choices))
-        run_jobs()
+        design = Design("windows", QUICK, **choices)
+        experiment = start_experiment(main_tier(project), design, local=True)
+        run_locally(experiment.job, processes=0)
         return experiment.results.latest("pk")
 
     return run
