@@ -33,9 +33,10 @@ DEFAULT_COUNT = 100
 MOST_HITS = 1000
 """That a search keeps."""
 
-_LEAST_OF_BEST = 0.6
+_LEAST_OF_BEST = 0.5
 """Hits that are less similar than this share of the best are not worth a look."""
-_ALWAYS_KEPT = 20
+_FEW, _LEAST_OF_BEST_FOR_FEW = 20, 0.25
+"""A few weaker ones cost little, and one close copy must not hide all the rest."""
 _TRIALS_AT_ONCE, _VALUES_AT_ONCE = 12, 20_000_000
 """More than this is left to a job, and the example's own trial is answered first."""
 
@@ -181,7 +182,8 @@ def hits_of(
     hits = [
         hit
         for at, hit in enumerate(filter(is_wanted, found))
-        if at < _ALWAYS_KEPT or hit.similarity >= _LEAST_OF_BEST * found[0].similarity
+        if hit.similarity / found[0].similarity
+        >= (_LEAST_OF_BEST_FOR_FEW if at < _FEW else _LEAST_OF_BEST)
     ][:MOST_HITS]
     return [
         Suggestion(
