@@ -15,19 +15,23 @@ from harweb.web.fields import IdField, SecondsField
 from harweb.web.requests import user_of, validated
 
 
-class SuggestionSerializer(serializers.ModelSerializer[Suggestion]):
+class BareSuggestionSerializer(serializers.Serializer[Suggestion]):
     start = SecondsField(source="start_us")
     end = SecondsField(source="end_us")
+    activity = serializers.IntegerField(source="activity_id")
 
-    class Meta:
-        model = Suggestion
-        fields = ["start", "end", "activity", "confidence"]
+
+class SuggestionSerializer(BareSuggestionSerializer):
+    confidence = serializers.FloatField()
 
 
 class SuggestionsSerializer(serializers.Serializer[Any]):
     job = JobSerializer(allow_null=True, help_text="The latest.")
     warnings = serializers.ListField(child=serializers.CharField())
     suggestions = SuggestionSerializer(many=True)
+    without_confidence = BareSuggestionSerializer(
+        many=True, help_text="Further suggestions, from a model that gives no confidence."
+    )
 
 
 class SuggestSerializer(serializers.Serializer[Any]):
@@ -40,7 +44,7 @@ class SuggestSerializer(serializers.Serializer[Any]):
 
 class RestoredSuggestionSerializer(StretchQuery):
     activity = IdField(source="activity_id", allow_null=True)
-    confidence = serializers.FloatField(min_value=0, max_value=1, allow_null=True)
+    confidence = serializers.FloatField(min_value=0, max_value=1, allow_null=True, default=None)
     search = IdField(source="search_id", required=False, help_text="If it is a hit of that search.")
 
 
@@ -58,10 +62,12 @@ class TrackSuggestions(APIView):
         """Model-labelled proposals. To accept one, add it in an edit with the origin `model`."""
         track = fetch_track_to_assist(user_of(request), pk)
         job = services.last_job(track)
+        found = services.open_suggestions(track)
         state = {
             "job": job,
             "warnings": services.warnings_of(job),
-            "suggestions": services.open_suggestions(track),
+            "suggestions": [one for one in found if one.confidence is not None],
+            "without_confidence": [one for one in found if one.confidence is None],
         }
         return Response(SuggestionsSerializer(state).data)
 

@@ -12,7 +12,7 @@ from django.db import transaction
 
 from annotations.activities.models import Activity
 from annotations.services.tracks import blind_trial_ids, may_edit
-from annotations.tracks.models import Label, LabelKind, Track
+from annotations.tracks.models import Label, LabelKind, Track, is_live
 from evaluation.similar.search.feedback import rerank
 from evaluation.suggestions.models import Search, Suggestion
 from evaluation.suggestions.services import fetch_track_to_assist
@@ -38,7 +38,7 @@ class LabelledTime:
     """The activity labels of some tracks as they stand, from one query."""
 
     def __init__(self, track_ids: Iterable[int]) -> None:
-        labels = Label.objects.filter(track__in=track_ids, removed_in=None, kind=LabelKind.ACTIVITY)
+        labels = Label.objects.filter(is_live(), track__in=track_ids, kind=LabelKind.ACTIVITY)
         rows = defaultdict(list)
         fields = ("track", "start_us", "end_us", "activity")
         for track_id, *row in labels.order_by("start_us").values_list(*fields):

@@ -4,13 +4,27 @@ import { Finder } from "../similar/finder.js";
 import { Search } from "../similar/search.js";
 import { Work } from "../timeline/job-progress.js";
 import { Signal } from "../timeline/signal.js";
+import { byStart } from "../timeline/spans.js";
 import { openMenu } from "../timeline/view/menu.js";
 import { api } from "../web/api.js";
 
 /** @import {Job} from "../web/jobs.js" */
 /** @import {TimelineApi} from "../timeline/api.js" */
 /** @import {Config, Suggestion} from "./suggestions.js" */
-/** @typedef {{job: Job | null, warnings: string[], suggestions: Suggestion[]}} Answer */
+
+/**
+ * @typedef {object} Answer
+ * @property {Job | null} job
+ * @property {string[]} warnings
+ * @property {Suggestion[]} suggestions
+ * @property {Omit<Suggestion, "confidence">[]} without_confidence
+ */
+
+/** @param {Answer} answer */
+function allOf({ suggestions, without_confidence }) {
+  const bare = without_confidence.map((one) => ({ ...one, confidence: null }));
+  return [...suggestions, ...bare].sort(byStart);
+}
 
 export class Sources {
   /** @type {{all: Suggestion[], warnings: string[]}} */
@@ -78,8 +92,9 @@ export class Sources {
 
   async #loadModel() {
     /** @type {Answer} */
-    const { job, suggestions } = await api("GET", this.#config.url);
-    this.model.all = suggestions;
+    const answer = await api("GET", this.#config.url);
+    const { job } = answer;
+    this.model.all = allOf(answer);
     this.changed.emit();
     if (job && !job.ended_at) this.#follow(job);
   }
@@ -130,7 +145,7 @@ export class Sources {
     const answer = done && (await this.#work.attempt(api("GET", this.#config.url)));
     this.#ask.disabled = false;
     if (!answer) return;
-    Object.assign(this.model, { all: answer.suggestions, warnings: answer.warnings });
+    Object.assign(this.model, { all: allOf(answer), warnings: answer.warnings });
     if (search === this.search) this.endSearch();
     this.changed.emit();
     if (!this.search) this.answered.emit();

@@ -142,3 +142,14 @@ def test_accepted_suggestions_teach_though_they_are_not_done(project, as_owner):
     accepted = [replace(label, origin="model") for label in new_labels(track.tier, EVENTS[1:6])]
     apply_edit(track, Edit(accepted), None)
     assert about(EVENTS)[7] in suggested(as_owner, track), "Only accepted labels show sitting."
+
+
+def test_suggestions_with_no_confidence_are_listed_apart(project, as_owner):
+    plant(track := begun(project))
+    track.suggestions.update(confidence=None)
+    answer = as_owner.get(url_of(track)).json()
+    [bare] = answer["without_confidence"]
+    assert (answer["suggestions"], bare["start"]) == ([], 80)
+    as_owner.post(f"{url_of(track)}reject/", {"start": 80, "end": 90})
+    as_owner.post(f"{url_of(track)}restore/", {"suggestions": [bare]})
+    assert as_owner.get(url_of(track)).json() == answer
