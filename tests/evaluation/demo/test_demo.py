@@ -22,7 +22,11 @@ def queue_demo(project, owner):
     return start_job("demo", "Loading the demo", project=project, user=owner)
 
 
-def test_the_demo_loads_the_workshop_compares_three_results_and_meets_a_new_subject(project, owner):
+def test_the_demo_loads_the_workshop_compares_three_results_and_meets_a_new_subject(
+    project, owner, monkeypatch
+):
+    # The last is kept as the model, so let it be the quickest.
+    monkeypatch.setattr(services, "_METHODS", services._METHODS[::-1])
     queue_demo(project, owner)
     run_jobs()
 
