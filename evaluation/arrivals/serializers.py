@@ -54,7 +54,7 @@ class TrialPredictionSerializer(serializers.ModelSerializer[TrialPrediction]):
 class PredictedEventSerializer(serializers.Serializer[Any]):
     start = serializers.FloatField()
     end = serializers.FloatField()
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     confidence = serializers.FloatField(allow_null=True)
 
 

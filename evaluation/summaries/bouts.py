@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evaluation.summaries.clock import DAY_US, HOUR_US, periods_of
 from evaluation.summaries.diary import Diary, State
@@ -39,7 +40,7 @@ class Bouts:
 
         position = {state: at for at, state in enumerate(self.states)}
         parts = [_pieces(at, diary, position, period_us) for at, diary in enumerate(self.diaries)]
-        columns = {
+        columns: dict[str, ArrayLike] = {
             name: np.concatenate([part[name] for part in parts]) if parts else []
             for name in _COLUMNS
         }

@@ -24,8 +24,8 @@ def offered_predictions(user: User, project: Project | int) -> QuerySet[TrialPre
     """The one that needs attention most comes first."""
     require(user, project, Role.VIEWER)
     offered = live_predictions().filter(trial__project=project, is_offered=True)
-    seen = offered.exclude(trial__in=blind_trial_ids(user, project)).annotate(urgency=_URGENCY)
-    return seen.order_by(F("urgency").desc(nulls_last=True), "pk")
+    seen = offered.exclude(trial__in=blind_trial_ids(user, project))
+    return seen.order_by(_URGENCY.desc(nulls_last=True), "pk")
 
 
 def offered_prediction(user: User, trial: Trial) -> TrialPrediction | None:
@@ -34,10 +34,11 @@ def offered_prediction(user: User, trial: Trial) -> TrialPrediction | None:
 
 
 def needing_a_look(user: User, project: Project) -> QuerySet[TrialPrediction]:
-    return offered_predictions(user, project).filter(urgency__gte=NEEDS_A_LOOK)
+    offered = offered_predictions(user, project)
+    return offered.filter(is_checked=False, requests=0, attention__gte=NEEDS_A_LOOK)
 
 
 def by_attention(user: User, project: Project, trials: QuerySet[Trial]) -> QuerySet[Trial]:
     own = offered_predictions(user, project).filter(trial=OuterRef("pk")).order_by()
-    urgency = Subquery(own.values("urgency")[:1])
+    urgency = Subquery(own.values(urgency=_URGENCY)[:1])
     return trials.order_by(urgency.desc(nulls_last=True), "subject__name", "name")
