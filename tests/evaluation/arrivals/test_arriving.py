@@ -18,7 +18,8 @@ from tests.reviewed import labelled_by
 
 
 def suggested(client, track):
-    return client.get(f"/api/v1/tracks/{track.pk}/suggestions/").json()["suggestions"]
+    answer = client.get(f"/api/v1/tracks/{track.pk}/suggestions/").json()
+    return answer["suggestions"] + answer["without_confidence"]
 
 
 def prediction_of(client, trial):
@@ -184,5 +185,5 @@ def test_imported_predictions_are_offered_in_the_same_way(
         assert as_owner.post(f"/api/v1/results/{result.pk}/offer/").json()["trials"] == [new.pk]
 
     [only] = suggested(as_owner, new.tracks.get())
-    assert (only["start"], only["end"], only["confidence"]) == (3, 12, confidence)
+    assert (only["start"], only["end"], only.get("confidence")) == (3, 12, confidence)
     assert "The prediction of s2/t1" in as_owner.get(project.get_absolute_url()).text
