@@ -63,6 +63,7 @@ class SensorPreview(TypedDict):
     time_column: str
     time_unit: str
     partial: bool
+    arrays: list[dict[str, Any]]
     streams: list[dict[str, Any]]
     """Each `ReadStream.to_json`, with a `plot`. Only the page reads them."""
     warnings: list[str]
