@@ -97,6 +97,7 @@ def test_no_request_meets_a_server_error_or_a_reply_off_the_schema(application, 
     owner.is_admin = True
     owner.save()
     headers = {"Authorization": f"Token {ApiToken.issue(user=owner, name='Fuzzing')[1]}"}
+    headers["Accept-Encoding"] = "identity"  # Its WSGI client asks for gzip, and cannot unpack it.
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/?format=json", application)
     valid = valid_requests(world.ids)
     operations = [each.ok() for each in schema.get_all_operations()]
