@@ -41,6 +41,7 @@ def register_binnable(model: type[Binnable], erase: Callable[[Any, User], None])
 def contents(project: Project) -> list[dict[str, Any]]:
     items = [
         {"kind": name, "id": thing.pk, "name": str(thing), "deleted_at": thing.deleted_at}
+        | {"noun": kind.model._meta.verbose_name}
         for name, kind in kinds.items()
         for thing in kind.rows(project, binned=True)
     ]

@@ -73,6 +73,7 @@ def _as_scored(experiment: Experiment, result: Result | None = None) -> tuple[De
     result = result or next(iter(current_results(experiment)), None)
     if not (scoring or (result and result.rescored_from_id)):
         return design, as_run
+    ids: dict[int, int | None]
     if result:
         ids = dict(result.trials.values_list("trial", "revision"))
     else:
