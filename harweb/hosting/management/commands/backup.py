@@ -2,13 +2,14 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
+from django.db import DatabaseError
 from django.template.defaultfilters import filesizeformat
 
 from harweb.commands import HarwebCommand
 from harweb.errors import InputError
 from harweb.hosting import schema
 from harweb.hosting.backups.writing import write_backup
-from harweb.hosting.damage import find_damage
+from harweb.hosting.damage import Damage, find_damage
 from harweb.hosting.upgrade import data_in_use
 from harweb.storage import data_path
 
@@ -24,8 +25,7 @@ class Command(HarwebCommand):
     def handle(self, *, file: Path, **_: Any) -> None:
         with data_in_use(upgrade=False):
             _refuse_wrong_folder()
-            is_current = schema.applied_migrations() == schema.known_migrations()
-            damaged = list(find_damage(thorough=False)) if is_current else []
+            damaged = self._damage()
             if damaged and file.is_file():  # It may hold the last good copy.
                 self.note(f"{file} is left as it is, since the data is damaged.")
                 file = file.with_stem(f"{file.stem}-damaged")
@@ -36,6 +36,16 @@ class Command(HarwebCommand):
             self.note(str(damage))
         if damaged:
             raise InputError(f"It holds {len(damaged)} damaged thing(s). Run `harweb verify`.")
+
+    def _damage(self) -> list[Damage]:
+        """A check that cannot run must not cost the backup."""
+        if schema.applied_migrations() != schema.known_migrations():
+            return []
+        try:
+            return list(find_damage(thorough=False))
+        except DatabaseError as error:
+            self.note(f"The data could not be checked for damage: {error}.")
+            return []
 
 
 def _refuse_wrong_folder() -> None:
