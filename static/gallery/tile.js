@@ -37,7 +37,10 @@ export class Tile {
     this.picture = this.#picture();
     this.#span.classList.toggle("by-model", event.origin === "model");
     this.link = h("a", { tabIndex: -1, title: "Open on the timeline (Enter)" });
-    this.link.append(h("span", {}, track.trial), ` ${clock(event.start)}`);
+    this.link.append(
+      h("span", { title: track.trial }, h("bdi", {}, track.trial)),
+      ` ${clock(event.start)}`,
+    );
     const edges = track.read_only_reason ? [] : ["start", "end"];
     this.#span.append(...edges.map((edge) => h("div", { class: "edge", dataset: { edge } })));
     const neighbours = event.neighbours.map((each) => {
