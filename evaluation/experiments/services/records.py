@@ -78,7 +78,9 @@ def _as_scored(experiment: Experiment, result: Result | None = None) -> tuple[De
         ids = dict(result.trials.values_list("trial", "revision"))
     else:
         ids = {int(pk): each for pk, each in (scoring["revisions"] if scoring else {}).items()}
-    numbers = Revision.objects.filter(pk__in=ids.values()).values_list("track__trial", "number")
+    numbers = Revision.objects.filter(pk__in=filter(None, ids.values())).values_list(
+        "track__trial", "number"
+    )
     scored = dict.fromkeys(ids, 0) | dict(numbers)
     trials = experiment.trials.values_list("trial", "trial__subject__name", "trial__name")
     revisions = {f"{subject}/{name}": scored[pk] for pk, subject, name in trials if pk in scored}
