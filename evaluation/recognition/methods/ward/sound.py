@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from annotations.core.time import US_PER_S
 from annotations.signals.recording import Alignment
+from evaluation.recognition.features.polyphase import resample
 from evaluation.recognition.methods.ward.sensor_selection import describe
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.sensors import Sensor
@@ -97,8 +98,6 @@ def _read_lowered(microphone: Sensor, ratio: Fraction, first: int, stop: int) ->
     if ratio == 1:
         sound = _read(microphone, first, stop)
         return sound, _count_clipped(sound)
-    from scipy.signal import resample_poly
-
     # Whole periods of the polyphase filter, so that pieces join on one grid.
     margin = math.ceil(_FILTER_MARGIN_S * microphone.rate_hz / down)
     first_period = max(first // up - margin, 0)
@@ -107,7 +106,7 @@ def _read_lowered(microphone: Sensor, ratio: Fraction, first: int, stop: int) ->
     clipped = _count_clipped(sound)
     # Taking out the offset keeps constant silence exactly silent through the filter.
     offset = np.float32(np.nan_to_num(np.median(sound[:: max(len(sound) // 101, 1)])))
-    lowered = resample_poly(sound - offset, up, down)
+    lowered = resample(sound - offset, up, down)
     return lowered[first - first_period * up :][: stop - first], clipped
 
 
