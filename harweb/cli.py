@@ -72,8 +72,10 @@ def _dispatch(arguments: list[str]) -> int:
         from django.core.management import execute_from_command_line
 
         from harweb.data_folder import data_folder_for
+        from harweb.start_up import set_up_django
 
         os.environ["DJANGO_SETTINGS_MODULE"] = "harweb.settings"
         with data_folder_for(arguments, is_ours=f"\n  {arguments[0]} " in HELP):
+            set_up_django(arguments[0])
             execute_from_command_line(["harweb", *arguments])
     return 0

@@ -40,20 +40,25 @@ def start_flushing(file: IO[bytes]) -> None:
 
 
 @contextmanager
-def atomic_file(target: Path) -> Iterator[Path]:
-    """Yield a path to write; it replaces `target` if the block ends well."""
+def atomic_file(target: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Yield a path to write; it replaces `target` if the block ends well.
+
+    What is not `durable` may be damaged by a power cut, and spares the wait for the disk.
+    """
     partial = _partial_beside(target)
     try:
         yield partial
-        flush_to_disk(partial)
+        if durable:
+            flush_to_disk(partial)
         partial.replace(target)
-        flush_to_disk(target.parent)
+        if durable:
+            flush_to_disk(target.parent)
     finally:
         partial.unlink(missing_ok=True)
 
 
 @contextmanager
-def atomic_folder(target: Path) -> Iterator[Path]:
+def atomic_folder(target: Path, *, durable: bool = True) -> Iterator[Path]:
     """Yield a folder to fill; it becomes `target` if the block ends well.
 
     Folders are written once. If a racing writer got there first, its folder stands.
@@ -62,13 +67,14 @@ def atomic_folder(target: Path) -> Iterator[Path]:
     partial.mkdir()
     try:
         yield partial
-        for path in partial.rglob("*"):
+        for path in partial.rglob("*") if durable else ():
             flush_to_disk(path)
         try:
             partial.rename(target)
         except OSError:
             if not target.is_dir():
                 raise
-        flush_to_disk(target.parent)
+        if durable:
+            flush_to_disk(target.parent)
     finally:
         shutil.rmtree(partial, ignore_errors=True)

@@ -6,7 +6,6 @@ from django.core.management.base import CommandParser
 
 from annotations.activities.services import tier_named
 from evaluation.experiments.models import Experiment, Run
-from evaluation.experiments.serializers.design import read_record
 from evaluation.experiments.services import records
 from evaluation.experiments.services.lifecycle import AsOf, start_experiment
 from evaluation.recognition.registry import all_methods, get_method
@@ -82,6 +81,8 @@ class Command(HarwebCommand):
 def _start(project: Project, flags: dict[str, Any]) -> Experiment:
     tier_name, name, as_of = flags["tier"], flags["name"], AsOf()
     if flags["record"]:
+        from evaluation.experiments.serializers.design import read_record  # slow to import
+
         if given := given_flags(flags):
             raise InputError(f"A record says all that is to be run. Leave {given[0]} out.")
         asked = read_record(flags["record"])

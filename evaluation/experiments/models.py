@@ -1,7 +1,6 @@
 from collections import Counter
 
 from django.db import models
-from django.urls import reverse
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Revision
@@ -62,7 +61,8 @@ class Experiment(Binnable):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("experiment", args=[self.pk])
+        # `reverse` would make `harweb run` import every view.
+        return f"/experiments/{self.pk}/"
 
     @property
     def is_imported(self) -> bool:

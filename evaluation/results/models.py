@@ -2,7 +2,6 @@ import uuid
 from pathlib import Path
 
 from django.db import models
-from django.urls import reverse
 
 from annotations.tracks.models import Revision
 from annotations.trials.models import Trial
@@ -49,7 +48,8 @@ class Result(ProjectPart):
         return f"{self.experiment} ({self.variant})" if self.variant else str(self.experiment)
 
     def get_absolute_url(self) -> str:
-        return reverse("result", args=[self.pk])
+        # `reverse` would make `harweb run` import every view.
+        return f"/results/{self.pk}/"
 
     @property
     def folder(self) -> Path:

@@ -130,6 +130,7 @@ def run(
 
 def _give_back_memory() -> None:
     """Return to the system what starting took, and above all an upgrade's migrations."""
+    gc.unfreeze()
     gc.collect()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)

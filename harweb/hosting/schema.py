@@ -1,7 +1,10 @@
 """The database's tables as its own migrations describe them, which may be older than this code."""
 
 from collections.abc import Iterable
+from importlib.util import find_spec
+from pkgutil import iter_modules
 
+from django.apps import apps
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
@@ -20,7 +23,14 @@ _APPS_WITHOUT_DATA = ("auth", "contenttypes", "sessions")
 
 
 def known_migrations() -> set[Migration]:
-    return set(MigrationLoader(None).disk_migrations)
+    """Go by the files' names, as Django does. Every command asks, and importing them is slow."""
+    known: set[Migration] = set()
+    for app in apps.get_app_configs():
+        package, _ = MigrationLoader.migrations_module(app.label)
+        if spec := package and find_spec(package):
+            names = (module.name for module in iter_modules(spec.submodule_search_locations or []))
+            known |= {(app.label, name) for name in names if name[0] not in "_~"}
+    return known
 
 
 def applied_migrations() -> set[Migration]:

@@ -26,7 +26,7 @@ from rest_framework.exceptions import ParseError, ValidationError
 from harweb import __version__
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.jobs import broker, ledger
+from harweb.jobs import ledger
 from harweb.jobs.kinds import RUNS, UPLOADS
 from harweb.jobs.models import UNFINISHED, Job, State
 from harweb.jobs.serializers import JobSerializer
@@ -153,7 +153,7 @@ class Build:
                 connection.close()  # It goes back to the pool.
             time.sleep(_LOOK_EVERY_S)
             if (now := time.monotonic()) - asked >= _ASK_EVERY_S:
-                asked, served = now, now if broker.live_workers() else served
+                asked, served = now, now if _served_queues() else served
                 if now - served > _WORKERS_AWAY_S:
                     ledger.cancel(job, "No worker is running. Start one, and ask again.")
                 job = Job.objects.filter(pk=job.pk).first() or Job(state=State.CANCELLED)
@@ -175,7 +175,7 @@ def builder_of(job: Job) -> Callable[..., bytes]:
 
 def _free_queue() -> str:
     """Return where it starts soonest, or nothing if no worker runs."""
-    served = {queue for worker in broker.live_workers() for queue in worker.queues}
+    served = _served_queues()
     uploading = Job.objects.filter(state__in=UNFINISHED, queue=UPLOADS).exclude(kind=BUILD)
     order = (RUNS, UPLOADS) if served and uploading.exists() else (UPLOADS, RUNS)
     return next((queue for queue in order if queue in served), "")
@@ -197,3 +197,9 @@ def _raise_its_error(job: Job) -> NoReturn:
         kinds = {kind.__name__: kind for kind in REFUSALS}
         raise kinds[job.result["refusal"]](job.result["detail"])
     raise ConflictError(job.error or "It was cancelled. Ask again in a moment.")
+
+
+def _served_queues() -> set[str]:
+    from harweb.jobs import broker  # slow to import, and a command has no need of it
+
+    return {queue for worker in broker.live_workers() for queue in worker.queues}

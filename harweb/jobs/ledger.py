@@ -12,7 +12,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from harweb.accounts.models import User
-from harweb.jobs import broker, identity
+from harweb.jobs import identity
 from harweb.jobs.kinds import LOCAL, Steps, kinds
 from harweb.jobs.models import UNFINISHED, Job, State
 from harweb.projects.models import Project
@@ -52,6 +52,8 @@ def start_job(
 
 def _wake_after_commit(jobs: list[Job]) -> None:
     for queue, count in Counter(job.queue for job in jobs if job.queue != LOCAL).items():
+        from harweb.jobs import broker  # slow to import, and a command has no need of it
+
         transaction.on_commit(partial(broker.wake_workers, queue, count))
 
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 
 from django.conf import settings
@@ -14,9 +15,8 @@ from harweb.jobs.execution import execute_next
 from harweb.jobs.forking import start_process
 from harweb.jobs.kinds import LOCAL
 from harweb.jobs.models import Job, State
-from harweb.jobs.sweeper import recover
 
-_LOOK_EVERY_S = 0.1
+_LOOK_EVERY_S = 0.25
 _BEAT_EVERY_S = 2.0
 
 
@@ -50,7 +50,8 @@ def _run_in_pool(job: Job, count: int, note: Callable[[str], None]) -> None:
     said, beaten = "", 0.0
     try:
         while job.is_unfinished:
-            time.sleep(_LOOK_EVERY_S)
+            # A worker leaves when the job has ended, so its end is known at once.
+            wait([process.sentinel for process in pool], _LOOK_EVERY_S)
             job.refresh_from_db()
             for place, process in enumerate(pool):
                 if job.is_unfinished and not process.is_alive():
@@ -69,6 +70,8 @@ def _run_in_pool(job: Job, count: int, note: Callable[[str], None]) -> None:
 
 
 def _recover_after(process: BaseProcess, job: Job) -> None:
+    from harweb.jobs.sweeper import recover  # It brings the broker, which is slow to import.
+
     running = ledger.family_of(job.pk).filter(state=State.RUNNING)
     if lost := running.filter(worker__endswith=f":{process.pid}").first():
         recover(lost)

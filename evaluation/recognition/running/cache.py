@@ -1,7 +1,8 @@
 """Work that is kept on disk under a hash of all that it depends on.
 
 Only harweb writes here, and nothing here is uploaded, exported or restored, so pickles are safe.
-An entry that is cut short or altered counts as absent, and so is computed again.
+An entry that is cut short or altered counts as absent, and so is computed again. For that
+reason none waits for the disk.
 """
 
 import hashlib
@@ -87,7 +88,7 @@ class Cache:
         return (self.folder / key).exists()
 
     def put(self, key: str, value: object) -> None:
-        with atomic_file(self._to_write(key)) as partial, partial.open("wb") as file:
+        with atomic_file(self._to_write(key), durable=False) as partial, partial.open("wb") as file:
             pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
             file.flush()
             file.write(_CHECKSUM_MARK + _checksum(partial, file.tell()).to_bytes(4))
@@ -118,7 +119,7 @@ class Cache:
         """Like `value`, for arrays that come back read-only and, if large, memory-mapped."""
         if (found := self._read(key, _read_arrays)) is None:
             arrays, log = make()
-            with atomic_folder(self._to_write(key)) as partial:
+            with atomic_folder(self._to_write(key), durable=False) as partial:
                 for place, values in enumerate(arrays.values()):
                     np.save(partial / f"{place}.npy", values, allow_pickle=False)
                 checksums = {path.name: _whole_checksum(path) for path in partial.iterdir()}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from evaluation.tuning.postprocessing.candidates import Candidates
 from evaluation.tuning.postprocessing.goals import Goal
@@ -132,5 +131,7 @@ class Search:
 
 def _margin(leaving_one_out: Numbers, confidence: float) -> Numbers:
     """The one-sided margin of error of a pooled measure, by the jackknife along the last axis."""
+    from scipy.special import stdtrit
+
     count = leaving_one_out.shape[-1]
     return stdtrit(count - 1, confidence) * np.sqrt(count - 1) * leaving_one_out.std(axis=-1)
