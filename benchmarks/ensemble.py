@@ -144,7 +144,8 @@ def _speed(finished: Finished) -> Iterator[Measurement]:
 
 def _run_after_a_fix(first: Finished) -> Measurement:
     """Move one label's end, and count the feature tables that the next run writes."""
-    from annotations.tracks.services.revisions import Edit, apply_edit, as_new, labels_at
+    from annotations.tracks.services.edits import Edit, as_new
+    from annotations.tracks.services.revisions import apply_edit, labels_at
     from annotations.trials.services.loading import truth_tracks
     from evaluation.experiments.services.snapshots import stage_cache
 

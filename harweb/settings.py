@@ -135,6 +135,8 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
+AUTHENTICATION_BACKENDS = ["harweb.accounts.sessions.Backend"]
+SESSION_ENGINE = "harweb.accounts.sessions"
 SESSION_COOKIE_NAME = "harweb_session"
 
 # The wheel carries static/ and templates/ inside the package; a checkout has them beside it.

@@ -18,7 +18,7 @@ def _routes(kind: str) -> list[URLPattern]:
     return [route for module in _modules for route in getattr(module, kind, [])]
 
 
-urlpatterns = [*_routes("pages"), path("api/v1/", include((_routes("api"), "api")))]
+urlpatterns = [path("api/v1/", include((_routes("api"), "api"))), *_routes("pages")]
 
 handler400 = "harweb.web.error_pages.bad_request"
 handler403 = "harweb.web.error_pages.forbidden"

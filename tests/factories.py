@@ -11,7 +11,7 @@ from annotations.services.tracks import import_track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Samples
 from annotations.signals.store import write_store
-from annotations.tracks.services.revisions import NewLabel
+from annotations.tracks.services.edits import NewLabel
 from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import ApiToken
 from harweb.accounts.services import create_user

@@ -4,7 +4,8 @@ from annotations.activities.services import main_tier
 from annotations.core.time import to_us
 from annotations.labels.track import Track
 from annotations.services.tracks import truth_track
-from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from annotations.tracks.services.edits import Done, Edit
+from annotations.tracks.services.revisions import apply_edit
 from annotations.trials.services.loading import load_track
 from annotations.workflow.services.assignments import assign
 from evaluation.results.services.storage import Outcome, save_result

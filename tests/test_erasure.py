@@ -10,7 +10,8 @@ from django.core.management import call_command
 
 from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject, erase_trial, project_cache
-from annotations.tracks.services.revisions import Edit, NewLabel, apply_edit
+from annotations.tracks.services.edits import Edit, NewLabel
+from annotations.tracks.services.revisions import apply_edit
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
 from evaluation.reviews.services import sign_off

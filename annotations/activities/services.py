@@ -17,7 +17,8 @@ from annotations.activities.models import Activity, Tier, TierFields
 from annotations.core.names import NULL_KEYS, name_key
 from annotations.services.tracks import without_hidden
 from annotations.tracks.models import Label, Track, is_live
-from annotations.tracks.services.revisions import Edit, WrittenEdit, all_as_new, write_edit
+from annotations.tracks.services.edits import Edit, all_as_new
+from annotations.tracks.services.revisions import WrittenEdit, write_edit
 from annotations.tracks.services.writing import writing
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError

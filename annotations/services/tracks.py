@@ -10,26 +10,39 @@ from django.http import Http404
 
 from annotations.activities.models import Tier
 from annotations.tracks.models import Track, TrackState
-from annotations.tracks.services.revisions import Done, NewLabel, replacement, write_edit
+from annotations.tracks.services.edits import Done, NewLabel
+from annotations.tracks.services.revisions import replacement, write_edit
 from annotations.tracks.services.writing import Writer, writing
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
-from harweb.projects.access import fetch, has_role, require
+from harweb.prepared import prepared
+from harweb.projects.access import fetcher, has_role, require
 from harweb.projects.models import Project
 from harweb.roles import Role
 
 TRUTH_NAME = "Ground truth"
+_fetch_track = fetcher(Track.objects.select_related("trial__subject", "trial__project", "tier"))
 
 
-def _blind_assignments(user: User) -> QuerySet[Track]:
+def _blinding(user_id: int, is_admin: bool) -> QuerySet[Track]:
     """An assignment blinds only while its annotator can go on with it."""
-    tracks = Track.objects.filter(assignee=user, blind=True, trial__deleted_at=None)
-    if not user.is_admin:
+    tracks = Track.objects.filter(assignee=user_id, blind=True, trial__deleted_at=None)
+    if not is_admin:
         tracks = tracks.filter(
-            trial__project__members__user=user,
+            trial__project__members__user=user_id,
             trial__project__members__role__in=Role.ANNOTATOR.and_above(),
         )
     return tracks.exclude(state=TrackState.APPROVED)
+
+
+def _blind_assignments(user: User) -> QuerySet[Track]:
+    return _blinding(user.pk, user.is_admin)
+
+
+@prepared
+def _blinding_on(user_id: int, trial_id: int, *, is_admin: bool) -> QuerySet[Track, int]:
+    tracks = _blinding(user_id, is_admin).filter(trial=trial_id)
+    return tracks.order_by().values_list("pk", flat=True)
 
 
 def blind_trial_ids(user: User, project: Project | int) -> set[int]:
@@ -40,7 +53,8 @@ def blind_trial_ids(user: User, project: Project | int) -> set[int]:
 
 
 def is_blind(user: User, trial: Trial | int) -> bool:
-    return _blind_assignments(user).filter(trial=trial).exists()
+    trial_id = trial if isinstance(trial, int) else trial.pk
+    return bool(_blinding_on(user.pk, trial_id, is_admin=user.is_admin))
 
 
 def refuse_if_blind(user: User, trial_ids: Container[int]) -> None:
@@ -63,12 +77,13 @@ def visible_tracks(user: User, trial: Trial) -> QuerySet[Track]:
 
 
 def fetch_track(user: User, pk: int, role: Role = Role.VIEWER) -> Track:
-    tracks = Track.objects.select_related("trial__subject", "trial__project", "tier")
-    return fetch(user, without_hidden(user, tracks), pk, role)
+    track = _fetch_track(user, pk, Role.VIEWER)
+    require_track(user, track, role)
+    return track
 
 
 def require_track(user: User, track: Track, role: Role) -> None:
-    """Refuse what `fetch_track` would: a track that is hidden from the user does not exist."""
+    """A track that is hidden from the user does not exist."""
     if track.assignee_id != user.pk and is_blind(user, track.trial_id):
         raise Http404
     require(user, track.trial.project_id, role)

@@ -17,11 +17,14 @@ from annotations.services.tracks import (
 from annotations.signals.recording import Alignment
 from annotations.tracks import serializers
 from annotations.tracks.services import editing, reading
-from annotations.tracks.services.revisions import Done, Edit, NewLabel
+from annotations.tracks.services.edits import Done, Edit, NewLabel
 from annotations.trials.models import Trial
 from harweb.projects.access import fetch
 from harweb.roles import Role
-from harweb.web.requests import user_of, validated
+from harweb.web.requests import user_of, validated, validator
+
+_since_query = validator(serializers.SinceQuery)
+_sent_edit = validator(serializers.EditSerializer)
 
 
 class TrialTracks(APIView):
@@ -68,7 +71,7 @@ class TrackChanges(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """What has changed since a revision. Take `removed` away, then put `added` in."""
         track = fetch_track(user_of(request), pk)
-        since = validated(serializers.SinceQuery, request.query_params).get("since", 0)
+        since = _since_query(request.query_params).get("since", 0)
         return Response(reading.changes_since(track, since))
 
 
@@ -86,8 +89,7 @@ class TrackEdits(APIView):
         """
         user = user_of(request)
         track = fetch_track_to_edit(user, pk)
-        query = validated(serializers.SinceQuery, request.query_params)
-        sent = validated(serializers.EditSerializer, request.data)
+        query, sent = _since_query(request.query_params), _sent_edit(request.data)
         revision = editing.edit_track(track, _edit(sent, Done.of(track)), user)
         since = min(query.get("since", revision.number - 1), track.head)
         return Response(reading.changes_since(track, since))

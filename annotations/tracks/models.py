@@ -5,6 +5,7 @@ from django.urls import reverse
 from annotations.activities.models import Activity, Tier
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
+from harweb.prepared import prepared
 from harweb.projects.models import ProjectPart
 
 
@@ -91,11 +92,18 @@ class Track(Progress):
 
     def hold(self) -> None:
         """Read the row afresh, and keep other writers waiting until this transaction ends."""
-        self.refresh_from_db(from_queryset=Track.objects.select_for_update().order_by())
+        if not (found := _for_update(self.pk)):
+            raise Track.DoesNotExist
+        vars(self).update(vars(found[0]))
 
     @property
     def is_locked(self) -> bool:
         return self.state in (TrackState.SUBMITTED, TrackState.APPROVED)
+
+
+@prepared
+def _for_update(pk: int) -> models.QuerySet[Track]:
+    return Track.objects.select_for_update().filter(pk=pk).order_by()
 
 
 class Revision(Progress):

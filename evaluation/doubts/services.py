@@ -8,14 +8,8 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from annotations.activities.models import Tier
 from annotations.services.tracks import blind_trial_ids, refuse_if_blind, truth_track
 from annotations.tracks.models import LabelKind, Origin
-from annotations.tracks.services.revisions import (
-    Edit,
-    NewLabel,
-    apply_edit,
-    as_new,
-    labels_at,
-    new_id,
-)
+from annotations.tracks.services.edits import Edit, NewLabel, as_new, new_id
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.trials.services.loading import truth_tracks
 from evaluation.doubts.models import DoubtfulLabel, DoubtState
 from evaluation.experiments.track_features import TrackRevision

@@ -2,19 +2,26 @@
 
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
-from harweb.accounts.models import ApiToken, User
+from harweb.accounts.models import ApiToken, User, digest_of
+from harweb.prepared import prepared
 
 # Noting every use would turn each read into a write.
 _USE_NOTED_EVERY = timedelta(minutes=10)
 
 
+@prepared
+def _usable_token(digest: str) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(digest=digest, user__is_active=True).select_related("user")
+
+
 class HashedTokenAuthentication(TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
-        token = ApiToken.matching(key).filter(user__is_active=True).select_related("user").first()
+        token = next(iter(_usable_token(digest_of(key))), None)
         if token is None:
             raise AuthenticationFailed("This token is unknown or revoked. Make one under Account.")
         now = timezone.now()

@@ -54,14 +54,14 @@ class HashedSecret(models.Model):
     @classmethod
     def issue(cls, **fields: Any) -> tuple[Self, str]:
         key = secrets.token_hex(24)
-        return cls._default_manager.create(digest=_digest(key), **fields), key
+        return cls._default_manager.create(digest=digest_of(key), **fields), key
 
     @classmethod
     def matching(cls, key: str) -> models.QuerySet[Self]:
-        return cls._default_manager.filter(digest=_digest(key))
+        return cls._default_manager.filter(digest=digest_of(key))
 
 
-def _digest(key: str) -> str:
+def digest_of(key: str) -> str:
     return hashlib.sha256(key.encode(errors="replace")).hexdigest()
 
 

@@ -5,7 +5,7 @@ told so (403). Admins are owners everywhere. What lies in the bin is a 404 too, 
 members where it is.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, TypeVar, cast
 
@@ -15,11 +15,19 @@ from django.http import Http404
 from django.urls import reverse
 
 from harweb.accounts.models import User
+from harweb.prepared import prepared
 from harweb.projects.models import Binnable, Member, Project, ProjectPart
 from harweb.roles import Role
 from harweb.web.error_pages import InBin
 
 Part = TypeVar("Part", bound=ProjectPart)
+_LARGEST_ID = 2**63 - 1
+
+
+@prepared
+def _role(user_id: int, project_id: int) -> QuerySet[Member, str]:
+    membership = Member.objects.filter(user=user_id, project=project_id)
+    return membership.order_by().values_list("role", flat=True)
 
 
 def role_in(user: User, project: Project | int) -> Role | None:
@@ -29,8 +37,7 @@ def role_in(user: User, project: Project | int) -> Role | None:
     # A user object lives for one request, so a removed member is out at the next.
     known: dict[int, Role | None] = vars(user).setdefault("_roles", {})
     if project_id not in known:
-        member = Member.objects.filter(user=user, project_id=project_id).order_by().first()
-        known[project_id] = Role(member.role) if member else None
+        known[project_id] = next(map(Role, _role(user.pk, project_id)), None)
     return known[project_id]
 
 
@@ -72,11 +79,29 @@ def fetch(
 ) -> Part:
     """Return one row of a model or queryset, if the user has the role in its project."""
     rows = source if isinstance(source, QuerySet) else source._default_manager.all()
+    return _admitted(user, rows.model, pk, _with_project(rows, pk), role)
+
+
+def fetcher(rows: QuerySet[Part]) -> Callable[[User, int, Role], Part]:
+    """Return `fetch` for these rows with its query prepared, for a route that is called often."""
+    find = prepared(lambda pk: _with_project(rows, pk))
+
+    def fetch_row(user: User, pk: int, role: Role) -> Part:
+        return _admitted(user, rows.model, pk, find(pk) if pk <= _LARGEST_ID else [], role)
+
+    return fetch_row
+
+
+def _with_project(rows: QuerySet[Part], pk: int) -> QuerySet[Part]:
     if rows.model.bin_path:
         rows = rows.filter(**{f"{rows.model.bin_path}__deleted_at": None})
-    found = rows.annotate(owning_project=F(rows.model.project_path)).filter(pk=pk).first()
+    return rows.annotate(owning_project=F(rows.model.project_path)).filter(pk=pk).order_by()[:1]
+
+
+def _admitted(user: User, model: type[Part], pk: int, rows: Iterable[Any], role: Role) -> Part:
+    found = next(iter(rows), None)
     if found is None or found.owning_project is None:
-        raise not_found(rows.model, [pk], projects_of(user))
+        raise not_found(model, [pk] if pk <= _LARGEST_ID else [], projects_of(user))
     require(user, found.owning_project, role)
     return cast(Part, found)
 

@@ -1,5 +1,6 @@
 """Reading requests."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 from django.http import HttpRequest
@@ -19,6 +20,14 @@ def validated(serializer: type[serializers.BaseSerializer[Any]], data: Any, **op
     checked = serializer(data=data, **options)
     checked.is_valid(raise_exception=True)
     return checked.validated_data
+
+
+def validator(serializer: type[serializers.BaseSerializer[Any]]) -> Callable[[Any], Any]:
+    """Return `validated` for a route that is called often. Making the fields is most of its cost.
+
+    All requests share the serializer, so it must keep no state and have no mutable default.
+    """
+    return serializer().run_validation
 
 
 def id_parameter(request: HttpRequest, name: str) -> int | None:

@@ -12,7 +12,7 @@ from annotations.signals.recording import Alignment
 from annotations.timeline.services.alignment import align
 from annotations.timeline.services.tracks import track_to_open
 from annotations.tracks.services import editing as tracks
-from annotations.tracks.services.revisions import Edit
+from annotations.tracks.services.edits import Edit
 from annotations.trials.services import editing as trials
 from annotations.trials.services import media, overview
 from annotations.uploads.services import corrections, lifecycle

@@ -13,15 +13,22 @@ from annotations.timeline.serializers import StretchQuery
 from annotations.timeline.services import viewing
 from annotations.timeline.services.playback import frame_times, open_media
 from annotations.trials.models import Stream
+from harweb.projects.access import fetcher
 from harweb.projects.api.base import OfOne
 from harweb.web.downloads import SendsFiles
 from harweb.web.fields import SecondsField
 from harweb.web.ranges import ranged_response
-from harweb.web.requests import validated
+from harweb.web.requests import validated, validator
+
+_STREAMS = Stream.objects.select_related("trial").defer("health", "warnings", "reading")
+_fetch_stream = fetcher(_STREAMS)
 
 
 class OfStream(OfOne):
-    queryset = Stream.objects.select_related("trial").defer("health", "warnings")
+    queryset = _STREAMS
+
+    def get_object(self) -> Stream:
+        return _fetch_stream(self.user, self.kwargs["pk"], self.role_needed)
 
 
 class WindowQuery(StretchQuery):
@@ -35,6 +42,9 @@ class WindowQuery(StretchQuery):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         attrs["own_clock"] = attrs.pop("clock") == "stream"
         return super().validate(attrs)
+
+
+_window_asked_for = validator(WindowQuery)
 
 
 def _columns(help_text: str) -> serializers.ListField:
@@ -57,7 +67,7 @@ class SampleWindow(OfStream):
     def get(self, request: Request, pk: int) -> Response:
         """What to draw of a stretch of a stream, in each channel's own unit."""
         stream = self.get_object()
-        return Response(viewing.window(stream, **validated(WindowQuery, request.query_params)))
+        return Response(viewing.window(stream, **_window_asked_for(request.query_params)))
 
 
 class SpectrogramQuery(WindowQuery):

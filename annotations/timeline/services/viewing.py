@@ -12,6 +12,7 @@ from annotations.core.time import US_PER_S
 from annotations.signals.channels import Kind, Quantity
 from annotations.signals.recording import Alignment
 from annotations.signals.store import Store
+from annotations.timeline.services.open_stores import kept_open
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import open_stream, store_of
 from harweb.errors import InputError
@@ -35,7 +36,7 @@ def window(stream: Stream, start_us: int, end_us: int, pixels: int, own_clock: b
     """Return each pixel's least and greatest value, or the samples themselves if they are few."""
     require_samples(stream)
     clock = Alignment() if own_clock else stream.alignment
-    store = store_of(stream)
+    store = kept_open(stream)
     start, end = clock.to_stream([start_us, end_us]).tolist()
     found = store.window(start, end, pixels)
     names = [channel["name"] for channel in stream.channels]

@@ -7,7 +7,8 @@ from annotations.activities.models import Tier
 from annotations.core.time import US_PER_S
 from annotations.services.tracks import require_editor, working_track
 from annotations.tracks.models import Revision, Track
-from annotations.tracks.services.revisions import Edit, apply_edit, restore_revision
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit, restore_revision
 from annotations.trials.models import Trial
 from harweb.accounts.models import User
 from harweb.errors import InputError

@@ -22,15 +22,8 @@ from annotations.layouts.label_codes import IGNORED
 from annotations.layouts.synchronisation import epoch_us
 from annotations.services.tracks import import_summary, writing_beside, writing_import
 from annotations.tracks.models import LabelKind, Origin, Track
-from annotations.tracks.services.revisions import (
-    Done,
-    NewLabel,
-    WrittenEdit,
-    labels_at,
-    new_id,
-    replacement,
-    write_edit,
-)
+from annotations.tracks.services.edits import Done, NewLabel, new_id
+from annotations.tracks.services.revisions import WrittenEdit, labels_at, replacement, write_edit
 from annotations.trials.models import Trial
 from annotations.trials.services.length import keep_past_end, within
 from harweb.accounts.models import User

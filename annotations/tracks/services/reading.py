@@ -1,5 +1,6 @@
 """A track's labels as plain values in seconds. No model is made per row, as there may be many."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -7,12 +8,14 @@ from django.shortcuts import get_object_or_404
 
 from annotations.core.time import US_PER_S
 from annotations.tracks.models import Label, Progress, Revision, Track
-from annotations.tracks.services.revisions import labels_at
+from annotations.tracks.services.revisions import alive_at, labels_at
 from harweb.errors import ConflictError
+from harweb.prepared import prepared
+
+_COLUMNS = ("uid", "start_us", "end_us", "kind", "activity", "origin", "text")
 
 
-def _plain(labels: QuerySet[Label]) -> list[dict[str, Any]]:
-    rows = labels.values_list("uid", "start_us", "end_us", "kind", "activity", "origin", "text")
+def _plain(rows: Iterable[Any]) -> list[dict[str, Any]]:
     return [
         {
             "uid": uid,
@@ -37,18 +40,30 @@ def state_at(track: Track, number: int | None) -> dict[str, Any]:
     """Return the labels at a revision, by default the newest. Revision 0 is the empty track."""
     number = track.head if number is None else number
     progress = get_object_or_404(track.revisions, number=number) if number else Track()
-    return {"revision": number, "labels": _plain(labels_at(track, number)), **_progress(progress)}
+    labels = _plain(labels_at(track, number).values_list(*_COLUMNS))
+    return {"revision": number, "labels": labels, **_progress(progress)}
+
+
+@prepared
+def _removed(track_id: int, since: int, head: int) -> QuerySet[Label, str]:
+    were_there = Label.objects.filter(track=track_id, added_in__lte=since)
+    went = were_there.filter(removed_in__gt=since, removed_in__lte=head)
+    return went.values_list("uid", flat=True)
+
+
+@prepared
+def _added(track_id: int, since: int, head: int) -> QuerySet[Label, Any]:
+    return alive_at(track_id, head).filter(added_in__gt=since).values_list(*_COLUMNS)
 
 
 def changes_since(track: Track, since: int) -> dict[str, Any]:
     """Return what turns the labels of revision `since` into the newest."""
     if since > track.head:
         raise ConflictError(f"This track has no revision {since}. Load it again.")
-    went = track.labels.filter(added_in__lte=since, removed_in__range=(since + 1, track.head))
     return {
         "revision": track.head,
-        "removed": list(went.values_list("uid", flat=True)),
-        "added": _plain(labels_at(track).filter(added_in__gt=since)),
+        "removed": _removed(track.pk, since, track.head),
+        "added": _plain(_added(track.pk, since, track.head)),
         **_progress(track),
     }
 
@@ -66,7 +81,7 @@ def history_of(
 
 def difference_of(track: Track, number: int) -> dict[str, Any]:
     """Return the labels that one revision took out and put in."""
-    labels = track.labels.order_by("start_us")
+    labels = track.labels.order_by("start_us").values_list(*_COLUMNS)
     return {
         "removed_labels": _plain(labels.filter(removed_in=number)),
         "added_labels": _plain(labels.filter(added_in=number)),

@@ -26,7 +26,7 @@ from annotations.services.tracks import import_track
 from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
 from annotations.tracks.models import LabelKind, Origin
-from annotations.tracks.services.revisions import NewLabel
+from annotations.tracks.services.edits import NewLabel
 from annotations.trials.models import Stream, StreamHealth, StreamReading, Subject, Trial
 from annotations.trials.services.copies import samples_digest
 from annotations.trials.services.length import set_duration

@@ -6,14 +6,8 @@ from dataclasses import replace
 from django.db.models import F, Max
 
 from annotations.tracks.models import Label, LabelKind, Track, is_live
-from annotations.tracks.services.revisions import (
-    Done,
-    Edit,
-    NewLabel,
-    apply_edit,
-    as_new,
-    labels_at,
-)
+from annotations.tracks.services.edits import Done, Edit, NewLabel, as_new
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.trials.models import LabelPastEnd, Trial
 from harweb.accounts.models import User
 

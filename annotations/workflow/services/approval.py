@@ -2,15 +2,8 @@
 
 from annotations.core.time import US_PER_S
 from annotations.tracks.models import LabelKind, Track
-from annotations.tracks.services.revisions import (
-    Done,
-    Edit,
-    NewLabel,
-    apply_edit,
-    as_new,
-    labels_at,
-    replace_labels,
-)
+from annotations.tracks.services.edits import Done, Edit, NewLabel, as_new
+from annotations.tracks.services.revisions import apply_edit, labels_at, replace_labels
 from annotations.workflow.services import adjudication
 from harweb.accounts.models import User
 from harweb.errors import ConfirmationError

@@ -20,7 +20,8 @@ from annotations.services.tracks import (
     without_hidden,
 )
 from annotations.tracks.models import Track, TrackState
-from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from annotations.tracks.services.edits import Done, Edit
+from annotations.tracks.services.revisions import apply_edit
 from annotations.trials.models import Trial
 from annotations.workflow.services.approval import conclude_adjudication, copy_into_truth
 from harweb.accounts.models import User

@@ -18,7 +18,8 @@ from annotations.services.tracks import fetch_track_to_edit
 from annotations.signals.recording import Alignment
 from annotations.tracks.models import LabelKind, Origin, Revision, Track
 from annotations.tracks.services.editing import edit_track
-from annotations.tracks.services.revisions import Edit, NewLabel, as_new, labels_at
+from annotations.tracks.services.edits import Edit, NewLabel, as_new
+from annotations.tracks.services.revisions import labels_at
 from evaluation.gallery.models import GalleryEdit, GalleryEditPart
 from evaluation.gallery.services.events import SLIVER_US, gaps_in, labelled_time
 from evaluation.suggestions import services as suggesting

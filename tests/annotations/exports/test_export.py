@@ -14,7 +14,8 @@ from annotations.labels.track import Track
 from annotations.services.tracks import import_track
 from annotations.signals.channels import Channel
 from annotations.signals.recording import Alignment, Recording, Samples, Stream
-from annotations.tracks.services.revisions import Done, Edit, NewLabel, apply_edit, labels_at
+from annotations.tracks.services.edits import Done, Edit, NewLabel
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.trials.services.building import create_trial
 from annotations.trials.services.loading import open_recording
 from annotations.uploads.services.ingest_path import ingest_path

@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 from annotations.activities.services import retire_activity
 from annotations.signals.recording import Alignment
 from annotations.timeline.services.alignment import align
-from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from annotations.tracks.services.edits import Done, Edit
+from annotations.tracks.services.revisions import apply_edit
 from annotations.uploads.services.ingest_path import ingest_path
 from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
 from tests.annotations.timeline.test_video import write

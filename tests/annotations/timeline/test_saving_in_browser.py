@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from playwright.sync_api import expect
 
-from annotations.tracks.services.revisions import as_new
+from annotations.tracks.services.edits import as_new
 from tests.annotations.timeline.driver import TimelinePage, give_hotkeys
 from tests.factories import LABELS, make_trial
 from tests.servers import wait_until

@@ -11,10 +11,9 @@ from django.utils import timezone
 
 from annotations.activities.services import live_labels, main_tier, retire_activity, usage
 from annotations.tracks.models import Label, Track
-from annotations.tracks.services import revisions, writing
+from annotations.tracks.services import label_rows, revisions, writing
+from annotations.tracks.services.edits import Done, Edit
 from annotations.tracks.services.revisions import (
-    Done,
-    Edit,
     apply_edit,
     labels_at,
     replace_labels,
@@ -40,7 +39,7 @@ class Killed(BaseException):
 
 @pytest.fixture(autouse=True)
 def _small_batches(monkeypatch):
-    for module in (writing, revisions, storing):
+    for module in (writing, revisions, label_rows, storing):
         monkeypatch.setattr(module, "BATCH", BATCH)
 
 
@@ -116,9 +115,9 @@ def test_a_refused_edit_leaves_nothing_behind(track):
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL keeps statistics")
 @pytest.mark.parametrize("count", [1, 2000])
 def test_labels_are_found_by_uid_without_going_through_the_track(track, monkeypatch, count):
-    monkeypatch.setattr(revisions, "BATCH", count)
+    monkeypatch.setattr(label_rows, "BATCH", count)
     with CaptureQueriesContext(connection) as queries:
-        list(revisions._live_with_uids(track, [str(number) for number in range(count)]))
+        list(label_rows.with_uids(track, [str(number) for number in range(count)]))
     plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[0]['sql']}").fetchall()
     assert "one_live_version" in str(plan)
 

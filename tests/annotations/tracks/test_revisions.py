@@ -8,15 +8,9 @@ from django.http import Http404
 
 from annotations.activities.services import ensure_activities, main_tier, tier_named
 from annotations.services.tracks import truth_track
+from annotations.tracks.services.edits import Done, Edit, NewLabel
 from annotations.tracks.services.reading import difference_of
-from annotations.tracks.services.revisions import (
-    Done,
-    Edit,
-    NewLabel,
-    apply_edit,
-    labels_at,
-    restore_revision,
-)
+from annotations.tracks.services.revisions import apply_edit, labels_at, restore_revision
 from annotations.trials.services.loading import load_track, load_tracks, truth_tracks
 from harweb.errors import ConflictError, InputError
 from tests.factories import make_trial

@@ -4,7 +4,8 @@ import pytest
 
 from annotations.core.options import ReadOptions
 from annotations.tracks.models import TrackState
-from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit
 from annotations.trials.models import Stream
 from annotations.trials.services.copies import trials_sharing_samples
 from annotations.trials.services.loading import load_track

@@ -2,7 +2,8 @@ import pytest
 
 from annotations.activities.services import main_tier
 from annotations.services.tracks import truth_track
-from annotations.tracks.services.revisions import Done, Edit, apply_edit, labels_at
+from annotations.tracks.services.edits import Done, Edit
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from tests.factories import client_of, make_trial, new_labels
 from tests.reviewed import labelled_by
 

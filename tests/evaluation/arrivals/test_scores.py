@@ -6,7 +6,8 @@ from django.core.management import call_command
 
 from annotations.activities.services import main_tier
 from annotations.tracks.models import Label, Origin
-from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit
 from evaluation.arrivals.services.predicting import set_current_model
 from evaluation.recognition.running.design import Design
 from evaluation.results.models import Result

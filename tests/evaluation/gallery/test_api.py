@@ -7,7 +7,8 @@ import pytest
 from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
 from annotations.services.tracks import truth_track
-from annotations.tracks.services.revisions import Edit, apply_edit, labels_at
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.trials.services.loading import load_track
 from evaluation.gallery.services import ranking
 from tests.factories import client_of, make_trial, new_labels, run_jobs

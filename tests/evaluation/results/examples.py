@@ -3,7 +3,8 @@
 from annotations.activities.services import main_tier
 from annotations.core.time import to_us
 from annotations.labels.track import Track
-from annotations.tracks.services.revisions import Done, replace_labels
+from annotations.tracks.services.edits import Done
+from annotations.tracks.services.revisions import replace_labels
 from annotations.trials.services.loading import load_track
 from evaluation.experiments.models import Experiment
 from evaluation.results.services.storage import Outcome, save_result

@@ -5,7 +5,8 @@ from django.utils import timezone
 
 from annotations.activities.services import main_tier, retire_activity, update_activity
 from annotations.services.erasure import erase_subject
-from annotations.tracks.services.revisions import Done, Edit, apply_edit
+from annotations.tracks.services.edits import Done, Edit
+from annotations.tracks.services.revisions import apply_edit
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
 from evaluation.results.services.rescoring import moved_on, realigned, rescore

@@ -8,7 +8,8 @@ from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
 from annotations.services.tracks import truth_track
 from annotations.tracks.models import Track
-from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit
 from evaluation.similar import services
 from evaluation.suggestions.models import Search, Suggestion
 from tests.evaluation.suggestions.test_api import EVENTS, begun, listed, plant, url_of

@@ -5,7 +5,8 @@ import pytest
 from annotations.activities.services import main_tier
 from annotations.services.erasure import erase_subject
 from annotations.services.tracks import truth_track
-from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit
 from evaluation.suggestions.models import Suggestion
 from harweb.jobs.models import Job
 from tests.factories import client_of, make_trial, new_labels, run_jobs

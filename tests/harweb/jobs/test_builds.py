@@ -9,7 +9,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from annotations.services.erasure import erase_subject, project_cache
 from annotations.tracks.models import Track
-from annotations.tracks.services.revisions import Edit, apply_edit, labels_at
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.uploads.models import Upload
 from evaluation.experiments.models import Experiment
 from harweb.jobs import broker, builds, ledger

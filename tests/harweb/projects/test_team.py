@@ -4,7 +4,8 @@ from django.utils import timezone
 
 from annotations.activities.services import main_tier
 from annotations.services.tracks import truth_track
-from annotations.tracks.services.revisions import Edit, apply_edit
+from annotations.tracks.services.edits import Edit
+from annotations.tracks.services.revisions import apply_edit
 from harweb.accounts.models import User
 from harweb.projects.models import Invitation
 from harweb.projects.notifications import notify
