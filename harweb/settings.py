@@ -111,7 +111,7 @@ MIDDLEWARE = [
     "harweb.web.middleware.ContentSecurityPolicy",
     "harweb.web.delivery.static_files",
     "harweb.web.delivery.compress_replies",
-    "harweb.web.delivery.preload_modules",
+    "harweb.web.delivery.bundle_assets",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -33,10 +33,10 @@ FILE_TITLES = {
 }
 
 
-def json_script(value: Any, name: str = "", kind: str = "application/json") -> str:
+def json_script(value: Any, name: str = "") -> str:
     text = json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
     named = f' id="{name}"' * bool(name)
-    return f'<script type="{kind}"{named}>{text}</script>'
+    return f'<script type="application/json"{named}>{text}</script>'
 
 
 def _heading(heading: Heading) -> str:

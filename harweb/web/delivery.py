@@ -1,14 +1,15 @@
 """Middleware that moves few bytes in few round trips."""
 
-import gzip
 import mimetypes
 import re
 from collections.abc import Callable
+from urllib.parse import unquote
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.utils.cache import get_conditional_response, patch_vary_headers
 from django.utils.text import compress_string
+from isal import igzip
 
 from harweb.web import assets
 
@@ -16,6 +17,8 @@ _VERSIONED = re.compile(rf"(?:([0-9a-f]{{{assets.VERSION_LENGTH}}})/)?(.*)", re.
 _GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(?:\.0*)?\s*(?:,|$))")
 _TEXT = ("text/", "application/json", "application/vnd.oai.openapi", "image/svg+xml")
 _FOR_A_YEAR = "public, max-age=31536000, immutable"
+_STYLESHEET = '<link rel="stylesheet" href="{}">'
+_MODULE = '<script type="module" src="{}"></script>'
 _ONE_PACKET_BYTES = 1200
 _MOST_PADDING_BYTES = 100
 # Its own table, since a machine's may give scripts a type that browsers refuse for modules.
@@ -35,11 +38,16 @@ def static_files(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         prefix, path = str(settings.STATIC_URL), request.path_info
         match = path.startswith(prefix) and _VERSIONED.fullmatch(path, len(prefix))
-        if not match or not assets.exists(match[2]):
+        if not match:
+            return get_response(request)
+        version, name = match.groups()
+        if name in assets.BUNDLES:
+            name = f"{name}?{unquote(request.META.get('QUERY_STRING', ''))}"
+        if not assets.exists(name):
             return get_response(request)
         if request.method not in ("GET", "HEAD"):
             return HttpResponseNotAllowed(["GET", "HEAD"])
-        return _static_file(request, *match.groups())
+        return _static_file(request, version, name)
 
     return middleware
 
@@ -63,8 +71,8 @@ def _static_file(request: HttpRequest, asked_version: str | None, name: str) -> 
     return get_conditional_response(request, response["ETag"], response=response) or response
 
 
-def preload_modules(get_response: Handler) -> Handler:
-    """Name in a page's head all that its modules import, so that none waits for another.
+def bundle_assets(get_response: Handler) -> Handler:
+    """Have a page ask once for its stylesheets and once for its modules.
 
     A page's modules are those of its script tags, and those that its JSON names as `"module"`.
     """
@@ -73,17 +81,31 @@ def preload_modules(get_response: Handler) -> Handler:
         response = get_response(request)
         if response.streaming or not response.get("Content-Type", "").startswith("text/html"):
             return response
-        page, prefix = response.content, f"{settings.STATIC_URL}{assets.own_version()}/"
-        pattern = rf'"module"(?: src=|: )"{re.escape(prefix)}([\w./-]+)"'
-        named = (name.decode() for name in re.findall(pattern.encode(), page))
-        links = "".join(
-            f'<link rel="modulepreload" href="{prefix}{name}">\n'
-            for name in assets.with_imports(named)
-        )
-        _replace_content(response, page.replace(b"</head>", f"{links}</head>".encode(), 1))
+        head, end, body = response.content.partition(b"</head>")
+        if end:
+            folder = f"{settings.STATIC_URL}{assets.own_version()}/"
+            imported_later = re.findall(_naming('"module": "{}"', folder).encode(), body)
+            tags = _joined(head.decode(), _STYLESHEET, folder, [])
+            tags = _joined(tags, _MODULE, folder, [name.decode() for name in imported_later])
+            _replace_content(response, tags.encode() + end + body)
         return response
 
     return middleware
+
+
+def _naming(form: str, folder: str) -> str:
+    """Return a pattern for `form` with the address of one of our files in it."""
+    return re.escape(form).replace(r"\{\}", rf"{re.escape(folder)}([\w./-]+)")
+
+
+def _joined(head: str, tag: str, folder: str, more: list[str]) -> str:
+    """Put one tag for all such files in the place of the last."""
+    pieces = re.split(_naming(tag, folder), head)
+    around, names = pieces[::2], pieces[1::2]
+    if not names:
+        return head
+    joined = tag.format(folder + assets.bundle_name([*names, *more]))
+    return "".join([*around[:-1], joined, around[-1]])
 
 
 def compress_replies(get_response: Handler) -> Handler:
@@ -97,8 +119,8 @@ def compress_replies(get_response: Handler) -> Handler:
         if _accepts_gzip(request) and not _may_leak_by_length(request):
             if response["Content-Type"].startswith("text/html"):
                 content = compress_string(response.content, max_random_bytes=_MOST_PADDING_BYTES)
-            else:  # Mostly digits, on which higher levels spend much time for little.
-                content = gzip.compress(response.content, compresslevel=1, mtime=0)
+            else:  # Mostly digits, which ISA-L packs as well as zlib in a fifth of the time.
+                content = igzip.compress(response.content, compresslevel=1, mtime=0)
             _replace_content(response, content)
             response["Content-Encoding"] = "gzip"
             if response.get("ETag", "").startswith('"'):

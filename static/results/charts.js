@@ -1,7 +1,6 @@
 /**
  * Draw each `.figure` from the JSON inside it, once it comes into sight, in the page's theme.
- * A click on a mark sends a bubbling "pick" or "moment" event. This file imports nothing, so that
- * the self-contained report can carry it.
+ * A click on a mark sends a bubbling "pick" or "moment" event.
  */
 
 const CONFIG = { displayModeBar: false, showTips: false };

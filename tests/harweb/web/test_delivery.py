@@ -12,6 +12,7 @@ from harweb.web.ranges import ranged_response
 from tests.servers import ROOT
 
 GZIP = {"Accept-Encoding": "gzip, deflate, br"}
+A_YEAR = "public, max-age=31536000, immutable"
 LONG = {"values": list(range(2000))}
 
 
@@ -20,7 +21,7 @@ def test_a_static_file_is_compressed_and_kept_for_a_year(client, name):
     plain, packed = client.get(static(name)), client.get(static(name), headers=GZIP)
     assert gzip.decompress(packed.content) == plain.content
     assert int(packed["Content-Length"]) == len(packed.content) < len(plain.content) / 2
-    assert packed["Cache-Control"] == "public, max-age=31536000, immutable"
+    assert packed["Cache-Control"] == A_YEAR
     assert packed["Vary"] == "Accept-Encoding"
 
 
@@ -47,16 +48,38 @@ def test_an_edit_of_one_file_changes_the_address_of_all_but_libraries(monkeypatc
     assert version not in plotly
 
 
-def test_a_page_names_every_module_that_it_will_import(client, owner, trial):
+def test_a_page_asks_once_for_its_modules_and_once_for_its_stylesheets(client, owner, trial):
     client.force_login(owner)
-    page = client.get(reverse("timeline", args=[trial.pk])).content.decode()
-    named = set(re.findall(r'modulepreload" href="/static/\w+/([^"]+)"', page.split("</head>")[0]))
-    assert {"timeline/main.js", "timeline/view/drawing.js", "comments/threads.js"} <= named
-    assert not {"timeline/types.js", "web/theme.js", "uploads/page.js"} & named
-    for name in named:
-        path = ROOT / "static" / name
-        for imported in re.findall(r'from "(\.[^"]+)";', path.read_text()):
-            assert str((path.parent / imported).resolve().relative_to(ROOT / "static")) in named
+    head = client.get(reverse("timeline", args=[trial.pk])).text.split("</head>")[0]
+    (script,) = re.findall(r'<script type="module" src="([^"]+)"', head)
+    (styles,) = re.findall(r'<link rel="stylesheet" href="([^"]+)"', head)
+
+    held = set(re.findall(r'^"([\w/-]+\.js)": ', client.get(script).text, re.M))
+    assert {"web/page.js", "timeline/view/drawing.js", "comments/threads.js"} <= held
+    assert not {"timeline/types.js", "web/theme.js", "uploads/page.js"} & held
+    sheets = [(ROOT / "static" / name).read_text() for name in styles.split("?")[1].split(",")]
+    assert len(sheets) > 4
+    assert client.get(styles).text == "\n".join(sheets)
+    for address, kind in ((script, "text/javascript"), (styles, "text/css")):
+        reply = client.get(address.replace(",", "%2C"), headers=GZIP)
+        assert reply["Content-Type"].startswith(kind)
+        assert (reply["Content-Encoding"], reply["Cache-Control"]) == ("gzip", A_YEAR)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "bundle.js",
+        "bundle.js?nothing.js",
+        "bundle.js?web/tokens.css",
+        "bundle.js?web/dom.js,web/tokens.css",
+        "bundle.js?web/dom.js,web/dom.js",
+        "bundle.js?plotly/plotly.min.js",
+        "bundle.svg%3Ficon.svg",
+    ],
+)
+def test_a_bundle_holds_our_own_files_of_one_kind_once_each(client, db, name):
+    assert client.get(f"/static/{name}").status_code == 404
 
 
 def test_a_page_is_compressed(client, owner, project):
