@@ -1,6 +1,5 @@
 """A whole report as one HTML file that needs no server and no network."""
 
-import base64
 import re
 from collections.abc import Iterator, Sequence
 from html import escape, unescape
@@ -17,12 +16,12 @@ from evaluation.reports.markup import Markup, json_script
 from evaluation.reports.sections import Content, Section, View, sections_of
 from evaluation.reports.study import Study
 from evaluation.scoring.selection import Selection
+from harweb.web.bundles import bundle
 
 _STYLES = (
     *(f"web/{name}" for name in ("tokens", "harweb", "components", "frame")),
-    *(f"results/{name}" for name in ("terms", "report", "moments")),
+    *(f"results/{name}" for name in ("terms", "explorer", "report", "grids", "moments")),
 )
-_MODULES = ("charts", "terms")
 _LISTED = 15
 _MOST_ROWS_SEARCHED = 5 * 10**8
 """Listing costs the links times the segments. Beyond this, single trials' links go without."""
@@ -42,7 +41,7 @@ def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendi
     cards = [markup.summary(), *(_every_view(markup, section) for section in sections_of(study))]
     body = "".join(f'<div class="card">{card}</div>' for card in [*cards, appendix] if card)
     styles = "".join(_static(f"{name}.css") for name in _STYLES)
-    imports = {f"./{name}.js": _data_url(_static(f"results/{name}.js")) for name in _MODULES}
+    script = bundle(["results/standalone.js"], _static)
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -52,8 +51,7 @@ def standalone_html(study: Study, title: str, notes: Sequence[str] = (), appendi
         f'<div class="report">{body}</div>'
         '</div><aside class="moments card" aria-label="Moments" hidden></aside></main>'
         f"{json_script(_listings(study, body), 'listings')}"
-        f"{json_script({'imports': imports}, kind='importmap')}<script>{_plotly_js()}</script>"
-        f'<script type="module">{_static("results/standalone.js")}</script></body></html>'
+        f'<script>{_plotly_js()}</script><script type="module">{script}</script></body></html>'
     )
 
 
@@ -113,7 +111,3 @@ def _static(name: str) -> str:
 def _plotly_js() -> str:
     package = Path(getattr(find_spec("plotly"), "origin", "")).parent
     return (package / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-
-
-def _data_url(script: str) -> str:
-    return f"data:text/javascript;base64,{base64.b64encode(script.encode()).decode()}"
