@@ -24,6 +24,20 @@ function get(path, query = {}) {
   return api("GET", `${ROOT}${path}?${new URLSearchParams(pairs)}`);
 }
 
+/** @type {Map<string, Promise<any>>} */
+const awaited = new Map();
+
+/**
+ * A lane and the overview often want the same samples at once, and a browser would ask in turn.
+ * @type {typeof get}
+ */
+function getOnce(path, query) {
+  const key = JSON.stringify([path, query]);
+  const answer = awaited.get(key) ?? get(path, query).finally(() => awaited.delete(key));
+  awaited.set(key, answer);
+  return answer;
+}
+
 /** @param {Span} span */
 const rounded = ({ start, end }) => ({ start: exact(start), end: exact(end) });
 
@@ -34,7 +48,7 @@ export const server = {
    *   {times: null, values: null, low: Columns, high: Columns}>}
    */
   window: (stream, span, pixels) =>
-    get(`/streams/${stream}/window/`, { ...rounded(span), pixels, clock: "stream" }),
+    getOnce(`/streams/${stream}/window/`, { ...rounded(span), pixels, clock: "stream" }),
 
   /**
    * @type {(stream: number, column: number, span: Span, pixels: number) =>
