@@ -4,7 +4,6 @@ import gzip
 import json
 import re
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,11 +15,9 @@ from annotations.signals.readers import READER_PLUGINS
 from annotations.signals.tables.vendors import VENDOR_PLUGINS
 from evaluation.predictions import files as predictions
 from harweb import formats
+from tests.releases.guides import versions_of
 from tests.servers import harweb
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "adding-a-format.md").read_text()
-EXAMPLES = dict(re.findall(r"```python\n# (\w+)\.py\n(.*?)```", GUIDE, re.DOTALL))
-ENTRY_POINTS = re.sub(r'project\.entry-points\.|"', "", GUIDE.split("```toml")[1].split("```")[0])
 BROKEN = """
 from acme_binary import AcmeReader
 from stopwatch import Stopwatch
@@ -73,13 +70,23 @@ def install(site, package, entry_points):
     forget_plugins()
 
 
+def examples_in(guide):
+    return dict(re.findall(r"```python\n# (\w+)\.py\n(.*?)```", guide, re.DOTALL))
+
+
+@pytest.fixture(params=versions_of("adding-a-format"))
+def guide(request):
+    return request.param
+
+
 @pytest.fixture(autouse=True)
-def site(tmp_path, monkeypatch):
+def site(guide, tmp_path, monkeypatch):
     (site := tmp_path / "site").mkdir()
-    modules = EXAMPLES | {"broken": BROKEN}
+    modules = examples_in(guide) | {"broken": BROKEN}
     for name, text in modules.items():
         (site / f"{name}.py").write_text(text)
-    install(site, "acme", ENTRY_POINTS)
+    entry_points = guide.split("```toml")[1].split("```")[0]
+    install(site, "acme", re.sub(r'project\.entry-points\.|"', "", entry_points))
     install(site, "broken", BROKEN_POINTS)
     monkeypatch.syspath_prepend(site)
     yield site
@@ -105,9 +112,10 @@ def saved(path, content):
     return path
 
 
-def test_the_guide_imports_nothing_internal():
-    assert len(EXAMPLES) == GUIDE.count("```python") == 4
-    imported = set(re.findall(r"^(?:from|import) ([\w.]+)", "".join(EXAMPLES.values()), re.M))
+def test_the_guide_imports_nothing_internal(guide):
+    examples = examples_in(guide)
+    assert len(examples) == guide.count("```python") == 4
+    imported = set(re.findall(r"^(?:from|import) ([\w.]+)", "".join(examples.values()), re.M))
     ours = {name for name in imported if name.startswith(("harweb", "annotations", "evaluation"))}
     assert ours == {"harweb", "harweb.formats"}
 

@@ -3,7 +3,6 @@
 import gzip
 import json
 import os
-import re
 import tempfile
 import zipfile
 from pathlib import Path
@@ -13,7 +12,7 @@ import django
 from django.core.management import call_command
 
 from harweb import __version__
-from tests.releases import interface
+from tests.releases import guides, interface
 
 # These tell of the machine or the moment, or come from a cache, which no backup holds.
 NOT_STORED = ("server/", "account/", "schema/", "docs/", "methods/", "stages/", "{export}")
@@ -42,7 +41,7 @@ def keep(folder, scratch):
     (folder / "openapi.json").write_text(json.dumps(schema, separators=(",", ":")) + "\n")
     keep_stages(folder, client)
     keep_interface(folder, interface.public_names())
-    keep_guides(folder, Path(__file__).parents[2] / "docs")
+    keep_guides(folder)
 
 
 def keep_stages(folder, client):
@@ -76,13 +75,11 @@ def keep_interface(folder, names):
     _write_by_line(folder / "commands.json", interface.command_flags())
 
 
-def keep_guides(folder, docs):
+def keep_guides(folder):
     """Keep the guides' examples as text, so that no tool rewrites their imports."""
-    (folder / "examples").mkdir()
-    for guide in ("adding-a-method", "adding-a-format"):
-        blocks = re.findall(r"```python\n(.*?)```", (docs / f"{guide}.md").read_text(), re.DOTALL)
-        for number, block in enumerate(blocks, 1):
-            (folder / "examples" / f"{guide}-{number}.txt").write_text(block)
+    (folder / "guides").mkdir()
+    for guide in guides.GUIDES:
+        (folder / "guides" / f"{guide}.txt").write_text(guides.code_in(guide))
 
 
 def _write_by_line(path, entries):

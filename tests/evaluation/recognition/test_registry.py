@@ -10,18 +10,18 @@ from evaluation.recognition.running.design import Design
 from evaluation.recognition.running.direct import run_design
 from evaluation.recognition.running.reference import as_markdown
 from harweb.errors import InputError
+from tests.releases.guides import versions_of
 from tests.servers import ROOT
 from tests.worn_sensors import active_trial
 
-GUIDE = (ROOT / "docs/adding-a-method.md").read_text()
 
-
-def from_the_guide(language):
-    return re.search(rf"```{language}\n(.*?)```", GUIDE, re.DOTALL)[1]
+@pytest.fixture(params=versions_of("adding-a-method"))
+def from_the_guide(request):
+    return lambda language: re.search(rf"```{language}\n(.*?)```", request.param, re.DOTALL)[1]
 
 
 @pytest.fixture
-def install(tmp_path, monkeypatch):
+def install(from_the_guide, tmp_path, monkeypatch):
     """Lay the guide's package out as pip would, with these entry points."""
 
     def install(*entry_points):
@@ -38,12 +38,12 @@ def install(tmp_path, monkeypatch):
     sys.modules.pop("lab_methods", None)
 
 
-def install_as_the_guide_says(install):
+@pytest.fixture
+def installed(install, from_the_guide):
     install(from_the_guide("toml").replace("project.entry-points.", "").replace('"', ""))
 
 
-def test_the_guides_method_runs_continuous_isolated_and_swept(install):
-    install_as_the_guide_says(install)
+def test_the_guides_method_runs_continuous_isolated_and_swept(installed):
     trials = [active_trial("s1/t1"), active_trial("s2/t1")]
 
     swept = run_design(Design("nearest-mean", sweep={"window_s": [1, 2]}), trials)
@@ -53,9 +53,7 @@ def test_the_guides_method_runs_continuous_isolated_and_swept(install):
     assert isolated.score().accuracy == 1
 
 
-def test_the_guides_method_shows_in_the_form_and_the_api(install, as_owner, project):
-    install_as_the_guide_says(install)
-
+def test_the_guides_method_shows_in_the_form_and_the_api(installed, as_owner, project):
     listed = {method["name"]: method for method in as_owner.get("/api/v1/methods/").json()}
     form = as_owner.get(f"/projects/{project.pk}/experiments/new/").text
 
