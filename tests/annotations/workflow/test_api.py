@@ -175,4 +175,4 @@ def test_the_board_marks_thin_activities(project, as_owner):
 
 def test_someone_working_alone_meets_no_workflow(project, trial, as_owner):
     assert main_tier(project).tracks.get().state == "draft"
-    assert "review/workflow.js" not in as_owner.get(f"/trials/{trial.pk}/timeline/").text
+    assert "workflow/buttons.js" not in as_owner.get(f"/trials/{trial.pk}/timeline/").text
