@@ -3,14 +3,14 @@
 import statistics
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, redirect_stdout
 from dataclasses import replace
 from http.client import HTTPConnection
 from json import dumps
 from typing import Any
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, sync_playwright
 
 from benchmarks.harness import Measurement
 from benchmarks.release import Version, beside_release, then_and_today
@@ -24,7 +24,9 @@ SLOW_LINK = {
     "downloadThroughput": 2.5e6,
     "uploadThroughput": 2.5e6,
 }
-REQUESTS, VISITS = 200, 3
+REQUESTS, VISITS = 1000, 5
+SETTLE_S = 1.5
+"""A new window keeps Chromium busy for about a second."""
 DRAWN = {
     "First chart of a result": """() => {
       document.querySelector(".figure")?.scrollIntoView();
@@ -38,6 +40,7 @@ FETCHED = """() => ["navigation", "resource"].flatMap((type) => performance.getE
 Figures = dict[tuple[str, str, float | None], float]
 """By what was measured, its unit, and the share of the release's figure that it may be."""
 IDLE = ("Memory of an idle server, all processes (PSS)", "MB", None)
+LATER = ("Script bytes on a later visit to both pages, with headers", "B", 0)
 
 
 def _cost_ms(server: Server, token: str, request: Callable[[int], tuple[str, str, Any]]) -> float:
@@ -61,29 +64,41 @@ def _cost_ms(server: Server, token: str, request: Callable[[int], tuple[str, str
     return 1000 * (sum(sum(process.cpu_times()[:2]) for process in web) - before) / REQUESTS
 
 
-def _visits(browser: Browser, cookies: Any, url: str, what: str) -> Figures:
+def _first_visit(context: BrowserContext, url: str, what: str) -> tuple[float, list[int]]:
+    """Return the seconds until it is drawn, and the bytes of each request."""
+    page = context.new_page()
+    network = context.new_cdp_session(page)
+    network.send("Network.enable")
+    network.send("Network.emulateNetworkConditions", SLOW_LINK)
+    time.sleep(SETTLE_S)
+    page.goto(url, wait_until="commit")
+    seconds = page.wait_for_function(DRAWN[what], timeout=120_000).json_value() / 1000
+    page.wait_for_load_state("networkidle")
+    sizes = [size for _, size in page.evaluate(FETCHED)]
+    page.close()
+    return seconds, sizes
+
+
+def _first_visits(browser: Browser, cookies: Any, url: str, what: str) -> Figures:
     seconds = []
     for _ in range(VISITS):
         with browser.new_context(storage_state=cookies) as context:
-            page = context.new_page()
-            network = context.new_cdp_session(page)
-            network.send("Network.enable")
-            network.send("Network.emulateNetworkConditions", SLOW_LINK)
-            page.goto(url, wait_until="commit")
-            seconds.append(page.wait_for_function(DRAWN[what], timeout=120_000).json_value() / 1000)
-            page.wait_for_load_state("networkidle")
-            first = page.evaluate(FETCHED)
-            if len(seconds) == VISITS:
-                page.goto("about:blank")
-                time.sleep(61)  # 0.1.0 lets browsers keep a file for a minute
-                page.goto(url, wait_until="networkidle")
-                later = [size for name, size in page.evaluate(FETCHED) if name.endswith(".js")]
+            took, sizes = _first_visit(context, url, what)
+            seconds.append(took)
     return {
         (f"{what}, cold cache, 20 Mbit/s and 40 ms", "s", 0.5): statistics.median(seconds),
-        (f"{what}: moved", "kB", None): sum(size for _, size in first) / 1000,
-        (f"{what}: requests", "", None): len(first),
-        (f"{what}: script bytes on a later visit, with headers", "B", 0): sum(later),
+        (f"{what}: moved", "kB", None): sum(sizes) / 1000,
+        (f"{what}: requests", "", None): len(sizes),
     }
+
+
+def _script_bytes(context: BrowserContext, urls: Iterable[str]) -> int:
+    page, moved = context.new_page(), 0
+    for url in urls:
+        page.goto(url, wait_until="networkidle")
+        moved += sum(size for name, size in page.evaluate(FETCHED) if name.endswith(".js"))
+    page.close()
+    return moved
 
 
 def _measure(version: Version, browser: Browser) -> Figures:
@@ -99,9 +114,13 @@ def _measure(version: Version, browser: Browser) -> Figures:
         with browser.new_context() as context:
             context.new_page().goto(server.harweb("user", "demo-admin").stdout.strip())
             cookies = context.storage_state()
-        pages = (f"/results/{study.listed('results')[0]['id']}/", f"/trials/{trial}/timeline/")
-        for what, path in zip(DRAWN, pages, strict=True):
-            figures |= _visits(browser, cookies, server.url + path, what)
+        paths = (f"/results/{study.listed('results')[0]['id']}/", f"/trials/{trial}/timeline/")
+        urls = [server.url + path for path in paths]
+        for what, url in zip(DRAWN, urls, strict=True):
+            figures |= _first_visits(browser, cookies, url, what)
+        returning = browser.new_context(storage_state=cookies)
+        _script_bytes(returning, urls)
+        later = time.monotonic() + 61  # 0.1.0 lets browsers keep a file for a minute
 
         def pan(number: int) -> tuple[str, str, Any]:
             return "GET", f"streams/{stream}/window/?start={number % 10}&end=60&pixels=1024", None
@@ -113,6 +132,10 @@ def _measure(version: Version, browser: Browser) -> Figures:
         for request in (pan, save):
             cost = _cost_ms(server, study.api.token, request)
             figures[f"Processor time for a {request.__name__}", "ms", 0.5] = cost
+
+        time.sleep(max(later - time.monotonic(), 0))
+        figures[LATER] = _script_bytes(returning, urls)
+        returning.close()
     return figures
 
 
