@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import PurePosixPath
@@ -25,6 +26,7 @@ from harweb.errors import InputError
 
 NAME = "harweb.json"
 VERSION = 1
+_WAY_OUT = "Correct the file, or take it away to have the layout worked out from the names."
 
 Json = dict[str, Any]
 
@@ -50,8 +52,7 @@ def plan(files: Sequence[FoundFile]) -> Plan | None:
             described[file.path] = Entry(file.path, Use.SKIP, reason="It is broken.")
             continue
         except InputError as error:
-            error.file = file.path
-            raise
+            raise InputError(f"{error.problem} {_WAY_OUT}", file=file.path, row=error.row) from None
         described[file.path] = Entry(file.path, Use.SKIP, reason="It describes the other files.")
         tiers += map(dict, manifest.get("tiers", []))
         placements |= manifest.get("placements", {})
@@ -92,14 +93,25 @@ def _load(file: FoundFile) -> Manifest:
 
 def _entries(manifest: Manifest, manifest_path: str) -> Iterator[Entry]:
     root = PurePosixPath(manifest_path).parent
-    for trial in manifest.get("trials", []):
-        about = _trial_facts(trial, manifest.get("subjects", {}).get(trial["subject"], {}))
+    for number, trial in enumerate(manifest.get("trials", [])):
+        with _at(f"trials[{number}]"):
+            about = _trial_facts(trial, manifest.get("subjects", {}).get(trial["subject"], {}))
         place = (trial["subject"], trial["name"])
-        for stream in trial.get("streams", []):
-            yield _stream_entry(str(root / stream["file"]), place, stream, about)
+        for at, stream in enumerate(trial.get("streams", [])):
+            with _at(f"trials[{number}].streams[{at}]"):
+                entry = _stream_entry(str(root / stream["file"]), place, stream, about)
+            yield entry
         for track in trial.get("labels", []):
             path, tier = root / track["file"], track.get("tier", "")
             yield Entry(str(path), Use.LABELS, *place, path.stem, tier=tier, facts=dict(track))
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error.problem}") from None
 
 
 def _trial_facts(trial: ManifestTrial, attributes: dict[str, str]) -> Json:

@@ -21,7 +21,7 @@ _KEY = "timeserieslabels"
 _DEFAULT_CONTROL = "label"
 _BY_MODEL = "prediction"
 DATA_FOLDER = "harweb"
-READ_AS_SECONDS = "The times were read as seconds. If they are sample numbers, give --rate."
+_READ_AS_SECONDS = "The times were read as seconds. If they are sample numbers, give --rate."
 
 Region = tuple[str, dict[str, Any]]
 
@@ -67,13 +67,34 @@ def _times(cells: list[str], source: LabelSource) -> tuple[Times, bool]:
     if not cells or times.clock or options.time_unit or not all(map(str.isdecimal, cells)):
         return times, False
     if options.rate_hz is None:
-        source.warnings.append(READ_AS_SECONDS)
+        source.warnings.append(_READ_AS_SECONDS)
         return times, True
-    source.warnings.append(read_as_samples(options.rate_hz))
+    source.warnings.append(_read_as_samples(options.rate_hz))
     return read_times(cells, rows, "frames", options), False
 
 
-def read_as_samples(rate_hz: float) -> str:
+def in_seconds(
+    file: LabelFile, duration_us: int, rates_hz: Sequence[float], warnings: list[str]
+) -> LabelFile:
+    """Settle a file that `may_count_samples`, by its trial's length and its sensors' rates.
+
+    Whole numbers that are far too large for seconds are sample numbers, if there is one rate.
+    """
+    if not rates_hz or file.end_us <= 1.1 * duration_us + US_PER_S:
+        return file
+    rate_hz = max(rates_hz)
+    if min(rates_hz) < 0.999 * rate_hz or file.end_us / rate_hz > 1.1 * duration_us:
+        return file
+    if _READ_AS_SECONDS in warnings:
+        warnings[warnings.index(_READ_AS_SECONDS)] = _read_as_samples(rate_hz)
+    rows = (
+        row._replace(start_us=round(row.start_us / rate_hz), end_us=round(row.end_us / rate_hz))
+        for row in file.rows
+    )
+    return LabelFile.of(rows)
+
+
+def _read_as_samples(rate_hz: float) -> str:
     return (
         f"The times were read as sample numbers at {rate_hz:g} Hz. If they are seconds, give "
         "--time-unit s."

@@ -24,7 +24,8 @@ from annotations.signals.readers import refuse_if_too_large
 from annotations.trials.services.building import placing, remove_abandoned_files, scratch_folder
 from annotations.trials.services.copies import fill_in_digests
 from annotations.uploads.models import Original
-from annotations.uploads.services.storing import ONLY_PART, FileOutcome, PendingPart, fill_trial
+from annotations.uploads.services.pending import FileOutcome, PendingPart
+from annotations.uploads.services.storing import ONLY_PART, fill_trial
 from harweb.accounts.models import User
 from harweb.errors import InputError, failing_alone
 from harweb.files import flush_to_disk, start_flushing

@@ -26,8 +26,8 @@ from annotations.trials.services.building import scratch_folder
 from annotations.uploads.services.corrections import with_earlier_places
 from annotations.uploads.services.ingest import Ingest, no_progress
 from annotations.uploads.services.kept_recipe import keep_recipe, recipe_of
+from annotations.uploads.services.pending import FileOutcome
 from annotations.uploads.services.replacing import REPLACES_STREAMS
-from annotations.uploads.services.storing import FileOutcome
 from harweb.projects.models import Project
 
 

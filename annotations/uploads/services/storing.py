@@ -1,36 +1,23 @@
 """Add to one trial what was read for it: streams, then labels, each with its original."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
-from pathlib import Path
-from typing import NamedTuple
 
-from django.db import transaction
-
-from annotations.core.ambiguity import AmbiguityError
 from annotations.core.dates import parse_zone
-from annotations.core.time import US_PER_S
-from annotations.labels.formats.label_studio import READ_AS_SECONDS, read_as_samples
-from annotations.labels.label import LabelFile
 from annotations.layouts.destinations import TrialName
-from annotations.layouts.drafts import StreamDraft, TrialPart
-from annotations.layouts.entry import Entry, Use
+from annotations.layouts.drafts import StreamDraft
+from annotations.layouts.entry import Use
 from annotations.layouts.synchronisation import TrialClock
-from annotations.signals.channels import Kind
 from annotations.tracks.models import Label, is_live
-from annotations.tracks.services.label_files import import_labels
 from annotations.tracks.services.writing import BATCH
 from annotations.trials.models import Stream, StreamReading, Trial
 from annotations.trials.services.building import (
-    LONGEST_NAME,
     PlacedFiles,
     add_stream,
-    checked_name,
     clock_of,
     keep_clock,
-    placing,
     trial_named,
 )
 from annotations.trials.services.copies import copy_of
@@ -38,14 +25,16 @@ from annotations.trials.services.editing import dropping_unused_files
 from annotations.trials.services.length import fit_duration
 from annotations.trials.services.media import make_playable
 from annotations.trials.signals import streams_stored
-from annotations.uploads.models import ItemStatus, Original
+from annotations.uploads.models import Original
+from annotations.uploads.services.duplicates import without_duplicates
+from annotations.uploads.services.pending import PendingPart, add_original
 from annotations.uploads.services.replacing import (
     REPLACES_STREAMS,
     as_successor,
     has_untouched_truth_from,
-    streams_replaced,
     successors,
 )
+from annotations.uploads.services.storing_labels import WaitingLabels, try_labels
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -53,77 +42,6 @@ from harweb.projects.models import Project
 ONLY_PART = "only_part"
 """A fact of an entry: the subject and trial in its file that are stored, in the entry's trial."""
 _FACTS_OF_ONE_INGEST = (ONLY_PART, REPLACES_STREAMS, "trial", "alignment")
-
-
-@dataclass
-class FileOutcome:
-    """What became of one file."""
-
-    entry: Entry
-    original: Path = Path()
-    sha256: str = ""
-    is_shared: bool = False
-    added_to: list[Trial] = field(default_factory=list)
-    found_in: list[Trial] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    error: InputError | None = None
-
-    def fail(self, error: InputError) -> None:
-        if self.error is None:
-            error.file = self.entry.path
-            self.error = error
-
-    @property
-    def status(self) -> ItemStatus:
-        if self.error:
-            is_question = isinstance(self.error, AmbiguityError)
-            return ItemStatus.QUESTION if is_question else ItemStatus.PROBLEM
-        if self.added_to:
-            return ItemStatus.STORED
-        return ItemStatus.DUPLICATE if self.found_in else ItemStatus.SKIPPED
-
-
-class PendingPart(NamedTuple):
-    """One trial's part of a file that has been read and is yet to be stored."""
-
-    outcome: FileOutcome
-    part: TrialPart
-    replaces: Sequence[Stream] = ()
-    is_held: bool = False
-    """Whether the trial has this file already."""
-
-
-Committing = Callable[[], AbstractContextManager[object]]
-
-
-@dataclass
-class WaitingLabels:
-    """Too many for their trial's transaction. Each file's follow it, whole, in their own."""
-
-    trial: Trial
-    clock: TrialClock
-    user: User | None
-    files: list[tuple[PendingPart, list[Stream]]] = field(default_factory=list)
-    """Each with the streams that came from it."""
-
-    def store(self, committing: Committing) -> None:
-        replaced: set[int] = set()
-        for item, own in self.files:
-            self._store_file(item, own, replaced, committing)
-
-    def _store_file(
-        self, item: PendingPart, own: list[Stream], replaced: set[int], committing: Committing
-    ) -> None:
-        @contextmanager
-        def with_its_original() -> Iterator[None]:
-            with placing() as placed, committing():
-                yield
-                original = _add_original(self.trial, item._replace(is_held=True), [], placed)
-                self.trial.originals.filter(pk=original.pk).update(awaits_labels=False)
-
-        arguments = self.trial, self.clock, item, own, self.user, replaced
-        if _try_labels(*arguments, with_its_original) and self.trial not in item.outcome.added_to:
-            item.outcome.added_to.append(self.trial)
 
 
 def fill_trial(
@@ -135,7 +53,7 @@ def fill_trial(
 ) -> WaitingLabels:
     """In a transaction, after which the caller stores what is returned."""
     trial = trial_named(project, *name, placed)
-    fresh, resumed = _without_duplicates(trial, pending)
+    fresh, resumed = without_duplicates(trial, pending)
     if not fresh and trial.duration_us:
         return WaitingLabels(trial, clock_of(trial), user, resumed)
     if not trial.duration_us:
@@ -182,10 +100,10 @@ def _add_files(
         if waits:
             waiting.files.append((item, own))
         if part.labels is not None:
-            is_added = not waits and _try_labels(trial, clock, item, own, user, replaced)
+            is_added = not waits and try_labels(trial, clock, item, own, user, replaced)
             if not (is_added or own):
                 continue
-        original = _add_original(trial, item, own, placed)
+        original = add_original(trial, item, own, placed)
         if waits:
             trial.originals.filter(pk=original.pk).update(awaits_labels=True)
         for draft, stream in zip(part.streams, own, strict=True):
@@ -202,50 +120,6 @@ def _are_many(trial: Trial, fresh: Sequence[PendingPart]) -> bool:
         truths = Label.objects.filter(is_live(), track__trial=trial, track__is_truth=True)
         count += truths[: BATCH + 1].count()
     return count > BATCH
-
-
-def _without_duplicates(
-    trial: Trial, pending: Sequence[PendingPart]
-) -> tuple[list[PendingPart], list[tuple[PendingPart, list[Stream]]]]:
-    """Leave out files that the trial has, and refuse those that would take a stream's name.
-
-    Also return the files whose labels an interrupted ingest left out, each with its streams.
-    """
-    is_new = not trial.duration_us
-    stored = {} if is_new else {(o.sha256, o.read_as): o for o in trial.originals.all()}
-    streams = [] if is_new else list(trial.streams.all())
-    held, taken = set(stored), {stream.name for stream in streams}
-    fresh, resumed = [], []
-    for outcome, part, *_ in pending:
-        entry = outcome.entry
-        identity = (outcome.sha256, entry.name[:LONGEST_NAME])
-        original = stored.pop(identity, None)
-        old = streams_replaced(streams, entry, part, original)
-        if identity in held and not old and not (entry.replaces_truth and not part.streams):
-            outcome.found_in.append(trial)
-            if original and original.awaits_labels and part.labels is not None:
-                own = list(original.streams.order_by("pk"))
-                if len(own) == len(part.streams):
-                    resumed.append((PendingPart(outcome, part), own))
-            continue
-        try:
-            pairs = successors(old, part.streams)
-            names = [checked_name(d.name, "stream") for d in part.streams if d.name not in pairs]
-            free = {stream.name for stream in old if stream not in pairs.values()}
-            if clash := next((name for name in names if name in taken - free), None):
-                raise InputError(
-                    f"{trial} already has another stream named {clash!r}. Rename this one, put "
-                    "it in another trial, or replace the old one: on the trial's page, or with "
-                    "--replace-streams."
-                )
-        except InputError as error:
-            outcome.fail(error)
-            continue
-        taken.update(names)
-        streams = [stream for stream in streams if stream not in old]
-        fresh.append(PendingPart(outcome, part, old, identity in held))
-        held.add(identity)
-    return fresh, resumed
 
 
 def _apply_manifest(trial: Trial, pending: Sequence[PendingPart]) -> None:
@@ -311,70 +185,3 @@ def _reading(item: PendingPart, draft: StreamDraft, offset_us: int) -> StreamRea
         "name": draft.name,
         "offset_us": offset_us,
     }
-
-
-def _try_labels(
-    trial: Trial,
-    clock: TrialClock,
-    item: PendingPart,
-    own: list[Stream],
-    user: User | None,
-    replaced: set[int],
-    committing: Committing | None = None,
-) -> bool:
-    """Return whether they were added: with no `committing`, as part of the open transaction."""
-    outcome, part, *_ = item
-    assert part.labels is not None
-    file = part.labels.shifted(-own[part.labelled_stream].offset_us) if own else part.labels
-    is_exact = bool(own) or "file" in outcome.entry.facts
-    labels_clock = replace(clock, first_us=None) if is_exact else clock
-    try:
-        with nullcontext() if committing else transaction.atomic():
-            file = _in_seconds(file, trial, outcome.warnings)
-            file = labels_clock.fit(file, outcome.warnings, open_ended=True)
-            last_step = committing or nullcontext
-            import_labels(trial, file, outcome.entry, user, outcome.warnings, replaced, last_step)
-    except InputError as error:
-        if own:
-            outcome.warnings.append(f"Its label column was left out. {error.problem}")
-        else:
-            outcome.fail(error)
-        return False
-    return True
-
-
-def _in_seconds(file: LabelFile, trial: Trial, warnings: list[str]) -> LabelFile:
-    """Whole numbers that are far too large for seconds are sample numbers."""
-    if not file.may_count_samples or file.end_us <= 1.1 * trial.duration_us + US_PER_S:
-        return file
-    sensors = trial.streams.exclude(kind__in=(Kind.AUDIO, Kind.VIDEO))
-    rates = set(sensors.values_list("rate_hz", flat=True))
-    rate_hz = max(rates, default=0)
-    if not rates or min(rates) < 0.999 * rate_hz or file.end_us / rate_hz > 1.1 * trial.duration_us:
-        return file
-    if READ_AS_SECONDS in warnings:
-        warnings[warnings.index(READ_AS_SECONDS)] = read_as_samples(rate_hz)
-    rows = (
-        row._replace(start_us=round(row.start_us / rate_hz), end_us=round(row.end_us / rate_hz))
-        for row in file.rows
-    )
-    return LabelFile.of(rows)
-
-
-def _add_original(
-    trial: Trial, item: PendingPart, streams: list[Stream], placed: PlacedFiles
-) -> Original:
-    outcome, part, *_ = item
-    identity = {"sha256": outcome.sha256, "read_as": outcome.entry.name[:LONGEST_NAME]}
-    original = trial.originals.filter(**identity).first() if item.is_held else None
-    original = original or trial.originals.create(
-        **identity,
-        path=outcome.entry.path,
-        size=outcome.original.stat().st_size,
-        holds_labels=part.labels is not None,
-        is_shared=outcome.is_shared,
-    )
-    if streams:
-        original.streams.add(*streams)
-    placed.link(outcome.original, trial.folder / original.file)
-    return original
