@@ -19,15 +19,22 @@ from evaluation.recognition.features.resampling import read
 from evaluation.recognition.features.statistics import Values, mean
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.methods.sax.blocks import BLOCK, blocks_of, to_blocks
-from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
+from evaluation.recognition.methods.sax.compression import compression_table
 from evaluation.recognition.methods.sax.levels import Levels
-from evaluation.recognition.methods.sax.neighbours import nearest_votes, over_shared_sensors
-from evaluation.recognition.methods.sax.roc import areas_table, observe_ranks
+from evaluation.recognition.methods.sax.nearest_window import (
+    WINDOW_PARAMETERS,
+    Windows,
+    centres_in,
+    observe_fold,
+    training_windows,
+    voted_scores,
+)
+from evaluation.recognition.methods.sax.neighbours import over_shared_sensors
+from evaluation.recognition.methods.sax.roc import areas_table
 from evaluation.recognition.outputs import Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses, WindowMethod, evenly
-from evaluation.recognition.windowing import window_centres
+from evaluation.recognition.window_method import Scores, WindowClasses, WindowMethod, evenly
 from harweb.errors import InputError
 
 
@@ -64,8 +71,7 @@ class MagnitudeSax(WindowMethod[MagnitudeModel]):
             Stage.FIT,
             choices=("trained", "uniform"),
         ),
-        Parameter("window_s", 7.5, "Length of a window.", Stage.FIT, 0.1, 300, unit="s"),
-        Parameter("overlap", 0.5, "Share of a window that the next repeats.", Stage.FIT, 0, 0.95),
+        *WINDOW_PARAMETERS,
     )
 
     def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
@@ -91,17 +97,10 @@ class MagnitudeSax(WindowMethod[MagnitudeModel]):
     ) -> MagnitudeModel:
         with log.timing("alphabet"):
             alphabets = _learn_alphabets(examples, settings)
-        with log.timing("symbols"):
-            encoded = [_encode(example.features, alphabets, settings) for example in examples]
-        labelled = [
-            (example.truth, centres_us[with_data])
-            for example, (centres_us, with_data, _) in zip(examples, encoded, strict=True)
-        ]
-        classes, window_classes = WindowClasses.of(labelled, settings["window_s"], log)
-        targets = np.concatenate(window_classes)
-        used = targets != UNUSED
-        neighbours = {key: np.vstack([own[key] for *_, own in encoded])[used] for key in alphabets}
-        return MagnitudeModel(alphabets, neighbours, targets[used], classes)
+        neighbours, targets, classes = training_windows(
+            examples, lambda one: _encode(one, alphabets, settings), settings, log
+        )
+        return MagnitudeModel(alphabets, neighbours, targets, classes)
 
     def scores(
         self, model: MagnitudeModel, features: Features, settings: Settings, log: Log
@@ -109,28 +108,22 @@ class MagnitudeSax(WindowMethod[MagnitudeModel]):
         from scipy.spatial.distance import cdist
 
         with log.timing("symbols"):
-            centres_us, with_data, queries = _encode(features, model.alphabets, settings)
+            windows = _encode(features, model.alphabets, settings)
 
         def distances(rows: NDArray[np.intp]) -> NDArray[np.float64]:
             return over_shared_sensors(
-                cdist(queries[key][rows], known, "cityblock") / known.shape[1]
+                cdist(windows.symbols[key][rows], known, "cityblock") / known.shape[1]
                 for key, known in model.neighbours.items()
             )
 
-        values = np.full((len(centres_us), len(model.classes.codes)), np.nan)
-        with log.timing("neighbours"):
-            values[with_data] = nearest_votes(distances, len(with_data), model.targets)
-        return Scores(model.classes, centres_us, values, features.duration_us)
+        return voted_scores(
+            windows, distances, model.targets, model.classes, features.duration_us, log
+        )
 
     def observe(
         self, model: MagnitudeModel, fold: Observation, settings: Settings
     ) -> dict[str, Any]:
-        return {
-            "compression": observe_compression(
-                fold, lambda one, log: self.scores(model, one, settings, log)
-            ),
-            "ranks": observe_ranks(fold, settings["window_s"]),
-        }
+        return observe_fold(self, model, fold, settings)
 
     def pictures(self, observed: Sequence[Mapping[str, Any]], settings: Settings) -> list[Picture]:
         return [compression_table(observed, settings, values_per_symbol=3), areas_table(observed)]
@@ -158,12 +151,10 @@ def _learn_alphabets(examples: Sequence[Example], settings: Settings) -> dict[st
     }
 
 
-def _encode(
-    features: Features, alphabets: Mapping[str, Alphabet], settings: Settings
-) -> tuple[NDArray[np.int64], NDArray[np.intp], dict[str, Values]]:
-    """Return all windows' centres, which of them have data, and the levels of those."""
+def _encode(features: Features, alphabets: Mapping[str, Alphabet], settings: Settings) -> Windows:
+    """A window's symbols are its levels."""
     window_s, sensors = settings["window_s"], blocks_of(features)
-    centres_us = window_centres(features.duration_us, window_s * (1 - settings["overlap"]))
+    centres_us = centres_in(features, settings)
     levels = {key: np.full((len(centres_us), one.length), np.nan) for key, one in alphabets.items()}
     with_data = np.zeros(len(centres_us), dtype=bool)
     for key in alphabets.keys() & sensors.keys():
@@ -174,4 +165,4 @@ def _encode(
         taken = windows[:, places]
         levels[key] = np.where(np.isnan(taken), mean(windows)[:, None], taken)
         with_data |= np.isfinite(levels[key][:, 0])
-    return centres_us, np.flatnonzero(with_data), {key: levels[key][with_data] for key in levels}
+    return Windows.of(centres_us, with_data, levels)

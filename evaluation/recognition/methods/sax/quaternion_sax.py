@@ -19,16 +19,23 @@ from evaluation.recognition.features.resampling import read_quaternions
 from evaluation.recognition.method import Example, Features, Observation, Training
 from evaluation.recognition.methods.sax import quaternions
 from evaluation.recognition.methods.sax.blocks import BLOCK, blocks_of, to_blocks
-from evaluation.recognition.methods.sax.compression import compression_table, observe_compression
-from evaluation.recognition.methods.sax.neighbours import nearest_votes, over_shared_sensors
+from evaluation.recognition.methods.sax.compression import compression_table
+from evaluation.recognition.methods.sax.nearest_window import (
+    WINDOW_PARAMETERS,
+    Windows,
+    centres_in,
+    observe_fold,
+    training_windows,
+    voted_scores,
+)
+from evaluation.recognition.methods.sax.neighbours import over_shared_sensors
 from evaluation.recognition.methods.sax.quaternions import Quaternions
-from evaluation.recognition.methods.sax.roc import areas_table, observe_ranks
+from evaluation.recognition.methods.sax.roc import areas_table
 from evaluation.recognition.methods.sax.sequences import NO_SYMBOL, Matrix, Sequences, symbol_counts
 from evaluation.recognition.outputs import Figure, Log, Picture
 from evaluation.recognition.parameters import Parameter, Settings, Stage
 from evaluation.recognition.sensors import Sensor, find_sensors
-from evaluation.recognition.window_method import UNUSED, Scores, WindowClasses, WindowMethod, evenly
-from evaluation.recognition.windowing import window_centres
+from evaluation.recognition.window_method import Scores, WindowClasses, WindowMethod, evenly
 from harweb.chart_text import plain
 from harweb.errors import InputError
 
@@ -65,8 +72,7 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
             Stage.FIT,
             choices=("trained", "uniform"),
         ),
-        Parameter("window_s", 7.5, "Length of a window.", Stage.FIT, 0.1, 300, unit="s"),
-        Parameter("overlap", 0.5, "Share of a window that the next repeats.", Stage.FIT, 0, 0.95),
+        *WINDOW_PARAMETERS,
     )
 
     def check(self, recordings: Sequence[Recording], settings: Settings) -> None:
@@ -97,32 +103,24 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
     ) -> QuaternionModel:
         with log.timing("alphabet"):
             alphabets = _learn_alphabets(examples, settings, training.seed)
-        with log.timing("symbols"):
-            encoded = [_encode(example.features, alphabets, settings) for example in examples]
-        labelled = [
-            (example.truth, centres_us[with_data])
-            for example, (centres_us, with_data, _) in zip(examples, encoded, strict=True)
-        ]
-        classes, window_classes = WindowClasses.of(labelled, settings["window_s"], log)
-        targets = np.concatenate(window_classes)
-        counts = {key: np.concatenate([own[key] for *_, own in encoded]) for key in alphabets}
-        neighbours = _take(_sequences(counts, alphabets), targets != UNUSED)
-        return QuaternionModel(alphabets, neighbours, targets[targets != UNUSED], classes)
+        counts, targets, classes = training_windows(
+            examples, lambda one: _encode(one, alphabets, settings), settings, log
+        )
+        return QuaternionModel(alphabets, _sequences(counts, alphabets), targets, classes)
 
     def scores(
         self, model: QuaternionModel, features: Features, settings: Settings, log: Log
     ) -> Scores:
         with log.timing("symbols"):
-            centres_us, with_data, counts = _encode(features, model.alphabets, settings)
-            queries = _sequences(counts, model.alphabets)
+            windows = _encode(features, model.alphabets, settings)
+            queries = _sequences(windows.symbols, model.alphabets)
 
         def distances(rows: NDArray[np.intp]) -> Matrix:
             return _distances(_take(queries, rows), model.neighbours)
 
-        values = np.full((len(centres_us), len(model.classes.codes)), np.nan)
-        with log.timing("neighbours"):
-            values[with_data] = nearest_votes(distances, len(with_data), model.targets)
-        return Scores(model.classes, centres_us, values, features.duration_us)
+        return voted_scores(
+            windows, distances, model.targets, model.classes, features.duration_us, log
+        )
 
     def observe(
         self, model: QuaternionModel, fold: Observation, settings: Settings
@@ -133,11 +131,7 @@ class QuaternionSax(WindowMethod[QuaternionModel]):
         shown = np.concatenate([own[evenly(len(own), each)] for own in members])
         sequences = _take(model.neighbours, shown)
         distances = _distances(sequences, sequences).round(3)
-        return {
-            "compression": observe_compression(
-                fold, lambda one, log: self.scores(model, one, settings, log)
-            ),
-            "ranks": observe_ranks(fold, settings["window_s"]),
+        return observe_fold(self, model, fold, settings) | {
             "names": [names[target] for target in model.targets[shown]],
             "distances": np.where(np.isfinite(distances), distances, np.array(None)).tolist(),
         }
@@ -179,10 +173,10 @@ def _learn_alphabets(
 
 def _encode(
     features: Features, alphabets: Mapping[str, Quaternions], settings: Settings
-) -> tuple[NDArray[np.int64], NDArray[np.intp], dict[str, Matrix]]:
-    """Return all windows' centres, which of them have data, and the symbol counts of those."""
+) -> Windows:
+    """A window's symbols are how often it has each."""
     window_s, sensors = settings["window_s"], blocks_of(features)
-    centres_us = window_centres(features.duration_us, window_s * (1 - settings["overlap"]))
+    centres_us = centres_in(features, settings)
     counts = {key: np.zeros((len(centres_us), len(one))) for key, one in alphabets.items()}
     with_data = np.zeros(len(centres_us), dtype=bool)
     for key in alphabets.keys() & sensors.keys():
@@ -192,7 +186,7 @@ def _encode(
         batches = blocks.windows(symbols, centres_us, window_s, outside=NO_SYMBOL)
         counts[key] = np.concatenate([symbol_counts(batch, len(alphabet)) for batch in batches])
         with_data |= counts[key].any(axis=1)
-    return centres_us, np.flatnonzero(with_data), {key: counts[key][with_data] for key in counts}
+    return Windows.of(centres_us, with_data, counts)
 
 
 def _sequences(
@@ -207,9 +201,7 @@ def _sequences(
     }
 
 
-def _take(
-    sequences: Mapping[str, Sequences], rows: NDArray[np.intp] | NDArray[np.bool_]
-) -> dict[str, Sequences]:
+def _take(sequences: Mapping[str, Sequences], rows: NDArray[np.intp]) -> dict[str, Sequences]:
     return {key: own.take(rows) for key, own in sequences.items()}
 
 
