@@ -25,6 +25,7 @@ from harweb.errors import InputError
 MOST_DEPTH = 20
 _MOST_ITEMS = 200_000
 _FEW_ROWS = 20
+_MOST_NAMED = 10
 _SUBJECT = re.compile(rf"(?i)(?:{SUBJECT_WORDS.replace(' ', '|')}|patient|s|p)[ _-]?\d+")
 _TRIAL = re.compile(r"(?i)(?:(?:trial|session|run|recording|take|test|day|visit)[ _-]?)?\d+")
 _TIME = re.compile(r"(?i)ts?|time[ _]?(stamp)?s?")
@@ -70,12 +71,18 @@ class Contents:
     arrays: list[Array] = field(default_factory=list)
     values: dict[ArrayPath, dict[str, list[str]]] = field(default_factory=dict)
     """Single numbers, texts and attributes, by where they lie and then by name."""
+    unreadable: list[str] = field(default_factory=list)
+    """Each array that is no table of real numbers, with what it is instead."""
     has_objects: bool = False
     _items: int = 0
 
     def add_values(self, path: ArrayPath, values: Sequence[Any]) -> None:
         texts = (v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values)
         self.values.setdefault(path[:-1], {})[path[-1]] = [text[:200] for text in texts]
+
+    def leave_out(self, path: ArrayPath, sizes: Sequence[int], is_complex: bool = False) -> None:
+        shape = " × ".join(map(str, sizes))
+        self.unreadable.append(f"{'.'.join(path)} ({'complex' if is_complex else shape})")
 
     def count_item(self, count: int = 1) -> None:
         self._items += count
@@ -139,10 +146,12 @@ def _picked(contents: Contents, source: SensorSource) -> list[Array]:
     signals = _signals(contents.arrays)
     if contents.has_objects:
         source.remarks.warn("MATLAB's tables, strings and other objects are not read.")
+    if left_out := _unreadable_text(contents.unreadable):
+        source.remarks.warn(f"{left_out}Save signals as real numbers, samples by channels.")
     if not signals:
         raise InputError(
-            "It holds no array of samples by channels. Save a table with writetable, and "
-            "windows or cells as one matrix."
+            f"It holds no array of samples by channels. {left_out}Save a table with writetable, "
+            "and windows or cells as one matrix."
         )
     patterns = list(filter(None, map(str.strip, source.options.arrays.split(","))))
     if not patterns and len(_groups(signals)) > 1:
@@ -156,9 +165,14 @@ def _picked(contents: Contents, source: SensorSource) -> list[Array]:
             raise InputError(f"There is no array “{pattern}” for --arrays. It holds {names}.")
         picked |= {array.path for array in exact or _signals(found)}
     arrays = [array for array in contents.arrays if array.path in picked]
-    if left_out := len({array.path for array in contents.arrays} - picked):
-        source.remarks.note(f"Arrays that were left out: {left_out:,}. Pick them with --arrays.")
+    if others := len({array.path for array in contents.arrays} - picked):
+        source.remarks.note(f"Arrays that were left out: {others:,}. Pick them with --arrays.")
     return arrays
+
+
+def _unreadable_text(arrays: Sequence[str]) -> str:
+    more = f" and {len(arrays) - _MOST_NAMED:,} more" if len(arrays) > _MOST_NAMED else ""
+    return f"Arrays that cannot be read: {', '.join(arrays[:_MOST_NAMED])}{more}. " * bool(arrays)
 
 
 def _matches(pattern: str, path: ArrayPath) -> bool:

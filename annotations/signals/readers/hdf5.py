@@ -98,14 +98,15 @@ def _add_dataset(dataset: Any, path: ArrayPath, contents: Contents) -> None:
             contents.add_values(path, ["".join(map(chr, np.ravel(dataset[()])))])
     elif dataset.size == 1 and not dataset.dtype.names:
         contents.add_values(path, np.ravel(dataset[()]).tolist())
-    elif dataset.ndim in (1, 2):
+    elif dataset.ndim:
         for field in dataset.dtype.names or [""]:
             kind = dataset.dtype[field] if field else dataset.dtype
+            place, sizes = (*path, field) if field else path, (*dataset.shape, *kind.shape)
             is_text = h5py.check_string_dtype(kind) and dataset.ndim == 1
-            if (kind.base.kind in "fiub" or is_text) and dataset.ndim + kind.ndim <= 2:
-                sizes = (*dataset.shape, *kind.shape)
-                part = partial(_part, dataset, field)
-                contents.arrays.append(Array.of((*path, field) if field else path, sizes, part))
+            if (kind.base.kind in "fiub" or is_text) and len(sizes) <= 2:
+                contents.arrays.append(Array.of(place, sizes, partial(_part, dataset, field)))
+            elif kind.base.kind in "fiubc":
+                contents.leave_out(place, sizes, is_complex=kind.base.kind == "c")
 
 
 def _part(dataset: Any, field: str, index: tuple[slice, ...]) -> NDArray[Any]:

@@ -127,6 +127,8 @@ class _Walker:
             self._contents.add_values(path, [self._text(next(parts))])
         elif flags & 0xFF in _NUMERIC and not flags & _COMPLEX and len(sizes) == 2:
             self._add_array(next(parts), path, sizes)
+        elif flags & 0xFF in _NUMERIC:
+            self._contents.leave_out(path, sizes, is_complex=bool(flags & _COMPLEX))
 
     def _gather_fields(self, parts: Iterator[_Element], path: ArrayPath, is_one: bool) -> None:
         width, listed = self._numbers(next(parts))[0], self._bytes(next(parts))

@@ -1,6 +1,7 @@
 """The formats that devices write, on made files and on the shared real ones."""
 
 import gzip
+import re
 from datetime import timedelta
 
 import edfio
@@ -145,6 +146,20 @@ def test_the_user_picks_arrays_and_structures_name_the_trials(read):
     assert [a["name"] for a in one.arrays if a["read"]] == ["study.trial2.wrist.acc"]
     with pytest.raises(InputError, match=r"no array “speed”.*study\.trial1\.wrist\.acc"):
         read(content, "a.mat", arrays="speed")
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.h5"])
+def test_arrays_that_cannot_be_read_are_named(read, name):
+    def content(arrays):
+        return made.mat(arrays) if name == "a.mat" else made.hdf5(lambda root: root.update(arrays))
+
+    odd = {"epochs": np.ones((4, 50, 3)), "spectrum": np.ones(64, complex)}
+    named = "epochs (4 × 50 × 3), spectrum (complex)"
+    reading = read(content({"acc": made.G, "fs": 50, **odd}), name)
+    assert len(reading.streams) == 1
+    assert any(named in warning for warning in reading.warnings)
+    with pytest.raises(InputError, match=re.escape(named)):
+        read(content(odd), name)
 
 
 def test_hdf5_tables_bring_their_time_and_labels(read):
