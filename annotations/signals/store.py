@@ -2,7 +2,7 @@
 
 A store is a folder of little-endian arrays:
 
-    store.json           version, count, channels, timing and a summary of each channel
+    store.json           version, count, channels, timing, a summary of each channel, checksums
     values.f32           (samples, channels)
     times.i64            microseconds from the first sample; absent if the steps are all equal
     low-K.f32, high-K.f32   level K of the pyramid
@@ -12,12 +12,13 @@ import json
 import math
 import mmap
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, BinaryIO, NotRequired, TypedDict
 
 import numpy as np
+from isal.isal_zlib import crc32
 from numpy.typing import NDArray
 
 from annotations.core.time import US_PER_S
@@ -35,6 +36,7 @@ from annotations.signals.recording import Samples
 from annotations.signals.steps import Times, Timing
 from annotations.signals.summary import ChannelSummary, Summariser
 from annotations.signals.window import Window, read_window
+from harweb.checksums import check_json, file_checksum, json_with_checksum
 from harweb.errors import DamageError, InputError
 from harweb.files import atomic_folder, start_flushing
 
@@ -59,6 +61,8 @@ class StoreManifest(TypedDict):
     nominal_rate_hz: float | None
     summary: list[dict[str, Any]]
     """`ChannelSummary`"""
+    checksums: NotRequired[dict[str, int]]
+    """The CRC-32 of each other file. Release 0.1.0 neither wrote nor reads them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +76,7 @@ class Store:
     nominal_rate_hz: float | None
     summary: tuple[ChannelSummary, ...]
     levels: tuple[Extremes, ...]
+    checksums: Mapping[str, int] = field(default_factory=dict)
 
     def window(self, start_us: float, end_us: float, pixels: int) -> Window:
         """Return what to draw of a stretch of the stream's own clock."""
@@ -102,8 +107,15 @@ def open_store(folder: Path) -> Store:
         raise DamageError(f"{_MANIFEST} cannot be read.", file=str(folder)) from error
 
 
+def check_checksums(store: Store) -> None:
+    """Read every byte, and raise if one has changed. A store with no checksums passes."""
+    for name, checksum in store.checksums.items():
+        if file_checksum(store.folder / name) != checksum:
+            raise DamageError(f"{name} has changed.", file=str(store.folder))
+
+
 def check_pyramid(store: Store) -> None:
-    """Read every sample, and raise unless they still give the stored least and greatest values."""
+    """For a store with no checksums: raise unless its samples still give its pyramid."""
     builder, width = PyramidBuilder(store.triples), len(store.channels)
     checked = [0] * len(store.levels)
     for values, _ in store.pieces():
@@ -117,13 +129,14 @@ def check_pyramid(store: Store) -> None:
 
 
 def _open_store(folder: Path) -> Store:
-    manifest: StoreManifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+    manifest: StoreManifest = json.loads(text := (folder / _MANIFEST).read_bytes())
     if manifest["version"] > VERSION:
         raise InputError(
             f"These samples are stored in format {manifest['version']}, and this harweb reads "
             f"up to {VERSION}. Upgrade harweb.",
             file=str(folder),
         )
+    check_json(text)
     count = manifest["count"]
     channels = tuple(Channel(**channel) for channel in manifest["channels"])
     triples = tuple((x, y, z) for x, y, z in manifest["triples"])
@@ -145,6 +158,7 @@ def _open_store(folder: Path) -> Store:
         manifest["nominal_rate_hz"],
         tuple(ChannelSummary(**summary) for summary in manifest["summary"]),
         tuple(levels),
+        manifest.get("checksums", {}),
     )
 
 
@@ -191,6 +205,7 @@ class StoreWriter:
         self._summariser = Summariser(len(channels))
         self._even_step_us = 0
         self._irregular = False
+        self._checksums = {_VALUES: 0}
 
     def append(self, values: NDArray[Any], times_us: Times | None = None) -> None:
         """Add rows of shape (samples, channels), with times that never decrease."""
@@ -207,7 +222,7 @@ class StoreWriter:
                 block = _finite(values[first:stop])
                 self._summariser.add(block)
                 block = np.ascontiguousarray(block)
-                file.write(block.data)
+                self._write(file, block)
                 for level, extremes in self._pyramid.add(block):
                     bins.setdefault(level, []).append(extremes)
                 first = stop
@@ -215,22 +230,32 @@ class StoreWriter:
         for level, pieces in bins.items():
             for side, path in enumerate(_level_paths(self.folder, level)):
                 with path.open("ab") as file:
-                    file.writelines(piece[side].tobytes() for piece in pieces)
+                    for piece in pieces:
+                        self._write(file, np.ascontiguousarray(piece[side]))
         self.count += len(values)
 
     def finish(self) -> Store:
+        timing = self._measure()
+        if self._irregular:  # Measuring may have rewritten them.
+            self._checksums[_TIMES] = file_checksum(self.folder / _TIMES)
         manifest: StoreManifest = {
             "version": VERSION,
             "count": self.count,
             "channels": [asdict(channel) for channel in self.channels],
             "triples": self._triples,
             "regular": not self._irregular,
-            "timing": asdict(self._measure()),
+            "timing": asdict(timing),
             "nominal_rate_hz": self._nominal_rate_hz,
             "summary": [asdict(summary) for summary in self._summariser.summaries()],
+            "checksums": dict(sorted(self._checksums.items())),
         }
-        (self.folder / _MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
+        (self.folder / _MANIFEST).write_bytes(json_with_checksum(manifest))
         return open_store(self.folder)
+
+    def _write(self, file: BinaryIO, values: Values) -> None:
+        name = Path(file.name).name
+        self._checksums[name] = crc32(values.data, self._checksums.get(name, 0))
+        file.write(values.data)
 
     def _append_times(self, times_us: Times) -> None:
         if not self.count:

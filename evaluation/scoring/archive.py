@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypedDict
-from zipfile import BadZipFile
 
 import numpy as np
 
 from annotations.labels.track import Track
 from evaluation.scoring.result import Score
 from evaluation.scoring.tables import Events, Segments, TruthEvents
+from harweb.checksums import check_json, json_with_checksum
 from harweb.errors import DamageError, InputError
 from harweb.files import atomic_folder
 
@@ -65,7 +65,7 @@ def write_archive(folder: Path, score: Score, predictions: Sequence[Track]) -> N
             **columns,
         )
         np.savez(partial / "predictions.npz", **tracks)
-        (partial / "result.json").write_text(json.dumps(manifest))
+        (partial / "result.json").write_bytes(json_with_checksum(manifest))
 
 
 @contextmanager
@@ -73,10 +73,12 @@ def _naming_damage() -> Iterator[None]:
     """Each array is read through the zip's checksum, so a changed byte is found too."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError, PermissionError):
         raise
-    except (FileNotFoundError, BadZipFile, EOFError, ValueError, LookupError, TypeError) as error:
-        state = "missing from the data folder" if isinstance(error, OSError) else "damaged"
+    except Exception as error:  # A changed byte in a header can make a reader raise anything.
+        state = (
+            "missing from the data folder" if isinstance(error, FileNotFoundError) else "damaged"
+        )
         raise DamageError(
             f"This result's files are {state}. Restore a backup, or run or import the experiment "
             "again and delete this one."
@@ -108,10 +110,11 @@ def read_predictions(folder: Path) -> Iterator[Track]:
 
 
 def _manifest(folder: Path) -> ArchiveManifest:
-    manifest: ArchiveManifest = json.loads((folder / "result.json").read_text())
+    manifest: ArchiveManifest = json.loads(text := (folder / "result.json").read_bytes())
     if manifest["version"] > FORMAT_VERSION:
         raise InputError(
             f"This result is stored in format {manifest['version']}, and this harweb reads up to "
             f"{FORMAT_VERSION}. Upgrade harweb."
         )
+    check_json(text)
     return manifest

@@ -14,7 +14,6 @@ import pickle
 import shutil
 import time
 import uuid
-import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -30,6 +29,7 @@ from evaluation import recognition
 from evaluation.recognition.method import Method
 from evaluation.recognition.outputs import Log
 from harweb import __version__
+from harweb.checksums import file_checksum
 from harweb.errors import InputError
 from harweb.files import atomic_file, atomic_folder
 
@@ -91,7 +91,7 @@ class Cache:
         with atomic_file(self._to_write(key), durable=False) as partial, partial.open("wb") as file:
             pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
             file.flush()
-            file.write(_CHECKSUM_MARK + _checksum(partial, file.tell()).to_bytes(4))
+            file.write(_CHECKSUM_MARK + file_checksum(partial, file.tell()).to_bytes(4))
 
     def get(self, key: str) -> Any:
         """Return None for what is not there, or is damaged."""
@@ -144,14 +144,6 @@ class Cache:
                 _remove(path)
 
 
-def _checksum(path: Path, length: int) -> int:
-    checksum = 0
-    with path.open("rb") as file:
-        while piece := file.read(min(length - file.tell(), _MAPPED_FROM_BYTES)):
-            checksum = zlib.crc32(piece, checksum)
-    return checksum
-
-
 def _whole_checksum(path: Path) -> int:
     status = path.stat()
     return _checksum_once(path, status.st_size, status.st_mtime_ns)
@@ -160,14 +152,14 @@ def _whole_checksum(path: Path) -> int:
 @lru_cache(maxsize=10_000)
 def _checksum_once(path: Path, length: int, _modified_ns: int) -> int:
     """Every fold opens a trial's features."""
-    return _checksum(path, length)
+    return file_checksum(path, length)
 
 
 def _unpickle(path: Path) -> Any:
     with path.open("rb") as file:
         length = file.seek(max(path.stat().st_size - _TRAILER_BYTES, 0))
         is_marked = file.read(len(_CHECKSUM_MARK)) == _CHECKSUM_MARK
-        if is_marked and int.from_bytes(file.read()) != _checksum(path, length):
+        if is_marked and int.from_bytes(file.read()) != file_checksum(path, length):
             raise ValueError("its checksum differs")
         file.seek(0)
         return pickle.load(file)
