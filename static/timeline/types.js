@@ -61,6 +61,7 @@
  * @property {number} rate_hz
  * @property {number} duration On its own clock.
  * @property {ChannelGroup[]} groups Channels that can share a scale.
+ * @property {string} damage Why its samples cannot be read, and the way out. Empty if they can.
  * @property {Alignment} alignment
  * @property {string | null} media Where a browser can play it from.
  *

@@ -5,6 +5,7 @@ import { valueAxis } from "../view/drawing.js";
 import { colour, series } from "../view/theme.js";
 import { drawTrace, rangeOf, roomy } from "../view/trace.js";
 import { drawBackdrop } from "./backdrop.js";
+import { DamagedLane } from "./damaged-lane.js";
 import { Legend } from "./legend.js";
 import { StreamLane } from "./stream-lane.js";
 
@@ -241,6 +242,7 @@ export class SignalLane extends StreamLane {
  */
 export function lanesOf(timeline, stream) {
   const { name, kind, groups } = stream.info;
+  if (stream.info.damage) return [new DamagedLane(timeline, stream.info)];
   if (kind !== "video") return groups.map((group) => new SignalLane(timeline, stream, group));
   return [new StreamLane(timeline, stream, { id: `stream/${name}`, title: name, height: 44 })];
 }
