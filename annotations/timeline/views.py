@@ -22,6 +22,7 @@ from annotations.timeline.services.viewing import channel_groups, streams_versio
 from annotations.timeline_extensions import Page, extensions_for
 from annotations.trials.models import Stream, Trial
 from harweb.accounts.models import User
+from harweb.errors import DamageError
 from harweb.projects.access import fetch, has_role
 from harweb.roles import Role
 from harweb.web.requests import id_parameter, user_of
@@ -106,6 +107,11 @@ def _trial(trial: Trial) -> dict[str, Any]:
 
 
 def _stream(stream: Stream) -> dict[str, Any]:
+    try:
+        groups, damage = channel_groups(stream), ""
+    except DamageError as error:
+        groups, damage = [], str(error)
+    plays = is_playable(stream) and not damage
     return {
         "id": stream.pk,
         "name": stream.name,
@@ -113,6 +119,7 @@ def _stream(stream: Stream) -> dict[str, Any]:
         "rate_hz": stream.rate_hz,
         "duration": stream.duration_us / US_PER_S,
         "alignment": {"offset": stream.offset_us / US_PER_S, "drift_ppm": stream.drift_ppm},
-        "groups": channel_groups(stream),
-        "media": reverse("api:stream-media", args=[stream.pk]) if is_playable(stream) else None,
+        "groups": groups,
+        "damage": damage,
+        "media": reverse("api:stream-media", args=[stream.pk]) if plays else None,
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from evaluation.results.models import Result
 from evaluation.scoring.archive import read_predictions, read_score
-from harweb.errors import DamageError
+from harweb.errors import InputError
 from harweb.hosting.damage import Damage
 
 
@@ -13,7 +13,7 @@ def damage_in_results(thorough: bool) -> Iterator[Damage]:
         try:
             read_score(result.folder, trials=())
             next(read_predictions(result.folder), None)
-        except DamageError as error:
+        except InputError as error:  # A changed byte can also pass for a newer format.
             if Result.objects.filter(pk=result.pk, key=result.key).exists():
                 yield Damage(
                     f"Result {result.pk}, {result}, in {result.experiment.project}:", str(error)

@@ -13,8 +13,7 @@ def damage_in_models(thorough: bool) -> Iterator[Damage]:
     for saved in ready.select_related("project"):
         try:
             with refusing_damage(""), saved.path.open("rb") as file:
-                if thorough:
-                    read_archive(file)
+                read_archive(file)
         except InputError:
             if ready.filter(pk=saved.pk).exists():
                 yield Damage(

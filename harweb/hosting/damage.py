@@ -21,7 +21,7 @@ class Damage:
 
 
 Check = Callable[[bool], Iterable[Damage]]
-"""Takes `thorough`: whether to read every byte, or only what is quick. People may be working."""
+"""Takes `thorough`: whether to do more than compare checksums. People may be working."""
 
 _checks: list[Check] = []
 

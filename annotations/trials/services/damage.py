@@ -7,7 +7,8 @@ from pathlib import Path
 
 from annotations.layouts.drafts import StreamDraft
 from annotations.layouts.reading import read_sensor_entry
-from annotations.signals.store import check_pyramid, open_store
+from annotations.signals.integrity import check_checksums, check_pyramid
+from annotations.signals.store import open_store
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.building import scratch_folder
 from annotations.trials.services.copies import samples_digest
@@ -24,7 +25,7 @@ _ENOUGH_BYTES = 1 << 16
 def damage_in_trials(thorough: bool) -> Iterator[Damage]:
     """A row that has changed since it was listed took its files along, and is no damage."""
     for original in Original.objects.filter(is_erased=False).select_related("trial__project"):
-        fault = _fault_in_original(original, thorough)
+        fault = _fault_in_original(original)
         if fault and Original.objects.filter(pk=original.pk, is_erased=False).exists():
             path = original.trial.folder / original.file
             yield Damage(
@@ -42,15 +43,14 @@ def _named(trial: Trial) -> str:
     return f"{trial} in {trial.project}" + (" (in the bin)" if trial.deleted_at else "")
 
 
-def _fault_in_original(original: Original, thorough: bool) -> str:
+def _fault_in_original(original: Original) -> str:
     path = original.trial.folder / original.file
     try:
         if (size := path.stat().st_size) != original.size:
             return f"has {size:,} bytes in place of {original.size:,}"
-        if thorough:
-            with path.open("rb") as file:
-                if hashlib.file_digest(file, "sha256").hexdigest() != original.sha256:
-                    return "has changed since it was uploaded"
+        with path.open("rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != original.sha256:
+                return "has changed since it was uploaded"
     except OSError as error:
         return f"cannot be read ({error.strerror})"
     return ""
@@ -67,11 +67,14 @@ def _damage_in_stream(stream: Stream, thorough: bool) -> Damage | None:
     try:
         if stream.store:
             store = open_store(folder / stream.store)
-            if thorough:
+            check_checksums(store)
+            if thorough and not store.checksums:
                 check_pyramid(store)
-    except DamageError as error:
+    except (InputError, OSError) as error:
+        # A disk's read error is damage too, and so may be the version in a manifest.
+        problem = error.problem if isinstance(error, InputError) else f"{error.strerror}."
         return Damage(
-            f"The samples of {name} are damaged: {error.problem}",
+            f"The samples of {name} are damaged: {problem}",
             "`harweb verify` rebuilds them from the original.",
             partial(rebuild_samples, stream),
         )
@@ -105,7 +108,7 @@ def rebuild_samples(stream: Stream, progress: Callable[[float], None] | None = N
 
 def _read_again(stream: Stream, scratch: Path, progress: Callable[[float], None] | None) -> Path:
     original = original_of(stream)
-    if fault := _fault_in_original(original, thorough=True):
+    if fault := _fault_in_original(original):
         raise InputError(f"The original {original} {fault}.")
     entry, location = entry_for(stream, {"stream": stream.pk, "options": options_of(stream)})
     with failing_alone(entry.path):

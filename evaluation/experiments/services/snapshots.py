@@ -13,8 +13,11 @@ from annotations.labels.track import Track
 from annotations.services.erasure import project_cache
 from annotations.signals import recording
 from annotations.signals.channels import Channel
+from annotations.signals.integrity import check_checksums
+from annotations.signals.store import open_store
 from annotations.trials.models import Stream, Trial
 from annotations.trials.services.loading import load_track, open_stream
+from annotations.trials.services.rebuilding import ask_for_rebuild
 from evaluation.experiments.json_types import StoredFold, StreamSnapshot
 from evaluation.experiments.models import Experiment, ExperimentTrial
 from evaluation.recognition.running.blocks import Span, apart
@@ -24,7 +27,7 @@ from evaluation.recognition.running.design import Design, Split
 from evaluation.recognition.running.protocols import Fold
 from evaluation.recognition.running.split_files import BlockSplit
 from evaluation.recognition.running.stages import Stages, TrialInput
-from harweb.errors import InputError
+from harweb.errors import DamageError, InputError
 
 
 def stage_cache(project_id: int) -> Cache:
@@ -74,13 +77,23 @@ def source_of(trial: Trial, streams: list[StreamSnapshot], truth: Track) -> Tria
 
 
 def _open(trial: Trial, streams: list[StreamSnapshot], duration_us: int) -> recording.Recording:
-    if lost := [each["name"] for each in streams if not (trial.folder / each["store"]).is_dir()]:
-        raise InputError(
-            f"The stream {lost[0]} of {trial} has been replaced or deleted since this started. "
-            "Start it anew."
-        )
-    opened = tuple(open_stream(Stream(trial=trial, **fields)) for fields in streams)
+    opened = tuple(_open_checked(Stream(trial=trial, **fields)) for fields in streams)
     return recording.Recording(str(trial), trial.subject.name, duration_us, opened)
+
+
+def _open_checked(stream: Stream) -> recording.Stream:
+    """A changed byte would give wrong features without a word."""
+    trial = stream.trial
+    try:
+        check_checksums(open_store(trial.folder / stream.store))
+    except DamageError as error:
+        if trial.streams.filter(store=stream.store).exists():
+            raise ask_for_rebuild(stream) from error
+        raise InputError(
+            f"The stream {stream.name} of {trial} has been replaced or deleted since this started. "
+            "Start it anew."
+        ) from None
+    return open_stream(stream)
 
 
 def design_of(experiment: Experiment) -> Design:

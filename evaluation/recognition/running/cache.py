@@ -29,7 +29,7 @@ from evaluation import recognition
 from evaluation.recognition.method import Method
 from evaluation.recognition.outputs import Log
 from harweb import __version__
-from harweb.checksums import file_checksum
+from harweb.checksums import check_json, file_checksum, json_with_checksum
 from harweb.errors import InputError
 from harweb.files import atomic_file, atomic_folder
 
@@ -124,7 +124,7 @@ class Cache:
                     np.save(partial / f"{place}.npy", values, allow_pickle=False)
                 checksums = {path.name: _whole_checksum(path) for path in partial.iterdir()}
                 index = {"names": list(arrays), "log": asdict(log), "checksums": checksums}
-                (partial / _INDEX).write_text(json.dumps(index))
+                (partial / _INDEX).write_bytes(json_with_checksum(index))
             found = _read_arrays(self.folder / key)
         return found
 
@@ -166,7 +166,8 @@ def _unpickle(path: Path) -> Any:
 
 
 def _read_arrays(folder: Path) -> tuple[Arrays, Log]:
-    stored = json.loads((folder / _INDEX).read_text())
+    check_json(text := (folder / _INDEX).read_bytes())
+    stored = json.loads(text)
     for name, checksum in stored.get("checksums", {}).items():
         if _whole_checksum(folder / name) != checksum:
             raise ValueError(f"the checksum of {name} differs")

@@ -1,4 +1,5 @@
 import io
+import json
 import shutil
 import zipfile
 
@@ -10,6 +11,8 @@ from annotations.core.options import ReadOptions
 from annotations.trials.models import Stream
 from annotations.trials.services.rereading import replace_with
 from annotations.uploads.services.ingest_path import IngestOptions, ingest_path
+from evaluation.experiments.services.snapshots import no_labels, snapshot_streams, source_of
+from harweb.errors import DamageError
 from harweb.jobs.models import Job
 from tests.factories import run_jobs
 from tests.made_files import LABELS, sensor_csv, write_files
@@ -26,6 +29,19 @@ def overwrite(path):
     with path.open("r+b") as file:
         file.seek(path.stat().st_size // 8 * 4)
         file.write(b"\x7e" * 64)
+
+
+def flip_a_bit(path, at=None):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 8 * 4 if at is None else at] ^= 1
+    path.write_bytes(content)
+
+
+def without_checksums(store):
+    """As release 0.1.0 wrote it."""
+    manifest = json.loads((store / "store.json").read_text())
+    del manifest["checksums"], manifest["checksum"]
+    (store / "store.json").write_text(json.dumps(manifest))
 
 
 def contents(folder):
@@ -75,13 +91,49 @@ def test_samples_found_damaged_in_use_are_rebuilt_by_one_job(store, window, mish
     assert (contents(store), window().json()) == (whole, before)
 
 
+def test_the_timeline_opens_with_a_damaged_stream_named(client, owner, stream, store):
+    cut_short(store / "values.f32")
+    client.force_login(owner)
+    page = client.get(reverse("timeline", args=[stream.trial_id]))
+    [shown] = page.context["data"]["streams"]
+    assert (page.status_code, shown["groups"]) == (200, [])
+    assert "wrist_acc of s1/t1 are damaged. They are being rebuilt" in shown["damage"]
+
+
+@pytest.mark.parametrize("name", ["values.f32", "low-2.f32", "times.i64", "store.json"])
+def test_verify_finds_one_changed_bit(project, tmp_path, name):
+    uneven = sensor_csv(40, stamp=lambda time_s: f"{time_s + 0.001 * (time_s % 1 > 0.5):.3f}")
+    ingest_path(project, write_files(tmp_path / "study", {"s1/t1/wrist_acc.csv": uneven}))
+    stream = Stream.objects.get()
+    whole = contents(store := stream.trial.folder / stream.store)
+    flip_a_bit(store / name, whole[name].find(b'"mean": ') + 12 if "json" in name else None)
+    call_command("verify")
+    assert contents(store) == whole
+
+
+@pytest.mark.parametrize("mishap", [shutil.rmtree, lambda store: flip_a_bit(store / "values.f32")])
+def test_a_run_never_learns_from_damaged_samples(stream, store, mishap):
+    source = source_of(stream.trial, snapshot_streams(stream.trial), no_labels(10**6))
+    mishap(store)
+    with pytest.raises(DamageError, match="being rebuilt"):
+        source.open()
+    run_jobs()
+    assert len(source.open().streams[0].samples) == stream.sample_count
+
+
 @pytest.mark.parametrize("name", ["values.f32", "high-1.f32"])
-def test_verify_finds_changed_values_and_repairs_them_unless_told_not_to(store, name, capsys):
+@pytest.mark.parametrize("is_old", [False, True])
+def test_verify_finds_changed_values_and_repairs_them_unless_told_not_to(
+    store, name, is_old, capsys
+):
     whole = contents(store)
+    if is_old:
+        without_checksums(store)
+        call_command("verify", "--no-repair")
     overwrite(store / name)
     with pytest.raises(CommandError, match="1 of 1"):
         call_command("verify", "--no-repair")
-    assert contents(store) != whole
+    assert contents(store)[name] != whole[name]
     call_command("verify")
     assert "wrist_acc of s1/t1 in Workshop are damaged" in capsys.readouterr().out
     assert contents(store) == whole
@@ -149,6 +201,13 @@ def test_verify_names_a_damaged_result(result, name, mishap, capsys):
     )
 
 
+def test_verify_finds_a_changed_name_of_a_class(result):
+    manifest = result.folder / "result.json"
+    flip_a_bit(manifest, manifest.read_bytes().index(b"walk"))
+    with pytest.raises(CommandError, match="1 of 1"):
+        call_command("verify")
+
+
 def test_a_damaged_result_is_named_and_spoils_no_other_page(client, owner, project, result):
     cut_short(result.folder / "score.npz")
     client.force_login(owner)
@@ -162,10 +221,11 @@ def test_a_damaged_result_is_named_and_spoils_no_other_page(client, owner, proje
     assert "files are damaged" in experiment.text
 
 
-def test_backup_reports_damage_and_keeps_the_earlier_archive(store, tmp_path, capsys):
+@pytest.mark.parametrize("mishap", [cut_short, flip_a_bit])
+def test_backup_reports_damage_and_keeps_the_earlier_archive(store, tmp_path, mishap, capsys):
     call_command("backup", file := tmp_path / "nightly.zip")
     good = file.read_bytes()
-    cut_short(store / "values.f32")
+    mishap(store / "values.f32")
     with pytest.raises(CommandError, match="1 damaged"):
         call_command("backup", file)
     assert "wrist_acc of s1/t1" in capsys.readouterr().err
