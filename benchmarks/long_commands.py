@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterator
 
 import numpy as np
+import soundfile
 
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.release import Version, beside_release, then_and_today
@@ -24,13 +25,14 @@ def _two_mic(version: Version) -> tuple[float, float]:
 
 
 def _backup(version: Version) -> float:
-    """Of noise under the name that a store gives its samples."""
-    version.run("user", "demo-owner")
-    values = np.random.default_rng(0).standard_normal(VALUES_A_FILE, dtype=np.float32)
+    """Of noise that was ingested, so beside the samples lie their pyramids and the originals."""
+    study, random = version.data_dir.with_name("noise"), np.random.default_rng(0)
     for number in range(SAMPLE_FILES):
-        folder = version.data_dir / "trials" / str(number)
-        folder.mkdir(parents=True)
-        values.tofile(folder / "values.f32")
+        (trial := study / "s1" / f"t{number}").mkdir(parents=True)
+        noise = random.standard_normal(VALUES_A_FILE, dtype=np.float32) / 8
+        soundfile.write(trial / "wrist_mic.wav", noise, 16_000, "FLOAT")
+    version.run("ingest", study, "--project", "noise")
+    shutil.rmtree(study)
     processor, _ = version.run("backup", version.data_dir / "backups" / "all.zip")
     shutil.rmtree(version.data_dir)
     return processor
@@ -44,4 +46,5 @@ def run() -> Iterator[Measurement]:
             yield beside_release(f"{what}: processor time", "s", then[0], today[0], 0.5)
             yield beside_release(f"{what}: on the clock", "s", then[1], today[1], 0.5)
         before, after = map(_backup, versions)
-        yield beside_release("Backup of 1.5 GB of samples: processor time", "s", before, after, 0.2)
+        what = "Backup of 1.5 GB of samples and their originals, checked for damage"
+        yield beside_release(f"{what}: processor time", "s", before, after, 0.2)
