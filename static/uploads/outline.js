@@ -84,7 +84,7 @@ export function outlineView(outline) {
   const legend = activities.slice(0, MOST_ACTIVITIES).map((name, place) => {
     const swatch = h("span", { class: "swatch", style: { background: seriesColour(place) } });
     const seconds = sum(trials.map((trial) => trial.labels[name] ?? 0));
-    return h("span", { class: "badge" }, swatch, `${name} ${duration(seconds)}`);
+    return h("span", { class: "badge" }, swatch, `${name} · ${duration(seconds)}`);
   });
   return h(
     "section",

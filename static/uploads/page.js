@@ -41,6 +41,8 @@ function inTurn(work) {
     .then(undefined, (error) => {
       progress.hidden = true;
       draw(messageOf(error));
+      // A field must not go on showing a change that was not made.
+      return drawLayout();
     })
     .then(() => {});
 }
@@ -159,6 +161,7 @@ const layoutActions = {
   ask: (method, body) => inTurn(() => askForRecipe(method, body)),
   edit: (change) =>
     inTurn(async () => {
+      await requireLayoutAsShown();
       if (!outline?.recipe) return;
       const recipe = structuredClone(outline.recipe);
       change(recipe, outline);
@@ -177,6 +180,17 @@ const layoutActions = {
  */
 async function askForRecipe(method, body) {
   await follow(await api(method, `/api/v1/uploads/${upload?.id}/recipe/`, body));
+}
+
+/** A recipe is sent whole, so an edit of an old one would undo what another tab did since. */
+async function requireLayoutAsShown() {
+  if (!outline) return;
+  const address = `/api/v1/uploads/${upload?.id}/`;
+  /** @type {Outline} */
+  const latest = await api("GET", `${address}outline/`);
+  if (latest.recipe_text === outline.recipe_text) return;
+  await follow(await api("GET", address));
+  throw new Error("The layout was changed elsewhere. Check it as it stands, and try again.");
 }
 
 async function drawLayout() {
@@ -279,8 +293,10 @@ function actions({ id, state, items }) {
   const pending = items.filter((item) => !isSettled(item) && item.entry.use !== "skip");
   const ready = pending.filter((item) => item.status === "ready").length;
   const confirmed = doubts().length > 0;
-  const store = async () =>
-    follow(await api("POST", `/api/v1/uploads/${id}/store/`, { confirmed }));
+  const store = async () => {
+    await requireLayoutAsShown();
+    await follow(await api("POST", `/api/v1/uploads/${id}/store/`, { confirmed }));
+  };
   const verb = confirmed ? "Confirm and store" : "Store";
   const text = ready ? `${verb} ${counted(ready, "file")}` : "Try again";
   const isAsked = pending.every((item) => item.status === "question");

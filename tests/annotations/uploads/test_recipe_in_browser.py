@@ -47,3 +47,38 @@ def test_a_published_study_is_described_once_and_the_next_subject_is_only_droppe
     trial = project.trials.get(subject__name="1618", name="1_1")
     assert {s.name: len(s.channels) for s in trial.streams.all()} == {"sensor": 6, "spare": 2}
     assert next(load_track(trial.tracks.get()).rows()) == (250_000, 500_000, "<b>fist</b>")
+
+
+def test_the_layout_shows_what_would_be_stored_after_a_lost_edit_or_another_tabs(
+    page, project, tmp_path, console_errors
+):
+    write_files(tmp_path, {"study.zip": zipped(gestures())})
+    page.goto(f"/projects/{project.pk}/upload/")
+    page.locator("#choose-files").set_input_files(tmp_path / "study.zip")
+    page.get_by_label("Sampling rate (Hz)").fill("200")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("region", name="Outline")).to_contain_text("9.0 s recorded")
+
+    def name(tab, code, text):
+        tab.get_by_label(f"Name of {code}").fill(text)
+        tab.get_by_label(f"Name of {code}").blur()
+
+    page.route("**/recipe/", lambda route: route.abort(), times=1)
+    name(page, 7, "palm")
+    expect(page.get_by_text("The server cannot be reached")).to_be_visible()
+    expect(page.get_by_label("Name of 7")).to_have_value("")
+    console_errors.clear()
+
+    other = page.context.new_page()
+    other.goto(page.url)
+    name(other, 1, "fist")
+    expect(other.get_by_role("region", name="Outline")).to_contain_text("fist")
+    name(page, 7, "palm")
+    expect(page.get_by_text("The layout was changed elsewhere")).to_be_visible()
+    expect(page.get_by_label("Name of 1")).to_have_value("fist")
+
+    name(page, 7, "palm")
+    expect(page.get_by_role("region", name="Outline")).to_contain_text("palm")
+    other.get_by_role("button", name="Confirm and store").click()
+    expect(other.get_by_text("The layout was changed elsewhere")).to_be_visible()
+    assert not project.trials.exists()
