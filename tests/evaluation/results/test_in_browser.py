@@ -145,6 +145,10 @@ def test_a_result_and_a_comparison_fit_a_phone(page, result, project):
         ).evaluate_all("all => all.map(each => each.getBoundingClientRect().right)")
         assert max(edges) <= 360
         assert page.locator("main").evaluate("main => main.scrollWidth") <= 360
+    page.goto(result.get_absolute_url())
+    assert (
+        page.locator("#set .grid-frame").evaluate("set => set.scrollWidth - set.clientWidth") == 0
+    )
 
 
 def test_bars_are_links_and_terms_show_their_sketch(page, result):

@@ -49,3 +49,16 @@ def test_a_mention_can_be_followed_and_read_on_a_phone(page, trial, annotator):
     assert overflow(".top-link, .thread, .thread *") == 0
     page.goto("/inbox/")
     expect(page.get_by_text("New", exact=True)).to_have_count(0)
+
+
+def test_a_thread_on_the_timeline_is_read_beside_its_moment_on_a_phone(page, trial, annotator):
+    start_thread(trial, annotator, "@demo-owner look", view=f"/trials/{trial.pk}/timeline/")
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto("/inbox/")
+    page.get_by_role("link", name="mentioned you").click()
+    expect(page.locator(".thread.linked .written")).to_be_in_viewport(ratio=1)
+    signal = page.locator('.lane[data-lane^="stream/"] .lane-body')
+    expect(signal).to_be_in_viewport()
+    assert signal.bounding_box()["width"] >= 240
+    beyond = "all => all.filter((each) => each.getBoundingClientRect().right > 360).length"
+    assert page.locator(".workspace :is(button, .button, input)").evaluate_all(beyond) == 0
