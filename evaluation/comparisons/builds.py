@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.http import QueryDict
+from django.template.defaultfilters import pluralize
 
 from evaluation.comparisons.serializers import ScopeQuery
 from evaluation.comparisons.services.comparing import Comparison, export_comparison
@@ -29,7 +30,8 @@ def comparison_build(
 ) -> Build:
     arguments = {"results": [each.pk for each in results], "query": query.urlencode(), **more}
     inputs = inputs, [inputs_of(Explorer(result)) for result in results]
-    return Build(project, user, f"Comparing {len(results)} result(s)", builder, arguments, inputs)
+    title = f"Comparing {len(results)} result{pluralize(results)}"
+    return Build(project, user, title, builder, arguments, inputs)
 
 
 def read_comparison(report: Report, results: Sequence[int], query: str) -> Comparison:

@@ -130,7 +130,7 @@ class _Bars:
         fields = ("y", "base", "x", "customdata", "hovertext")
         traces = [
             {"type": "bar", "orientation": "h", "name": plain(state.name), "width": 0.8}
-            | {"hoverinfo": "text", "marker": self._marker(state)}
+            | {"hoverinfo": "text", **self._look(state)}
             | dict(zip(fields, map(list, zip(*self._bars[state], strict=True)), strict=True))
             for state in sorted(self._bars, key=lambda state: state.order)
         ]
@@ -138,17 +138,18 @@ class _Bars:
         height = _FRAME_PX + _ROW_PX * (len(titles) + len(traces) // 7)
         return figure(traces, height, barmode="overlay", xaxis=x_axis, yaxis=y_axis)
 
-    def _marker(self, state: State) -> dict[str, Any]:
+    def _look(self, state: State) -> dict[str, Any]:
+        """Opacity is the trace's own, since the legend does not show a marker's."""
         if state.kind == Kind.ACTIVITY:
             spare = palette.ACTIVITIES[sum(state.name.encode()) % len(palette.ACTIVITIES)]
-            return {"color": self._colours.get(state.name, spare)}
+            return {"marker": {"color": self._colours.get(state.name, spare)}}
         if state.kind == Kind.NULL:
-            return {"color": palette.MUTED, "opacity": 0.22}
+            return {"marker": {"color": palette.MUTED}, "opacity": 0.22}
         if state.kind == Kind.IGNORED:
-            return {"color": palette.MUTED, "opacity": 0.6}
+            return {"marker": {"color": palette.MUTED}, "opacity": 0.6}
         ink = palette.KINDS["insertion"] if state.kind == Kind.NO_SAMPLES else palette.MUTED
         stripes = {"shape": "/", "fgcolor": ink, "fgopacity": 1, "bgcolor": "white", "size": 6}
-        return {"color": "#ffffff", "opacity": 0.55, "pattern": stripes}
+        return {"marker": {"color": "#ffffff", "pattern": stripes}, "opacity": 0.55}
 
 
 def _clock(time_s: float, with_seconds: bool = True) -> str:

@@ -15,7 +15,7 @@ def have_searched(proposal: Proposal, user: User, or_job: bool) -> None:
     if proposal.by_hand is None:
         result = proposal.result
         arguments = {"result": result.pk, "goal": proposal.goal.to_json(), "folds": proposal.folds}
-        title, inputs = f"Tuning result {result.pk}", (result.key, scored_trials(result))
+        title, inputs = f"Tuning {result}", (result.key, scored_trials(result))
         Build(result.experiment.project, user, title, _search, arguments, inputs).content(or_job)
 
 

@@ -31,9 +31,9 @@ def curve_figure(points: Sequence[CurvePoint], untuned: CurvePoint, value: float
             **style,
         }
 
-    def mark(point: CurvePoint, name: str, token: str, symbol: str) -> dict[str, object]:
+    def mark(point: CurvePoint, name: str, token: str, symbol: str, side: str) -> dict[str, object]:
         marker = {"size": 13, "symbol": symbol, "line": {"width": 2 * symbol.endswith("open")}}
-        text = {"text": [name], "textposition": "top right", "cliponaxis": False}
+        text = {"text": [name], "textposition": side, "cliponaxis": False}
         return trace([point], token, mode="markers+text", marker=marker, **text)
 
     line = trace(
@@ -46,7 +46,9 @@ def curve_figure(points: Sequence[CurvePoint], untuned: CurvePoint, value: float
         hovertext=[f"At {p.value:g}: macro F1 {show(p.macro_f1, 'ratio')}" for p in points],
         hoverinfo="text",
     )
-    here = [mark(each, "now", "--accent", "circle-open") for each in points if each.value == value]
-    data = [line, mark(untuned, "untuned", "--muted", "x"), *here]
+    # The two marks often coincide, so their names go to different sides.
+    chosen = (point for point in points if point.value == value)
+    here = [mark(point, "now", "--accent", "circle-open", "bottom right") for point in chosen]
+    data = [line, mark(untuned, "untuned", "--muted", "x", "top right"), *here]
     margin = {"l": 8, "r": 56, "t": 24, "b": 8}
     return figure(data, _HEIGHT_PX, xaxis=x_axis, yaxis=y_axis, margin=margin)

@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.text import capfirst
 
 from annotations.services.tracks import is_blind
 from annotations.timeline_extensions import Extension, Page
@@ -125,7 +126,7 @@ def on_timeline(page: Page) -> Extension | None:
     config = {
         "source": str(row.source),
         "page": page.trial.get_absolute_url(),
-        "reasons": row.reasons if row.needs_a_look else [],
+        "reasons": [capfirst(reason) for reason in row.reasons if row.needs_a_look],
         "job": job and job.pk,
     }
     return Extension("arrivals/on-timeline.js", config)

@@ -131,3 +131,12 @@ def test_a_static_image_has_names_uncut():
 
     assert name.encode() in static_image(figure, "svg")
     assert static_image(figure, "pdf").startswith(b"%PDF")
+
+
+def test_null_is_as_pale_in_the_legend_as_in_its_bars():
+    bouts = Bouts([diary([(0, 5, "walk")], 10)])
+    _, null = diary_figure(bouts, diary_rows(bouts), {})["data"]
+
+    # Plotly's legend shows a trace's opacity, and not a marker's.
+    assert null["opacity"] < 0.5
+    assert "opacity" not in null["marker"]
