@@ -2,6 +2,7 @@ from django.urls import path
 
 from annotations.exports import api as routes
 from annotations.exports import views
+from harweb.jobs.waiting import heavy
 
 pages = [
     path("projects/<int:pk>/export/", views.export, name="export"),
@@ -10,7 +11,9 @@ pages = [
 api = [
     path("trials/<int:pk>/originals/", routes.Originals.as_view(), name="originals"),
     path("originals/<int:pk>/file/", routes.OriginalFile.as_view(), name="original-file"),
-    path("trials/<int:pk>/label-file/", routes.LabelFileDownload.as_view(), name="label-file"),
+    path(
+        "trials/<int:pk>/label-file/", heavy(routes.LabelFileDownload.as_view()), name="label-file"
+    ),
     path("streams/<int:pk>/samples/", routes.SampleRows.as_view(), name="sample-rows"),
     path("streams/<int:pk>/samples/<str:name>", routes.SampleFile.as_view(), name="sample-file"),
     path("projects/<int:pk>/recordings/", routes.Recordings.as_view(), name="recordings"),

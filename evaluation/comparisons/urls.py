@@ -2,6 +2,7 @@ from django.urls import path
 
 from evaluation.comparisons import api as routes
 from evaluation.comparisons.views import overview, page
+from harweb.jobs.waiting import heavy
 
 pages = [
     path("projects/<int:pk>/experiments/", overview.experiments_page, name="experiments"),
@@ -13,7 +14,7 @@ api = [
     path("projects/<int:pk>/comparison/", routes.ProjectComparison.as_view(), name="comparison"),
     path(
         "projects/<int:pk>/comparison/events/",
-        routes.ComparisonEvents.as_view(),
+        heavy(routes.ComparisonEvents.as_view()),
         name="comparison-events",
     ),
     path(

@@ -2,11 +2,12 @@ from django.urls import path
 
 from evaluation.results import api as routes
 from evaluation.results import views
+from harweb.jobs.waiting import heavy
 
 pages = [
-    path("results/<int:pk>/", views.result_page, name="result"),
-    path("results/<int:pk>/report/", views.report_part, name="result-report"),
-    path("results/<int:pk>/list/", views.list_part, name="result-list"),
+    path("results/<int:pk>/", heavy(views.result_page), name="result"),
+    path("results/<int:pk>/report/", heavy(views.report_part), name="result-report"),
+    path("results/<int:pk>/list/", heavy(views.list_part), name="result-list"),
     path("results/<int:pk>/trials/<int:trial_id>/", views.open_moment, name="result-moment"),
     path(
         "results/<int:pk>/trials/<int:trial_id>/picture.svg", views.picture, name="result-picture"
@@ -16,11 +17,13 @@ pages = [
 api = [
     path("projects/<int:pk>/results/", routes.ResultList.as_view(), name="results"),
     path("results/<int:pk>/", routes.ResultDetail.as_view(), name="result"),
-    path("results/<int:pk>/score/", routes.ResultScore.as_view(), name="result-score"),
-    path("results/<int:pk>/segments/", routes.ResultSegments.as_view(), name="result-segments"),
+    path("results/<int:pk>/score/", heavy(routes.ResultScore.as_view()), name="result-score"),
+    path(
+        "results/<int:pk>/segments/", heavy(routes.ResultSegments.as_view()), name="result-segments"
+    ),
     path(
         "results/<int:pk>/trials/<int:trial_id>/",
-        routes.ResultTrialDetail.as_view(),
+        heavy(routes.ResultTrialDetail.as_view()),
         name="result-trial",
     ),
     path("results/<int:pk>/files/<str:name>", routes.ResultFile.as_view(), name="result-file"),
@@ -28,5 +31,5 @@ api = [
         "results/<int:pk>/predictions/", routes.PredictionsFile.as_view(), name="result-predictions"
     ),
     path("results/<int:pk>/record/", routes.RecordFile.as_view(), name="result-record"),
-    path("results/<int:pk>/rescore/", routes.ResultRescore.as_view(), name="result-rescore"),
+    path("results/<int:pk>/rescore/", heavy(routes.ResultRescore.as_view()), name="result-rescore"),
 ]
