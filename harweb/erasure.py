@@ -1,5 +1,6 @@
 """What every erasure for good shares."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,7 +8,9 @@ from django.db import connection, transaction
 
 from harweb.errors import InputError
 
-_WAIT_FOR_READERS_MS = 2000
+_WAIT_FOR_READERS_MS = 400
+_TRIES = 5
+_PAUSE_S = 0.15
 
 
 def confirm(typed: str, name: str) -> None:
@@ -20,16 +23,21 @@ def erasure() -> Iterator[None]:
     """A transaction after which SQLite's write-ahead log holds no old pages."""
     with transaction.atomic():
         yield
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
-        _empty_the_log()
+    empty_the_log()
 
 
-def _empty_the_log() -> None:
-    """Nobody can save while this waits for readers, so a backup's long read is not waited out."""
+def empty_the_log() -> None:
+    """Nobody can save while this waits for readers, so it waits briefly, and a few times."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        return
     with connection.cursor() as cursor:
         [usual_ms] = cursor.execute("PRAGMA busy_timeout").fetchone()
         cursor.execute(f"PRAGMA busy_timeout = {_WAIT_FOR_READERS_MS}")
         try:
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            for _ in range(_TRIES):
+                is_busy, *_ = cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+                if not is_busy:
+                    break
+                time.sleep(_PAUSE_S)
         finally:
             cursor.execute(f"PRAGMA busy_timeout = {usual_ms}")

@@ -25,13 +25,13 @@ def prepared(build: Callable[Arguments, QuerySet[Any, Row]]) -> Callable[Argumen
     """
 
     @cache
-    def statement(count: int, **shape: Any) -> _Statement:
+    def statement(count: int, shape: tuple[Any, ...]) -> _Statement:
         any_build: Callable[..., QuerySet[Any, Row]] = build
-        return _Statement(any_build(*map(_Placeholder, range(count)), **shape))
+        return _Statement(any_build(*map(_Placeholder, range(count)), **dict(shape)))
 
     @wraps(build)
     def rows(*values: Arguments.args, **shape: Arguments.kwargs) -> list[Row]:
-        return statement(len(values), **shape).rows(values)
+        return statement(len(values), tuple(shape.items())).rows(values)
 
     return rows
 
@@ -41,7 +41,7 @@ class _Placeholder(Expression):
         super().__init__(output_field=Field())
         self.position = position
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
         return "%s", [self]
 
 
@@ -69,7 +69,8 @@ class _Statement:
 def _model_maker(compiler: Any) -> Callable[[Sequence[Any]], Model]:
     model, places = compiler.klass_info["model"], compiler.klass_info["select_fields"]
     names = [compiler.select[place][0].target.attname for place in places]
-    related = query.get_related_populators(compiler.klass_info, compiler.select, compiler.using)
+    populators: Any = query.get_related_populators  # whose stub is that of a later Django
+    related = populators(compiler.klass_info, compiler.select, compiler.using)
 
     def make(row: Sequence[Any]) -> Model:
         made: Model = model.from_db(compiler.using, names, row[places[0] : places[-1] + 1])

@@ -18,7 +18,8 @@ from annotations.core.names import NULL_KEYS, name_key
 from annotations.services.tracks import without_hidden
 from annotations.tracks.models import Label, Track, is_live
 from annotations.tracks.services.edits import Edit, all_as_new
-from annotations.tracks.services.revisions import WrittenEdit, write_edit
+from annotations.tracks.services.leftovers import delete_labels_of
+from annotations.tracks.services.revisions import WrittenEdit, publish_together, write_edit
 from annotations.tracks.services.writing import writing
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
@@ -77,6 +78,7 @@ def delete_tier(tier: Tier, user: User | None = None) -> None:
     # Results need labels, so a tier that never had any has no experiment worth keeping either.
     if tier.tracks.filter(head__gt=0).exists():
         raise ConflictError(f"{tier} has labels or their history, so it can only be renamed.")
+    delete_labels_of(tier.tracks.values_list("pk", flat=True))  # Those written ahead.
     tier.delete()
 
 
@@ -244,8 +246,7 @@ def retire_activity(activity: Activity, user: User, into: Activity | None = None
         written = [write(track, writers) for track in using.all()]
         with transaction.atomic(), ExitStack() as late_writers:
             _lock(activity.tier)
-            for each in written:
-                each.publish()
+            publish_together(written)
             for track in using.all():  # It was given to a label meanwhile.
                 write(track, late_writers).publish()
             activity.archived, activity.merged_into = True, into

@@ -9,6 +9,7 @@ from django.dispatch import Signal
 
 from annotations.activities.models import Activity
 from annotations.tracks.models import Label, Revision, Track
+from annotations.tracks.services.leftovers import delete_labels_of
 from annotations.trials.models import Stream, Subject, Trial
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads, delete_threads_naming
@@ -78,6 +79,8 @@ def erase_trials(project: Project, trials: list[Trial]) -> None:
     delete_threads(trials)
     for folder in (project_cache(project.pk), *(trial.folder for trial in trials)):
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
+    tracks = Track.objects.filter(trial__in=trials).order_by("pk").select_for_update()
+    delete_labels_of(tracks.values_list("pk", flat=True))
     Trial.with_binned.filter(pk__in=[trial.pk for trial in trials]).delete()
 
 

@@ -150,7 +150,6 @@ def working_track(user: User, trial: Trial, tier: Tier) -> Track | None:
     return visible.filter(is_truth=True).first()
 
 
-@transaction.atomic
 def import_track(
     trial: Trial,
     tier: Tier,

@@ -30,6 +30,9 @@ class TrackState(models.TextChoices):
     SENT_BACK = "sent_back"
 
 
+LOCKED = (TrackState.SUBMITTED, TrackState.APPROVED)
+
+
 class Progress(ProjectPart):
     """How much of the trial is done. There, unlabelled time is NULL."""
 
@@ -98,7 +101,7 @@ class Track(Progress):
 
     @property
     def is_locked(self) -> bool:
-        return self.state in (TrackState.SUBMITTED, TrackState.APPROVED)
+        return self.state in LOCKED
 
 
 @prepared
@@ -144,15 +147,21 @@ class Label(models.Model):
     """One version of a label, alive from the revision that added it to the one that removed it.
 
     Either may lie ahead of the track's head, and not count yet: read with `is_live` or `labels_at`.
+    An erased track leaves its labels behind, where no reader finds them, for `leftovers` to delete
+    in short transactions. So the database checks neither of the foreign keys.
     """
 
-    track = models.ForeignKey(Track, models.CASCADE, related_name="labels", db_index=False)
+    track = models.ForeignKey(
+        Track, models.DO_NOTHING, related_name="labels", db_index=False, db_constraint=False
+    )
     uid = models.CharField(max_length=64)
     """Stays the same from version to version."""
     kind = models.CharField(max_length=10, choices=LabelKind, default=LabelKind.ACTIVITY)
     start_us = models.BigIntegerField()
     end_us = models.BigIntegerField()
-    activity = models.ForeignKey(Activity, models.RESTRICT, null=True, related_name="labels")
+    activity = models.ForeignKey(
+        Activity, models.DO_NOTHING, null=True, related_name="labels", db_constraint=False
+    )
     origin = models.CharField(max_length=10, choices=Origin, default=Origin.PERSON)
     text = models.TextField(blank=True)
     added_in = models.PositiveIntegerField()
@@ -162,6 +171,8 @@ class Label(models.Model):
         indexes = [
             models.Index(fields=["track", "removed_in", "end_us"]),
             models.Index(fields=["track", "added_in"]),
+            # For an erasure, which looks for names in the few labels that have a text.
+            models.Index(fields=["track"], condition=~Q(text=""), name="labels_with_text"),
         ]
         constraints = [
             models.UniqueConstraint(

@@ -16,7 +16,7 @@ from django.urls import reverse
 
 from harweb.accounts.models import User
 from harweb.prepared import prepared
-from harweb.projects.models import Binnable, Member, Project, ProjectPart
+from harweb.projects.models import BEING_STORED, Binnable, Member, Project, ProjectPart
 from harweb.roles import Role
 from harweb.web.error_pages import InBin
 
@@ -92,7 +92,7 @@ def fetcher(rows: QuerySet[Part]) -> Callable[[User, int, Role], Part]:
     return fetch_row
 
 
-def _with_project(rows: QuerySet[Part], pk: int) -> QuerySet[Part]:
+def _with_project(rows: QuerySet[Part], pk: int) -> QuerySet[Any]:
     if rows.model.bin_path:
         rows = rows.filter(**{f"{rows.model.bin_path}__deleted_at": None})
     return rows.annotate(owning_project=F(rows.model.project_path)).filter(pk=pk).order_by()[:1]
@@ -124,7 +124,7 @@ def not_found(model: type[ProjectPart], ids: Iterable[int], among: Iterable[Proj
     steps = model.bin_path.split("__") if model.bin_path else []
     in_bin = {
         f"{model.project_path}__in": among,
-        "__".join([*steps, "deleted_at", "isnull"]): False,
+        "__".join([*steps, "deleted_at", "gt"]): BEING_STORED,
     }
     thing: Any = model._base_manager.filter(pk__in=ids, **in_bin).first()
     if thing is None:

@@ -13,7 +13,7 @@ from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.projects.access import require
 from harweb.projects.audit import record
-from harweb.projects.models import Binnable, Project
+from harweb.projects.models import BEING_STORED, Binnable, Project
 from harweb.roles import Role
 
 
@@ -24,7 +24,7 @@ class BinKind:
     """Removes one for good, with its files."""
 
     def rows(self, project: Project, binned: bool) -> QuerySet[Any]:
-        rows: QuerySet[Any] = self.model.with_binned.all()
+        rows: QuerySet[Any] = self.model.with_binned.exclude(deleted_at=BEING_STORED)
         return rows.filter(project=project, deleted_at__isnull=not binned)
 
 

@@ -1,3 +1,4 @@
+from datetime import UTC, datetime
 from typing import Any, ClassVar, Self
 
 from django.db import models
@@ -32,6 +33,10 @@ class ProjectPart(models.Model):
 
     class Meta:
         abstract = True
+
+
+BEING_STORED = datetime(1970, 1, 1, tzinfo=UTC)
+"""As `deleted_at`, it hides what takes several transactions to store. That is not in the bin."""
 
 
 class NotBinned(models.Manager[Any]):

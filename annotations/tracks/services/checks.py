@@ -23,6 +23,11 @@ def refuse_if_locked(track: Track, despite_lock: bool) -> None:
         raise ConflictError(f"This track is {track.state} and locked. A reviewer can send it back.")
 
 
+def refuse_if_archived(activity_ids: set[int]) -> None:
+    if gone := Activity.with_archived.filter(pk__in=activity_ids, archived=True).first():
+        raise ConflictError(f"The activity {gone} was merged or deleted meanwhile. Try again.")
+
+
 def refuse_unseen_done(track: Track, edit: Edit) -> None:
     if edit.done and edit.previous_done and Done.of(track) not in (edit.previous_done, edit.done):
         raise ConflictError("Someone else has changed how much of this trial is done.")

@@ -7,17 +7,19 @@ edit is checked by the services that call these: `editing`, approval, merging an
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
-from annotations.activities.models import Activity
-from annotations.tracks.models import Label, LabelKind, Progress, Revision, Track, is_live
+from annotations.tracks.models import LOCKED, Label, LabelKind, Progress, Revision, Track, is_live
 from annotations.tracks.services import checks, label_rows
 from annotations.tracks.services.edits import Done, Edit, NewLabel, all_as_new
-from annotations.tracks.services.writing import BATCH, Writer, writing
+from annotations.tracks.services.writing import BATCH, Writer, are_many, release_together, writing
 from harweb.accounts.models import User
 from harweb.errors import ConflictError
 from harweb.prepared import prepared
+
+_PROGRESS = [each.name for each in Progress._meta.fields]
 
 
 @prepared
@@ -50,13 +52,12 @@ class WrittenEdit:
             if self.writer.claim:
                 self._refuse_if_overtaken()
                 self.writer.release()
-            progress = [each.name for each in Progress._meta.fields]
-            for name in progress:
+            for name in _PROGRESS:
                 setattr(track, name, getattr(revision, name))
             track.head = revision.number
             # A locked track keeps the time of its review, by which the board tells what came later.
             stamp = [] if track.is_locked else ["changed_at"]
-            track.save(update_fields=["head", *progress, *stamp])
+            track.save(update_fields=["head", *_PROGRESS, *stamp])
             revision.save()
         return revision
 
@@ -64,8 +65,26 @@ class WrittenEdit:
         """A claim keeps other edits out, but neither a review nor a change of the activities."""
         self.writer.track.hold()
         checks.refuse_if_locked(self.writer.track, self.despite_lock)
-        if gone := Activity.with_archived.filter(pk__in=self.activity_ids, archived=True).first():
-            raise ConflictError(f"The activity {gone} was merged or deleted meanwhile. Try again.")
+        checks.refuse_if_archived(self.activity_ids)
+
+
+def publish_together(edits: Sequence[WrittenEdit]) -> None:
+    """Publish each, in the open transaction, with a few queries however many tracks there are.
+
+    The writers' `track` objects are left as they were.
+    """
+    ahead = []
+    for each in edits:
+        if each.writer.claim and each.despite_lock:
+            ahead.append(each)
+        else:
+            each.publish()
+    tracks = release_together([each.writer for each in ahead])
+    checks.refuse_if_archived({pk for each in ahead for pk in each.activity_ids})
+    Revision.objects.bulk_create(each.revision for each in ahead)
+    newest = Revision.objects.filter(track=OuterRef("pk"), number=OuterRef("head") + 1).order_by()
+    tracks.update(head=F("head") + 1, **{name: newest.values(name) for name in _PROGRESS})
+    tracks.exclude(state__in=LOCKED).update(changed_at=timezone.now())
 
 
 def write_edit(
@@ -137,7 +156,7 @@ def replace_labels(
 ) -> Revision:
     """Make the track hold just these labels, leaving alone those that it holds already."""
     present = Label.objects.filter(is_live(), track=track)
-    with writing(track, ahead=len(labels) + present[: BATCH + 1].count() > BATCH) as writer:
+    with writing(track, ahead=are_many(present, len(labels))) as writer:
         edit = replacement(track, labels, done, summary)
         return write_edit(writer, edit, author, despite_lock).publish()
 

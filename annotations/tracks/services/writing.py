@@ -7,12 +7,13 @@ they see nothing of it. What a failed writer leaves ahead is taken back before t
 
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from annotations.tracks.models import Label, Track
@@ -30,6 +31,11 @@ _LOOK_EVERY_S = 0.1
 class _InterruptedError(ConflictError):
     def __init__(self) -> None:
         super().__init__("This track was changed or erased during the edit. Try again.")
+
+
+def are_many(labels: QuerySet[Label], more: int = 0) -> bool:
+    """Whether these and so many more are too many for one transaction."""
+    return more + labels[: BATCH + 1].count() > BATCH
 
 
 @dataclass
@@ -56,6 +62,15 @@ class Writer:
         Track.objects.filter(pk=self.track.pk).update(claim="", claimed_at=None)
         self.claim = self.track.claim = ""
         self.track.claimed_at = None
+
+
+def release_together(writers: Sequence[Writer]) -> QuerySet[Track]:
+    """In the last transaction of them all. Return their tracks, which it holds."""
+    tracks = Track.objects.filter(pk__in=[each.track.pk for each in writers])
+    claimed = tracks.filter(claim__in=[each.claim for each in writers])
+    if claimed.update(claim="", claimed_at=None) < len(writers):
+        raise _InterruptedError
+    return tracks
 
 
 @contextmanager

@@ -8,12 +8,14 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import TypeVar, cast
 
-from django.db import connection, transaction
+from django.db import IntegrityError, connection, transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from annotations.activities.models import Tier
 from annotations.activities.services import ensure_activities, main_tier
@@ -27,13 +29,15 @@ from annotations.signals.recording import Alignment, Recording
 from annotations.signals.store import write_store
 from annotations.tracks.models import LabelKind, Origin
 from annotations.tracks.services.edits import NewLabel
+from annotations.tracks.services.leftovers import delete_labels_of
+from annotations.tracks.services.writing import BATCH
 from annotations.trials.models import Stream, StreamHealth, StreamReading, Subject, Trial
 from annotations.trials.services.copies import samples_digest
 from annotations.trials.services.length import set_duration
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.files import flush_to_disk, remove_path
-from harweb.projects.models import Project
+from harweb.projects.models import BEING_STORED, Project
 from harweb.storage import data_path
 
 LONGEST_NAME = 200
@@ -103,6 +107,9 @@ def scratch_folder() -> Iterator[Path]:
 
 def remove_abandoned_files() -> None:
     """Clear away what a killed process left."""
+    long_ago = timezone.now() - timedelta(seconds=_ABANDONED_AFTER_S)
+    for trial in Trial.with_binned.filter(deleted_at=BEING_STORED, created_at__lt=long_ago):
+        _discard(trial)
     marks = list(data_path("trials").glob(f"*/{_UNFINISHED_MARK}"))
     for path in (*marks, *data_path("cache", "scratch").glob("*")):
         try:
@@ -140,16 +147,44 @@ def subject_named(project: Project, name: str) -> Subject:
 
 
 def trial_named(project: Project, subject_name: str, name: str, placed: PlacedFiles) -> Trial:
-    """Lock and return the trial, making it if need be."""
+    """Lock and return the trial, making it if need be. It may be one that is still hidden."""
     if connection.features.has_select_for_update:
         list(Project.objects.select_for_update().filter(pk=project.pk))
     subject, name = subject_named(project, subject_name), checked_name(name, "trial")
-    if found := namesake(subject.trials.all(), name):
-        found.refresh_from_db(from_queryset=Trial.objects.select_for_update().order_by())
+    hidden = Trial.with_binned.filter(subject=subject, deleted_at=BEING_STORED)
+    if found := namesake(subject.trials.all(), name) or namesake(hidden, name):
+        found.refresh_from_db(from_queryset=Trial.with_binned.select_for_update().order_by())
         return found
     trial = Trial.objects.create(project=project, subject=subject, name=name)
     placed.new_trial(trial)
     return trial
+
+
+def hide_until_labelled(trial: Trial) -> None:
+    """For a new trial whose labels are too many for its transaction. `reveal` follows them."""
+    trial.deleted_at = BEING_STORED
+    trial.save(update_fields=["deleted_at"])
+
+
+def is_hidden(trial: Trial) -> bool:
+    return trial.deleted_at == BEING_STORED
+
+
+def reveal(trial: Trial) -> None:
+    trial.deleted_at = None
+    try:
+        with transaction.atomic():
+            Trial.with_binned.filter(pk=trial.pk, deleted_at=BEING_STORED).update(deleted_at=None)
+    except IntegrityError:
+        raise InputError(f"Another trial was named {trial} meanwhile. Rename that one.") from None
+
+
+@transaction.atomic
+def _discard(trial: Trial) -> None:
+    """Nobody has seen a hidden trial, so nothing was made from it."""
+    delete_labels_of(trial.tracks.values_list("pk", flat=True))
+    transaction.on_commit(partial(remove_path, trial.folder))
+    trial.delete()
 
 
 def clock_of(trial: Trial) -> TrialClock:
@@ -219,14 +254,28 @@ def create_trial(
         ]
         with placing() as placed, transaction.atomic():
             trial = trial_named(project, recording.subject, name, placed)
+            if is_hidden(trial):  # An earlier try was killed.
+                _discard(trial)
+                trial = trial_named(project, recording.subject, name, placed)
             if trial.duration_us:
                 raise InputError(f"{project} already has a trial {trial}. Choose another name.")
             trial.duration_us, trial.notes = recording.duration_us, notes
             trial.save()
             for draft, stream in zip(drafts, recording.streams, strict=True):
                 add_stream(trial, draft, stream.alignment, placed, ())
-            if truth is not None:
-                _add_truth(trial, truth, tier or main_tier(project))
+            if truth is None:
+                return trial
+            tier = tier or main_tier(project)
+            if len(truth) <= BATCH:
+                _add_truth(trial, truth, tier)
+                return trial
+            hide_until_labelled(trial)
+    try:
+        _add_truth(trial, truth, tier)
+        reveal(trial)
+    except Exception:
+        _discard(trial)
+        raise
     return trial
 
 

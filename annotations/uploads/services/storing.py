@@ -17,6 +17,8 @@ from annotations.trials.services.building import (
     PlacedFiles,
     add_stream,
     clock_of,
+    hide_until_labelled,
+    is_hidden,
     keep_clock,
     trial_named,
 )
@@ -56,7 +58,7 @@ def fill_trial(
     fresh, resumed = without_duplicates(trial, pending)
     if not fresh and trial.duration_us:
         return WaitingLabels(trial, clock_of(trial), user, resumed)
-    if not trial.duration_us:
+    if is_new := not trial.duration_us:
         _apply_manifest(trial, fresh)
     old = [stream for item in fresh for stream in item.replaces]
     with dropping_unused_files(trial, old) if old else nullcontext():
@@ -64,7 +66,9 @@ def fill_trial(
     waiting.files[:0] = resumed
     if old:
         fit_duration(trial, user)
-    if any(item.part.streams for item in fresh):
+    if is_new and waiting.files:
+        hide_until_labelled(trial)
+    if any(item.part.streams for item in fresh) and not is_hidden(trial):
         streams_stored.send(Trial, trial=trial, user=user)
     return waiting
 

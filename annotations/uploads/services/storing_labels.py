@@ -11,9 +11,8 @@ from annotations.layouts.synchronisation import TrialClock
 from annotations.signals.channels import Kind
 from annotations.tracks.services.label_files import import_labels
 from annotations.trials.models import Stream, Trial
-from annotations.trials.services.building import (
-    placing,
-)
+from annotations.trials.services.building import is_hidden, placing, reveal
+from annotations.trials.signals import streams_stored
 from annotations.uploads.services.pending import PendingPart, add_original
 from harweb.accounts.models import User
 from harweb.errors import InputError
@@ -23,7 +22,10 @@ Committing = Callable[[], AbstractContextManager[object]]
 
 @dataclass
 class WaitingLabels:
-    """Too many for their trial's transaction. Each file's follow it, whole, in their own."""
+    """Too many for their trial's transaction. Each file's follow it, whole, in their own.
+
+    A new trial is hidden until then.
+    """
 
     trial: Trial
     clock: TrialClock
@@ -35,6 +37,10 @@ class WaitingLabels:
         replaced: set[int] = set()
         for item, own in self.files:
             self._store_file(item, own, replaced, committing)
+        if is_hidden(self.trial):
+            with committing():
+                reveal(self.trial)
+                streams_stored.send(Trial, trial=self.trial, user=self.user)
 
     def _store_file(
         self, item: PendingPart, own: list[Stream], replaced: set[int], committing: Committing

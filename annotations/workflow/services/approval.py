@@ -2,10 +2,9 @@
 
 from annotations.core.time import US_PER_S
 from annotations.tracks.models import LabelKind, Track
-from annotations.tracks.services.edits import Done, Edit, NewLabel, as_new
-from annotations.tracks.services.revisions import apply_edit, labels_at, replace_labels
+from annotations.tracks.services.edits import Done, Edit, NewLabel, all_as_new
+from annotations.tracks.services.revisions import labels_at, replacement
 from annotations.workflow.services import adjudication
-from harweb.accounts.models import User
 from harweb.errors import ConfirmationError
 
 UNDECIDED_AS = ("ignored", "null")
@@ -22,7 +21,7 @@ def _is_a_copy(truth: Track) -> bool:
     return _last_change(truth).startswith((_APPROVED, "Imported "))
 
 
-def copy_into_truth(track: Track, truth: Track, by: User, replace: bool | None) -> None:
+def copying_edit(track: Track, truth: Track, replace: bool | None) -> Edit:
     """With `replace` false, ask before anybody else's labels go. With None, only locked work."""
     last = _last_change(truth)
     is_from_this_track = last.startswith(_APPROVED) and last.endswith(f" of {track}")
@@ -36,17 +35,15 @@ def copy_into_truth(track: Track, truth: Track, by: User, replace: bool | None) 
             f"of {track} in their place. The present ones stay in its history.",
             {"label": "Replace the ground truth", "send": {"replace": True}},
         )
-    labels = [as_new(label) for label in labels_at(track)]
     summary = f"{_APPROVED}{track.head} of {track}"
-    replace_labels(truth, labels, Done.of(track), by, summary, despite_lock=True)
-    truth.settled_ranges.all().delete()
+    return replacement(truth, all_as_new(labels_at(track)), Done.of(track), summary)
 
 
-def conclude_adjudication(truth: Track, by: User, undecided_as: str | None) -> None:
+def concluding_edit(truth: Track, undecided_as: str | None) -> Edit | None:
     """Finish a truth whose tracks are finished, and let no undecided time pass for NULL."""
     tracks = list(truth.trial.tracks.filter(tier=truth.tier, is_truth=False, head__gt=0))
     if len(tracks) < 2 or _is_a_copy(truth):
-        return
+        return None
     finishes = Done.of(truth) == Done() and all(track.finished for track in tracks)
     duration_us = truth.trial.duration_us
     done_us = duration_us if finishes else truth.done_us(duration_us)
@@ -64,10 +61,10 @@ def conclude_adjudication(truth: Track, by: User, undecided_as: str | None) -> N
         for start_us, end_us in ranges
         if undecided_as == "ignored"
     ]
-    if ignored or finishes:
-        summary = "Ignored what was undecided" if ignored else "Finished, as all tracks are"
-        edit = Edit(ignored, done=Done(finished=True) if finishes else None, summary=summary)
-        apply_edit(truth, edit, by, despite_lock=True)
+    if not (ignored or finishes):
+        return None
+    summary = "Ignored what was undecided" if ignored else "Finished, as all tracks are"
+    return Edit(ignored, done=Done(finished=True) if finishes else None, summary=summary)
 
 
 def _named(ranges: list[adjudication.Range]) -> str:

@@ -19,11 +19,13 @@ from annotations.services.tracks import (
     visible_tracks,
     without_hidden,
 )
-from annotations.tracks.models import Track, TrackState
+from annotations.tracks.models import Label, Track, TrackState
 from annotations.tracks.services.edits import Done, Edit
-from annotations.tracks.services.revisions import apply_edit
+from annotations.tracks.services.leftovers import delete_labels_of
+from annotations.tracks.services.revisions import apply_edit, write_edit
+from annotations.tracks.services.writing import are_many, writing
 from annotations.trials.models import Trial
-from annotations.workflow.services.approval import conclude_adjudication, copy_into_truth
+from annotations.workflow.services.approval import concluding_edit, copying_edit
 from harweb.accounts.models import User
 from harweb.errors import ConfirmationError, ConflictError, InputError
 from harweb.projects.access import has_role, projects_of, require
@@ -105,6 +107,7 @@ def withdraw(track: Track, by: User) -> None:
         track.assignee, track.blind = None, False
         track.save()
     else:
+        delete_labels_of([track.pk])  # Those written ahead.
         track.delete()
 
 
@@ -125,7 +128,6 @@ def submit(track: Track, by: User) -> None:
     _notify(track, list(reviewers), f"{by} submitted {track.trial}")
 
 
-@transaction.atomic
 def approve(
     track: Track,
     by: User,
@@ -139,19 +141,38 @@ def approve(
     """
     require_track(by, track, Role.REVIEWER)
     refuse_if_blind(by, [track.trial_id])
-    truth = truth_track(track.trial, track.tier)
-    truth.hold()
-    track.hold()
+    truth = track if track.is_truth else truth_track(track.trial, track.tier)
+    involved = Label.objects.filter(track__trial=track.trial_id, track__tier=track.tier_id)
+    with writing(truth, ahead=are_many(involved)) as writer:
+        track.refresh_from_db()
+        _refuse_if_not_ready(track, revision)
+        seen = track.head
+        if track.is_truth:
+            edit = concluding_edit(truth, undecided)
+        else:
+            edit = copying_edit(track, truth, replace)
+        written = edit and write_edit(writer, edit, by, despite_lock=True)
+        with transaction.atomic():
+            truth.hold()
+            track.hold()
+            _refuse_if_not_ready(track, seen)
+            if written:
+                written.publish()
+            _mark_approved(track, truth, by)
+
+
+def _refuse_if_not_ready(track: Track, revision: int | None) -> None:
     if revision not in (None, track.head):
         raise ConflictError("This track has changed since you opened it. Look at it again.")
     if track.assignee and not track.is_locked:
         raise ConflictError(f"{track.assignee} has not submitted this track yet.")
     if not track.head:
         raise ConflictError("Nothing is labelled here yet, so there is nothing to approve.")
-    if track.is_truth:
-        conclude_adjudication(track, by, undecided)
-    else:
-        copy_into_truth(track, truth, by, replace)
+
+
+def _mark_approved(track: Track, truth: Track, by: User) -> None:
+    if not track.is_truth:
+        truth.settled_ranges.all().delete()
         _set_state(truth, TrackState.APPROVED)
     _set_state(track, TrackState.APPROVED)
     # The trial is settled, so those who have handed in may see how.

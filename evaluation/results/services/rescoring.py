@@ -21,11 +21,12 @@ from evaluation.results.services.storage import (
     ScoredTrial,
     current_results,
     new_names,
-    save_result,
+    score_result,
     successor,
 )
 from evaluation.scoring.archive import read_predictions
 from harweb.accounts.models import User
+from harweb.errors import ConflictError
 from harweb.projects.audit import record
 from harweb.roles import Role
 
@@ -48,14 +49,21 @@ def rescore(result: Result, user: User | None) -> Result:
     if user:
         require_result(user, result, Role.REVIEWER)
     experiment = result.experiment
-    changes = changes_of(current_results(experiment))
-    stale = {pk for pk, each in changes.items() if each.reasons_to_rescore}
+    current = current_results(experiment)
+    changes = changes_of(current)
+    stale = [each for each in current if changes[each.pk].reasons_to_rescore]
     truths = todays_truths(experiment.tier) if stale else {}
+    scored = {
+        each.key: score_result(experiment, _outcomes(each, truths), each.variant, user, each)
+        for each in stale
+    }
     with transaction.atomic():
         list(Experiment.objects.select_for_update().filter(pk=experiment.pk))
-        due = [each for each in current_results(experiment) if each.pk in stale]
+        if experiment.results.filter(key__in=scored).count() < len(scored):
+            raise ConflictError("Recordings were erased from the project meanwhile. Try again.")
+        due = [each for each in current_results(experiment) if each.key in scored]
         for each in due:
-            save_result(experiment, _outcomes(each, truths), each.variant, user, each)
+            scored[each.key].save()
         if due:
             record(experiment.project, user, f"re-scored {experiment}", experiment)
     return next(each for each in current_results(experiment) if each.variant == result.variant)

@@ -3,7 +3,7 @@
 import shutil
 import uuid
 from collections.abc import Container, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import islice
@@ -50,6 +50,23 @@ class ScoredTrial(NamedTuple):
         return f"{self.subject}/{self.name}"
 
 
+@dataclass(frozen=True)
+class UnsavedResult:
+    """Scored, which takes long, and ready for a short transaction."""
+
+    result: Result
+    score: Score
+    predictions: Sequence[Track]
+    trials: Sequence[ResultTrial]
+
+    def save(self) -> Result:
+        _store(self.result, self.score, self.predictions)
+        with transaction.atomic():
+            self.result.save()
+            ResultTrial.objects.bulk_create(self.trials)
+        return self.result
+
+
 def save_result(
     experiment: Experiment,
     outcomes: Iterable[Outcome],
@@ -58,10 +75,23 @@ def save_result(
     rescored_from: Result | None = None,
     storing: AbstractContextManager[object] | None = None,
 ) -> Result:
-    """Score and keep the predictions. Time in which no stream has samples is left out.
+    """Score and keep the predictions.
 
     `storing` is entered after the scoring, for a caller whose own rows go with the result's.
     """
+    scored = score_result(experiment, outcomes, variant, user, rescored_from)
+    with storing or nullcontext():
+        return scored.save()
+
+
+def score_result(
+    experiment: Experiment,
+    outcomes: Iterable[Outcome],
+    variant: str = "",
+    user: User | None = None,
+    rescored_from: Result | None = None,
+) -> UnsavedResult:
+    """Time in which no stream has samples is left out."""
     outcomes = list(outcomes)
     trials = trials_with_streams(outcome.trial_id for outcome in outcomes)
     predicted = [(o, o.prediction) for o in outcomes if o.prediction is not None]
@@ -78,23 +108,18 @@ def save_result(
         rescored_from=rescored_from,
         created_by=user,
     )
-    with ExitStack() as stack:
-        stack.enter_context(storing or nullcontext())
-        _store(result, score, [prediction for _, prediction in predicted])
-        stack.enter_context(transaction.atomic())
-        result.save()
-        ResultTrial.objects.bulk_create(
-            ResultTrial(
-                result=result,
-                trial_id=outcome.trial_id,
-                position=positions.get(outcome.trial_id),
-                revision_id=outcome.revision_id,
-                alignments={str(pk): list(each) for pk, each in outcome.alignments.items()},
-                streams_digest=digest_for(trials[outcome.trial_id], outcome.alignments),
-            )
-            for outcome in outcomes
+    rows = [
+        ResultTrial(
+            result=result,
+            trial_id=outcome.trial_id,
+            position=positions.get(outcome.trial_id),
+            revision_id=outcome.revision_id,
+            alignments={str(pk): list(each) for pk, each in outcome.alignments.items()},
+            streams_digest=digest_for(trials[outcome.trial_id], outcome.alignments),
         )
-    return result
+        for outcome in outcomes
+    ]
+    return UnsavedResult(result, score, [prediction for _, prediction in predicted], rows)
 
 
 def _activity_ids(experiment: Experiment, as_at_start: bool) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from django.db import transaction
 
@@ -11,7 +12,7 @@ from evaluation.results.models import Result
 from evaluation.results.services.access import require_result
 from evaluation.results.services.rescoring import todays_outcomes
 from evaluation.results.services.staleness import changes_since
-from evaluation.results.services.storage import save_result, scored_trials
+from evaluation.results.services.storage import score_result, scored_trials
 from evaluation.tuning.models import Tuning
 from evaluation.tuning.postprocessing.settings import Settings
 from evaluation.tuning.services.trying import Proposal
@@ -30,27 +31,38 @@ def keep(proposal: Proposal, user: User) -> Result:
     require_result(user, source, Role.REVIEWER)
     if set(choice.held_out) == {Settings()}:
         raise ConflictError("These settings change nothing, so there is nothing to keep.")
-    ids = (trial.id for trial in scored_trials(source))
-    tracks = dict(zip(ids, proposal.tuner.tracks(choice.held_out), strict=True))
     goal = proposal.goal.to_json() if proposal.by_hand is None else None
     wanted = {"goal": goal, "folds": goal and proposal.folds, "settings": choice.settings.to_json()}
     experiment = source.experiment
+    if earlier := _kept_before(source, wanted):
+        return earlier
+    _refuse_if_stale(source)
+    ids = (trial.id for trial in scored_trials(source))
+    tracks = dict(zip(ids, proposal.tuner.tracks(choice.held_out), strict=True))
+    outcomes = [
+        replace(outcome, prediction=tracks.get(outcome.trial_id))
+        for outcome in todays_outcomes(source)
+    ]
+    scored = score_result(experiment, outcomes, user=user)
     with transaction.atomic():
         list(Experiment.objects.select_for_update().filter(pk=experiment.pk))
-        for earlier in experiment.tunings.filter(source=source).values("variant", *wanted):
-            if earlier == {"variant": earlier["variant"], **wanted}:
-                return experiment.results.filter(variant=earlier["variant"]).latest("pk")
+        if earlier := _kept_before(source, wanted):
+            return earlier
         _refuse_if_stale(source)
         title = f"tuned for {proposal.goal}" if goal else "tuned by hand on test data"
-        variant = _add_variant(source, title[:_LONGEST_PART])
+        variant = scored.result.variant = _add_variant(source, title[:_LONGEST_PART])
         Tuning.objects.create(experiment=experiment, variant=variant, source=source, **wanted)
-        outcomes = [
-            replace(outcome, prediction=tracks.get(outcome.trial_id))
-            for outcome in todays_outcomes(source)
-        ]
-        result = save_result(experiment, outcomes, variant, user)
+        result = scored.save()
         record(experiment.project, user, f"tuned {experiment}", experiment)
     return result
+
+
+def _kept_before(source: Result, wanted: dict[str, Any]) -> Result | None:
+    experiment = source.experiment
+    for earlier in experiment.tunings.filter(source=source).values("variant", *wanted):
+        if earlier == {"variant": earlier["variant"], **wanted}:
+            return experiment.results.filter(variant=earlier["variant"]).latest("pk")
+    return None
 
 
 def is_stale(result: Result) -> bool:

@@ -2,16 +2,21 @@
 
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from django.core.management import call_command
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from annotations.activities.services import live_labels, main_tier, retire_activity, usage
+from annotations.labels import track as arrays
+from annotations.services.erasure import erase_subject, erase_trial
+from annotations.services.tracks import import_track
 from annotations.tracks.models import Label, Track
-from annotations.tracks.services import label_rows, revisions, writing
+from annotations.tracks.services import label_rows, leftovers, revisions, writing
 from annotations.tracks.services.edits import Done, Edit
 from annotations.tracks.services.revisions import (
     apply_edit,
@@ -20,11 +25,18 @@ from annotations.tracks.services.revisions import (
     restore_revision,
     write_edit,
 )
-from annotations.trials.services.loading import load_tracks
+from annotations.trials.models import Trial
+from annotations.trials.services import building
+from annotations.trials.services.loading import load_tracks, open_recording
+from annotations.trials.signals import streams_stored
 from annotations.uploads.services import storing
 from annotations.uploads.services.ingest_path import IngestOptions, ingest_path
+from annotations.workflow.services.assignments import approve
 from harweb.errors import ConflictError, InputError
-from tests.factories import make_trial, new_labels
+from harweb.jobs import broker
+from harweb.projects import bin as project_bin
+from harweb.projects.services import create_project, erase_project
+from tests.factories import make_trial, new_labels, run_jobs
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -39,7 +51,7 @@ class Killed(BaseException):
 
 @pytest.fixture(autouse=True)
 def _small_batches(monkeypatch):
-    for module in (writing, revisions, label_rows, storing):
+    for module in (writing, revisions, label_rows, leftovers, storing, building):
         monkeypatch.setattr(module, "BATCH", BATCH)
 
 
@@ -55,6 +67,7 @@ def as_read():
         [list(labels_at(each).values_list("start_us", "activity")) for each in tracks.all()],
         [list(labels.rows()) for _, labels in load_tracks(tracks)],
         usage(Track.objects.all()),
+        list(Trial.objects.values_list("pk")),
     )
 
 
@@ -99,9 +112,24 @@ def test_a_merge_shows_in_all_tracks_at_once(project, track, owner, steps):
     make_trial(project, "s2/t1", labels=ROWS)
     walk, sit = (main_tier(project).activities.get(name=name) for name in ("walk", "sit"))
     before = as_read()
+    steps.clear()
     retire_activity(walk, owner, into=sit)
     assert_short_and_whole(steps, before, 2 * MANY)
     assert (live_labels(walk).count(), live_labels(sit).count()) == (0, 2 * MANY)
+
+
+def test_deleting_an_activity_publishes_any_number_of_tracks_in_a_few_queries(project, owner):
+    for number in range(MANY):
+        make_trial(project, f"s{number}/t1", labels=[(0, 1, "sit"), (1, 2, "walk")], seconds=2)
+    Track.objects.filter(trial__subject__name="s0").update(state="approved")
+    began = timezone.now()
+    with CaptureQueriesContext(connection) as queries:
+        retire_activity(main_tier(project).activities.get(name="walk"), owner)
+    last_transaction = " ".join(each["sql"].split()[0] for each in queries).rpartition("BEGIN")[2]
+    assert len(last_transaction.partition("COMMIT")[0].split()) < MANY
+    states = Track.objects.values_list("head", "labelled_until_us", "finished", "claim")
+    assert set(states) == {(2, 10**6, True, "")}
+    assert Track.objects.filter(changed_at__lt=began).get().state == "approved"
 
 
 def test_a_refused_edit_leaves_nothing_behind(track):
@@ -168,6 +196,10 @@ def test_a_track_that_was_locked_meanwhile_stays_as_it_was_reviewed(track):
     assert (as_read(), Label.objects.count()) == (before, MANY)
 
 
+def die(*_):
+    raise Killed
+
+
 def write_study(folder, with_column):
     place = folder / "s1" / "t1"
     place.mkdir(parents=True)
@@ -183,9 +215,6 @@ def write_study(folder, with_column):
 def test_an_ingest_that_is_killed_among_its_labels_adds_them_next_time(
     project, tmp_path, monkeypatch, steps, with_column
 ):
-    def die(_):
-        raise Killed
-
     write_study(tmp_path, with_column)
     choices, before = IngestOptions(accept_guess=True), as_read()
     with monkeypatch.context() as patch:
@@ -193,9 +222,108 @@ def test_an_ingest_that_is_killed_among_its_labels_adds_them_next_time(
         with pytest.raises(Killed):
             ingest_path(project, tmp_path, choices)
     assert as_read() == before
+    assert project_bin.contents(project) == []
     steps.clear()
+    told = []
+    monkeypatch.setattr(streams_stored, "send", lambda *_, trial, user: told.append(str(trial)))
     assert ingest_path(project, tmp_path, choices).problems == []
+    assert told == ["s1/t1"]
     assert_short_and_whole(steps, before, MANY)
     again = ingest_path(project, tmp_path, choices)
     assert {outcome.status for outcome in again.outcomes} == {"duplicate"}
     assert labels_at(Track.objects.get()).count() == MANY
+
+
+def test_an_approval_copies_in_steps_and_locks_with_the_last(track, owner, steps):
+    other = import_track(track.trial, track.tier, new_labels(track.tier, OTHERS), "other")
+    before = as_read()
+    steps.clear()
+    approve(other, owner, replace=True)
+    assert_short_and_whole(steps, before, 2 * MANY)
+    assert list(Track.objects.values_list("state", "head")) == [("approved", 2), ("approved", 1)]
+
+
+def test_a_track_that_changes_while_it_is_copied_is_not_approved(track, owner, monkeypatch):
+    other = import_track(track.trial, track.tier, new_labels(track.tier, OTHERS), "other")
+    last_ends_us = label_rows.last_ends_us
+
+    def edit_meanwhile(*arguments):
+        monkeypatch.setattr(label_rows, "last_ends_us", last_ends_us)
+        apply_edit(Track.objects.get(pk=other.pk), Edit(done=Done()), owner)
+        return last_ends_us(*arguments)
+
+    monkeypatch.setattr(label_rows, "last_ends_us", edit_meanwhile)
+    with pytest.raises(ConflictError, match="has changed"):
+        approve(other, owner, replace=True)
+    assert list(Track.objects.values_list("state", "head")) == [("draft", 1), ("draft", 2)]
+    assert Label.objects.filter(removed_in=None).count() == Label.objects.count() == 2 * MANY
+
+
+def create_labelled(project, like):
+    recording = replace(open_recording(like), name="s2/t1", subject="s2")
+    rows = [(start * 10**6, end * 10**6, name) for start, end, name in ROWS]
+    return building.create_trial(project, recording, arrays.Track.from_rows(rows, like.duration_us))
+
+
+@pytest.mark.parametrize("failure", [None, Killed, OSError])
+def test_a_created_trial_appears_with_its_labels(project, trial, steps, monkeypatch, failure):
+    def fail(_):
+        raise failure
+
+    before = as_read()
+    if failure:
+        with monkeypatch.context() as patch:
+            patch.setattr(revisions.WrittenEdit, "publish", fail)
+            with pytest.raises(failure):
+                create_labelled(project, trial)
+        assert as_read() == before
+    steps.clear()
+    made = create_labelled(project, trial)
+    assert_short_and_whole(steps, before, MANY)
+    assert set(made.folder.parent.iterdir()) == {trial.folder, made.folder}
+    assert Trial.with_binned.count() == Trial.objects.count() == 2
+
+
+def test_a_hidden_trial_that_nobody_finishes_is_cleared_away(project, trial, monkeypatch):
+    monkeypatch.setattr(building, "reveal", die)
+    with pytest.raises(Killed):
+        create_labelled(project, trial)
+    building.remove_abandoned_files()
+    assert Trial.with_binned.count() == 2
+    Trial.with_binned.update(created_at=timezone.now() - timedelta(days=3))
+    building.remove_abandoned_files()
+    assert list(Trial.with_binned.all()) == [trial]
+    assert list(trial.folder.parent.iterdir()) == [trial.folder]
+    assert Label.objects.count() == trial.tracks.get().labels.count()
+
+
+ERASURES = {
+    "trial": lambda trial: erase_trial(trial, None),
+    "subject": lambda trial: erase_subject(trial.subject, None),
+    "project": lambda trial: erase_project(trial.project),
+}
+
+
+@pytest.mark.parametrize("erase", ERASURES.values(), ids=ERASURES)
+def test_an_erasure_is_whole_at_once_and_its_labels_go_in_steps(project, erase, monkeypatch):
+    make_trial(create_project("Staying"), labels=ROWS)
+    without, trial = as_read(), make_trial(project, labels=ROWS)
+    monkeypatch.setattr(broker, "live_workers", lambda: ["one"])
+    erase(trial)
+    assert (as_read(), Label.objects.count()) == (without, 2 * MANY)
+    with CaptureQueriesContext(connection) as queries:
+        run_jobs()
+    assert (as_read(), Label.objects.count()) == (without, MANY)
+    assert sum(each["sql"].startswith("DELETE") for each in queries) >= MANY / BATCH
+
+
+def test_with_no_worker_the_eraser_deletes_the_labels(track, monkeypatch):
+    monkeypatch.setattr(broker, "live_workers", list)
+    erase_trial(track.trial, None)
+    assert not Label.objects.exists()
+
+
+def test_an_upgrade_or_a_restore_leaves_no_labels_for_a_new_track_to_inherit(track):
+    Track.objects.all().delete()
+    call_command("migrate", verbosity=0, skip_checks=True)
+    assert not Label.objects.exists()

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from annotations.activities.services import main_tier, retire_activity, update_activity
@@ -9,6 +10,7 @@ from annotations.tracks.services.edits import Done, Edit
 from annotations.tracks.services.revisions import apply_edit
 from evaluation.experiments.services.lifecycle import start_experiment
 from evaluation.recognition.running.design import Design
+from evaluation.results.services import rescoring
 from evaluation.results.services.rescoring import moved_on, realigned, rescore
 from evaluation.results.services.storage import (
     current_results,
@@ -16,6 +18,7 @@ from evaluation.results.services.storage import (
     load_score,
     save_result,
     score_document,
+    score_result,
 )
 from evaluation.scoring import score
 from harweb.errors import InputError
@@ -48,6 +51,23 @@ def test_rescoring_follows_the_labels_and_leaves_the_old_result_alone(result, fi
     assert (newer.rescored_from, moved_on(newer)) == (result, [])
     assert score_document(result) == before
     assert rescore(result, owner) == newer
+
+
+def test_rescoring_scores_before_its_transaction_and_stores_nothing_that_was_erased_meanwhile(
+    result, first_trial, owner, monkeypatch
+):
+    def score_and_erase(*arguments):
+        assert len(connection.atomic_blocks) == depth
+        scored = score_result(*arguments)
+        erase_subject(first_trial.subject, owner)
+        return scored
+
+    depth = len(connection.atomic_blocks)
+    relabel(first_trial, PREDICTION)
+    monkeypatch.setattr(rescoring, "score_result", score_and_erase)
+    with pytest.raises(InputError, match="erased"):
+        rescore(result, owner)
+    assert result.experiment.results.count() == 1
 
 
 def test_variants_are_rescored_together(result, first_trial, owner):

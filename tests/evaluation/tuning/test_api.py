@@ -2,6 +2,7 @@ import json
 import shutil
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 import harweb
@@ -9,7 +10,8 @@ from annotations.services.erasure import erase_subject, project_cache
 from evaluation.experiments.models import Experiment
 from evaluation.results.models import Result
 from evaluation.results.services.rescoring import rescore
-from evaluation.results.services.storage import load_prediction
+from evaluation.results.services.storage import load_prediction, score_result
+from evaluation.tuning.services import keeping
 from tests.evaluation.results.examples import relabel
 from tests.evaluation.tuning.examples import TRUTH, study
 from tests.factories import make_trial, run_jobs
@@ -53,6 +55,17 @@ def test_keep_stores_the_held_out_figure_that_the_library_gives_too(imported, as
     assert kept(keep(imported, goal="serious")) == result
     saved = as_owner.get(reverse("api:tuning-settings", args=[result.pk]))
     assert json.loads(b"".join(saved.streaming_content)) == expected.settings
+
+
+def test_a_tuning_is_scored_before_the_transaction_that_keeps_it(imported, keep, monkeypatch):
+    def watched(*arguments, **options):
+        depths.append(len(connection.atomic_blocks))
+        return score_result(*arguments, **options)
+
+    depths = []
+    monkeypatch.setattr(keeping, "score_result", watched)
+    kept(keep(imported, goal="serious"))
+    assert depths == [len(connection.atomic_blocks)]
 
 
 def test_settings_by_hand_are_marked_wherever_the_result_is_named(imported, ask, keep, as_owner):
