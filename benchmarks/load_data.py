@@ -39,7 +39,7 @@ class Lab:
     owner_cookie: str
 
 
-def fill(environment: dict[str, str], with_lists: bool = True) -> Lab:
+def fill(environment: dict[str, str]) -> Lab:
     """Run this in a process of its own: Django keeps the first database that it sees."""
     os.environ.update(environment, DJANGO_SETTINGS_MODULE="harweb.settings")
     start_django()
@@ -53,8 +53,7 @@ def fill(environment: dict[str, str], with_lists: bool = True) -> Lab:
     owner, browser = create_user("demo-owner"), Client()
     browser.force_login(owner)
     project, large = create_project("Labelled together", owner), create_project("Large", owner)
-    if with_lists:
-        _add_many_trials(large)
+    _add_many_trials(large)
     if connection.vendor == "postgresql":
         connection.cursor().execute("ANALYZE")  # as autovacuum would have, within a minute
     return Lab(
