@@ -1,11 +1,11 @@
 """An experiment on the job ledger: features per trial, fit and predict per fold, then scoring."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import cast
 
-from evaluation.experiments.failures import failing_only
+from evaluation.experiments.failures import failing_only, note_failed_step
 from evaluation.experiments.json_types import (
     ExperimentArguments,
     RunArguments,
@@ -29,7 +29,7 @@ from evaluation.results.services.storage import Outcome, save_result
 from harweb.errors import InputError
 from harweb.jobs.attempt import Attempt
 from harweb.jobs.kinds import Step, Steps
-from harweb.jobs.models import Job
+from harweb.jobs.models import Job, State
 from harweb.limits import GIB, Limit
 
 CACHE_BYTES = Limit("HARWEB_MAX_CACHE_BYTES", 20 * GIB, "cached bytes a project")
@@ -55,10 +55,22 @@ class Work:
             alike[digest(settings_up_to(stage, self.stages.method, run.settings))].append(run)
         return list(alike.values())
 
+    def served_by(self, step: Job) -> list[Run]:
+        """Return the runs that cannot do without a step."""
+        if "runs" in step.arguments:
+            return [self.runs[pk] for pk in step.arguments["runs"]]
+        run = self.runs[step.arguments["run"]]
+        groups = self.sharing(Stage.FEATURES) if "trial" in step.arguments else []
+        return next((group for group in groups if run in group), [run])
+
 
 def _work(attempt: Attempt) -> Work:
+    """Each step first looks for others that died, so that their points' other steps are spared."""
     root = attempt.job.root or attempt.job
-    return _load(root, root.created_at)
+    work = _load(root, root.created_at)
+    for step in root.steps.filter(state=State.FAILED).order_by("pk") if len(work.runs) > 1 else ():
+        note_failed_step(attempt, step, work.served_by(step))
+    return work
 
 
 @lru_cache(maxsize=1)
@@ -87,7 +99,7 @@ def conduct(attempt: Attempt) -> Steps | None:
     work = _work(attempt)
     phases = (_feature_steps, _fold_steps, _scoring_steps)
     if attempt.phase < len(phases):
-        return phases[attempt.phase](work)
+        return replace(phases[attempt.phase](work), may_fail=len(work.runs) > 1)
     work.stages.cache.trim(CACHE_BYTES.value)
     return None
 

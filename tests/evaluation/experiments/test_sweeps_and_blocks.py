@@ -1,5 +1,6 @@
 """Failing points, nested sweeps, blocks and copies, through the API, the page and the command."""
 
+import errno
 import json
 
 import pytest
@@ -7,7 +8,9 @@ import pytest
 from annotations.trials.models import Stream
 from evaluation.experiments.services.snapshots import stage_cache
 from evaluation.recognition.methods.windows.method import Windows
-from harweb.errors import InputError
+from harweb.errors import DISK_FULL, InputError
+from harweb.jobs.models import Job
+from harweb.jobs.sweeper import recover
 from harweb.projects.bin import move_to_bin
 from tests.evaluation.experiments.test_command import QUICK, harweb_run
 from tests.factories import LABELS, make_trial, run_jobs
@@ -49,6 +52,50 @@ def test_a_failing_point_is_named_and_can_be_tried_again(
     run_jobs()
     assert experiment.results.count() == 2
     assert "failed" not in as_owner.get(experiment.get_absolute_url()).text
+
+
+class Killed(BaseException):
+    """Passes every handler, and leaves the job running as a dead worker does."""
+
+
+def run_jobs_and_recover():
+    """Return how many workers died."""
+    try:
+        run_jobs()
+    except Killed:
+        recover(Job.objects.get(state="running"))
+        return 1 + run_jobs_and_recover()
+    return 0
+
+
+@pytest.mark.parametrize("stage", ["extract", "fit", "pictures"])
+def test_a_point_that_takes_its_worker_down_fails_alone_and_once(start, break_at, settings, stage):
+    break_at(stage, Killed(), 9)
+    experiment = start(sweep=SWEEP)
+
+    assert run_jobs_and_recover() == settings.JOB_ATTEMPTS
+    assert Job.objects.get(pk=experiment.job_id).state == "done"
+    assert [result.variant for result in experiment.results.all()] == ["window_s=1"]
+    assert ["worker stopped" in run.error for run in experiment.runs.all()] == [True, False]
+
+
+def test_a_sweep_fails_if_every_point_takes_its_worker_down(start, break_at):
+    break_at("fit", Killed(), 9, 1)
+    experiment = start(sweep=SWEEP)
+    run_jobs_and_recover()
+    job = Job.objects.get(pk=experiment.job_id)
+
+    assert (job.state, "Its worker stopped" in job.error) == ("failed", True)
+
+
+def test_a_full_disk_fails_the_whole_sweep(start, break_at):
+    break_at("fit", OSError(errno.ENOSPC, "No space left on device"), 9)
+    experiment = start(sweep=SWEEP)
+    run_jobs()
+    job = Job.objects.get(pk=experiment.job_id)
+
+    assert (job.state, job.error) == ("failed", f"Fold 1 of window_s=9: {DISK_FULL}")
+    assert not experiment.runs.exclude(error="")
 
 
 def test_a_sweep_fails_with_its_last_point(start, break_at):
