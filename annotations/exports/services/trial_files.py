@@ -1,5 +1,6 @@
 """One trial's files to download: its originals and its labels."""
 
+from contextlib import suppress
 from typing import BinaryIO
 
 from django.http import Http404
@@ -9,6 +10,7 @@ from annotations.tracks.services.label_files import export_labels
 from annotations.trials.models import Trial
 from annotations.uploads.models import Original
 from harweb.accounts.models import User
+from harweb.errors import DamageError
 from harweb.projects.access import fetch_among, require
 from harweb.roles import Role
 
@@ -19,10 +21,16 @@ def open_original(user: User, original: Original) -> BinaryIO:
     if original.holds_labels:
         copies = Original.objects.filter(sha256=original.sha256, is_shared=True)
         refuse_if_blind(user, {original.trial_id, *copies.values_list("trial", flat=True)})
-    try:
-        return (original.trial.folder / original.file).open("rb")
-    except FileNotFoundError:
-        raise Http404 from None
+    path = original.trial.folder / original.file
+    with suppress(FileNotFoundError):
+        if path.stat().st_size == original.size:
+            return path.open("rb")
+    if not Original.objects.filter(pk=original.pk, is_erased=False).exists():
+        raise Http404
+    raise DamageError(
+        f"The original {original} of {original.trial} is missing or cut short. Restore a backup; "
+        "`harweb verify` says where the file belongs."
+    )
 
 
 def label_file(

@@ -5,6 +5,8 @@ from typing import TypedDict
 
 from django.utils import timezone
 
+from annotations.signals.integrity import check_checksums
+from annotations.signals.store import Store, open_store
 from annotations.trials.models import Stream
 from harweb.errors import DamageError
 from harweb.jobs.ledger import start_job
@@ -17,6 +19,15 @@ _TRY_AGAIN_AFTER = timedelta(minutes=10)
 class RebuildArguments(TypedDict):
     trial: int
     store: str
+
+
+def checked_store_of(stream: Stream) -> Store:
+    """Like `store_of`, for work that reads all samples anyway: a changed byte is found too."""
+    try:
+        check_checksums(store := open_store(stream.trial.folder / stream.store))
+    except DamageError as error:
+        raise ask_for_rebuild(stream) from error
+    return store
 
 
 def ask_for_rebuild(stream: Stream) -> DamageError:

@@ -77,6 +77,15 @@ def read_archive(file: IO[bytes]) -> tuple[dict[str, Any], list[NDArray[Any]]]:
         return document, [_array(_read(archive, name)) for name in names]
 
 
+def is_whole(path: Path) -> bool:
+    """Go by the zip's checksums, in little memory."""
+    try:
+        with refusing_damage(""), zipfile.ZipFile(path) as archive:
+            return archive.testzip() is None and _DOCUMENT in archive.namelist()
+    except InputError:
+        return False
+
+
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:
     """Unpack no more than the size that was declared, and checked."""
     member = archive.getinfo(name)

@@ -12,16 +12,17 @@ from annotations.trials.services.loading import open_recording
 from evaluation.recognition.running.classes import ClassMapping
 from evaluation.results.services.storage import successor
 from evaluation.saved_models.models import SavedModel
+from evaluation.saved_models.portable.archive import is_whole
 from evaluation.saved_models.portable.events import Predicted
 from evaluation.saved_models.portable.model import TrainedModel, read_model
 from evaluation.saved_models.services.access import require_ready
-from harweb.errors import ConflictError
+from harweb.errors import DamageError
 
 
 def open_file(saved: SavedModel) -> IO[bytes]:
     require_ready(saved)
-    if not saved.path.is_file():
-        raise ConflictError(f"The file of {saved} is gone. Restore it from a backup.")
+    if not is_whole(saved.path):
+        raise DamageError(f"The file of {saved} is gone or damaged. Restore it from a backup.")
     return saved.path.open("rb")
 
 

@@ -193,6 +193,7 @@ def test_a_damaged_or_lost_file_is_found(run, keep, as_owner):
     assert not list(damage_in_models(thorough=True))
     saved.path.write_bytes(saved.path.read_bytes()[:-40])
     assert len(list(damage_in_models(thorough=True))) == 1
+    assert as_owner.get(f"/api/v1/models/{saved.pk}/file/").status_code == 409
     saved.path.unlink()
     assert len(list(damage_in_models(thorough=False))) == 1
     assert "is gone" in as_owner.get(f"/api/v1/models/{saved.pk}/file/").json()["detail"]

@@ -2,6 +2,7 @@ import io
 import json
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -172,6 +173,15 @@ def test_with_the_original_damaged_too_both_are_named_with_the_way_out(
     with pytest.raises(CommandError, match="2 of 2"):
         call_command("verify")
     assert "original wrist_acc.csv of s1/t1 in Workshop has changed" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("mishap", [cut_short, Path.unlink])
+def test_a_damaged_original_is_named_and_not_sent(as_owner, stream, mishap):
+    original = stream.originals.get()
+    mishap(stream.trial.folder / original.file)
+    reply = as_owner.get(f"/api/v1/originals/{original.pk}/file/")
+    assert reply.status_code == 409
+    assert "wrist_acc.csv of s1/t1 is missing or cut short" in reply.json()["detail"]
 
 
 def test_damaged_samples_can_be_replaced_with_a_file(as_owner, stream, store, window):
