@@ -55,10 +55,8 @@ def find_prediction_columns(source: LabelSource, asked: str = "") -> PredictionC
     body = _without_units(source, body, columns)
     # A recording's first minutes often hold one class alone.
     sample = body[:: 1 + len(body) // _SAMPLED_ROWS]
-    counts_frames = columns.units.get("time") == "frames"
-    for role in ("label", "date", "tier", *["time"] * counts_frames):
-        if columns.has(role) and holds_fractions(sample, columns.places[role]):
-            del columns.places[role]  # It is a class with such a name.
+    for role in _roles_named_by_classes(columns, sample):
+        del columns.places[role]
     chooser = ColumnChooser(header, sample, columns)
     choice = chooser.choose(asked)
     if not choice.chosen:
@@ -110,6 +108,16 @@ def _roles(header: Row) -> Columns:
         for role in ("start", "end", "duration"):
             columns.places.pop(role, None)
     return columns
+
+
+def _roles_named_by_classes(columns: Columns, sample: Sequence[Row]) -> list[str]:
+    """A class may be called `stage`, `day` or `file`. Its column holds scores."""
+    scored = {role: at for role, at in columns.places.items() if holds_fractions(sample, at)}
+    roles = ["label", "date", "tier", *["time"] * (columns.units.get("time") == "frames")]
+    for role in scored.keys() & {"subject", "trial"}:
+        if min(_values(sample, scored[role]), default=1) < 1:  # A trial may be numbered 2.1.
+            roles.append(role)
+    return [role for role in roles if role in scored]
 
 
 def _without_units(source: LabelSource, rows: list[Row], columns: Columns) -> list[Row]:

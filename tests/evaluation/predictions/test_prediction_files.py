@@ -190,3 +190,17 @@ def test_overlapping_intervals_and_a_missing_rate_are_asked_about(read):
 def test_what_cannot_be_read_is_refused_with_its_place(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content, rate_hz=1)
+
+
+@pytest.mark.parametrize("name", ["file", "recording", "subject", "stage", "day"])
+def test_a_class_may_be_named_like_a_column(read, name):
+    rows = rows_of(read(PROBABILITIES.replace("drill", name)))
+
+    assert rows == [(0, 1, "saw"), (1.5, 2, name)]
+
+
+def test_trials_may_be_numbered_with_a_point(read_all):
+    table = "trial,time,saw,null\n1.1,0,0.8,0.2\n1.1,1,0.3,0.7\n1.2,0,0.4,0.6\n1.2,1,0.9,0.1\n"
+    by_trial, _ = read_all(table)
+
+    assert list(by_trial) == ["1.1", "1.2"]
