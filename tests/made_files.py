@@ -5,6 +5,8 @@ import math
 import wave
 import zipfile
 
+import xlsxwriter
+
 LABELS = "start,end,label\n0.5,1.5,walk\n2,3,sit\n"
 
 
@@ -15,6 +17,16 @@ def sensor_csv(seconds=4, rate_hz=10, stamp=lambda time_s: f"{time_s:.3f}", seed
         for t in times
     )
     return "\n".join(["time,acc_x (g),acc_y (g),acc_z (g)", *rows]) + "\n"
+
+
+def far_cell_workbook(table):
+    """A few kilobytes, whose sheet a naive reader makes 50 GB of."""
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"strings_to_numbers": True}) as book:
+        sheet = book.add_worksheet()
+        for row, line in enumerate(table.splitlines()):
+            sheet.write_row(row, 0, line.split(","))
+        sheet.write("BES1048576", "stray")
+    return file.getvalue()
 
 
 def sound_wav(seconds=4, rate_hz=800):

@@ -19,6 +19,8 @@ from harweb.web.fields import IdField, SecondsField
 
 _CLASS = {"oneOf": [{"type": "string"}, {"type": "number"}], "nullable": True}
 _LONGEST_CLASS = 200
+MOST_PREDICTIONS = 100_000
+"""Each is for a trial. Finding the fault in each of a million would hold a worker for minutes."""
 
 
 class _Bulk(serializers.Field[Any, Any, Any, Any]):
@@ -170,7 +172,9 @@ class PredictionSerializer(serializers.Serializer[Any]):
 
 
 class PredictionsSerializer(_ImportSerializer):
-    predictions = PredictionSerializer(many=True, allow_empty=False)
+    predictions = serializers.ListSerializer[Any](
+        child=PredictionSerializer(), allow_empty=False, max_length=MOST_PREDICTIONS
+    )
 
 
 class PredictionFilesSerializer(_ImportSerializer):

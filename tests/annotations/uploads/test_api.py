@@ -10,7 +10,7 @@ from annotations.uploads.services.ingest_path import ingest_path
 from harweb.projects.services import create_project
 from tests.annotations.uploads.sender import Sender, statuses
 from tests.factories import client_of, run_jobs
-from tests.made_files import LABELS, sensor_csv, zipped
+from tests.made_files import LABELS, far_cell_workbook, sensor_csv, zipped
 
 NO_TIME = "acc_x,acc_y,acc_z\n" + "".join(
     f"0.{step},0.{step % 7},1.{step % 3}\n" for step in range(50)
@@ -69,6 +69,13 @@ def test_a_file_with_a_question_stays_in_review_while_the_others_arrive(sender, 
     sender.correct(upload["items"][1], overlap="last")
     assert sender.store()["state"] == "done"
     assert project.trials.get().tracks.get().labels.count() == 3
+
+
+def test_a_workbook_with_a_far_cell_is_named_while_the_others_arrive(sender):
+    sender.send({"s/t/acc.csv": sensor_csv(), "s/t/hip.xlsx": far_cell_workbook(sensor_csv())})
+    upload = sender.store()
+    assert statuses(upload) == ["stored", "problem"]
+    assert "BES1048576" in upload["items"][1]["message"]
 
 
 def test_the_preview_of_stored_labels_is_hidden_from_the_blind(sender, project, reviewer):

@@ -23,6 +23,7 @@ from evaluation.recognition.methods.sax.compression import compression_table
 from evaluation.recognition.methods.sax.levels import Levels
 from evaluation.recognition.methods.sax.nearest_window import (
     WINDOW_PARAMETERS,
+    BySensor,
     Windows,
     centres_in,
     observe_fold,
@@ -49,7 +50,7 @@ class Alphabet:
 class MagnitudeModel:
     alphabets: dict[str, Alphabet]
     """By accelerometer, as are the neighbours."""
-    neighbours: dict[str, Values]
+    neighbours: BySensor
     targets: NDArray[np.intp]
     classes: WindowClasses
 
