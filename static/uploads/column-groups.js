@@ -124,6 +124,8 @@ export function columnGroups(table, rule, number, config, edit) {
     const change = (/** @type {string} */ part, /** @type {string} */ value) =>
       editRule((edited) => {
         edited.streams ??= table.streams;
+        // The old quantity's unit would not fit the new one.
+        if (part === "quantity") edited.streams[place].unit = "";
         Object.assign(edited.streams[place], { [part]: value });
       });
     const own = table.columns.filter(({ key }) => stream.columns.includes(key));

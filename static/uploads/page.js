@@ -64,7 +64,7 @@ function keepInAddress() {
     trial: config.trial,
     upload: upload?.id,
     item: upload && currentId,
-    layout: Number(isBuilding),
+    layout: upload && Number(isBuilding),
   };
   const pairs = Object.entries(query).filter(([, value]) => value);
   history.replaceState(null, "", `?${pairs.map((pair) => pair.join("=")).join("&")}`);
@@ -81,7 +81,7 @@ async function begin(chosen) {
   const address = `/api/v1/projects/${config.project}/uploads/`;
   /** @type {Upload} */
   const announced = await api("POST", address, { files, trial: config.trial });
-  [upload, currentId] = [announced, null];
+  [upload, currentId, isBuilding] = [announced, null, false];
   keepInAddress();
   find("#upload-notices").replaceChildren();
   start.hidden = true;

@@ -1,5 +1,7 @@
 """A study in its authors' own layout, with no script and no typed pattern."""
 
+import re
+
 from playwright.sync_api import expect
 
 from annotations.recipes.toml import parse_recipe
@@ -63,6 +65,14 @@ def test_the_layout_shows_what_would_be_stored_after_a_lost_edit_or_another_tabs
         tab.get_by_label(f"Name of {code}").fill(text)
         tab.get_by_label(f"Name of {code}").blur()
 
+    unit = page.get_by_label("Unit of sensor 1.1")
+    unit.fill("rad/s")
+    with page.expect_response("**/recipe/"):
+        unit.blur()
+    expect(unit).to_have_attribute("value", "rad/s")
+    page.get_by_label("Quantity of sensor 1.1").select_option("temperature")
+    expect(unit).to_have_value("")
+
     page.route("**/recipe/", lambda route: route.abort(), times=1)
     name(page, 7, "palm")
     expect(page.get_by_text("The server cannot be reached")).to_be_visible()
@@ -82,3 +92,6 @@ def test_the_layout_shows_what_would_be_stored_after_a_lost_edit_or_another_tabs
     other.get_by_role("button", name="Confirm and store").click()
     expect(other.get_by_text("The layout was changed elsewhere")).to_be_visible()
     assert not project.trials.exists()
+
+    page.get_by_role("button", name="Discard").click()
+    expect(page).not_to_have_url(re.compile("layout"))
