@@ -55,13 +55,13 @@ class FileScorer:
             self.warnings.append(f"{problem}: {', '.join(names[:_MOST_NAMED])}{more}.")
 
     def _paired(self, truth: Path, prediction: Path) -> dict[str, tuple[Path, Path | None]]:
-        """Match by relative path, or else by the path without its suffix."""
+        """Match by relative path, or else by the trial that the path names."""
         true, predicted = label_files(truth), label_files(prediction)
         if not true:
             raise InputError("This folder holds no label files.", file=str(truth))
-        spare = {Path(name).with_suffix(""): p for name, p in predicted.items() if name not in true}
+        spare = {_trial_path(name): p for name, p in predicted.items() if name not in true}
         pairs = {
-            name: (path, predicted.get(name) or spare.pop(Path(name).with_suffix(""), None))
+            name: (path, predicted.get(name) or spare.pop(_trial_path(name), None))
             for name, path in true.items()
         }
         used = {path for _, path in pairs.values()}
@@ -118,6 +118,12 @@ class FileScorer:
                 f"Choose one of its tiers with --tier: {', '.join(tiers)}.", file=str(path)
             )
         return file.only(tier=self.tier)
+
+
+def _trial_path(name: str) -> Path:
+    """`s1/t1.csv`, as `harweb predict` writes it, is the trial of `s1/t1/labels.csv`."""
+    path = Path(name)
+    return path.parent if path.stem.lower() == "labels" else path.with_suffix("")
 
 
 def label_files(folder: Path) -> dict[str, Path]:

@@ -73,6 +73,15 @@ def test_sensor_files_beside_the_labels_are_not_read_as_labels(run):
     assert (found["accuracy"], warnings) == (1, "")
 
 
+def test_an_export_is_the_truth_for_what_predict_writes(run):
+    files = {
+        "t/s1/a/labels.csv": HEADER + "0,4,saw\n",
+        "p/s1/a.csv": "start,end,label,confidence\n0,2,saw,0.9\n",
+    }
+    _, found, warnings = run(files, "t", "p", "--json")
+    assert (found["accuracy"], warnings) == (0.5, "")
+
+
 def test_every_worked_case_passes_as_files(run):
     cases = json.loads(shared_path("scoring-cases.json").read_text())
     assert cases
