@@ -15,7 +15,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -68,16 +68,26 @@ class Owner:
 
     def _read_result(self, path: str) -> None:
         """Each reader leaves out another subject, so that none is served from what is kept."""
-        result = self._listed(self.lab.project, "results")[0]["id"]
+        path = path.format(self._listed(self.lab.project, "results")[0]["id"])
         subjects = [f"subject=s{number}" for number in range(ANNOTATORS)]
-        path = f"results/{result}/{path}?"
-        at_once(READERS, lambda n: self.api.send("GET", path + "&".join(np.delete(subjects, n))))
+        headers = {"Cookie": self.lab.owner_cookie.strip()}
+
+        def read(number: int) -> None:
+            with closing(http.client.HTTPConnection("127.0.0.1", self.api.port)) as line:
+                line.request(
+                    "GET", f"{path}?{'&'.join(np.delete(subjects, number))}", None, headers
+                )
+                reply = line.getresponse()
+                if (text := reply.read()) and reply.status != 200:
+                    raise RefusalError(reply.status, text)
+
+        at_once(READERS, read)
 
     def read_reports(self) -> None:
-        self._read_result("files/report.html")
+        self._read_result("/api/v1/results/{}/files/report.html")
 
-    def read_scores(self) -> None:
-        self._read_result("score/")
+    def open_results(self) -> None:
+        self._read_result("/results/{}/")
 
     def ingest(self, labels: int = INGESTED) -> None:
         samples = (f"{n / 5},{n % 7},0,1\n" for n in range(labels + 1))
@@ -111,7 +121,9 @@ class Owner:
         self.api("POST", f"activities/{first}/merge/", {"into": second})
 
     def restore(self) -> None:
-        self.api("POST", f"tracks/{self._long_track()['id']}/revisions/0/restore/")
+        """Empty it, and bring all back."""
+        for number in (0, 1):
+            self.api("POST", f"tracks/{self._long_track()['id']}/revisions/{number}/restore/")
 
     def erase(self) -> None:
         """The labels are deleted after the answer, so this waits some more."""
@@ -123,7 +135,7 @@ class Owner:
 WORK: dict[str, Callable[[Owner], None]] = {
     f"{IMPORTS} imports of {ANNOTATORS * FRAMES:,} frames": Owner.import_predictions,
     f"{READERS} reports": Owner.read_reports,
-    f"{READERS} filtered scores": Owner.read_scores,
+    f"{READERS} result pages": Owner.open_results,
     f"an ingest of {INGESTED:,} labels": Owner.ingest,
     f"{READERS} downloads of {ON_TRACK:,} labels": Owner.download_labels,
     f"merging on a track of {ON_TRACK:,}": Owner.merge,
