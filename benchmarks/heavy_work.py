@@ -34,7 +34,7 @@ INGESTED, ON_TRACK = round(500_000 * SCALE), round(100_000 * SCALE)
 FRAMES = round(50_000 * SCALE)
 """Of each trial's prediction."""
 TEAM_S, TEAM_STEP, LARGEST_TEAM = max(8 * SCALE, 2), 20, max(round(320 * SCALE), 20)
-SAVE_EVERY_S, RELEASE_S = 0.2, 20
+SAVE_EVERY_S, RELEASE_S = 0.2, 60
 _FILL = """
 import dataclasses, json, os
 from benchmarks import load_data
@@ -218,6 +218,8 @@ def largest_team(port: int, lab: Lab) -> Measurement:
         tried.append(f"{size}: {slow_ms:.0f} ms")
         return bool(slow_ms <= 200) and not any(each.errors for each in team)
 
+    is_held(TEAM_STEP)  # The server starts its threads and connections.
+    tried.clear()
     held, size = 0, TEAM_STEP
     while size <= LARGEST_TEAM and is_held(size):
         held, size = size, 2 * size
@@ -235,8 +237,8 @@ def run() -> Iterator[Measurement]:
         for what, work in WORK.items():
             old_s, old_took_s = slowest_save(then, old_lab, work, RELEASE_S)
             slowest_s, took_s = slowest_save(today, lab, work)
-            old = f"{old_s:.2g} s" if old_took_s else f"{old_s:.2g} s in the first {RELEASE_S}"
-            beside = f"0.1.0: {old}. Today's work took {took_s:.0f} s"
+            stopped = "" if old_took_s else f" before it was stopped at {RELEASE_S} s"
+            beside = f"0.1.0: {old_s:.2g} s{stopped}. Today's work took {took_s:.0f} s"
             yield Measurement(
                 f"A labeller's slowest save beside {what}", slowest_s, "s", None, 1, beside
             )
