@@ -6,7 +6,6 @@ A route checks who is asking, describes the `Build`, and takes its `content`. A 
 
 import hashlib
 import json
-import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -26,7 +25,7 @@ from rest_framework.exceptions import ParseError, ValidationError
 from harweb import __version__
 from harweb.accounts.models import User
 from harweb.errors import ConflictError, InputError
-from harweb.jobs import ledger
+from harweb.jobs import ledger, waiting
 from harweb.jobs.kinds import RUNS, UPLOADS
 from harweb.jobs.models import UNFINISHED, Job, State
 from harweb.jobs.serializers import JobSerializer
@@ -48,8 +47,6 @@ _PATIENCE_S = 1.5
 _LOOK_EVERY_S = 0.05
 _ASK_EVERY_S = 0.5
 _WORKERS_AWAY_S = 60
-_waiting_places = threading.BoundedSemaphore(24)
-"""Fewer than a web process has threads, so that some are always left for saves and pans."""
 
 
 class StillBuildingError(Exception):
@@ -102,12 +99,12 @@ class Build:
         if not (queue := _free_queue()):
             with reader_process(settings.JOB_MEMORY_MB):
                 return self.builder(lambda share, message: None, **self.arguments)
-        if not _waiting_places.acquire(blocking=False):
+        if not waiting.waiting_places.acquire(blocking=False):
             raise StillBuildingError(self._job(queue)) if or_job else _BusyError
         try:
             return self._wait_for(self._job(queue), or_job)
         finally:
-            _waiting_places.release()
+            waiting.waiting_places.release()
 
     @cached_property
     def _call(self) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from annotations.tracks.services.edits import Edit
 from annotations.tracks.services.revisions import apply_edit, labels_at
 from annotations.uploads.models import Upload
 from evaluation.experiments.models import Experiment
-from harweb.jobs import broker, builds, ledger
+from harweb.jobs import broker, builds, ledger, waiting
 from harweb.jobs.kinds import RUNS, UPLOADS
 from harweb.jobs.models import Job
 from tests.annotations.uploads.sender import Sender
@@ -136,7 +136,7 @@ def test_a_cancelled_job_is_not_started_again_by_its_own_page(result, as_owner, 
 
 
 def test_only_so_many_callers_wait(result, as_owner, workers, monkeypatch):
-    monkeypatch.setattr(builds, "_waiting_places", threading.BoundedSemaphore(0))
+    monkeypatch.setattr(waiting, "waiting_places", threading.BoundedSemaphore(0))
     refused = as_owner.get(report_of(result))
     assert (refused.status_code, refused["Retry-After"], Job.objects.count()) == (503, "5", 0)
     assert as_owner.get(report_of(result), headers=OR_JOB).status_code == 202
