@@ -9,8 +9,8 @@ from annotations.trials.services.loading import store_of
 
 KEPT_S = 5.0
 """Not for long, since an open file outlives its erasure."""
-_MOST_STORES = 16
-"""Each holds a dozen file descriptors."""
+_MOST_STORES = 16 if os.name == "posix" else 0
+"""Each holds a dozen file descriptors. Windows could not erase a file that is open."""
 
 _Files = frozenset[tuple[str, int, int]]
 _stores: dict[_Files, Store] = {}
