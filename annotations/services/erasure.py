@@ -66,7 +66,8 @@ def erase_trial(trial: Trial, user: User | None) -> None:
 
 
 def erase_all_trials(project: Project) -> None:
-    erase_trials(project, list(Trial.with_binned.filter(project=project)))
+    trials = Trial.with_binned.filter(project=project).select_related("subject")
+    erase_trials(project, list(trials))
 
 
 def erase_trials(project: Project, trials: list[Trial]) -> None:

@@ -136,5 +136,8 @@ def _remove(thread: Thread) -> None:
 
 
 def delete_threads(things: Iterable[Any]) -> None:
+    ids: dict[str, list[int]] = {}
     for thing in things:
-        _all_on(thing).delete()
+        ids.setdefault(thing._meta.model_name, []).append(thing.pk)
+    for target, own in ids.items():
+        Thread.objects.filter(target=target, target_id__in=own).delete()

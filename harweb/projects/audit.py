@@ -27,9 +27,9 @@ def record(
 
 def erase_mentions(things: Iterable[Model]) -> None:
     """Remove all that the log and the inboxes say about these things."""
-    for key in map(key_of, things):
-        LogEntry.objects.filter(about=key).delete()
-        Notification.objects.filter(about=key).delete()
+    keys = list(map(key_of, things))
+    LogEntry.objects.filter(about__in=keys).delete()
+    Notification.objects.filter(about__in=keys).delete()
 
 
 def erase_links(project: Project, link: str) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import F, Max, QuerySet
 
 from annotations.activities.models import Activity
 from annotations.core.names import name_key
@@ -232,9 +232,10 @@ def erase_from_results(project_id: int, trials: Sequence[Trial]) -> None:
         result.erased_trials += len(rows) - len(kept)
         _store(result, score.select(trials=kept), [predictions[position] for position in kept])
         result.save()
-        for position, earlier in enumerate(kept):
-            rows[earlier].position = position
-        ResultTrial.objects.bulk_update(rows, ["position"], batch_size=500)
+        # Those between two erased trials move up alike.
+        for shift, run in groupby(enumerate(kept), lambda places: places[1] - places[0]):
+            moving = result.trials.filter(pk__in=[rows[earlier].pk for _, earlier in run])
+            moving.update(position=F("position") - shift)
     # A save that was cut short leaves a folder without a row, so go by the disk.
     for folder in set(results_folder(project_id).glob("*")) - {each.folder for each in results}:
         transaction.on_commit(partial(shutil.rmtree, folder, ignore_errors=True))
