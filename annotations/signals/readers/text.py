@@ -70,6 +70,7 @@ def _read_one(source: SensorSource, folder: Path) -> Reading:
         tail=tail,
         marks=marks,
         rates=layout.rates,
+        has_plain_head=layout.is_plain,
     )
     return read_table(table, source, folder)
 
@@ -145,6 +146,8 @@ def _decimal_marks(
     layout: TableLayout, tail: list[list[str]], source: SensorSource
 ) -> dict[int, str]:
     """A column follows the file, unless its own cells prove otherwise."""
+    if layout.is_plain and not source.options.decimal and all(map(are_plain, tail)):
+        return dict.fromkeys(range(len(layout.names)), ".")
     columns = dict(enumerate(zip(*layout.head, *tail, strict=True)))
     if source.options.decimal:
         return dict.fromkeys(columns, "," if source.options.decimal == "comma" else ".")

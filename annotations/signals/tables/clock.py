@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -55,11 +56,11 @@ class Clock:
     def types(self) -> ColumnTypes:
         return {p.column: pl.String if p.tick_us is None else pl.Float64 for p in self.parts}
 
-    @property
+    @cached_property
     def step_us(self) -> float:
         return typical_step(self.first_values_us[:: -1 if self.runs_backwards else 1])
 
-    @property
+    @cached_property
     def runs_backwards(self) -> bool:
         steps = np.diff(self.first_values_us)
         return int(np.sum(steps < 0)) > max(10 * int(np.sum(steps > 0)), 1)

@@ -37,6 +37,8 @@ class TableLayout:
     value_columns: frozenset[int]
     """Those that hold numbers or times."""
     rates: dict[int, float] = field(default_factory=dict)
+    is_plain: bool = False
+    """Whether every cell of the head is known to be a number as programs write them."""
 
     def is_data(self, cells: Sequence[str]) -> bool:
         return _is_data(cells, self.value_columns)
@@ -57,7 +59,8 @@ def find_layout(rows: Sequence[Row], separator: str) -> TableLayout:
     layout = _find_layout(rows[:60], separator)
     rest, width = block[60 - first :][: HEAD_ROWS - len(layout.head)], len(layout.names)
     rest = rest if len(rest[0]) == width else [pad(cells, width) for cells in rest]
-    return replace(layout, head=layout.head + rest)
+    is_plain = len(block[0]) == width and layout.first_line == rows[first].number
+    return replace(layout, head=layout.head + rest, is_plain=is_plain)
 
 
 def _find_layout(rows: Sequence[Row], separator: str) -> TableLayout:

@@ -65,6 +65,8 @@ class Table:
     """The decimal mark of each column, where it is not the point."""
     rates: Mapping[int, float] = field(default_factory=dict)
     """The rate in Hz of each column for which the header gives one."""
+    has_plain_head: bool = False
+    """Spares looking, where the reader knows that `is_plain` holds for every column."""
     _cells: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
     _plain: set[int] = field(default_factory=set, init=False, repr=False)
     _numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict, init=False, repr=False)
@@ -84,7 +86,7 @@ class Table:
         """Return the head's cells in a column that hold anything."""
         if column not in self._cells:
             cells = [row[column] for row in self.head]
-            if are_plain(cells):
+            if self.has_plain_head or are_plain(cells):
                 self._plain.add(column)
             else:
                 cells = [cell for cell in cells if not is_missing(cell)]
