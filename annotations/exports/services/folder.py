@@ -19,7 +19,7 @@ from annotations.tracks.models import LabelKind, Origin, Track
 from annotations.tracks.services.label_files import label_file_of
 from annotations.tracks.services.revisions import labels_at
 from annotations.trials.models import Stream, Trial
-from annotations.trials.services.loading import store_of
+from annotations.trials.services.rebuilding import checked_store_of
 from harweb.errors import InputError
 from harweb.files import atomic_folder
 from harweb.projects.models import Project
@@ -107,7 +107,7 @@ def _write_stream(stream: Stream, root: Path, stem: str) -> Json | None:
         "drift_ppm": stream.drift_ppm,
     }
     if stream.store:
-        store = store_of(stream)
+        store = checked_store_of(stream)
         file = stem + suffix_for(store, stream.kind)
         write_stream(store, [Channel(**fields) for fields in stream.channels], root / file)
         regular = store.samples.times_us is None
