@@ -26,6 +26,7 @@ _QUEUES = {RUNS: "Runs", UPLOADS: "Uploads", LOCAL: "Commands"}
 _FOLDERS = {
     "trials": "Recordings",
     "results": "Results",
+    "models": "Saved models",
     "uploads": "Unfinished uploads",
     "cache": "Cache",
     "exports": "Prepared downloads",
