@@ -10,12 +10,13 @@ def unite(pairs: ArrayLike) -> Spans:
     """Sort any (start, end) pairs, drop the empty ones and join those that touch or overlap."""
     spans = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
     spans = spans[spans[:, 1] > spans[:, 0]]
-    if not len(spans):
+    if len(spans) < 2:
         return spans
     spans = spans[np.argsort(spans[:, 0], kind="stable")]
     reach = np.maximum.accumulate(spans[:, 1])
-    opens = np.r_[True, spans[1:, 0] > reach[:-1]]
-    return np.column_stack([spans[opens, 0], reach[np.r_[opens[1:], True]]])
+    apart = np.ones(len(spans) + 1, dtype=bool)
+    apart[1:-1] = spans[1:, 0] > reach[:-1]
+    return np.column_stack([spans[apart[:-1], 0], reach[apart[1:]]])
 
 
 def contains(spans: Spans, times_us: ArrayLike) -> NDArray[np.bool_]:
@@ -61,5 +62,5 @@ def settle_overlaps(
 
 
 def _pieces(first: Spans, second: Spans) -> Spans:
-    edges = np.union1d(first, second)
+    edges = np.sort(np.concatenate([first, second], axis=None))  # `unite` drops empty pieces.
     return np.column_stack([edges[:-1], edges[1:]])

@@ -7,8 +7,10 @@ reason none waits for the disk.
 
 import hashlib
 import inspect
+import io
 import json
 import logging
+import mmap
 import os
 import pickle
 import shutil
@@ -41,6 +43,8 @@ Arrays = Mapping[str, NDArray[Any]]
 _LIBRARIES = ("numpy", "scipy", "scikit-learn")
 _MAPPED_FROM_BYTES = 1 << 20
 """Each mapping holds a file open, so small arrays are simply read."""
+_HEADER_TEXT_AT = 12
+"""In a .npy file, after bytes that may look like the line feed that ends its header."""
 _IN_USE_S = 3600
 _INDEX = "index.json"
 _CHECKSUM_MARK = b"crc32:"
@@ -176,10 +180,21 @@ def _read_arrays(folder: Path) -> tuple[Arrays, Log]:
 
 
 def _load(path: Path) -> NDArray[Any]:
-    mapped = path.stat().st_size >= _MAPPED_FROM_BYTES
-    values = np.asarray(np.load(path, mmap_mode="r" if mapped else None, allow_pickle=False))
-    values.flags.writeable = False
-    return values
+    """Return a read-only array, as `np.load` would in several times as long."""
+    with path.open("rb", buffering=0) as file:
+        is_large = os.fstat(file.fileno()).st_size >= _MAPPED_FROM_BYTES
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if is_large else file.read()
+    start = content.find(b"\n", _HEADER_TEXT_AT) + 1
+    shape, is_by_column, dtype = _header(content[:start])
+    return np.ndarray(shape, dtype, content, start, order="F" if is_by_column else "C")
+
+
+@lru_cache(maxsize=10_000)
+def _header(text: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    version = np.lib.format.read_magic(file := io.BytesIO(text))
+    if version == (1, 0):
+        return np.lib.format.read_array_header_1_0(file)
+    return np.lib.format.read_array_header_2_0(file)
 
 
 def _remove(path: Path) -> None:

@@ -30,8 +30,14 @@ class Chunks:
         self.rows = firsts + places * CHUNK_FRAMES + np.arange(CHUNK_FRAMES)[:, None]
         self.real = self.rows < stops
         self.has_next = self.rows + 1 < stops
-        by_place = np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1])
-        self._followers = by_place[1:]
+        # By place and then longest sequence first, so that a chunk's neighbours are slices too.
+        self._order = np.lexsort((-counts[self.sequences], places))
+        self._back = np.argsort(self._order)
+        edges = [0, *np.cumsum(np.bincount(places)).tolist()]
+        self._links = [
+            (slice(before, before + stop - first), slice(first, stop))
+            for before, first, stop in zip(edges, edges[1:], edges[2:], strict=False)
+        ]
 
     def __len__(self) -> int:
         return len(self.sequences)
@@ -47,20 +53,20 @@ class Chunks:
 
         `start` is (states, …, chunks) and `transfers` (states, states, …, chunks).
         """
-        entering = start.copy()
-        for chunks in self._followers:
-            before = chunks - 1
-            reached = (entering.take(before, -1)[:, None] * transfers.take(before, -1)).sum(axis=0)
-            entering[..., chunks] = reached / reached.sum(axis=0)
+        entering, ordered = start.take(self._order, -1), transfers.take(self._order, -1)
+        for before, chunks in self._links:
+            reached = np.einsum("i...,ij...->j...", entering[..., before], ordered[..., before])
+            np.divide(reached, reached.sum(axis=0), out=entering[..., chunks])
+        entering = entering.take(self._back, -1)
         return entering, (entering * transfers.sum(axis=1)).sum(axis=0)
 
     def leaving(self, transfers: Floats) -> Floats:
         """Return, up to a factor, the likelihood of all that follows each chunk, by next state."""
-        leaving = np.ones(transfers.shape[1:])
-        for chunks in reversed(self._followers):
-            ahead = (transfers.take(chunks, -1) * leaving.take(chunks, -1)).sum(axis=1)
-            leaving[..., chunks - 1] = ahead / ahead.sum(axis=0)
-        return leaving
+        leaving, ordered = np.ones(transfers.shape[1:]), transfers.take(self._order, -1)
+        for before, chunks in reversed(self._links):
+            ahead = np.einsum("ij...,j...->i...", ordered[..., chunks], leaving[..., chunks])
+            np.divide(ahead, ahead.sum(axis=0), out=leaving[..., before])
+        return leaving.take(self._back, -1)
 
 
 def transfer_matrices(emissions: Floats, transitions: Floats) -> Floats:

@@ -29,14 +29,15 @@ _LEAST_EVIDENCE = 1e-6
 def initial_model(frames: Floats, states: int, mixtures: int) -> Hmm:
     """Start each Gaussian on an equal share of the frames, in order along their main axis."""
     filled = np.where(np.isnan(frames), 0, frames).astype(float)
-    centred = filled - filled.mean(axis=0)
-    main_axis = np.linalg.eigh(centred.T @ centred).eigenvectors[:, -1]
-    order = np.argsort(centred @ main_axis, kind="stable")
+    centred = filled - np.ones(len(filled)) @ filled / len(filled)
+    scatter = centred.T @ centred
+    order = np.argsort(centred @ np.linalg.eigh(scatter).eigenvectors[:, -1], kind="stable")
     components = states * mixtures
     if len(order) < components:
         order = order.repeat(components)
-    means = np.array([filled[share].mean(axis=0) for share in np.array_split(order, components)])
-    variances = np.maximum(np.mean(centred**2, axis=0), MIN_VARIANCE)
+    shares = np.array_split(filled.take(order, axis=0), components)
+    means = np.array([np.ones(len(share)) @ share / len(share) for share in shares])
+    variances = np.maximum(scatter.diagonal() / len(filled), MIN_VARIANCE)
     return Hmm(
         start=np.full(states, 1 / states),
         transitions=_FIRST_STAY * np.eye(states) + (1 - _FIRST_STAY) / states,
