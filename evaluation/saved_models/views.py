@@ -18,7 +18,7 @@ from evaluation.results.models import Result
 from evaluation.results.services.access import fetch_result, visible_results
 from evaluation.saved_models.models import SavedModel
 from evaluation.saved_models.portable.card import Card, Validation
-from evaluation.saved_models.portable.streaming import STREAMING_METHODS
+from evaluation.saved_models.portable.saveable import STREAMING_METHODS
 from evaluation.saved_models.services.access import fetch_model
 from evaluation.saved_models.services.results import card_from
 from evaluation.saved_models.services.training import labelled_trials, trials_of

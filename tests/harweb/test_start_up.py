@@ -18,6 +18,7 @@ print(*sys.modules)
 import yaml  # hidden only for a moment
 """
 SLOW = {"scipy", "sklearn", "polars", "matplotlib", "celery", "redis", "psycopg", "harweb.urls"}
+SLOW |= {"annotations.recipes", "evaluation.recognition.methods.ensemble"}
 
 
 def test_a_run_starts_without_the_libraries_that_are_slow_to_import(tmp_path):

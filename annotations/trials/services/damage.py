@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from annotations.layouts.drafts import StreamDraft
-from annotations.layouts.reading import read_sensor_entry
 from annotations.signals.integrity import check_checksums, check_pyramid
 from annotations.signals.store import open_store
 from annotations.trials.models import Stream, Trial
@@ -107,6 +106,8 @@ def rebuild_samples(stream: Stream, progress: Callable[[float], None] | None = N
 
 
 def _read_again(stream: Stream, scratch: Path, progress: Callable[[float], None] | None) -> Path:
+    from annotations.layouts.reading import read_sensor_entry  # slow to import
+
     original = original_of(stream)
     if fault := _fault_in_original(original):
         raise InputError(f"The original {original} {fault}.")

@@ -23,10 +23,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from annotations.layouts.archives import FoundFile, clean_path
-from annotations.recipes.toml import parse_recipe
 from annotations.trials.models import Trial
 from annotations.uploads.models import Upload, UploadFile, UploadState
-from annotations.uploads.services.corrections import forget_unused
 from annotations.uploads.stored import UploadArguments
 from harweb import limits
 from harweb.accounts.models import User
@@ -87,6 +85,8 @@ def upload_at_once(
 ) -> Upload:
     """Take whole files, and store them with no review, unless their layout is in doubt."""
     if recipe:
+        from annotations.recipes.toml import parse_recipe  # slow to import
+
         parse_recipe(recipe)
     upload = begin_upload(project, user, _announced(files), trial)
     _receive_whole(upload, files, user)
@@ -273,6 +273,8 @@ def after_job(job: Job) -> None:
 @transaction.atomic
 def discard_upload(upload: Upload, user: User | None = None) -> None:
     """Remove the upload and its files. Trials that it has stored stay."""
+    from annotations.uploads.services.corrections import forget_unused  # slow to import
+
     _require_reviewer(user, upload)
     jobs = Job.objects.filter(about=key_of(upload))
     for job in jobs:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +25,10 @@ from evaluation.saved_models.portable.paths import AnyPath, recordings_at
 from evaluation.saved_models.portable.predictor import Predictor
 from evaluation.saved_models.portable.samples import Collector, Rates
 from evaluation.saved_models.portable.saveable import Saveable, require_saveable
-from evaluation.saved_models.portable.streaming import LiveModel
 from harweb.errors import InputError
+
+if TYPE_CHECKING:
+    from evaluation.saved_models.portable.streaming import LiveModel
 
 Extras = Mapping[str, Mapping[str, NDArray[Any]]]
 """Named arrays that were computed at training beside the model, by who computed them."""
@@ -103,8 +105,10 @@ class TrainedModel:
         *,
         units: Mapping[str, str] | None = None,
         allow_missing: bool = False,
-    ) -> LiveModel:
+    ) -> "LiveModel":
         """Start to predict samples as they come. The arguments are as for `predict`."""
+        from evaluation.saved_models.portable.streaming import LiveModel  # slow to import
+
         return LiveModel(self._predictor, rate_hz, units, allow_missing)
 
     def _events(

@@ -7,8 +7,6 @@ from typing import Any
 from annotations.core.time import US_PER_S
 from annotations.signals.recording import Recording
 from evaluation.recognition.method import Features
-from evaluation.recognition.methods.ensemble.model import EnsembleModel
-from evaluation.recognition.methods.ensemble.table import USUAL_STEP_S
 from evaluation.recognition.outputs import Log
 from evaluation.recognition.parameters import AUTO
 from evaluation.recognition.registry import get_method
@@ -61,6 +59,10 @@ class Predictor:
         return joined(parts, recording.duration_us)
 
     def features(self, recording: Recording, log: Log) -> Features:
+        # Not at the top, where every command would wait for them.
+        from evaluation.recognition.methods.ensemble.model import EnsembleModel
+        from evaluation.recognition.methods.ensemble.table import USUAL_STEP_S
+
         settings = self.card.settings
         is_plain = isinstance(self.fitted, EnsembleModel) and not self.fitted.inputs.short_windows
         if is_plain and settings["step_s"] == AUTO:

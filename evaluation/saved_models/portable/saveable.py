@@ -6,6 +6,9 @@ from typing import Any
 from evaluation.recognition.method import Method
 from harweb.errors import InputError
 
+STREAMING_METHODS = ("ensemble", "windows", "svd")
+"""Those whose kept models can also predict samples as they come."""
+
 
 class Saveable(ABC):
     """A second base class for a `Method` whose models can be kept, and saved as files.

@@ -19,9 +19,8 @@ from evaluation.saved_models.portable.excerpts import excerpt, has_samples, join
 from evaluation.saved_models.portable.matching import check_sensors
 from evaluation.saved_models.portable.predictor import Predictor
 from evaluation.saved_models.portable.samples import Collector, Rates
+from evaluation.saved_models.portable.saveable import STREAMING_METHODS
 from harweb.errors import InputError
-
-STREAMING_METHODS = ("ensemble", "windows", "svd")
 
 _ENSEMBLE_AHEAD_S, _ENSEMBLE_BEHIND_S, _ENSEMBLE_HOP_S = 8.0, 24.0, 2.0
 """Its features reach 6.3 s, and Viterbi decoding needs the rest to make up its mind."""
