@@ -128,6 +128,10 @@ export class LabelsLane extends Lane {
       pen.fillStyle = colour("--surface-2");
       pen.fillRect(left, 0, width, height);
       drawHatched(frame, [rest], "--border");
+    });
+    // Accepted suggestions can lie in this time, and would cover the words.
+    const start = Math.max(rest.start, this.timeline.editor.shown.activity.at(-1)?.end ?? 0);
+    eachVisible(view, [{ ...rest, start }], (_, left, width) => {
       drawCaption(pen, [left + 4, PAD, width, tall], colour("--muted"), "Not done yet");
     });
   }
