@@ -18,7 +18,10 @@ def _routes(kind: str) -> list[URLPattern]:
     return [route for module in _modules for route in getattr(module, kind, [])]
 
 
-urlpatterns = [path("api/v1/", include((_routes("api"), "api"))), *_routes("pages")]
+# Routes are tried in turn, and most requests are a labeller's pans and saves.
+_BUSIEST = ("streams/", "tracks/")
+_api = sorted(_routes("api"), key=lambda route: not str(route.pattern).startswith(_BUSIEST))
+urlpatterns = [path("api/v1/", include((_api, "api"))), *_routes("pages")]
 
 handler400 = "harweb.web.error_pages.bad_request"
 handler403 = "harweb.web.error_pages.forbidden"
