@@ -33,7 +33,8 @@ def complete_channels(
         by_gravity = _unit_by_gravity(values[:, triple])
         quantity, unit = first.quantity, first.unit
         if quantity == Quantity.OTHER and not unit and is_bare(first.name):
-            if by_gravity and not has_acceleration:
+            # A turning gyroscope can pass for gravity in size, but does not keep it steadily.
+            if by_gravity and (not has_acceleration or _is_steady(values[:, triple])):
                 quantity = Quantity.ACCELERATION
             elif has_acceleration and triple in triples[1:2]:
                 quantity = Quantity.ANGULAR_VELOCITY

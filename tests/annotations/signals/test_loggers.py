@@ -1,6 +1,7 @@
 """Files in the manner of real apps and wearables, and the real exports."""
 
 import json
+from math import sin
 
 import pytest
 
@@ -238,6 +239,13 @@ def test_a_preamble_gives_rate_start_zone_and_placement(read):
     (stream,) = read(preamble + table("x,y,z", "{xyz}")).streams
     assert (stream.rate_hz, stream.placement) == (12.5, "left ankle")
     assert stream.start.isoformat() == "2024-03-14T09:30:00+01:00"
+
+
+@pytest.mark.parametrize(("swing", "quantity"), [(0.1, ACC), (3, GYRO)])
+def test_a_second_nameless_triple_is_an_accelerometer_if_it_feels_gravity(read, swing, quantity):
+    rows = (f"0.1,{sin(at) / 10},1,{sin(at) * swing},0.1,0.8\n" for at in range(500))
+    (stream,) = read("".join(rows), rate_hz=50, time_column="none").streams
+    assert [channel.quantity for channel in stream.channels] == [ACC] * 3 + [quantity] * 3
 
 
 def test_a_unit_that_gravity_contradicts_is_reported(read):
