@@ -10,7 +10,7 @@ from django.dispatch import Signal
 from annotations.activities.models import Activity
 from annotations.tracks.models import Label, Revision, Track
 from annotations.tracks.services.leftovers import delete_labels_of
-from annotations.trials.models import Stream, Subject, Trial
+from annotations.trials.models import LabelPastEnd, Stream, Subject, Trial
 from harweb.accounts.models import User
 from harweb.comments.services import delete_threads, delete_threads_naming
 from harweb.erasure import erasure
@@ -31,6 +31,7 @@ Whoever keeps something made from a trial, outside its folder, removes that here
 """
 
 register_text(Label, "text", project_path="track__trial__project")
+register_text(LabelPastEnd, "text", project_path="track__trial__project")
 register_text(Revision, "summary")
 register_text(Track, "name")
 register_text(Subject, "attributes")

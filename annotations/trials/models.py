@@ -162,6 +162,8 @@ class LabelPastEnd(models.Model):
     )
     origin = models.CharField(max_length=10)
     text = models.TextField(blank=True)
+    added_in = models.PositiveIntegerField(default=0)
+    """The revision of its import. Like a label's, it may lie ahead of the track's head."""
 
     def __str__(self) -> str:
         return f"{self.activity or self.kind} at {self.start_us / 1e6:g} s"

@@ -25,7 +25,7 @@ from annotations.tracks.models import LabelKind, Origin, Track
 from annotations.tracks.services.edits import Done, NewLabel, new_id
 from annotations.tracks.services.revisions import WrittenEdit, labels_at, replacement, write_edit
 from annotations.trials.models import Trial
-from annotations.trials.services.length import keep_past_end, within
+from annotations.trials.services.length import drop_earlier_past_end, keep_past_end, within
 from harweb.accounts.models import User
 from harweb.errors import InputError
 from harweb.projects.models import Project
@@ -52,25 +52,25 @@ def import_labels(
     tier_of = _tier_by_activity(project) if entry.overlap == "tiers" else {}
     file = replace(file, labels=tuple(resolve_overlaps(file.labels, entry.overlap, homes=tier_of)))
     file_name = entry.path.rpartition("/")[2]
-    written: list[tuple[WrittenEdit, list[NewLabel]]] = []
+    written: list[WrittenEdit] = []
     with ExitStack() as writers:
         for tier, rows in _by_tier(project, file, entry.tier):
             labels = list(_new_labels(tier, rows, entry.facts))
             kept = within(labels, trial.duration_us)
             replaces = entry.replaces_truth and tier.pk not in replaced
-            is_second = any(each.writer.track.tier_id == tier.pk for each, _ in written)
+            is_second = any(each.writer.track.tier_id == tier.pk for each in written)
             writer = writers.enter_context(
                 writing_beside(trial, tier, file_name)
                 if is_second
                 else writing_import(trial, tier, file_name, replaces)
             )
             edit = replacement(writer.track, kept, _done(kept, entry), import_summary(file_name))
-            past_end = [label for label in labels if label.end_us > trial.duration_us]
-            written.append((write_edit(writer, edit, user), past_end))
+            written.append(write_edit(writer, edit, user))
+            keep_past_end(writer, labels, trial.duration_us)
         with committing():
-            for each, past_end in written:
-                keep_past_end(each.publish().track, past_end, trial.duration_us)
-    tracks = [each.writer.track for each, _ in written]
+            for each in written:
+                drop_earlier_past_end(each.publish().track)
+    tracks = [each.writer.track for each in written]
     if entry.replaces_truth:
         replaced.update(track.tier_id for track in tracks)
     if not all(track.is_truth for track in tracks):

@@ -19,7 +19,7 @@ def unremoved(track_id: int) -> QuerySet[Label]:
     return Label.objects.filter(track=track_id, removed_in=None)
 
 
-def _batches(rows: Sequence[T]) -> Iterator[Sequence[T]]:
+def batches(rows: Sequence[T]) -> Iterator[Sequence[T]]:
     return (rows[start : start + BATCH] for start in range(0, len(rows), BATCH))
 
 
@@ -37,7 +37,7 @@ def with_uids(track: Track, uids: Sequence[str]) -> Iterator[list[tuple[int, int
     """Yield their ids and `added_in`, in batches."""
     if len(uids) == 1:
         return iter([_with_uid(track.pk, uids[0])])
-    return (list(_by_uid(track.pk).filter(uid__in=batch)) for batch in _batches(uids))
+    return (list(_by_uid(track.pk).filter(uid__in=batch)) for batch in batches(uids))
 
 
 @prepared
@@ -77,7 +77,7 @@ def insert(writer: Writer, labels: list[NewLabel]) -> None:
         "VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s)"
     )
     place = writer.track.pk, writer.track.head + 1
-    for batch in _batches(labels):
+    for batch in batches(labels):
         rows = [
             (
                 *place,

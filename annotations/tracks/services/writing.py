@@ -130,9 +130,12 @@ def _take_back(writer: Writer) -> None:
             with writer.step():
                 writer.track.hold()
                 head, ids = writer.track.head, writer.track.labels.values_list("pk", flat=True)
+                past_end = writer.track.labels_past_end.filter(added_in__gt=head)
                 if added := ids.filter(added_in__gt=head)[:BATCH]:
                     Label.objects.filter(pk__in=added).delete()
                 elif removed := ids.filter(removed_in__gt=head)[:BATCH]:
                     Label.objects.filter(pk__in=removed).update(removed_in=None)
+                elif beyond := past_end.values_list("pk", flat=True)[:BATCH]:
+                    past_end.filter(pk__in=beyond).delete()
                 else:
                     writer.release()

@@ -7,7 +7,9 @@ from django.db.models import F, Max
 
 from annotations.tracks.models import Label, LabelKind, Track, is_live
 from annotations.tracks.services.edits import Done, Edit, NewLabel, as_new
+from annotations.tracks.services.label_rows import batches
 from annotations.tracks.services.revisions import apply_edit, labels_at
+from annotations.tracks.services.writing import Writer
 from annotations.trials.models import LabelPastEnd, Trial
 from harweb.accounts.models import User
 
@@ -45,7 +47,7 @@ def _was_finished(track: Track) -> bool:
 
 
 def _follow_growth(track: Track, before_us: int, duration_us: int, user: User | None) -> None:
-    waiting = track.labels_past_end.filter(start_us__lt=duration_us)
+    waiting = track.labels_past_end.filter(start_us__lt=duration_us, added_in__lte=track.head)
     # A file that was cut short spoke of this time too, unless someone has locked the track since.
     if not track.is_locked and (rows := list(waiting)):
         apply_edit(track, _bringing_back(track, rows, before_us, duration_us), user)
@@ -82,20 +84,27 @@ def within(labels: Sequence[NewLabel], duration_us: int) -> list[NewLabel]:
     ]
 
 
-def keep_past_end(track: Track, labels: Sequence[NewLabel], duration_us: int) -> None:
-    """Keep what `within` leaves out of a track's newly imported labels."""
+def keep_past_end(writer: Writer, labels: Sequence[NewLabel], duration_us: int) -> None:
+    """Keep what `within` leaves out of the labels that the writer is about to publish."""
+    for batch in batches([label for label in labels if label.end_us > duration_us]):
+        rows = [
+            LabelPastEnd(
+                track=writer.track,
+                added_in=writer.track.head + 1,
+                kind=label.kind,
+                start_us=max(label.start_us, duration_us),
+                end_us=label.end_us,
+                activity_id=label.activity_id,
+                origin=label.origin,
+                text=label.text,
+            )
+            for label in batch
+        ]
+        with writer.step():
+            LabelPastEnd.objects.bulk_create(rows)
+
+
+def drop_earlier_past_end(track: Track) -> None:
+    """Call it as an import is published, which replaces what earlier ones held."""
     if track.head > 1:
-        track.labels_past_end.all().delete()
-    LabelPastEnd.objects.bulk_create(
-        LabelPastEnd(
-            track=track,
-            kind=label.kind,
-            start_us=max(label.start_us, duration_us),
-            end_us=label.end_us,
-            activity_id=label.activity_id,
-            origin=label.origin,
-            text=label.text,
-        )
-        for label in labels
-        if label.end_us > duration_us
-    )
+        track.labels_past_end.filter(added_in__lt=track.head).delete()

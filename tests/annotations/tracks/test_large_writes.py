@@ -25,7 +25,7 @@ from annotations.tracks.services.revisions import (
     restore_revision,
     write_edit,
 )
-from annotations.trials.models import Trial
+from annotations.trials.models import LabelPastEnd, Trial
 from annotations.trials.services import building
 from annotations.trials.services.loading import load_tracks, open_recording
 from annotations.trials.signals import streams_stored
@@ -232,6 +232,28 @@ def test_an_ingest_that_is_killed_among_its_labels_adds_them_next_time(
     again = ingest_path(project, tmp_path, choices)
     assert {outcome.status for outcome in again.outcomes} == {"duplicate"}
     assert labels_at(Track.objects.get()).count() == MANY
+
+
+def test_labels_past_the_end_are_kept_in_steps_and_only_with_their_import(
+    project, tmp_path, monkeypatch
+):
+    write_study(tmp_path, with_column=False)
+    late = "".join(f"\n{MANY + at},{MANY + at + 1},run" for at in range(MANY))
+    with (tmp_path / "s1/t1/labels.csv").open("a") as labels:
+        labels.write(late)
+    choices = IngestOptions(accept_guess=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(revisions.WrittenEdit, "publish", die)
+        with pytest.raises(Killed):
+            ingest_path(project, tmp_path, choices)
+    assert not LabelPastEnd.objects.exists()
+
+    with CaptureQueriesContext(connection) as queries:
+        ingest_path(project, tmp_path, choices)
+    kept = f'INSERT INTO "{LabelPastEnd._meta.db_table}"'
+    marks = "".join("k" * q["sql"].startswith(kept) + "." * (q["sql"] == "COMMIT") for q in queries)
+    assert (marks.count("k"), "kk" in marks) == (MANY // BATCH, False)
+    assert LabelPastEnd.objects.filter(added_in=Track.objects.get().head).count() == MANY
 
 
 def test_an_approval_copies_in_steps_and_locks_with_the_last(track, owner, steps):
