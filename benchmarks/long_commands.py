@@ -1,7 +1,7 @@
 """A run of `two-mic` and a backup, beside release 0.1.0's. Start-up is included."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import soundfile
@@ -9,19 +9,24 @@ import soundfile
 from benchmarks.harness import SHARED_DATA, Measurement
 from benchmarks.release import Version, beside_release, then_and_today
 
-RUNS = 3
+RUNS = 7
 SAMPLE_FILES, VALUES_A_FILE = 15, 25_000_000
 
 
-def _two_mic(version: Version) -> tuple[float, float]:
-    version.run("ingest", SHARED_DATA / "two-mics.zip", "--project", "composite")
-    times = []
-    for _ in range(RUNS):
+def _two_mic(versions: Sequence[Version]) -> list[list[float]]:
+    """Return each one's median processor and clock time. They take turns, as speed drifts."""
+
+    def run_cold(version: Version) -> tuple[float, float]:
         shutil.rmtree(version.data_dir / "cache", ignore_errors=True)
         design = ("--method", "two-mic", "--protocol", "user-dependent")
-        times.append(version.run("run", "--project", "composite", *design))
-    shutil.rmtree(version.data_dir)
-    return min(processor for processor, _ in times), min(clock for _, clock in times)
+        return version.run("run", "--project", "composite", *design)
+
+    for version in versions:
+        version.run("ingest", SHARED_DATA / "two-mics.zip", "--project", "composite")
+    times = [[run_cold(version) for version in versions] for _ in range(RUNS)]
+    for version in versions:
+        shutil.rmtree(version.data_dir)
+    return np.median(times, axis=0).tolist()
 
 
 def _backup(version: Version) -> float:
@@ -41,7 +46,7 @@ def _backup(version: Version) -> float:
 def run() -> Iterator[Measurement]:
     with then_and_today() as versions:
         if (SHARED_DATA / "two-mics.zip").exists():
-            then, today = map(_two_mic, versions)
+            then, today = _two_mic(versions)
             what = "`two-mic`, user-dependent, on the composite"
             yield beside_release(f"{what}: processor time", "s", then[0], today[0], 0.5)
             yield beside_release(f"{what}: on the clock", "s", then[1], today[1], 0.5)
