@@ -1,4 +1,4 @@
-"""Change a signal's rate as `scipy.signal` does, which takes a second to import in each worker."""
+"""`scipy.signal.resample_poly`, without the second that its import costs each worker."""
 
 from functools import lru_cache
 
@@ -11,24 +11,21 @@ Signal = NDArray[np.float32]
 _KAISER_STEPS, _KAISER_BETA = 10, 5.0
 
 
-def low_pass(window: NDArray[np.float64], factor: int) -> Signal:
-    """Return the windowed sinc, of gain 1, that keeps 1/factor of the band."""
-    taps = window * np.sinc((np.arange(len(window)) - len(window) // 2) / factor)
-    return (taps / taps.sum()).astype(np.float32)
-
-
 @lru_cache(maxsize=8)
-def _kaiser(factor: int) -> Signal:
-    return low_pass(np.kaiser(2 * _KAISER_STEPS * factor + 1, _KAISER_BETA), factor)
+def _low_pass(factor: int) -> Signal:
+    """Return the windowed sinc, of gain 1, that keeps 1/factor of the band."""
+    reach = _KAISER_STEPS * factor
+    taps = np.kaiser(2 * reach + 1, _KAISER_BETA) * np.sinc(np.arange(-reach, reach + 1) / factor)
+    return np.asarray(taps / taps.sum(), np.float32)
 
 
-def resample(values: Signal, up: int, down: int, taps: Signal | None = None) -> Signal:
+def resample(values: Signal, up: int, down: int) -> Signal:
     """Multiply the rate along the last axis by up/down, with zeros beyond the ends.
 
-    `taps` are symmetric, odd in number, and at `up` times the old rate. A NaN spreads as far as
-    they reach. With `up` of 1 all outputs are summed alike, so what is constant stays exactly so.
+    A NaN spreads as far as the filter reaches. With `up` of 1 all outputs are summed alike, so
+    what is constant stays exactly so.
     """
-    taps = up * (_kaiser(max(up, down)) if taps is None else taps)
+    taps = up * _low_pass(max(up, down))
     reach, length = len(taps) // 2, values.shape[-1]
     margin = reach // up + 1
     padded = np.zeros((*values.shape[:-1], length + 2 * margin), np.float32)

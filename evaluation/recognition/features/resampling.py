@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel, Quantity
 from annotations.signals.recording import Samples
-from evaluation.recognition.features.polyphase import low_pass, resample
 from evaluation.recognition.sensors import Sensor
 
 _FILTER_STEPS = 4
@@ -24,16 +23,17 @@ def read(sensor: Sensor, start_us: int, count: int, rate_hz: float) -> NDArray[n
     # Angles wrap round, so their average means nothing.
     if factor < 2 or not count or sensor.quantity == Quantity.EULER_ANGLE:
         return sensor.stream.resample(start_us, count, rate_hz, sensor.columns)
+    from scipy.signal import firwin, upfirdn
+
     reach = _FILTER_STEPS * factor
     early_us = round(start_us - _FILTER_STEPS * US_PER_S / rate_hz)
     fine = sensor.stream.resample(
         early_us, count * factor + 2 * reach, rate_hz * factor, sensor.columns
     )
-    taps = low_pass(np.hamming(2 * reach + 1), factor)
-    lowered = resample(fine.T, 1, factor, taps).T[_FILTER_STEPS:][:count]
+    taps = firwin(2 * reach + 1, 1 / factor).astype(np.float32)
+    lowered = upfirdn(taps, fine, down=factor, axis=0)[2 * _FILTER_STEPS :][:count]
     # Beside a gap the filter has no answer, and the plain sample stands in.
-    filled = np.where(np.isnan(lowered), fine[reach::factor][:count], lowered)
-    return np.ascontiguousarray(filled, dtype=np.float32)
+    return np.where(np.isnan(lowered), fine[reach::factor][:count], lowered).astype(np.float32)
 
 
 def read_quaternions(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from evaluation.recognition.features.polyphase import low_pass, resample
+from evaluation.recognition.features.polyphase import resample
 
 
 @pytest.mark.parametrize(("up", "down"), [(1, 2), (1, 24), (20, 441), (2, 1), (5, 3)])
@@ -13,18 +13,14 @@ def test_a_change_of_rate_agrees_with_scipy(up, down, length):
     np.testing.assert_allclose(resample(values, up, down), expected, atol=1e-5)
 
 
-def test_the_filter_agrees_with_scipy():
-    np.testing.assert_allclose(low_pass(np.hamming(25), 3), signal.firwin(25, 1 / 3), atol=1e-7)
-
-
 def test_a_missing_value_spreads_no_further_than_the_taps():
     values = np.ones(100, np.float32)
     values[50] = np.nan
-    lowered = resample(values, 1, 2, low_pass(np.hamming(17), 2))
-    assert np.flatnonzero(np.isnan(lowered)).tolist() == list(range(21, 30))
+    lowered = resample(values, 1, 2)
+    assert np.flatnonzero(np.isnan(lowered)).tolist() == list(range(15, 36))
 
 
 @pytest.mark.parametrize("down", [2, 3, 5])
-def test_a_still_sensor_gains_no_peaks(down):
+def test_constant_silence_stays_constant(down):
     lowered = resample(np.full((3, 2001), 9.81, np.float32), 1, down)
     assert len(np.unique(lowered[:, 11:-11])) == 1
