@@ -17,6 +17,7 @@ from graphlib import TopologicalSorter
 _IMPORT = re.compile(r'^import (?:(?:\* as (\w+)|(\{[^}]*\})) from )?"(\.[^"]+)";', re.M)
 _EXPORT = re.compile(r"^export (default )?((?:async )?(?:function\*?|class|const) (\w+))", re.M)
 _OTHER_STATEMENT = re.compile(r"^(?:import|export)\b.*", re.M)
+_JSDOC_LINES = re.compile(r"^ */\*\*(?:(?!\*/).)*\*/\n", re.M | re.S)
 _DYNAMIC_IMPORT = re.compile(r"(?<![\w.])import\(")
 
 _LOADER = """\
@@ -66,7 +67,8 @@ def _as_function(name: str, source: str) -> _Module:
         exports.append(f"default: {declared}" if is_default else declared)
         return declaration
 
-    body = _EXPORT.sub(declare, _IMPORT.sub(require, source.replace("export {};", "")))
+    code = _JSDOC_LINES.sub("", source).replace("export {};", "")
+    body = _EXPORT.sub(declare, _IMPORT.sub(require, code))
     if other := _OTHER_STATEMENT.search(body):
         raise ValueError(f"{name} cannot be bundled, because of `{other[0]}`")
     body = _DYNAMIC_IMPORT.sub("$import(", body)

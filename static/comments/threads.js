@@ -19,7 +19,8 @@ import { composer } from "./composer.js";
  * @property {() => void} [changed]
  */
 
-const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+/** @param {Date} date The first formatter is slow to make, so none is made as the page starts. */
+const when = (date) => date.toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /** @param {HTMLFormElement} form */
 const draftIn = (form) => form.querySelector("textarea")?.value.trim();
@@ -167,7 +168,7 @@ export class Threads {
       "div",
       null,
       h("strong", null, comment.author),
-      h("small", null, ` ${WHEN.format(new Date(comment.created_at))} `),
+      h("small", null, ` ${when(new Date(comment.created_at))} `),
       (moderates || (writes && comment.username === me)) && this.action("Delete", remove),
       h("p", { class: "written" }, words),
     );

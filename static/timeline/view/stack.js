@@ -84,12 +84,15 @@ export class Stack {
 
   /** @param {ResizeObserverEntry[]} entries */
   #resized(entries) {
+    const isFirst = !this.ruler.height;
     for (const { target, contentRect } of entries) {
       const lane = this.#laneOf.get(target);
       if (lane) lane.height = Math.round(contentRect.height);
       if (lane === this.ruler) this.#timeline.view.resize(Math.round(contentRect.width));
     }
     this.#timeline.redrawAll();
+    // Painting asks for the samples, and that need not wait for the next frame.
+    if (isFirst && this.ruler.height) this.paint();
   }
 
   /** @param {IntersectionObserverEntry[]} entries */

@@ -45,6 +45,18 @@ console.log(name, other, Box === parts.Box, await parts.later(), ...parts.counte
     assert printed == ["parts ran", "true", "main parts true later 1"]
 
 
+def test_jsdoc_is_left_out_and_the_code_beside_it_is_not(tmp_path):
+    source = """
+/**
+ * Dropped.
+ */
+/** @type {any} */ (console).log("kept");
+  /** Dropped too. */
+"""
+    script = bundle(["main.js"], lambda _: source)
+    assert ("Dropped" in script, node(tmp_path, script)) == (False, ["kept"])
+
+
 def test_a_dynamic_import_takes_a_module_from_the_bundle_or_else_fetches_it(tmp_path):
     (tmp_path / "outside.mjs").write_text('export default "fetched";')
     modules = {
