@@ -179,6 +179,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["harweb.web.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "harweb.web.renderers.Negotiation",
     "DEFAULT_PARSER_CLASSES": ["harweb.web.parsers.JSONParser"],
     "DEFAULT_PAGINATION_CLASS": "harweb.web.pagination.Pages",
     "DEFAULT_METADATA_CLASS": None,
