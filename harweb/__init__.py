@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from harweb import forwarding  # noqa: F401
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ApiError",
     "InputError",
