@@ -1,4 +1,4 @@
-"""`scipy.signal.resample_poly`, without the second that its import costs each worker."""
+"""Two filters of `scipy.signal`, without the second that its import costs each process."""
 
 from functools import lru_cache
 
@@ -11,12 +11,28 @@ Signal = NDArray[np.float32]
 _KAISER_STEPS, _KAISER_BETA = 10, 5.0
 
 
-@lru_cache(maxsize=8)
-def _low_pass(factor: int) -> Signal:
+def _low_pass(window: NDArray[np.float64], factor: int) -> Signal:
     """Return the windowed sinc, of gain 1, that keeps 1/factor of the band."""
-    reach = _KAISER_STEPS * factor
-    taps = np.kaiser(2 * reach + 1, _KAISER_BETA) * np.sinc(np.arange(-reach, reach + 1) / factor)
+    taps = window * np.sinc((np.arange(len(window)) - len(window) // 2) / factor)
     return np.asarray(taps / taps.sum(), np.float32)
+
+
+@lru_cache(maxsize=8)
+def _kaiser(factor: int) -> Signal:
+    return _low_pass(np.kaiser(2 * _KAISER_STEPS * factor + 1, _KAISER_BETA), factor)
+
+
+def decimate(rows: Signal, factor: int, reach: int) -> Signal:
+    """Return every `factor`th row, low-passed, less `reach` rows at each end.
+
+    It sums in the order of `upfirdn`, as 0.1.0 did, since rounding can tip what a model learns.
+    """
+    count = -(-(len(rows) - 2 * reach) // factor)
+    columns = np.ascontiguousarray(rows.T)
+    lowered = np.zeros((len(columns), count), np.float32)
+    for first, tap in enumerate(_low_pass(np.hamming(2 * reach + 1), factor)):
+        lowered += tap * columns[:, first::factor][:, :count]
+    return np.ascontiguousarray(lowered.T)
 
 
 def resample(values: Signal, up: int, down: int) -> Signal:
@@ -25,7 +41,7 @@ def resample(values: Signal, up: int, down: int) -> Signal:
     A NaN spreads as far as the filter reaches. With `up` of 1 all outputs are summed alike, so
     what is constant stays exactly so.
     """
-    taps = up * _low_pass(max(up, down))
+    taps = up * _kaiser(max(up, down))
     reach, length = len(taps) // 2, values.shape[-1]
     margin = reach // up + 1
     padded = np.zeros((*values.shape[:-1], length + 2 * margin), np.float32)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from annotations.core.time import US_PER_S
 from annotations.signals.channels import Channel, Quantity
 from annotations.signals.recording import Samples
+from evaluation.recognition.features.polyphase import decimate
 from evaluation.recognition.sensors import Sensor
 
 _FILTER_STEPS = 4
@@ -23,15 +24,12 @@ def read(sensor: Sensor, start_us: int, count: int, rate_hz: float) -> NDArray[n
     # Angles wrap round, so their average means nothing.
     if factor < 2 or not count or sensor.quantity == Quantity.EULER_ANGLE:
         return sensor.stream.resample(start_us, count, rate_hz, sensor.columns)
-    from scipy.signal import firwin, upfirdn
-
     reach = _FILTER_STEPS * factor
     early_us = round(start_us - _FILTER_STEPS * US_PER_S / rate_hz)
     fine = sensor.stream.resample(
         early_us, count * factor + 2 * reach, rate_hz * factor, sensor.columns
     )
-    taps = firwin(2 * reach + 1, 1 / factor).astype(np.float32)
-    lowered = upfirdn(taps, fine, down=factor, axis=0)[2 * _FILTER_STEPS :][:count]
+    lowered = decimate(fine, factor, reach)
     # Beside a gap the filter has no answer, and the plain sample stands in.
     return np.where(np.isnan(lowered), fine[reach::factor][:count], lowered).astype(np.float32)
 
