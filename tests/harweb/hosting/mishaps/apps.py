@@ -1,9 +1,9 @@
+from pathlib import Path
 from unittest import mock
 
 from django.apps import AppConfig
 from django.db.models.signals import post_save
 
-from harweb import files
 from harweb.jobs.kinds import register_job
 from harweb.storage import data_path
 from tests.harweb.hosting.mishaps import pause_if_asked
@@ -11,6 +11,11 @@ from tests.harweb.hosting.mishaps import pause_if_asked
 
 def reach(place):
     pause_if_asked(data_path("run"), place)
+
+
+def _replace_after_a_pause(partial, target):
+    reach("fold")
+    partial.rename(target)
 
 
 def fold(attempt):
@@ -22,7 +27,7 @@ def fold(attempt):
     if data_path("run", "hog").exists():
         _hoard = b"x" * 700 * 2**20
         reach("hog")
-    with mock.patch.object(files, "flush_to_disk", side_effect=lambda _: reach("fold")):
+    with mock.patch.object(Path, "replace", _replace_after_a_pause):
         return run_fold(attempt)
 
 
