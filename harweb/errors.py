@@ -86,3 +86,12 @@ def is_disk_full(error: BaseException) -> bool:
         return True
     # Databases and compiled libraries pass the cause on only in words.
     return any(words in str(error) for words in ("disk is full", "No space left on device"))
+
+
+@contextmanager
+def errors_under(heading: str) -> Iterator[None]:
+    """Put a heading, such as a place in a document, before the problem of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{heading}: {error.problem}") from None

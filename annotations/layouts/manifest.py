@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import PurePosixPath
@@ -22,7 +21,7 @@ from annotations.layouts.manifest_schema import (
     check_manifest,
 )
 from harweb import limits
-from harweb.errors import InputError
+from harweb.errors import InputError, errors_under
 
 NAME = "harweb.json"
 VERSION = 1
@@ -94,24 +93,16 @@ def _load(file: FoundFile) -> Manifest:
 def _entries(manifest: Manifest, manifest_path: str) -> Iterator[Entry]:
     root = PurePosixPath(manifest_path).parent
     for number, trial in enumerate(manifest.get("trials", [])):
-        with _at(f"trials[{number}]"):
+        with errors_under(f"trials[{number}]"):
             about = _trial_facts(trial, manifest.get("subjects", {}).get(trial["subject"], {}))
         place = (trial["subject"], trial["name"])
         for at, stream in enumerate(trial.get("streams", [])):
-            with _at(f"trials[{number}].streams[{at}]"):
+            with errors_under(f"trials[{number}].streams[{at}]"):
                 entry = _stream_entry(str(root / stream["file"]), place, stream, about)
             yield entry
         for track in trial.get("labels", []):
             path, tier = root / track["file"], track.get("tier", "")
             yield Entry(str(path), Use.LABELS, *place, path.stem, tier=tier, facts=dict(track))
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error.problem}") from None
 
 
 def _trial_facts(trial: ManifestTrial, attributes: dict[str, str]) -> Json:

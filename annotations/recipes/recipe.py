@@ -1,7 +1,6 @@
 """A recipe as data. It is checked here, whether it comes as TOML or as JSON."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from difflib import get_close_matches
 from typing import Any, Self
@@ -10,7 +9,7 @@ from annotations.core.options import ReadOptions
 from annotations.labels.overlap import RULES
 from annotations.layouts.entry import Use
 from annotations.recipes.patterns import parse_pattern
-from harweb.errors import InputError
+from harweb.errors import InputError, errors_under
 
 VERSION = 1
 Json = dict[str, Any]
@@ -130,14 +129,6 @@ class Recipe:
         )
 
 
-@contextmanager
-def _inside(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"In {place}: {error.problem}") from None
-
-
 def _rules(data: Mapping[str, Any], key: str, kind: Any) -> tuple[Any, ...]:
     listed = data.get(key, [])
     if not isinstance(listed, list) or len(listed) > _MOST_RULES:
@@ -146,7 +137,7 @@ def _rules(data: Mapping[str, Any], key: str, kind: Any) -> tuple[Any, ...]:
         )
     rules = []
     for number, rule in enumerate(listed, 1):
-        with _inside(f"rule {number} of {key}"):
+        with errors_under(f"In rule {number} of {key}"):
             rules.append(kind.from_json(rule))
     return tuple(rules)
 
